@@ -1,0 +1,1 @@
+"""Example sites, played on the real levels of 2026."""

@@ -1,0 +1,1 @@
+"""One material on one morning: from situation to advice with its trace."""

@@ -1,0 +1,1 @@
+"""What is known about the river, and what is expected of it."""

@@ -1,0 +1,1 @@
+"""A policy: its features, its trees and its file format."""

@@ -1,0 +1,82 @@
+"""A trained policy: one tree per order type, and all that is needed to use and judge it."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+
+from policies.errors import InputError
+from policies.river.model import RiverModel
+from policies.rules.trees import Condition, Node, leaf_count, leaves
+from policies.terms.calendar import Period
+from policies.terms.case import Case
+from policies.values import Stored
+
+
+@dataclass(frozen=True, kw_only=True)
+class Validation(Stored):
+    """The backtest by which the policy was chosen. Having been chosen by it, it flatters."""
+
+    period: Period
+    total_eur: float
+    sq_total_eur: float
+    shortage_teu: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Provenance(Stored):
+    """How the policy was trained. It holds no clock time: same data and seed, same file."""
+
+    method: str
+    seed: int
+    first_day: date
+    last_day: date
+    levels_sha256: str
+    software_version: str
+    simulated_history: bool = False  # the levels given were themselves simulated
+    validation: Validation | None = None
+    feature_ranges: dict[str, tuple[float, float]] = field(default_factory=dict)  # seen in training
+    notes: tuple[str, ...] = ()  # such as which candidate won
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rule:
+    """A leaf as a sentence. Mails, exports and audits all cite `number`."""
+
+    number: int
+    order_type: str
+    conditions: tuple[Condition, ...]
+    order: bool
+    fired: int | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Policy(Stored):
+    trees: dict[str, Node]
+    safety_net: bool  # whether it was trained, and so is backtested, with the safety net
+    training: Provenance
+    case: Case
+    river: RiverModel
+
+    @cached_property
+    def first_rule_numbers(self) -> dict[str, int]:
+        """Rules are numbered from 1, tree after tree."""
+        numbers, number = {}, 1
+        for order_type, tree in self.trees.items():
+            numbers[order_type] = number
+            number += leaf_count(tree)
+        return numbers
+
+    def rules(self) -> list[Rule]:
+        return [
+            Rule(number=number, order_type=name, conditions=met, order=leaf.order, fired=leaf.fired)
+            for name, tree in self.trees.items()
+            for number, (met, leaf) in enumerate(leaves(tree), self.first_rule_numbers[name])
+        ]
+
+    def require_trees_for(self, case: Case) -> None:
+        missing = [kind.name for kind in case.order_types if kind.name not in self.trees]
+        if missing:
+            raise InputError(
+                f"The policy has no tree for the order type {', '.join(missing)}. "
+                "Train one for these terms with `advisor train`."
+            )

@@ -1,0 +1,95 @@
+"""A policy as JSON that a person can read and edit."""
+
+import hashlib
+import json
+import re
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from policies.errors import InputError
+from policies.rules.policy import Policy
+from policies.values import faults_by_key
+
+FORMAT_VERSION = 1
+MAX_POLICY_BYTES = 8_000_000
+MAX_NESTING = 100
+
+_POLICY = TypeAdapter(Policy)
+_NUMBER_LIST = re.compile(r"\[\n[-+.,\deE\s]+\]")
+
+
+def policy_to_json(policy: Policy) -> str:
+    text = json.dumps(_document(policy), indent=2, ensure_ascii=False)
+    # One line for each list of numbers keeps the river model from burying the trees.
+    return _NUMBER_LIST.sub(lambda found: json.dumps(json.loads(found[0])), text) + "\n"
+
+
+def policy_checksum(policy: Policy) -> str:
+    """SHA-256 of the content, so re-indenting or other line ends change nothing."""
+    return hashlib.sha256(json.dumps(_document(policy), separators=(",", ":")).encode()).hexdigest()
+
+
+def policy_from_json(content: str | bytes, source: str) -> Policy:
+    """Parse and check a policy. `source` names it in error messages."""
+    document = _parse(content, source)
+    version = document.pop("format_version", None)
+    if version != FORMAT_VERSION:
+        raise InputError(
+            f"{source}: format_version is {version!r}, and this release reads {FORMAT_VERSION}. "
+            "Use a file written by `advisor train`, or upgrade Kaub Advisor."
+        )
+    try:
+        # Strict, so that a hand-typed "20" or "no" is pointed out and not guessed at.
+        return _POLICY.validate_json(json.dumps(document), strict=True)
+    except ValidationError as error:
+        raise InputError.listing([f"{source}: {line}" for line in faults_by_key(error)]) from None
+
+
+def _document(policy: Policy) -> dict[str, Any]:
+    # Read back once, so that 20 and 20.0 are written alike.
+    normal = _POLICY.validate_json(_POLICY.dump_json(policy))
+    fields = _POLICY.dump_python(normal, mode="json", exclude_none=True)
+    return {"format_version": FORMAT_VERSION, **fields}
+
+
+def _parse(content: str | bytes, source: str) -> dict[str, Any]:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in found:
+                raise InputError(f"{source}: the key {key!r} appears twice in one place. Keep one.")
+            found[key] = value
+        return found
+
+    too_deep = InputError(f"{source}: nested more than {MAX_NESTING} deep. Use smaller trees.")
+    if len(content) > MAX_POLICY_BYTES:
+        raise InputError(f"{source}: larger than {MAX_POLICY_BYTES:,} bytes. Use smaller trees.")
+    try:
+        document = json.loads(content, object_pairs_hook=without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{source}, line {error.lineno}, column {error.colno}: not valid JSON ({error.msg}). "
+            "Check the commas, quotes and brackets there."
+        ) from None
+    except UnicodeDecodeError:
+        raise InputError(f"{source}: not a text file in UTF-8. Save it as UTF-8.") from None
+    except RecursionError:
+        raise too_deep from None
+    if not isinstance(document, dict):
+        raise InputError(f"{source}: not a policy. Use a file written by `advisor train`.")
+    if _nesting(document) > MAX_NESTING:
+        raise too_deep
+    return document
+
+
+def _nesting(document: object) -> int:
+    depth, layer = 0, [document]
+    while layer := [
+        child
+        for item in layer
+        if isinstance(item, dict | list)
+        for child in (item.values() if isinstance(item, dict) else item)
+    ]:
+        depth += 1
+    return depth

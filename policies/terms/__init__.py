@@ -1,0 +1,1 @@
+"""A material's terms: demand, calendar, order types and tariff."""

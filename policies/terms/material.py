@@ -1,0 +1,27 @@
+"""A raw material as the site knows it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from policies.terms.case import Case
+from policies.values import Stored, require_positive
+
+Unit = Literal["TEU", "t"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Material(Stored):
+    """Quantities are always held in TEU; `unit` is what its planners read."""
+
+    number: str
+    name: str = ""
+    unit: Unit = "TEU"
+    tonnes_per_teu: float
+    case: Case
+
+    def __post_init__(self) -> None:
+        require_positive("tonnes_per_teu", self.tonnes_per_teu)
+
+    @property
+    def units_per_teu(self) -> float:
+        return self.tonnes_per_teu if self.unit == "t" else 1.0
