@@ -1,0 +1,79 @@
+"""The spread of the level on coming days, and what it means for a tariff."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from policies.terms.tariff import Tariff
+from policies.values import Stored, require_positive
+
+Floats = NDArray[np.float64]
+
+# A fan is pinned at these three quantiles. Its shape gives all the others.
+PINNED = (0.1, 0.5, 0.9)
+_LOWER_HALF = (0.0, 0.002, 0.01, 0.025, 0.05, 0.1, 0.175, 0.25, 0.375)
+SHAPE_PROBABILITIES = (*_LOWER_HALF, 0.5, *(1 - chance for chance in reversed(_LOWER_HALF)))
+
+_NO_SPREAD = 1e-9
+
+
+@dataclass(frozen=True, kw_only=True)
+class GaugeScale(Stored):
+    """Levels as scores: the logarithm of the height above `base_cm`, but for a constant.
+
+    Unlike a logarithm, it goes on through `base_cm` and below, so every level has a score.
+    """
+
+    base_cm: float
+    unit_cm: float
+
+    def __post_init__(self) -> None:
+        require_positive("unit_cm", self.unit_cm)
+
+    def score(self, levels_cm: ArrayLike) -> Floats:
+        return np.asarray(np.arcsinh((np.asarray(levels_cm) - self.base_cm) / self.unit_cm))
+
+    def level_cm(self, scores: Floats) -> Floats:
+        return np.sinh(scores) * self.unit_cm + self.base_cm
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fan:
+    """Distributions of the level, in scores, with one row per morning and one column per lead."""
+
+    scale: GaugeScale
+    median: Floats
+    below: Floats  # from the 10% quantile up to the median
+    above: Floats  # from the median up to the 90% quantile
+    shapes: Floats  # [lead, SHAPE_PROBABILITIES], in units of `below` and `above`
+
+    def quantile_cm(self, probability: ArrayLike) -> Floats:
+        """`probability` is one number, or one for each morning."""
+        steps = np.transpose(
+            [np.interp(probability, SHAPE_PROBABILITIES, shape) for shape in self.shapes]
+        )
+        spread = np.where(steps < 0, self.below, self.above)
+        return self.scale.level_cm(self.median + steps * spread)
+
+    def expected_eur(self, tariff: Tariff) -> Floats:
+        return self._band_chances(tariff) @ tariff.eur_per_teu(_band_floors_cm(tariff))
+
+    def stop_chance(self, tariff: Tariff) -> Floats:
+        return self._band_chances(tariff) @ tariff.stops(_band_floors_cm(tariff)).astype(float)
+
+    def _band_chances(self, tariff: Tariff) -> Floats:
+        """[morning, lead, band], starting with the levels under the first band."""
+        # A certain level on a band's lower bound belongs to that band.
+        edges = self.scale.score([band.from_cm for band in tariff.bands]) - 1e3 * _NO_SPREAD
+        undercut = np.empty((*self.median.shape, len(edges)))
+        for lead, shape in enumerate(self.shapes):
+            distance = edges - self.median[:, lead, None]
+            spread = np.where(distance < 0, self.below[:, lead, None], self.above[:, lead, None])
+            steps = distance / np.maximum(spread, _NO_SPREAD)
+            undercut[:, lead] = np.interp(steps, shape, SHAPE_PROBABILITIES)
+        return np.diff(undercut, prepend=0.0, append=1.0)
+
+
+def _band_floors_cm(tariff: Tariff) -> list[float]:
+    return [-np.inf, *(band.from_cm for band in tariff.bands)]

@@ -1,0 +1,1 @@
+"""Fitting the river model, and its features for many days at once."""

@@ -1,0 +1,98 @@
+"""The river features of many mornings at once, each exactly as that morning would have them."""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+
+import numpy as np
+
+from policies.river.fan import Floats
+from policies.river.forecast import ForecastIssue
+from policies.river.levels import LevelHistory
+from policies.river.model import RiverModel
+from policies.river.outlook import (
+    ISSUE_LOOKBACK_DAYS,
+    LOOKBACK_DAYS,
+    RiverOutlook,
+    RiverState,
+    river_features,
+)
+from policies.river.recent import (
+    FORECAST_LEADS,
+    LATER_DAYS,
+    REVISION_DAYS,
+    RecentLevels,
+    forecast_features,
+    pricing_lead,
+    rate_features,
+)
+from policies.rules.features import RIVER_FEATURES
+from policies.terms.calendar import days_from
+from policies.terms.case import Case
+
+_DAYS_AT_ONCE = 2048  # keeps the working arrays small, however long the history
+
+
+def river_feature_table(
+    model: RiverModel,
+    history: LevelHistory,
+    case: Case,
+    first: date,
+    last: date,
+    issues: Sequence[ForecastIssue] = (),
+) -> Floats:
+    """[day, RIVER_FEATURES]. A morning sees the issues up to the day before.
+
+    Pass the history with its gaps, since an interpolated level knows the next reading.
+    """
+    starts = [first + timedelta(day) for day in range(0, (last - first).days + 1, _DAYS_AT_ONCE)]
+    table = np.vstack(
+        [
+            _from_model(
+                model, history, case, start, min(start + timedelta(_DAYS_AT_ONCE - 1), last)
+            )
+            for start in starts
+        ]
+    )
+    for state in _mornings_with_issues(history, first, last, issues):
+        features = river_features(RiverOutlook(model, state), case)
+        table[(state.day - first).days] = list(features.values())
+    return table
+
+
+def _from_model(
+    model: RiverModel, history: LevelHistory, case: Case, first: date, last: date
+) -> Floats:
+    recent = RecentLevels.of(model, history, first - timedelta(REVISION_DAYS), last)
+    medians_cm = recent.fan(FORECAST_LEADS).quantile_cm(0.5)
+    changes_cm = medians_cm[REVISION_DAYS:] - medians_cm[:-REVISION_DAYS]
+    changes_cm[np.isnan(recent.levels_cm[:-REVISION_DAYS, -1])] = 0.0
+
+    leads = np.array([pricing_lead(case, day) for day in days_from(first, last)])
+    fan = recent.fan(np.arange(leads.min(), leads.max() + LATER_DAYS + 1))
+    wanted = (leads - leads.min())[:, None] + np.arange(LATER_DAYS + 1)
+    rates_eur = np.take_along_axis(fan.expected_eur(case.tariff)[REVISION_DAYS:], wanted, axis=1)
+
+    features = (
+        {name: column[REVISION_DAYS:] for name, column in recent.gauge_features().items()}
+        | forecast_features(medians_cm[REVISION_DAYS:], changes_cm)
+        | rate_features(rates_eur)
+    )
+    table = np.column_stack([features[name] for name in RIVER_FEATURES])
+    return np.asarray(np.floor(table * 100 + 0.5) / 100)  # `to_hundredths`, for a whole table
+
+
+def _mornings_with_issues(
+    history: LevelHistory, first: date, last: date, issues: Sequence[ForecastIssue]
+) -> Iterator[RiverState]:
+    if not issues:
+        return
+    archive = sorted(issues, key=lambda issue: issue.issued)
+    issued = [issue.issued for issue in archive]
+    for day in days_from(max(first, issued[0]), last):
+        oldest = day - timedelta(ISSUE_LOOKBACK_DAYS)
+        seen = tuple(archive[bisect_left(issued, oldest) : bisect_left(issued, day)])
+        if any(issue.is_current(day) for issue in seen):
+            levels = history.between(day - timedelta(LOOKBACK_DAYS), day)
+            if not np.isnan(levels.levels_cm[-1]):
+                yield RiverState(day=day, levels=levels, issues=seen)
