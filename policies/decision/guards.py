@@ -76,8 +76,13 @@ def rescue(projection: Projection, fastest: int) -> GuardStep | None:
 
 
 def unavoidable_losses_teu(projection: Projection) -> list[float]:
-    """Each day's lost demand even if the fastest type is ordered on every later order day."""
-    return _lost_teu(projection, _later_orders_teu(projection))
+    """Each day's lost demand even if every type is ordered on every later order day."""
+    arriving = [0.0] * (HORIZON_DAYS + 1)
+    for kind, due_days in zip(projection.case.order_types, projection.schedule.due, strict=True):
+        for due in due_days[1:]:
+            if due != NOT_ORDERABLE:
+                arriving[due] += kind.quantity_teu
+    return _lost_teu(projection, arriving)
 
 
 def _later_orders_teu(projection: Projection) -> list[float]:

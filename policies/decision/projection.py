@@ -71,14 +71,19 @@ class Projection:
     def first_shortage(self, start: int = 0) -> int | None:
         return next((day for day in range(start, HORIZON_DAYS + 1) if self.lost_teu[day]), None)
 
+    @property
+    def cover_days(self) -> int:
+        """The days after today whose demand is fully met, up to the first shortage."""
+        shortage = self.first_shortage(start=1)
+        return HORIZON_DAYS if shortage is None else shortage - 1
+
     def features(self) -> dict[str, float]:
         """The stock features, in days of the demand plan from tomorrow on."""
         position_days = self._days_covered(self.stock_teu[0] + self.on_order_teu)
-        shortage = self.first_shortage(start=1)
         return {
             "stock_days": to_hundredths(self._days_covered(self.stock_teu[0])),
             "position_days": to_hundredths(position_days),
-            "cover_days": float(HORIZON_DAYS if shortage is None else shortage - 1),
+            "cover_days": float(self.cover_days),
             "spare_days": to_hundredths(
                 position_days - days_to_bridge(self.case, self.schedule.first_day)
             ),

@@ -80,6 +80,9 @@ class Case(Stored):
     def order_type(self, name: str) -> OrderType:
         return {kind.name: kind for kind in self.order_types}[name]
 
+    def is_river_mode(self, mode: str) -> bool:
+        return any(kind.on_river and kind.mode == mode for kind in self.order_types)
+
     def arrival_day(self, order_type: OrderType, ordered: date) -> date:
         return self.calendar.unloading_day(ordered + timedelta(order_type.lead_days))
 

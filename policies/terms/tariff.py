@@ -32,6 +32,7 @@ class Tariff(Stored):
     bands: tuple[Band, ...]
     stop_eur_per_teu: float
     priced_days_before: int = 0
+    gauge: str = "Kaub"
 
     def __post_init__(self) -> None:
         require_positive("stop_eur_per_teu", self.stop_eur_per_teu)

@@ -1,0 +1,123 @@
+"""What a morning has to say. The mail renders this and computes nothing."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
+
+from policies.decision.advice import Advice, AdvisedOrder
+from policies.desk.inputs import Level, OpenOrder, PolicyStamp, StockFigure
+from policies.desk.notices import Notice
+from policies.river.levels import LevelHistory
+from policies.river.outlook import RiverOutlook
+from policies.rules.policy import Provenance
+from policies.terms.case import OrderType
+from policies.terms.material import Material
+
+
+@dataclass(frozen=True, kw_only=True)
+class PositionSum:
+    """The sum behind the inventory position, before today's orders."""
+
+    figure: StockFigure
+    received_since_teu: float  # from the figure's day to yesterday
+    used_since_teu: float  # planned demand over the same days
+    morning_teu: float  # = figure + received - used
+    arriving_today_teu: float
+    used_today_teu: float
+    stock_teu: float  # = morning + arriving - used today
+    on_order_teu: float  # only the orders that count
+    position_teu: float  # = stock + on order
+
+
+@dataclass(frozen=True, kw_only=True)
+class OrderStanding:
+    """An open order. A late one, and a barge due on a likely stop day, are at risk."""
+
+    order: OpenOrder
+    counted: bool  # toward cover
+    days_late: int = 0
+    stop_chance: float | None = None  # on its due day, for a barge that is not late
+    likely_stop: bool = False
+    # Only for an order at risk:
+    cover_without_days: int | None = None
+    last_rescue_day: date | None = None  # to order `rescue_type` in time; None if already too late
+    rescue_type: OrderType | None = None  # None if no shortage is in sight without this order
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shortage:
+    first_day: date
+    quantity_teu: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class StockOutlook:
+    position: PositionSum
+    orders: tuple[OrderStanding, ...]  # by due day; without those in `recorded_today`
+    cover_days: int  # before today's orders
+    first_shortage: date | None  # if nothing more is ordered; None: not within the horizon
+    first_shortage_with_advice: date | None
+    unavoidable: Shortage | None  # whatever is ordered
+    projected_teu: NDArray[np.float64]  # at the end of today and each later day
+    projected_with_advice_teu: NDArray[np.float64]
+
+
+@dataclass(frozen=True, kw_only=True)
+class BargeOutlook:
+    """A barge ordered today, beside the cheapest order type with a fixed rate."""
+
+    due: date
+    expected_eur_per_teu: float
+    stop_chance: float
+    alternative: OrderType | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class MaterialBriefing:
+    """Exactly one of `advice` and `no_advice` is set."""
+
+    material: Material
+    advice: Advice | None = None
+    no_advice: Notice | None = None
+    recorded_today: tuple[OpenOrder, ...] = ()  # advised orders that the planner has since placed
+    stock: StockOutlook | None = None  # also without advice, if there is a stock figure
+    orders_exported: date | None = None
+    barge: BargeOutlook | None = None
+    river: RiverOutlook | None = None
+    policy: PolicyStamp | None = None
+    training: Provenance | None = None
+    notices: tuple[Notice, ...] = ()
+
+    @property
+    def orders(self) -> tuple[AdvisedOrder, ...]:
+        return self.advice.orders if self.advice else ()
+
+    @property
+    def urgency(self) -> tuple[int, int, str]:
+        """Sorts a certain shortage first, then no advice, orders, orders at risk, the rest."""
+        standings = self.stock.orders if self.stock else ()
+        reasons = [
+            self.stock is not None and self.stock.unavoidable is not None,
+            self.advice is None,
+            bool(self.orders),
+            any(standing.cover_without_days is not None for standing in standings),
+            True,
+        ]
+        return reasons.index(True), self.stock.cover_days if self.stock else 0, self.material.number
+
+
+@dataclass(frozen=True, kw_only=True)
+class MorningBriefing:
+    day: date
+    gauge_name: str
+    level: Level | None  # the last good one, even if too old to advise on
+    trend_3d_cm: float | None  # None without real levels to compare
+    levels: LevelHistory | None  # ends today
+    notices: tuple[Notice, ...]  # those that concern every material
+    materials: tuple[MaterialBriefing, ...]  # most urgent first
+
+    def for_materials(self, numbers: frozenset[str]) -> "MorningBriefing":
+        chosen = tuple(item for item in self.materials if item.material.number in numbers)
+        return replace(self, materials=chosen)

@@ -1,0 +1,106 @@
+"""All that a morning knows. It is recorded whole, so that the morning can be replayed."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from policies.decision.advice import AdvisedOrder
+from policies.desk.notices import Notice
+from policies.river.forecast import ForecastIssue
+from policies.terms.material import Material
+from policies.values import Stored
+
+# `gauge` is the 05:00 reading, and `nearest` another reading that stands in for it.
+LevelSource = Literal["typed", "gauge", "file", "nearest", "simulated"]
+OrderSource = Literal["planner", "advice", "erp"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class DeskRules(Stored):
+    """How much age and delay the site puts up with: the `[morning]` settings."""
+
+    max_level_age_days: Annotated[int, Field(ge=0, le=14)] = 2
+    max_stock_age_days: Annotated[int, Field(ge=0, le=366)] = 7
+    overdue_grace_days: Annotated[int, Field(ge=0)] = 3
+    unmatched_order_days: Annotated[int, Field(ge=1)] = 2
+    likely_stop_chance: Annotated[float, Field(gt=0, le=1)] = 0.5
+    count_likely_stops: bool = True
+    review_after_days: Annotated[int, Field(ge=1)] = 92
+
+
+@dataclass(frozen=True, kw_only=True)
+class Level(Stored):
+    day: date
+    level_cm: float
+    source: LevelSource
+    measured_at: datetime | None = None  # of a reading
+
+
+@dataclass(frozen=True, kw_only=True)
+class StockFigure(Stored):
+    """Stock on the morning of `day`, before its deliveries and demand."""
+
+    day: date
+    quantity_teu: float
+    source: Literal["planner", "erp"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Receipt(Stored):
+    day: date
+    quantity_teu: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class OpenOrder(Stored):
+    id: int
+    reference: str = ""  # the ERP's order number
+    order_type: str | None  # None for an ERP line of no usual size
+    mode: str
+    quantity_teu: float  # still open
+    due: date
+    source: OrderSource
+    placed: date | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class PastAdvice(Stored):
+    day: date
+    order: AdvisedOrder
+
+
+@dataclass(frozen=True, kw_only=True)
+class PolicyStamp(Stored):
+    checksum: str
+    in_force_since: date
+
+    @property
+    def version(self) -> str:
+        return self.checksum[:12]
+
+
+@dataclass(frozen=True, kw_only=True)
+class MaterialInputs(Stored):
+    material: Material
+    policy: PolicyStamp | None
+    stock: StockFigure | None
+    receipts: tuple[Receipt, ...] = ()  # from the stock figure's day to today
+    orders: tuple[OpenOrder, ...] = ()
+    orders_exported: date | None = None  # the day of the newest ERP export of open orders
+    unanswered: tuple[PastAdvice, ...] = ()  # the last morning's advice, if nothing came of it
+    fault: str | None = None  # why this material cannot be advised on
+    notices: tuple[Notice, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class MorningInputs(Stored):
+    day: date
+    gauge_name: str
+    level: Level | None  # the last good one
+    levels_cm: dict[date, float]  # as far back as the river model looks
+    issues: tuple[ForecastIssue, ...]
+    rules: DeskRules
+    materials: tuple[MaterialInputs, ...]
+    notices: tuple[Notice, ...] = ()  # from fetching and importing

@@ -1,0 +1,93 @@
+"""The whole morning as one pure function of its recorded inputs."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from datetime import timedelta
+
+from policies.desk.briefing import MaterialBriefing, MorningBriefing
+from policies.desk.inputs import MaterialInputs, MorningInputs
+from policies.desk.material_brief import brief_material
+from policies.desk.notices import Notice, NoticeCode
+from policies.river.levels import LevelHistory
+from policies.river.outlook import RiverState
+from policies.rules.policy import Policy
+
+_SOURCE_NOTICES: dict[str, NoticeCode] = {"typed": "level_typed", "nearest": "level_off_hour"}
+
+
+def brief_morning(inputs: MorningInputs, policies: Mapping[str, Policy]) -> MorningBriefing:
+    """`policies` maps the checksum of each policy in force to the policy."""
+    known = _known_levels(inputs)
+    river = None
+    if known is not None:
+        river = RiverState(day=inputs.day, levels=known.interpolated(), issues=inputs.issues)
+    materials = [_brief_or_excuse(item, inputs, river, policies) for item in inputs.materials]
+    notices = [*inputs.notices, *_review_notices(inputs)]
+    if known is not None:
+        notices += [*_level_notices(inputs, known, materials), *_forecast_notices(inputs)]
+    return MorningBriefing(
+        day=inputs.day,
+        gauge_name=inputs.gauge_name,
+        level=inputs.level,
+        trend_3d_cm=river and _trend_3d_cm(river.levels),
+        levels=river and river.levels,
+        notices=tuple(notices),
+        materials=tuple(sorted(materials, key=lambda item: item.urgency)),
+    )
+
+
+def _brief_or_excuse(
+    item: MaterialInputs,
+    inputs: MorningInputs,
+    river: RiverState | None,
+    policies: Mapping[str, Policy],
+) -> MaterialBriefing:
+    """One material's fault must not stop the rest."""
+    policy = policies[item.policy.checksum] if item.policy else None
+    try:
+        return brief_material(item, inputs, river, policy)
+    except (ValueError, ArithmeticError) as error:
+        return brief_material(replace(item, fault=str(error)), inputs, None, None)
+
+
+def _known_levels(inputs: MorningInputs) -> LevelHistory | None:
+    """The levels up to today, which gets the last good one; None if that is too old."""
+    level = inputs.level
+    if level is None or (inputs.day - level.day).days > inputs.rules.max_level_age_days:
+        return None
+    return LevelHistory.from_days({**inputs.levels_cm, inputs.day: level.level_cm})
+
+
+def _trend_3d_cm(levels: LevelHistory) -> float | None:
+    recent = levels.between(levels.last_day - timedelta(3), levels.last_day).levels_cm
+    trend = float(recent[-1] - recent[0])
+    return None if math.isnan(trend) else trend
+
+
+def _level_notices(
+    inputs: MorningInputs, known: LevelHistory, materials: list[MaterialBriefing]
+) -> Iterator[Notice]:
+    if level := inputs.level:
+        if level.day < inputs.day:
+            yield Notice("level_old", day=level.day, amount=(inputs.day - level.day).days)
+        elif level.source in _SOURCE_NOTICES:
+            yield Notice(_SOURCE_NOTICES[level.source])
+    if interpolated := sum(gap.days for gap in known.short_gaps()):
+        yield Notice("history_interpolated", amount=interpolated)
+    if padded := max((item.river.padded_days for item in materials if item.river), default=0):
+        yield Notice("history_padded", amount=padded)
+
+
+def _forecast_notices(inputs: MorningInputs) -> Iterator[Notice]:
+    daily = [issue for issue in inputs.issues if issue.kind == "daily"]
+    if not daily:
+        yield Notice("forecast_missing")
+    elif not any(issue.is_current(inputs.day) for issue in daily):
+        yield Notice("forecast_stale", day=max(issue.issued for issue in daily))
+
+
+def _review_notices(inputs: MorningInputs) -> Iterator[Notice]:
+    since = [item.policy.in_force_since for item in inputs.materials if item.policy]
+    if since and (inputs.day - min(since)).days >= inputs.rules.review_after_days:
+        yield Notice("policy_review_due", day=min(since))

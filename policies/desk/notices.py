@@ -1,0 +1,52 @@
+"""Things a planner should know, as data. `reports.wording` puts them into words."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+from policies.values import Stored
+
+# Each comment says which fields the notice fills.
+NoticeCode = Literal[
+    # The river
+    "gauge_failed",  # detail: the cause
+    "gauge_comment",  # detail: what the gauge's operator says
+    "readings_ignored",  # amount: how many; detail: their values and causes
+    "level_old",  # day: of the last good level, used as today's; amount: its age in days
+    "level_off_hour",  # there is no 05:00 reading, so the nearest stands in
+    "level_typed",
+    "history_interpolated",  # amount: days
+    "history_padded",  # amount: days filled with seasonal means
+    "forecast_failed",  # detail: the cause
+    "forecast_missing",  # the river model stands in
+    "forecast_stale",  # day: of the newest issue; the river model stands in
+    "outlook_failed",  # detail: the cause
+    "level_untrained",  # amount: the level in cm, outside what the policy was trained on
+    # Why there is no advice
+    "no_level",  # day: of the last good level, if there is one
+    "no_stock",
+    "stock_too_old",  # day: of the figure; amount: its age in days
+    "material_fault",  # detail: cause and remedy
+    # Stock and orders
+    "export_failed",  # detail: cause and remedy; the earlier figures are used
+    "export_days_differ",  # day: of the stock; other_day: of the open orders
+    "stock_rolled_forward",  # day: of the figure; amount: its age in days
+    "stock_untrained",  # amount: the position in days, outside what the policy was trained on
+    "advice_not_followed",  # day: of the advice; detail: the order type; amount: TEU
+    "order_not_in_erp",  # day: placed; detail: the order's id; amount: TEU
+    "overfull",  # day: on which open orders overfill the store; amount: TEU in store
+    # Terms, policy and service
+    "other_terms",  # detail: keys of Case.proportions, separated by spaces
+    "tariff_not_valid",  # day: the arrival day that the tariff's dates do not cover
+    "policy_review_due",  # day: since when it is in force
+    "mail_missed",  # day: of an earlier mail that could not be delivered
+]
+
+
+@dataclass(frozen=True)
+class Notice(Stored):
+    code: NoticeCode
+    day: date | None = None
+    other_day: date | None = None
+    amount: float | None = None
+    detail: str = ""
