@@ -1,0 +1,1 @@
+"""Getting each mail to each recipient, once."""

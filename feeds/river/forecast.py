@@ -1,0 +1,139 @@
+"""BfG's 14-day forecast and six-week outlook."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+from itertools import pairwise
+
+from feeds.http import FeedError, Http
+from policies.river.forecast import ForecastIssue, ForecastKind, ForecastPeriod
+from policies.river.levels import is_plausible
+
+_LARGEST_FILE_BYTES = 200_000  # a real one has about 1,200
+_ABOVE_CEILING = "---"
+_ISSUE_DATE = re.compile(r"\bvom (\d{4})-(\d\d)-(\d\d)")
+_GERMAN_DATE = re.compile(r"(\d\d?)\.(\d\d?)\.(\d{4})")
+_LEVEL = re.compile(r"-?\d+([.,]\d+)?")
+
+
+@dataclass(frozen=True)
+class _Layout:
+    kind: ForecastKind
+    key_column: str
+    quantile_prefix: str  # the outlook's ESP_ and OBS_ columns are climatology, not forecast
+    days_per_row: int
+    longest_lead_days: int
+
+
+_DAILY = _Layout("daily", "Datum", "", 1, 20)
+_WEEKLY = _Layout("weekly", "Woche", "ENS_", 7, 60)
+
+
+def fetch_forecast(http: Http, url: str, station_name: str) -> ForecastIssue:
+    return parse_forecast(_fetch(http, url), station_name)
+
+
+def fetch_outlook(http: Http, url: str, station_name: str) -> ForecastIssue:
+    return parse_outlook(_fetch(http, url), station_name)
+
+
+def parse_forecast(content: bytes, station_name: str) -> ForecastIssue:
+    return _parse(content, station_name, _DAILY)
+
+
+def parse_outlook(content: bytes, station_name: str) -> ForecastIssue:
+    return _parse(content, station_name, _WEEKLY)
+
+
+def _fetch(http: Http, url: str) -> bytes:
+    return http.fetch(url, max_bytes=_LARGEST_FILE_BYTES).expect("the forecast")
+
+
+def _parse(content: bytes, station_name: str, layout: _Layout) -> ForecastIssue:
+    lines = [line.strip() for line in _decode(content).splitlines() if line.strip()]
+    table = [[cell.strip() for cell in line.split(";")] for line in lines if line[0] != "#"]
+    start = next((i for i, row in enumerate(table) if row[0] == layout.key_column), None)
+    if start is None:
+        raise _malformed(f'it has no header line starting "{layout.key_column};"')
+    if start == 0:
+        raise _malformed("it names no station")
+    station, header, rows = table[start - 1][0], table[start], table[start + 1 :]
+    if _spelling(station) != _spelling(station_name):
+        raise FeedError(f"the file is for another station: {station[:40]!r}, not {station_name}")
+
+    columns = _quantile_columns(header, layout)
+    try:
+        issued = _issue_date(lines)
+        periods = [_period(row, len(header), list(columns.values()), layout) for row in rows]
+        periods.sort(key=lambda period: period.first)
+        _check_dates(periods, issued, layout)
+        return ForecastIssue(
+            kind=layout.kind, issued=issued, probabilities=tuple(columns), periods=tuple(periods)
+        )
+    except ValueError as error:
+        raise _malformed(str(error).rstrip(".")) from None
+
+
+def _malformed(cause: str) -> FeedError:
+    return FeedError(f"the file is malformed: {cause}")
+
+
+def _decode(content: bytes) -> str:
+    """BfG serves Latin-1, but a mirror or an editor may have saved it as UTF-8."""
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode("latin-1")
+
+
+def _spelling(name: str) -> str:
+    """BfG writes Koeln for PEGELONLINE's KÖLN."""
+    plain = name.casefold().replace("ä", "ae").replace("ö", "oe").replace("ü", "ue")
+    return "".join(filter(str.isalnum, plain))
+
+
+def _issue_date(lines: list[str]) -> date:
+    for line in lines:
+        if line.startswith("#") and (found := _ISSUE_DATE.search(line)):
+            return date(*map(int, found.groups()))
+    raise ValueError("it gives no issue date")
+
+
+def _quantile_columns(header: list[str], layout: _Layout) -> dict[float, int]:
+    """The column of each probability, in rising order."""
+    columns = {
+        int(found[1]) / 100: index
+        for index, name in enumerate(header)
+        if (found := re.fullmatch(rf"{layout.quantile_prefix}([1-9]\d?) ?%", name))
+    }
+    if 0.5 not in columns or not min(columns) < 0.5 < max(columns):
+        raise _malformed(f"it lacks the {layout.quantile_prefix}50% column or those around it")
+    return dict(sorted(columns.items()))
+
+
+def _period(row: list[str], width: int, columns: list[int], layout: _Layout) -> ForecastPeriod:
+    days = [date(int(y), int(m), int(d)) for d, m, y in _GERMAN_DATE.findall(row[0])]
+    if not days or (days[-1] - days[0]).days + 1 != layout.days_per_row:
+        raise ValueError(f"{row[0][:40]!r} is not a {'day' if layout is _DAILY else 'week'}")
+    if len(row) != width:
+        raise ValueError(f"the row of {days[0]} has {len(row)} columns in place of {width}")
+    return ForecastPeriod(days[0], days[-1], tuple(_level(row[i], days[0]) for i in columns))
+
+
+def _level(cell: str, day: date) -> float | None:
+    if cell == _ABOVE_CEILING:
+        return None
+    if not _LEVEL.fullmatch(cell) or not is_plausible(level := float(cell.replace(",", "."))):
+        raise ValueError(f"the row of {day} holds {cell[:20]!r}, which is not a level in cm")
+    if abs(level) <= 12 and round(level, 1) != level:
+        raise ValueError(f"the row of {day} holds {cell[:20]!r}, which looks like metres")
+    return level
+
+
+def _check_dates(periods: list[ForecastPeriod], issued: date, layout: _Layout) -> None:
+    for earlier, later in pairwise(periods):
+        if later.first <= earlier.last:
+            raise ValueError(f"{later.first} has two rows")
+    for period in periods:
+        if not -layout.days_per_row <= (period.first - issued).days <= layout.longest_lead_days:
+            raise ValueError(f"the row of {period.first} does not fit the issue date, {issued}")
