@@ -1,0 +1,1 @@
+"""The benchmark policies that trained trees are measured against."""

@@ -1,0 +1,1 @@
+"""Playing a window of days: what orders cost, and which orders a policy places."""
