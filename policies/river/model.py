@@ -17,12 +17,18 @@ from policies.values import Stored, require_positive
 
 Days = NDArray[np.int64]  # as `date.toordinal` counts them
 
-MEMORY_DAYS = 90
+MEMORY_DAYS = 60
 SEASON_TERMS = 5
 PREDICTORS = (
-    *("constant", "cos", "sin", "cos 2", "sin 2"),
-    *("today", "change in 1 day", "change in 3 days", "7-day mean", "30-day mean", "90-day mean"),
-    *("today x cos", "today x sin"),
+    "constant",
+    "cosine of the season",
+    "sine of the season",
+    "today",
+    "today, if above the seasonal mean",  # a flood drains away in days, a drought stays
+    "change in 1 day",
+    "change in 3 days",
+    "14-day mean",
+    "60-day mean",
 )
 
 _DAYS_PER_YEAR = 365.2425
@@ -41,23 +47,20 @@ def season_terms(days: ArrayLike) -> Floats:
 def predictors(departures: Floats, days: Days) -> Floats:
     """[morning, PREDICTORS] from each morning's last MEMORY_DAYS departures, NaN where unknown.
 
-    An unknown day counts as the seasonal mean, except in the last week: there it counts as
+    An unknown day counts as the seasonal mean in the long mean alone. Elsewhere it counts as
     today, or a new site's first reading would look like a flood wave or a dam closing.
     """
     today = np.nan_to_num(departures[:, -1:])
-    week = np.where(np.isnan(departures[:, -7:]), today, departures[:, -7:])
-    known = np.where(np.isnan(departures), 0.0, departures)
-    season = season_terms(days)
+    fortnight = np.where(np.isnan(departures[:, -14:]), today, departures[:, -14:])
     return np.column_stack(
         [
-            season,
+            season_terms(days)[:, :3],
             today,
-            week[:, -1] - week[:, -2],
-            week[:, -1] - week[:, -4],
-            week.mean(axis=1),
-            known[:, -30:].mean(axis=1),
-            known.mean(axis=1),
-            today * season[:, 1:3],
+            np.maximum(today, 0),
+            fortnight[:, -1] - fortnight[:, -2],
+            fortnight[:, -1] - fortnight[:, -4],
+            fortnight.mean(axis=1),
+            np.nansum(departures, axis=1) / MEMORY_DAYS,
         ]
     )
 

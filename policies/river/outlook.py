@@ -29,6 +29,8 @@ from policies.terms.tariff import Tariff
 LOOKBACK_DAYS = MEMORY_DAYS + LONGEST_INTERPOLATED_GAP_DAYS + REVISION_DAYS
 ISSUE_LOOKBACK_DAYS = max(MAX_ISSUE_AGE_DAYS.values()) + REVISION_DAYS
 
+_YEAR_DAYS = 365
+
 Sources = Mapping[ForecastKind, ForecastIssue]
 
 
@@ -80,16 +82,30 @@ class RiverOutlook:
         return np.asarray(_fan_to(self, _reach(days)).quantile_cm(probability)[0, : days + 1])
 
     def expected_eur(self, tariff: Tariff, pricing_day: date) -> float:
+        """On a past day with a level, the rate itself."""
+        if (level_cm := self._past_level_cm(pricing_day)) is not None:
+            return float(tariff.eur_per_teu(level_cm))
         lead = self._lead(pricing_day)
         return float(_rates(self, tariff, _reach(lead))[0][lead])
 
     def stop_chance(self, tariff: Tariff, pricing_day: date) -> float:
+        if (level_cm := self._past_level_cm(pricing_day)) is not None:
+            return float(tariff.stops(level_cm))
         lead = self._lead(pricing_day)
         return float(_rates(self, tariff, _reach(lead))[1][lead])
 
+    def _past_level_cm(self, day: date) -> float | None:
+        """Days beyond the lookback count as unknown, so that a replay gives the same."""
+        levels = self.state.levels
+        if not 0 <= (self.day - day).days <= min(LOOKBACK_DAYS, len(levels) - 1):
+            return None
+        level_cm = float(levels.levels_cm[levels.index(day)])
+        return None if np.isnan(level_cm) else level_cm
+
     def _lead(self, day: date) -> int:
-        """A load that was priced before today is taken at today's level."""
-        return max((day - self.day).days, 0)
+        """An unknown past day is taken as today. Far ahead, only the season counts."""
+        lead = max((day - self.day).days, 0)
+        return lead if lead < 2 * _YEAR_DAYS else lead % _YEAR_DAYS + _YEAR_DAYS
 
     @cached_property
     def _recent(self) -> RecentLevels:

@@ -101,7 +101,7 @@ def _quantile_regression(known: Floats, outcome: Floats, chance: float) -> Float
 
 
 def _shape(steps: Floats) -> tuple[float, ...]:
-    """The quantiles of the scaled errors, made to pass through -1, 0 and 1 where they are pinned."""
+    """The quantiles of the scaled errors, passing through -1, 0 and 1 where they are pinned."""
     low, middle, high = np.quantile(steps, PINNED)
     shape = np.quantile(steps, SHAPE_PROBABILITIES) - middle
     shape /= np.maximum(np.where(shape < 0, middle - low, high - middle), _LEAST_SPREAD)
