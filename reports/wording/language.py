@@ -1,0 +1,135 @@
+"""One language's sentences, numbers and dates.
+
+The source speaks English. Each other language is a gettext catalogue beside this file, read as
+it is, so nothing has to be compiled.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from functools import cache, lru_cache
+from importlib.resources import files
+
+from babel import Locale
+from babel.dates import format_date
+from babel.lists import format_list
+from babel.messages.pofile import read_po
+from babel.numbers import format_currency, format_decimal, format_percent
+
+from policies.errors import InputError
+from policies.terms.material import Material
+
+LOCALES = {"en": "en_GB", "de": "de_DE"}
+
+# Thousands of materials repeat the same few dates and quantities, and Babel is slow.
+_remembered = lru_cache(maxsize=4096)
+_date, _decimal, _currency = map(_remembered, (format_date, format_decimal, format_currency))
+
+
+def translatable(message: str) -> str:
+    """Marks a message that is kept in a table and said later."""
+    return message
+
+
+@dataclass(frozen=True, eq=False)
+class Words:
+    language: str
+    locale: Locale
+    translations: Mapping[str, str]
+
+    def say(self, message: str, /, **values: object) -> str:
+        return self.translations.get(message, message).format_map(values)
+
+    def plural(self, one: str, many: str, count: float, /, **values: object) -> str:
+        """Both messages may use `{count}`."""
+        return self.say(one if count == 1 else many, count=self.number(count), **values)
+
+    def number(self, value: float, decimals: int = 2) -> str:
+        return self.exact(round(value, decimals))
+
+    def exact(self, value: float) -> str:
+        digits = Decimal(repr(float(value) + 0.0))  # adding 0.0 turns -0 into 0
+        return _decimal(digits, locale=self.locale, decimal_quantization=False)
+
+    def euros(self, value: float) -> str:
+        """With every digit that the value has, and no cents if it has none."""
+        pattern = self.say("¤#,##0") if value == int(value) else self.say("¤#,##0.00")
+        return _currency(
+            Decimal(repr(float(value) + 0.0)),
+            "EUR",
+            pattern,
+            locale=self.locale,
+            currency_digits=False,
+            decimal_quantization=False,
+        )
+
+    def chance(self, probability: float) -> str:
+        """A model is never certain, so neither 0% nor 100% is claimed."""
+        percent = format_percent(min(max(probability, 0.01), 0.99), locale=self.locale)
+        if probability < 0.005:
+            return self.say("under {percent}", percent=percent)
+        return self.say("over {percent}", percent=percent) if probability > 0.995 else percent
+
+    def centimetres(self, value: float) -> str:
+        return f"{self.number(value, 1)} cm"
+
+    def quantity(self, teu: float, material: Material | None) -> str:
+        if material is None:
+            return f"{self.number(teu)} TEU"
+        return f"{self.number(teu * material.units_per_teu)} {material.unit}"
+
+    def rate(self, eur_per_teu: float, material: Material, *, estimate: bool = False) -> str:
+        """Per unit of the material, without naming it. An estimate of €100 up has no cents."""
+        eur = eur_per_teu / material.units_per_teu
+        return self.euros(round(eur, 0 if estimate and eur >= 100 else 2))
+
+    def days(self, count: float) -> str:
+        return self.plural("{count} day", "{count} days", count)
+
+    def day(self, day: date) -> str:
+        return _date(day, self.say("EEE d MMM"), self.locale)
+
+    def short_day(self, day: date) -> str:
+        return _date(day, self.say("d MMM"), self.locale)
+
+    def full_day(self, day: date) -> str:
+        return _date(day, self.say("d MMM y"), self.locale)
+
+    def long_day(self, day: date) -> str:
+        return _date(day, self.say("EEEE d MMMM y"), self.locale)
+
+    def age(self, day: date, today: date) -> str:
+        days = (today - day).days
+        if days <= 1:
+            return self.say("yesterday") if days == 1 else self.say("today")
+        return self.say("{count} days ago", count=self.number(days))
+
+    def listing(self, items: Sequence[str]) -> str:
+        return format_list(items, locale=self.locale)
+
+
+@cache
+def words_in(language: str) -> Words:
+    if language not in LOCALES:
+        raise InputError(f"The language is {language!r}; expected {' or '.join(LOCALES)}.")
+    return Words(language, Locale.parse(LOCALES[language]), _translations(language))
+
+
+def _translations(language: str) -> dict[str, str]:
+    if language == "en":
+        return {}
+    with files(__package__).joinpath(f"{language}.po").open("rb") as source:
+        catalogue = read_po(source)
+    translations: dict[str, str] = {}
+    for message in catalogue:
+        if isinstance(message.id, str):
+            translations[message.id] = str(message.string)
+        else:
+            translations.update(zip(message.id, message.string or (), strict=True))
+    del translations[""]  # the catalogue's header
+    return translations
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]

@@ -1,0 +1,175 @@
+"""Each notice in words: what happened, and what to do."""
+
+from datetime import date
+
+from policies.desk.notices import Notice, NoticeCode
+from policies.terms.material import Material
+from reports.wording import commands
+from reports.wording.language import Words, translatable, words_in
+from reports.wording.orders import load_text
+
+NOTICE_WORDS: dict[NoticeCode, str] = {
+    "gauge_failed": translatable(
+        "The gauge could not be read: {detail}. If this lasts, check the connection."
+    ),
+    "gauge_comment": translatable("The gauge's operator reports: {detail}."),
+    "readings_ignored": translatable("Gauge readings ignored as faulty ({amount}): {detail}."),
+    "level_old": translatable(
+        "There is no level for today, so the last good one is used: that of {day}, {days} old. "
+        "If you know today's, type it in."
+    ),
+    "level_off_hour": translatable("There is no 05:00 reading, so the nearest one stands in."),
+    "level_typed": translatable("Today's level was typed in, not read from the gauge."),
+    "history_interpolated": translatable(
+        "Gaps in the level history were interpolated: {days} in all."
+    ),
+    "history_padded": translatable(
+        "The level history is short, so seasonal means stand in for {days}. "
+        "Download it for a better forecast."
+    ),
+    "forecast_failed": translatable("The BfG forecast could not be fetched: {detail}."),
+    "forecast_missing": translatable(
+        "The BfG forecast is missing. The river model stands in, and is less accurate."
+    ),
+    "forecast_stale": translatable(
+        "The BfG forecast is stale: the newest is from {day}. "
+        "The river model stands in, and is less accurate."
+    ),
+    "outlook_failed": translatable("The BfG six-week outlook could not be fetched: {detail}."),
+    "level_untrained": translatable(
+        "The level of {amount} cm is outside the range that the policy was trained on. "
+        "Check the advice before you act on it."
+    ),
+    "no_level": translatable(
+        "The last good river level is from {day}, too old to advise on. "
+        "Look up today's level and type it in."
+    ),
+    "no_stock": translatable("There is no stock figure. Import an ERP export, or type one in."),
+    "stock_too_old": translatable(
+        "The stock figure of {day} is {days} old, too old to advise on. "
+        "Import a new ERP export, or type one in."
+    ),
+    "material_fault": translatable("A fault stops the advice for this material: {detail}."),
+    "export_failed": translatable(
+        "The ERP export could not be imported, so the earlier figures are used: {detail}."
+    ),
+    "export_days_differ": translatable(
+        "Stock is from {day} but open orders are from {other_day}, so a delivery in between "
+        "may count twice or not at all. Export both on the same day."
+    ),
+    "stock_rolled_forward": translatable(
+        "The stock figure of {day} is {days} old. "
+        "It was rolled forward by planned demand and recorded receipts."
+    ),
+    "stock_untrained": translatable(
+        "Stock is outside the range that the policy was trained on ({days} with open orders). "
+        "Check the figures before you act on the advice."
+    ),
+    "advice_not_followed": translatable(
+        "{load}: advised {when}, no order seen. It does not count as on order. "
+        "Record it if you placed it, or say why not."
+    ),
+    "order_not_in_erp": translatable(
+        "Order {detail} ({quantity}, recorded on {day}) is in no ERP export yet, and still "
+        "counts. Was it placed? Enter it in the ERP, or cancel it here."
+    ),
+    "overfull": translatable(
+        "Open orders overfill the store on {day}, with {quantity}. Ask for a later delivery."
+    ),
+    "other_terms": translatable(
+        "The policy was trained for other terms ({terms}), so its advice may cost more than "
+        "it need. Ask the analyst to retrain it."
+    ),
+    "tariff_not_valid": translatable(
+        "The barge tariff is not valid on the arrival day, {day}, but its rates are used. "
+        "Ask the carrier for the new one."
+    ),
+    "policy_review_due": translatable(
+        "For the analyst: the policy has been in force since {full_day} and is due for review."
+    ),
+    "mail_missed": translatable(
+        "The mail of {day} could not be delivered. Today's advice replaces it."
+    ),
+}
+_NEVER_A_LEVEL = translatable("There is no river level. Look up today's level and type it in.")
+
+TERM_WORDS = {
+    "capacity": translatable("store capacity"),
+    "holding": translatable("holding cost"),
+    "shortage": translatable("shortage cost"),
+    "order_types": translatable("order types"),
+    "tariff": translatable("tariff"),
+    "calendar": translatable("calendar"),
+}
+
+
+def notice_text(
+    notice: Notice,
+    language: str = "en",
+    material: Material | None = None,
+    *,
+    today: date | None = None,
+    name_material: bool = False,
+) -> str:
+    """The sentence and its commands on one line. With `today`, it can say "yesterday"."""
+    words = words_in(language)
+    sentence = notice_sentence(words, notice, material, today)
+    number = material.number if material and name_material else None
+    remedies = notice_commands(notice, commands.MaterialCommands(number))
+    if not remedies:
+        return sentence
+    quoted = words.say(" or ").join(f"`{command}`" for command in remedies)
+    return f"{sentence.removesuffix('.')}: {quoted}"
+
+
+def notice_sentence(
+    words: Words, notice: Notice, material: Material | None, today: date | None
+) -> str:
+    day, amount = notice.day, notice.amount or 0
+    values = {
+        "detail": notice.detail.strip().removesuffix("."),
+        "day": day and words.day(day),
+        "full_day": day and words.full_day(day),
+        "other_day": notice.other_day and words.day(notice.other_day),
+        "amount": words.number(amount),
+        "days": words.days(amount),
+        "quantity": words.quantity(amount, material),
+    }
+    if notice.code == "no_level" and day is None:
+        return words.say(_NEVER_A_LEVEL)
+    if notice.code == "other_terms":
+        terms = [words.say(TERM_WORDS[key]) for key in notice.detail.split()]
+        values["terms"] = words.listing(terms)
+    if notice.code == "advice_not_followed":
+        kinds = material.case.order_types if material else ()
+        mode = next((kind.mode for kind in kinds if kind.name == notice.detail), None)
+        values["load"] = (
+            load_text(words, amount, mode, material)
+            if mode
+            else f"{values['quantity']} ({notice.detail})"
+        )
+        was_yesterday = today and day and (today - day).days == 1
+        values["when"] = (
+            words.say("yesterday") if was_yesterday else words.say("on {day}", **values)
+        )
+    return words.say(NOTICE_WORDS[notice.code], **values)
+
+
+def notice_commands(notice: Notice, material: commands.MaterialCommands) -> tuple[str, ...]:
+    match notice.code:
+        case "gauge_failed" | "mail_missed":
+            return (commands.DOCTOR,)
+        case "level_old" | "no_level":
+            return (commands.TYPE_LEVEL,)
+        case "history_padded":
+            return (commands.DOWNLOAD_HISTORY,)
+        case "no_stock" | "stock_too_old":
+            return (material.set_stock(),)
+        case "advice_not_followed" if notice.day:
+            return material.accept(notice.day), material.decline(notice.day)
+        case "order_not_in_erp":
+            return (commands.cancel(notice.detail),)
+        case "other_terms" | "policy_review_due":
+            return (commands.RETRAIN,)
+        case _:
+            return ()
