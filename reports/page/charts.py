@@ -1,0 +1,49 @@
+"""Charts that travel inside the page."""
+
+import base64
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+
+from reports.page import palette
+
+_STYLE: dict[Any, Any] = {
+    "font.size": 9.5,
+    "text.color": palette.INK,
+    "text.parse_math": False,  # a dollar sign in a user's name is a dollar sign
+    "axes.prop_cycle": cycler(color=palette.SERIES),
+    "axes.edgecolor": palette.GREY,
+    "axes.labelcolor": palette.MUTED,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10,
+    "axes.axisbelow": True,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "grid.color": palette.RULE,
+    "grid.linewidth": 0.6,
+    "xtick.color": palette.MUTED,
+    "ytick.color": palette.MUTED,
+    "legend.frameon": False,
+    "lines.linewidth": 1.6,
+}
+
+
+@contextmanager
+def chart(width_in: float = 8.4, height_in: float = 3.4) -> Iterator[Figure]:
+    """A figure in the house style. Draw on it, and call `data_uri`, inside the block."""
+    with matplotlib.rc_context(_STYLE):
+        yield Figure(figsize=(width_in, height_in), layout="constrained")
+
+
+def data_uri(figure: Figure) -> str:
+    """A PNG for an `img` tag, sharp on dense screens. The same figure gives the same bytes."""
+    png = io.BytesIO()
+    figure.savefig(png, format="png", dpi=180, metadata={"Software": None})
+    return "data:image/png;base64," + base64.b64encode(png.getvalue()).decode("ascii")

@@ -1,0 +1,26 @@
+"""Numbers as reports print them. A missing one is a dash."""
+
+import math
+
+
+def number(value: float | None, decimals: int = 0, *, signed: bool = False) -> str:
+    """``1,234.5``, with a true minus sign and never ``-0``."""
+    if value is None or math.isnan(value):
+        return "–"
+    digits = f"{abs(value):,.{decimals}f}"
+    if round(value, decimals) == 0:
+        return digits
+    return ("−" if value < 0 else "+" if signed else "") + digits
+
+
+def eur(value: float | None, decimals: int = 0) -> str:
+    return _with_unit(number(value, decimals), "\N{NO-BREAK SPACE}EUR")
+
+
+def percent(share: float | None, decimals: int = 0, *, signed: bool = False) -> str:
+    """0.25 is ``25%``."""
+    return _with_unit(number(None if share is None else 100 * share, decimals, signed=signed), "%")
+
+
+def _with_unit(digits: str, unit: str) -> str:
+    return digits if digits == "–" else digits + unit
