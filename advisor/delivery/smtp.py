@@ -128,7 +128,7 @@ def _transact(
     try:
         code, text = smtp.data(re.sub(rb"\r?\n", b"\r\n", raw_message))
     except smtplib.SMTPDataError as error:
-        code, text = error.smtp_code, bytes(error.args[1])
+        code, text = error.args
     sent = Outcome("sent", _reply(code, text))
     outcomes |= dict.fromkeys(accepted, sent if code == 250 else _not_taken("message", code, text))
 

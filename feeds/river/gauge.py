@@ -110,11 +110,10 @@ def _fetch_series(http: Http, station_url: str) -> _Series | None:
         reading = None
     states = (current.get("stateMnwMhw"), current.get("stateNswHsw"))
     broken_state = next((state for state in _BROKEN_STATES if state in states), None)
+    notice = None
     match series.get("comment"):
         case {"shortDescription": str(text)} | {"longDescription": str(text)}:
             notice = "".join(filter(str.isprintable, " ".join(text.split())))[:300]
-        case _:
-            notice = None
     return _Series(series["unit"], reading, broken_state, notice)
 
 
