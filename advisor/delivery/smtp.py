@@ -125,15 +125,18 @@ def _transact(
     accepted = [address for address in recipients if address not in outcomes]
     if not accepted:
         return
+    outcomes |= dict.fromkeys(accepted, _hand_over(smtp, raw_message))
+
+
+def _hand_over(smtp: smtplib.SMTP, raw_message: bytes) -> Outcome:
     try:
         code, text = smtp.data(re.sub(rb"\r?\n", b"\r\n", raw_message))
     except smtplib.SMTPDataError as error:
-        code, text = error.args
-    sent = Outcome("sent", _reply(code, text))
-    outcomes |= dict.fromkeys(accepted, sent if code == 250 else _not_taken("message", code, text))
+        return _not_taken("message", error.smtp_code, error.smtp_error)
+    return Outcome("sent", _reply(code, text)) if code == 250 else _not_taken("message", code, text)
 
 
-def _not_taken(what: str, code: int, text: bytes) -> Outcome:
+def _not_taken(what: str, code: int, text: bytes | str) -> Outcome:
     reply = _reply(code, text)
     if code == _LOGIN_REQUIRED:
         return Outcome("deferred", f"the server wants a login ({reply}). Check mail.login.")

@@ -50,7 +50,9 @@ def _fetch(http: Http, url: str) -> bytes:
 
 
 def _parse(content: bytes, station_name: str, layout: _Layout) -> ForecastIssue:
-    lines = [line.strip() for line in _decode(content).splitlines() if line.strip()]
+    lines = [
+        line.strip() for line in _decode(content).splitlines() if line.replace(";", "").strip()
+    ]
     table = [[cell.strip() for cell in line.split(";")] for line in lines if line[0] != "#"]
     start = next((i for i, row in enumerate(table) if row[0] == layout.key_column), None)
     if start is None:
