@@ -1,0 +1,1 @@
+"""Stock and open orders, from ERP exports and hand-kept sheets."""

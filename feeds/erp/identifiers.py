@@ -1,0 +1,64 @@
+"""Numbers of materials, orders, suppliers and locations, however a program has dressed them."""
+
+import re
+from collections.abc import Iterable
+
+from feeds.erp.options import WantedMaterial
+from feeds.tables.cells import Cell, plain_forms, text_of
+from policies.errors import InputError
+
+# What a spreadsheet makes of a number that it takes for a quantity.
+_WITH_ZERO_DECIMALS = re.compile(r"(\d+)[.,]0{1,2}")
+_WITH_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,' ])\d{3}(\1\d{3})*")
+_WITH_EXPONENT = re.compile(r"\d[.,](\d+)[eE]\+(\d\d?)")
+_BEFORE_A_NAME = re.compile(r"\[([^\]]+)\].*|([^\s:]+): .*", re.DOTALL)
+
+
+def identifier(cell: Cell) -> str:
+    """As the ERP shows it. An exponent that has cost digits is left as it is."""
+    text = " ".join(plain_forms(text_of(cell)).removeprefix("'").split())
+    if text.isdigit():
+        return text
+    if parts := _WITH_ZERO_DECIMALS.fullmatch(text):
+        return parts[1]
+    if _WITH_THOUSANDS.fullmatch(text):
+        return "".join(filter(str.isdigit, text))
+    if (parts := _WITH_EXPONENT.fullmatch(text)) and len(parts[1]) == int(parts[2]):
+        return text[0] + parts[1]
+    return text
+
+
+def has_lost_digits(text: str) -> bool:
+    """Of an `identifier`, such as 4.5E+09."""
+    return re.fullmatch(r"\d([.,]\d+)?[eE]\+\d+", text) is not None
+
+
+def identifier_key(cell: Cell) -> str:
+    """Equal whatever the letter case and the leading zeros."""
+    text = identifier(cell).casefold()
+    return (text.lstrip("0") or "0") if text.isdigit() else text
+
+
+class MaterialIndex:
+    """Finds the material that a cell names."""
+
+    def __init__(self, materials: Iterable[WantedMaterial]) -> None:
+        self._by_key: dict[str, WantedMaterial] = {}
+        for material in materials:
+            twin = self._by_key.setdefault(identifier_key(material.number), material)
+            if twin.number != material.number:
+                raise InputError(
+                    f"Exports cannot tell the materials {twin.number} and {material.number} apart. "
+                    "Keep one of them."
+                )
+
+    def find(self, cell: Cell) -> WantedMaterial | None:
+        """By the number alone, as in "[100234] Name", or as in "100234: Name"."""
+        key = identifier_key(cell)
+        if key not in self._by_key and (parts := _BEFORE_A_NAME.fullmatch(key)):
+            key = identifier_key(parts[1] or parts[2])
+        return self._by_key.get(key)
+
+    def find_by_first_word(self, cell: Cell) -> WantedMaterial | None:
+        """Of "100234 liner", which may be that material or the description of another."""
+        return self._by_key.get(identifier_key(text_of(cell).partition(" ")[0]))

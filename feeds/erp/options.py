@@ -1,0 +1,72 @@
+"""What a site tells the readers of its exports."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, Self
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+
+from feeds.erp import vocabulary
+from feeds.tables.cells import word_key
+from feeds.tables.dates import DateOrder
+from feeds.tables.numbers import NumberFormat
+from policies.values import require_positive
+
+NUMBER_REMEDY = 'Set erp.number_format to "decimal-comma" or "decimal-point", or export as XLSX.'
+DATE_REMEDY = 'Set erp.date_order to "day-first" or "month-first", or export as XLSX.'
+
+
+@dataclass(frozen=True)
+class WantedMaterial:
+    number: str
+    tonnes_per_teu: float
+    suppliers: Mapping[str, str] = field(default_factory=dict)  # number or name -> mode
+
+    def __post_init__(self) -> None:
+        require_positive("tonnes_per_teu", self.tonnes_per_teu)
+
+
+class ErpOptions(BaseModel):
+    """The [erp] section of config.toml."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, coerce_numbers_to_str=True, allow_inf_nan=False
+    )
+
+    stock_files: str | None = None  # a glob pattern; the newest match is read
+    order_files: str | None = None
+    plant: str | None = None
+    blocked_locations: tuple[str, ...] = ()
+    default_unit: str | None = None
+    number_format: NumberFormat | None = None
+    date_order: DateOrder | None = None
+    columns: dict[str, tuple[str, ...]] = {}  # meaning -> the site's own labels
+    open_statuses: tuple[str, ...] = ()
+    closed_statuses: tuple[str, ...] = ()
+    teu_units: tuple[str, ...] = ()  # other names for a TEU
+    kilograms_per_unit: dict[str, Annotated[float, Field(gt=0)]] = {}
+
+    @field_validator("columns", mode="before")
+    @classmethod
+    def _known_meanings(cls, columns: object) -> object:
+        if not isinstance(columns, dict):
+            return columns
+        known = vocabulary.column_names("stock") | vocabulary.column_names("orders")
+        if unknown := [str(meaning) for meaning in columns if meaning not in known]:
+            raise ValueError(f"{', '.join(unknown)}: unknown. The meanings are {', '.join(known)}.")
+        return {key: [names] if isinstance(names, str) else names for key, names in columns.items()}
+
+    @model_validator(mode="after")
+    def _default_unit_is_known(self) -> Self:
+        if self.default_unit and word_key(self.default_unit) not in self.units():
+            raise ValueError(
+                f'default_unit is "{self.default_unit}"; expected kg, t, TEU or a unit listed in '
+                "kilograms_per_unit."
+            )
+        return self
+
+    def units(self) -> dict[str, float | None]:
+        """Kilograms per unit, by `word_key`. None for a TEU, whose weight is the material's."""
+        weights = vocabulary.kilograms_per_unit() | self.kilograms_per_unit
+        units: dict[str, float | None] = {word_key(unit): kg for unit, kg in weights.items()}
+        return units | dict.fromkeys([*vocabulary.words("teu"), *map(word_key, self.teu_units)])

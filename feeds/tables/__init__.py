@@ -1,0 +1,1 @@
+"""Tables as people save them: any common encoding, separator, layout and number format."""

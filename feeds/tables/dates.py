@@ -1,0 +1,160 @@
+"""Dates as exports write them. Taken alone, 07/03/2026 is ambiguous; its file may show which."""
+
+import re
+from collections.abc import Callable, Iterable
+from datetime import date, datetime, time, timedelta
+from functools import cached_property
+from typing import Literal
+from zoneinfo import ZoneInfo
+
+from feeds.tables.cells import Cell, CellError, plain_forms, text_of, word_key
+
+DateOrder = Literal["day-first", "month-first"]
+
+_YEARS = range(1900, 2101)
+_SERIAL_EPOCH = datetime(1899, 12, 30)  # noqa: DTZ001 - spreadsheets know no zones
+_SERIAL = re.compile(r"[3-6]\d{4}([.,]\d+)?")  # 1982 to 2091; a smaller number is no date
+_MONTH_NAMES = (
+    "january januar jaenner|february februar|march maerz mrz|april|may mai|june juni|july juli|"
+    "august|september|october oktober|november|december dezember"
+)
+_MONTHS = {
+    name[:letters]: month
+    for month, names in enumerate(_MONTH_NAMES.split("|"), start=1)
+    for name in names.split()
+    for letters in (3, 4, None)
+}
+_WEEKDAY = re.compile(r"^(mo|tu|di|we|mi|th|do|fr|sa|su|so)[a-z]*\.?,? +", re.IGNORECASE)
+_CLOCK = re.compile(
+    r"(?:^|,? +|T)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:uhr|([ap])\.?m\.?)? ?"
+    r"(Z|UTC|GMT|MES?Z|CES?T|[-+]\d\d:?\d\d)?$",
+    re.IGNORECASE,
+)
+_OFFSETS = {
+    "Z": "Z",
+    "UTC": "Z",
+    "GMT": "Z",
+    "MEZ": "+01",
+    "CET": "+01",
+    "MESZ": "+02",
+    "CEST": "+02",
+}
+_YEAR_FIRST = re.compile(r"(\d{4})([-/.]?)(\d\d?)\2(\d\d?)")
+_YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
+_DAY_NAME_YEAR = re.compile(r"(\d\d?)(?:st|nd|rd|th)?[-. ]*([^\W\d]+)[-., ]*(\d{4}|\d\d)")
+_NAME_DAY_YEAR = re.compile(r"([^\W\d]+)[-. ]*(\d\d?)(?:st|nd|rd|th)?[-, ]+(\d{4}|\d\d)")
+_EITHER_ORDER = re.compile(r"(?<![\w/.-])(\d\d?)([-/])(\d\d?)\2(?:\d{4}|\d\d)(?![\d/-])")
+_NO_DATE = "which is not a date. Write it like 2026-07-03 or 03.07.2026."
+
+
+def time_of_day(cell: Cell) -> timedelta:
+    """Of a column that holds the time alone."""
+    if not (clock := _CLOCK.fullmatch(text_of(cell))):
+        raise CellError("which is not a time of day. Write it like 05:00.")
+    return _since_midnight(clock)
+
+
+def _since_midnight(clock: re.Match[str]) -> timedelta:
+    hours, minutes, seconds = (int(part or 0) for part in clock.group(1, 2, 3))
+    if (hours, minutes, seconds) > (24, 0, 0) or max(minutes, seconds) > 59:
+        raise CellError("whose time of day does not exist. Correct it.")
+    if clock[4]:
+        hours = hours % 12 + (12 if clock[4].lower() == "p" else 0)
+    return timedelta(hours=hours, minutes=minutes, seconds=seconds)
+
+
+def _orders_shown(cells: Iterable[Cell]) -> set[DateOrder]:
+    shown: set[DateOrder] = set()
+    for text in {cell for cell in cells if isinstance(cell, str)}:
+        for first, _, second in _EITHER_ORDER.findall(text):
+            if 0 < int(second) <= 12 < int(first) <= 31:
+                shown.add("day-first")
+            elif 0 < int(first) <= 12 < int(second) <= 31:
+                shown.add("month-first")
+    return shown
+
+
+class Dates:
+    """Reads the dates of one file. Evidence is gathered only once a value needs it."""
+
+    def __init__(
+        self,
+        *,
+        dates: Callable[[], Iterable[Cell]],
+        other_cells: Callable[[], Iterable[Cell]],
+        stated: DateOrder | None,
+        remedy: str,
+    ) -> None:
+        self._dates = dates
+        self._other_cells = other_cells
+        self._stated = stated
+        self._remedy = remedy
+        self._days: dict[str, date] = {}
+
+    def day(self, cell: Cell) -> date:
+        """The day on the Rhine."""
+        if isinstance(cell, str) and (known := self._days.get(cell)):
+            return known
+        moment = self.moment(cell)
+        return (moment.astimezone(ZoneInfo("Europe/Berlin")) if moment.tzinfo else moment).date()
+
+    def moment(self, cell: Cell) -> datetime:
+        """Midnight if the cell has no time; with a zone only if it names one."""
+        try:
+            moment = cell if isinstance(cell, datetime) else self._read_text(text_of(cell))
+        except CellError:
+            raise
+        except (ValueError, OverflowError) as error:
+            raise CellError("a day that does not exist. Correct it.") from error
+        if moment.year not in _YEARS:
+            raise CellError("whose year cannot be right. Correct it.")
+        return moment
+
+    def _read_text(self, text: str) -> datetime:
+        text = _WEEKDAY.sub("", plain_forms(text).removeprefix("'"))
+        if not text:
+            raise CellError("but a date is needed. Enter one, like 2026-07-03.")
+        if _SERIAL.fullmatch(text):
+            return _SERIAL_EPOCH + timedelta(seconds=round(float(text.replace(",", ".")) * 86_400))
+        clock = _CLOCK.search(text)
+        day_text = text[: clock.start()] if clock else text
+        day = self._days.get(day_text) or self._read_day(day_text)
+        if day.year in _YEARS:
+            self._days[day_text] = day
+        if not clock:
+            return datetime.combine(day, time())
+        offset = _OFFSETS.get(clock[5].upper(), clock[5]) if clock[5] else ""
+        return datetime.combine(day, time.fromisoformat(f"00:00{offset}")) + _since_midnight(clock)
+
+    def _read_day(self, text: str) -> date:
+        if (parts := _YEAR_FIRST.fullmatch(text)) and (parts[2] or len(text) == len("20260703")):
+            return date(int(parts[1]), int(parts[3]), int(parts[4]))
+        if parts := _YEAR_LAST.fullmatch(text):
+            day, month, year = int(parts[1]), int(parts[3]), parts[4]
+            if parts[2] != "." and self._is_month_first(day, month):
+                day, month = month, day
+        elif (parts := _DAY_NAME_YEAR.fullmatch(text)) and word_key(parts[2]) in _MONTHS:
+            day, month, year = int(parts[1]), _MONTHS[word_key(parts[2])], parts[3]
+        elif (parts := _NAME_DAY_YEAR.fullmatch(text)) and word_key(parts[1]) in _MONTHS:
+            day, month, year = int(parts[2]), _MONTHS[word_key(parts[1])], parts[3]
+        else:
+            raise CellError(_NO_DATE)
+        century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
+        return date(century + int(year), month, day)
+
+    def _is_month_first(self, first: int, second: int) -> bool:
+        if first == second or max(first, second) > 12:
+            return second > 12
+        if len(self._orders) == 1:
+            return "month-first" in self._orders
+        cause = "the file mixes both orders" if self._orders else "no other date shows which"
+        if self._stated:
+            cause = f"the other dates contradict the setting {self._stated}"
+        raise CellError(f"where the day or the month may come first, and {cause}. {self._remedy}")
+
+    @cached_property
+    def _orders(self) -> set[DateOrder]:
+        shown = _orders_shown(self._dates())
+        if self._stated:
+            return {self._stated} if self._stated in shown else shown | {self._stated}
+        return shown or _orders_shown(self._other_cells())

@@ -1,0 +1,121 @@
+"""Which row is the header, and what its columns mean."""
+
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import cached_property
+
+from feeds.tables.cells import Cell, Row, plain_forms, quoted, text_of, word_key
+from policies.errors import InputError
+
+HEADER_WITHIN_ROWS = 100
+
+_LONGEST_LABEL = 120
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]")
+_WORD = re.compile(r"[^\W_]+")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Column:
+    index: int
+    label: str
+    unit: str = ""  # as a key of `Layout.units`, from a label such as "Bestand (t)"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout:
+    """What a kind of table may contain."""
+
+    # For each meaning its labels, the most specific first. "*" stands for any text.
+    names: Mapping[str, Sequence[str]]
+    required: Sequence[tuple[str, ...]]  # one meaning of each tuple must be there
+    units: Collection[str] = ()  # as `word_key` gives them
+    remedy: str = "Rename the column."
+
+    def columns(self, cells: Sequence[Cell]) -> dict[str, list[Column]]:
+        """The columns of each meaning, best first, if `cells` is the header."""
+        found = []
+        for index, cell in enumerate(cells):
+            if isinstance(cell, str) and 0 < len(cell) <= _LONGEST_LABEL:
+                for meaning, rank, unit in self._meanings(cell):
+                    label = " ".join(cell.split())
+                    found.append((rank, meaning, Column(index=index, label=label, unit=unit)))
+                    break
+        columns: dict[str, list[Column]] = {}
+        for _, meaning, column in sorted(found, key=lambda entry: entry[0]):
+            columns.setdefault(meaning, []).append(column)
+        return columns
+
+    def missing(self, columns: Collection[str]) -> list[tuple[str, ...]]:
+        return [group for group in self.required if not any(name in columns for name in group)]
+
+    def _meanings(self, label: str) -> Iterator[tuple[str, int, str]]:
+        words = [word_key(word) for word in _WORD.findall(plain_forms(label))]
+        unit = next((word for word in reversed(words[1:]) if word in self.units), "")
+        keys = {word_key(label): "", _without_accents(label): ""}
+        if unit:
+            bare = "".join(word for word in words if word not in (unit, "in"))
+            keys |= {bare: unit}
+        for key, key_unit in keys.items():
+            if key in self._exact:
+                yield *self._exact[key], key_unit
+        for pattern, (meaning, rank) in self._patterns.items():
+            if fnmatchcase(word_key(label), pattern):
+                yield meaning, rank, unit
+
+    @cached_property
+    def _exact(self) -> dict[str, tuple[str, int]]:
+        exact: dict[str, tuple[str, int]] = {}
+        for meaning, names in self.names.items():
+            for rank, name in enumerate(names):
+                if "*" not in name:
+                    exact.setdefault(word_key(name), (meaning, rank))
+                    exact.setdefault(_without_accents(name), (meaning, rank))
+        exact.pop("", None)
+        return exact
+
+    @cached_property
+    def _patterns(self) -> dict[str, tuple[str, int]]:
+        return {
+            "*".join(map(word_key, name.split("*"))): (meaning, rank)
+            for meaning, names in self.names.items()
+            for rank, name in enumerate(names)
+            if "*" in name
+        }
+
+
+def _without_accents(label: str) -> str:
+    """Equal for "Löschkennzeichen" and what a wrong encoding has made of it."""
+    return word_key(_NOT_ASCII.sub("", label))
+
+
+def header_score(layout: Layout, row: Row) -> tuple[int, int]:
+    """Highest for the header: it lacks nothing, and names more columns than any title does."""
+    columns = layout.columns(row.cells)
+    return -len(layout.missing(columns)), len(columns)
+
+
+def no_header_error(name: str, layout: Layout, likeliest: Row) -> InputError:
+    columns = layout.columns(likeliest.cells)
+    wanted = "; ".join(
+        f"{' or '.join(group)} (such as {', '.join(_examples(layout, group))})"
+        for group in layout.missing(columns)
+    )
+    labels = [quoted(cell) for cell in likeliest.cells if text_of(cell)]
+    seen = ", ".join(labels[:20]) + (" ..." if len(labels) > 20 else "")
+    if columns:
+        return InputError(
+            f"{name}, row {likeliest.number}: the header has no column for {wanted}. "
+            f"It has {seen}. {layout.remedy}"
+        )
+    return InputError(
+        f"{name}: none of the first {HEADER_WITHIN_ROWS} rows is a header with columns for "
+        f"{wanted}. The table starts with {seen}. Check that this is the right file, with its data "
+        f"on the first sheet. {layout.remedy}"
+    )
+
+
+def _examples(layout: Layout, meanings: Sequence[str]) -> list[str]:
+    names = [name for meaning in meanings for name in layout.names[meaning] if "*" not in name]
+    return [f'"{name}"' for name in names[:3]]

@@ -1,0 +1,178 @@
+"""A table's rows under its header, whatever the file's format."""
+
+from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import islice
+from pathlib import Path
+from typing import TypeVar
+
+from feeds.tables.cells import Cell, CellError, Row, quoted, text_of, word_key
+from feeds.tables.dates import DateOrder, Dates
+from feeds.tables.files import is_zip, read_content, require_within_limits
+from feeds.tables.header import HEADER_WITHIN_ROWS, Column, Layout, header_score, no_header_error
+from feeds.tables.numbers import NumberFormat, Numbers
+from feeds.tables.text import SEPARATORS, decode, split_lines, text_rows
+from feeds.tables.workbook import workbook_rows
+from policies.errors import InputError
+
+Value = TypeVar("Value")
+
+
+class RowError(InputError):
+    """A fault of one row, with file, row, cause and remedy. Readers gather them."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Table:
+    name: str
+    titles: list[Row]  # above the header
+    header: Row
+    columns: dict[str, list[Column]]  # by meaning, best first
+    rows: list[Row]  # none blank, none shorter than the header
+    is_text: bool
+
+    def column(self, meaning: str) -> Column | None:
+        return self.columns[meaning][0] if meaning in self.columns else None
+
+    def cell(self, row: Row, meaning: str) -> Cell:
+        """Blank where the table has no such column."""
+        columns = self.columns.get(meaning)
+        return row.cells[columns[0].index] if columns else ""
+
+    def cells(self, row: Row, meaning: str) -> list[Cell]:
+        """What the columns of that meaning hold, best first, without blanks."""
+        columns = self.columns.get(meaning, ())
+        return [cell for column in columns if (cell := row.cells[column.index]) != ""]
+
+    def read(self, row: Row, meaning: str, reader: Callable[[Cell], Value]) -> Value:
+        try:
+            return reader(self.cell(row, meaning))
+        except CellError as error:
+            raise self.cell_fault(row, meaning, str(error)) from error
+
+    def fault(self, row: Row, cause_and_remedy: str) -> RowError:
+        return RowError(f"{self.name}, row {row.number}: {cause_and_remedy}")
+
+    def cell_fault(self, row: Row, meaning: str, cause_and_remedy: str) -> RowError:
+        label = self.columns[meaning][0].label
+        return self.fault(row, f"{label} is {quoted(self.cell(row, meaning))}, {cause_and_remedy}")
+
+    def is_shifted(self, row: Row) -> bool:
+        """A separator inside a cell has pushed cells past the header."""
+        width = len(self.header.cells)
+        return self.is_text and len(row.cells) > width and any(row.cells[width:])
+
+    def shifted_fault(self, row: Row) -> RowError:
+        return self.fault(
+            row,
+            "the row has more cells than the header. Put quotation marks around any value that "
+            'contains the separator, such as "82,5".',
+        )
+
+    def require_unshifted(self, row: Row) -> None:
+        if self.is_shifted(row):
+            raise self.shifted_fault(row)
+
+    def require_single(self, meanings: Collection[str]) -> None:
+        """Refuse a label that stands twice over different values: either might be meant."""
+        for best, *others in (self.columns[name] for name in meanings if name in self.columns):
+            twins = [
+                other.index for other in others if word_key(other.label) == word_key(best.label)
+            ]
+            for row in self.rows if twins else ():
+                if any(row.cells[twin] != row.cells[best.index] for twin in twins):
+                    cause = f'two columns are named "{best.label}", and they differ here.'
+                    raise self.fault(row, f"{cause} Remove or rename one.")
+
+    def unknown_labels(self) -> list[str]:
+        known = self._indexes(self.columns)
+        cells = enumerate(self.header.cells)
+        return [text_of(cell) for index, cell in cells if cell != "" and index not in known]
+
+    def numbers(
+        self, meanings: Collection[str], stated: NumberFormat | None = None, remedy: str = ""
+    ) -> Numbers:
+        """The columns of `meanings` show the format; failing that, those of unknown meaning."""
+        unknown = set(range(len(self.header.cells))) - self._indexes(self.columns)
+        return Numbers(
+            quantities=lambda: self._cells_at(self._indexes(meanings)),
+            other_cells=lambda: self._cells_at(unknown),
+            stated=stated,
+            remedy=remedy or "Save it without thousands separators, or as XLSX.",
+        )
+
+    def dates(
+        self, meanings: Collection[str], stated: DateOrder | None = None, remedy: str = ""
+    ) -> Dates:
+        """The columns of `meanings` show the order; failing that, any other cell or title."""
+        return Dates(
+            dates=lambda: self._cells_at(self._indexes(meanings)),
+            other_cells=lambda: (cell for row in self.titles + self.rows for cell in row.cells),
+            stated=stated,
+            remedy=remedy or "Write dates like 2026-07-03 or 03.07.2026.",
+        )
+
+    def _indexes(self, meanings: Collection[str]) -> set[int]:
+        return {column.index for meaning in meanings for column in self.columns.get(meaning, ())}
+
+    def _cells_at(self, indexes: Collection[int]) -> Iterator[Cell]:
+        return (row.cells[index] for row in self.rows for index in indexes)
+
+
+def read_table(path: Path, layout: Layout) -> Table:
+    return parse_table(path.name, read_content(path), layout)
+
+
+def parse_table(name: str, content: bytes, layout: Layout) -> Table:
+    is_text = not is_zip(content)
+    rows = _text_rows(name, content, layout) if is_text else workbook_rows(name, content)
+    if not rows:
+        raise InputError(
+            f"{name} holds no table. Export it again, with its data on the first sheet."
+        )
+    header = max(rows[:HEADER_WITHIN_ROWS], key=lambda row: header_score(layout, row))
+    columns = layout.columns(header.cells)
+    if layout.missing(columns):
+        raise no_header_error(name, layout, header)
+
+    start, width = rows.index(header), len(header.cells)
+    require_within_limits(name, rows=len(rows), cells=len(rows) * width)
+    for row in rows[start + 1 :]:
+        row.cells.extend([""] * (width - len(row.cells)))
+    body = [row for row in rows[start + 1 :] if row.cells != header.cells]  # pages repeat it
+    if body and _is_units_row(body[0], layout):
+        columns = _with_units(columns, body.pop(0), layout)
+    return Table(
+        name=name, titles=rows[:start], header=header, columns=columns, rows=body, is_text=is_text
+    )
+
+
+def _text_rows(name: str, content: bytes, layout: Layout) -> list[Row]:
+    """Split by the separator under which a header appears."""
+    lines = split_lines(name, decode(name, content))
+
+    def best_header(separator: str) -> tuple[tuple[int, int], int]:
+        rows: list[Row] = []
+        with suppress(InputError):  # quotes that make no sense under a wrong separator
+            rows.extend(islice(text_rows(name, lines, separator), HEADER_WITHIN_ROWS))
+        scores = [(header_score(layout, row), len(row.cells)) for row in rows]
+        return max(scores, default=((-len(layout.required), 0), 0))
+
+    return list(text_rows(name, lines, max(SEPARATORS, key=best_header)))
+
+
+def _is_units_row(row: Row, layout: Layout) -> bool:
+    """Some tables give the units in a row of their own, under the header."""
+    keys = [word_key(cell) for cell in row.cells]
+    return any(key in layout.units for key in keys) and not any(map(str.isdigit, "".join(keys)))
+
+
+def _with_units(
+    columns: dict[str, list[Column]], units: Row, layout: Layout
+) -> dict[str, list[Column]]:
+    def with_unit(column: Column) -> Column:
+        unit = word_key(units.cells[column.index])
+        return replace(column, unit=unit) if unit in layout.units else column
+
+    return {meaning: list(map(with_unit, found)) for meaning, found in columns.items()}

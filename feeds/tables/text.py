@@ -1,0 +1,94 @@
+"""Rows of a text file: CSV with any usual separator, or a list in a frame of pipes."""
+
+import codecs
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from feeds.tables.cells import Cell, Row, printable
+from feeds.tables.files import SAVE_AS, require_within_limits
+from policies.errors import InputError
+
+SEPARATORS = ";\t|,"
+
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it starts with
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_MARKUP = re.compile(r"\s*(<(\?xml|!doctype|html|table|head|meta)|mime-version:)", re.IGNORECASE)
+_RULE = re.compile(r"[-=+|:\s]*")
+_EXCEL_TEXT = re.compile(r'="(.*)"')  # how exports keep leading zeros from Excel
+
+
+def decode(name: str, content: bytes) -> str:
+    encoding = next((to for mark, to in _BYTE_ORDER_MARKS.items() if content.startswith(mark)), "")
+    if not encoding and content[:200].count(0) > len(content[:200]) // 3:
+        encoding = "utf-16-le" if content[0] else "utf-16-be"
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(f"{name} is cut off or is not text. Export it again.") from error
+        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    if "\0" in text.rstrip("\0"):
+        raise InputError(f"{name} is neither text nor an XLSX workbook. {SAVE_AS}")
+    text = printable(text)
+    if not text.strip():
+        raise InputError(f"{name} is empty. Export it again.")
+    if _MARKUP.match(text):
+        raise InputError(f"{name} is a web page or XML, whatever its name says. {SAVE_AS}")
+    return text
+
+
+def split_lines(name: str, text: str) -> list[str]:
+    # Some programs on Windows double the carriage return.
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    require_within_limits(
+        name, rows=text.count("\n", 0, -1) + 1, cells=max(map(text.count, SEPARATORS))
+    )
+    return [line + "\n" for line in text.split("\n")]
+
+
+def text_rows(name: str, lines: Sequence[str], separator: str) -> Iterator[Row]:
+    """The rows that are not blank."""
+    framed = separator == "|" and any(line.lstrip().startswith("|") for line in lines[:200])
+    rows = _framed_rows(lines) if framed else _separated_rows(name, lines, separator)
+    return (row for row in rows if any(row.cells))
+
+
+def _separated_rows(name: str, lines: Sequence[str], separator: str) -> Iterator[Row]:
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    done = 0
+    try:
+        for fields in reader:
+            if reader.line_num > done + 1:
+                # A cell may hold line breaks, but a stray quote must not swallow rows.
+                list(csv.reader(lines[done : reader.line_num], reader.dialect, strict=True))
+            if '="' in lines[done]:
+                fields = [_EXCEL_TEXT.sub(r"\1", field) for field in fields]
+            yield Row(done + 1, [field.strip() for field in fields])
+            done = reader.line_num
+    except csv.Error as error:
+        raise InputError(
+            f"{name}, row {done + 1}: a cell does not end. Look for a quotation mark that is "
+            "never closed, and remove it."
+        ) from error
+
+
+def _framed_rows(lines: Sequence[str]) -> Iterator[Row]:
+    bars: list[int] = []  # where the columns of the last regular line began
+    for number, line in enumerate(lines, start=1):
+        if _RULE.fullmatch(line):
+            continue
+        fields = line.rstrip().split("|")
+        if len(fields) > len(bars) + 1 > 3 and all(line[at : at + 1] == "|" for at in bars):
+            # Such lists quote nothing, so a pipe inside a text shows only by its position.
+            edges = [-1, *bars, len(line)]
+            fields = [line[left + 1 : right] for left, right in pairwise(edges)]
+        elif len(fields) != len(bars) + 1:
+            bars = [at for at, character in enumerate(line) if character == "|"]
+        cells: list[Cell] = [field.strip() for field in fields]
+        yield Row(number, cells)
