@@ -95,6 +95,11 @@ class MaterialBriefing:
         return self.advice.orders if self.advice else ()
 
     @property
+    def orders_to_place(self) -> tuple[AdvisedOrder, ...]:
+        recorded = {order.order_type for order in self.recorded_today}
+        return tuple(order for order in self.orders if order.order_type not in recorded)
+
+    @property
     def urgency(self) -> tuple[int, int, str]:
         """Sorts a certain shortage first, then no advice, orders, orders at risk, the rest."""
         standings = self.stock.orders if self.stock else ()

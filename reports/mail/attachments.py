@@ -1,0 +1,82 @@
+"""What does not fit into a mail: every trace, and the proposed orders as a spreadsheet."""
+
+import io
+import zipfile
+from typing import NamedTuple
+
+from policies.desk.briefing import MorningBriefing
+from reports.mail.letter import Letter
+from reports.mail.material import MaterialReport
+from reports.mail.text import letter_text
+from reports.mail.trace import reason_for
+from reports.spreadsheet import Table, Value, xlsx_bytes
+from reports.wording.language import Words
+from reports.wording.orders import mode_text
+
+_ZIP_ABOVE_BYTES = 100_000
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+class Attachment(NamedTuple):
+    filename: str
+    content_type: str
+    content: bytes
+
+
+def traces_file(words: Words, briefing: MorningBriefing, letter: Letter) -> Attachment:
+    """The letter uncut and, where it sums up many materials, each one's own."""
+    texts = [letter_text(letter)]
+    if len(briefing.materials) > 1:
+        for item in briefing.materials:
+            report = MaterialReport(words=words, item=item, today=briefing.day, name_material=True)
+            texts.append(letter_text(report.letter()))
+    content = f"\n{'=' * 72}\n\n".join(texts).encode()
+    name = words.say("traces-{day}", day=briefing.day)
+    if len(content) <= _ZIP_ABOVE_BYTES:
+        return Attachment(f"{name}.txt", "text/plain", content)
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        member = zipfile.ZipInfo(f"{name}.txt", briefing.day.timetuple()[:6])
+        archive.writestr(member, content, zipfile.ZIP_DEFLATED)
+    return Attachment(f"{name}.zip", "application/zip", packed.getvalue())
+
+
+def orders_file(words: Words, briefing: MorningBriefing) -> Attachment:
+    rows: list[tuple[Value, ...]] = []
+    for item in briefing.materials:
+        if item.advice is None:
+            continue
+        material = item.material
+        for order in item.orders:
+            reason = reason_for(words, order, item.advice, material)
+            to_place = order in item.orders_to_place
+            rows.append(
+                (
+                    material.number,
+                    material.name,
+                    order.order_type,
+                    mode_text(words, material.case.order_type(order.order_type).mode),
+                    round(order.quantity_teu * material.units_per_teu, 3),
+                    material.unit,
+                    order.due,
+                    item.stock and item.stock.cover_days,
+                    words.say("To order") if to_place else words.say("Already recorded"),
+                    f"{reason.title}: {' '.join(reason.lines)}",
+                )
+            )
+    columns = (
+        words.say("Material"),
+        words.say("Name"),
+        words.say("Order type"),
+        words.say("Mode"),
+        words.say("Quantity"),
+        words.say("Unit"),
+        words.say("Due"),
+        words.say("Cover in days"),
+        words.say("Status"),
+        words.say("Why"),
+    )
+    table = Table(title=words.say("Proposed orders"), columns=columns, rows=rows)
+    return Attachment(
+        words.say("orders-{day}", day=briefing.day) + ".xlsx", _XLSX, xlsx_bytes(table)
+    )

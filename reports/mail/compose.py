@@ -1,0 +1,175 @@
+"""A morning as a finished message: headers, text, HTML, chart and attachments."""
+
+import base64
+import email
+import email.policy
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from email.header import Header
+from email.message import EmailMessage
+
+from policies.desk.briefing import MorningBriefing
+from reports.mail.attachments import Attachment, orders_file, traces_file
+from reports.mail.html import Picture, letter_html
+from reports.mail.letter import Letter, clipped, joined, one_line
+from reports.mail.morning import failure_letter, morning_letter
+from reports.mail.text import letter_text
+from reports.wording.language import Words, words_in
+from reports.wording.orders import material_text
+
+# Gmail clips a mail near 102 KB. This holds for text, HTML and chart together, as encoded.
+MOST_BODY_BYTES = 88_000
+# Tried in turn until the body fits: (entries of a list, characters of a line).
+_CUTS = ((40, 2000), (25, 1000), (16, 600), (10, 400), (6, 300), (3, 200), (1, 100))
+_LONGEST_SUBJECT = 250
+
+# Headers that are encoded here must go out as they are.
+_WIRE = email.policy.SMTP.clone(cte_type="7bit", refold_source="none")
+
+
+@dataclass(frozen=True)
+class Envelope:
+    sender: str
+    recipients: tuple[str, ...]
+    message_id: str
+    sent_at: datetime  # in the site's zone
+    language: str
+    chain_head: str = ""
+    corrects: str | None = None  # the Message-ID of the mail that this one replaces
+    banner: str = ""  # the site's own line atop each mail
+    site_name: str = ""
+    name_material: bool = False  # the site has several materials, so commands name theirs
+
+
+@dataclass(frozen=True)
+class _Chart:
+    picture: Picture
+    png: bytes
+
+
+def advice_mail(briefing: MorningBriefing, envelope: Envelope) -> EmailMessage:
+    words = words_in(envelope.language)
+    letter = morning_letter(
+        words, briefing, banner=envelope.banner, name_material=envelope.name_material
+    )
+    letter = _marked(words, letter, envelope)
+    chart = _chart(words, briefing)
+    for most_entries, longest_line in _CUTS:
+        shown = letter.shortened(words, most_entries, longest_line)
+        message = _body(shown, briefing.day, envelope, chart)
+        if len(message.as_bytes()) <= MOST_BODY_BYTES:
+            break
+    attachments = []
+    if len(briefing.materials) > 1:
+        attachments.append(orders_file(words, briefing))
+    if attachments or shown != letter:
+        attachments.append(traces_file(words, briefing, letter))
+    return _addressed(message, letter.subject, envelope, attachments)
+
+
+def failure_mail(day: date, cause: str, envelope: Envelope) -> EmailMessage:
+    words = words_in(envelope.language)
+    letter = _marked(words, failure_letter(words, day, cause, banner=envelope.banner), envelope)
+    return _addressed(_body(letter, day, envelope, None), letter.subject, envelope, ())
+
+
+def browser_view(raw_message: bytes) -> str:
+    """The HTML part as a page that stands alone, with the chart inside it."""
+    message = email.message_from_bytes(raw_message, policy=email.policy.default)
+    page = ""
+    for part in message.walk():
+        if part.get_content_type() == "text/html":
+            page = part.get_content().replace("\r\n", "\n")
+        elif content_id := part["Content-ID"]:
+            inline = f"data:image/png;base64,{base64.b64encode(part.get_content()).decode()}"
+            page = page.replace(f'src="cid:{content_id.strip("<>")}"', f'src="{inline}"')
+    return page
+
+
+def _marked(words: Words, letter: Letter, envelope: Envelope) -> Letter:
+    if envelope.chain_head:
+        witness = words.say("Audit chain head: {checksum}", checksum=envelope.chain_head)
+        letter = replace(letter, footer=(*letter.footer, witness))
+    if envelope.corrects:
+        letter = replace(
+            letter,
+            subject=words.say("Correction: {subject}", subject=letter.subject),
+            correction=words.say(
+                "Correction: new inputs changed the advice. This mail replaces the earlier one. "
+                "If you have ordered on that, record the order and run the morning again."
+            ),
+        )
+    return letter
+
+
+def _chart(words: Words, briefing: MorningBriefing) -> _Chart | None:
+    """Of the most urgent material that has something to draw."""
+    drawable = (item for item in briefing.materials if item.stock)
+    item = next(drawable, None) or next((item for item in briefing.materials if item.river), None)
+    if item is None:
+        return None
+    from reports.mail.chart import chart_png  # matplotlib takes half a second to import
+
+    png = chart_png(words, briefing, item)
+    shows = [words.say("the river's level and forecast over the tariff bands")] * bool(item.river)
+    shows += [words.say("the projected stock")] * bool(item.stock)
+    picture = Picture(
+        # Some clients cache pictures by this id, so each chart needs its own.
+        content_id=f"chart.{hashlib.sha256(png).hexdigest()[:16]}@kaub-advisor",
+        description=words.say("Chart: {panels}", panels=words.listing(shows)),
+        heading=clipped(material_text(item.material), 80) if len(briefing.materials) > 1 else "",
+    )
+    return _Chart(picture, png)
+
+
+def _body(letter: Letter, day: date, envelope: Envelope, chart: _Chart | None) -> EmailMessage:
+    html = letter_html(
+        letter,
+        language=envelope.language,
+        masthead=joined("Kaub Advisor", envelope.site_name),
+        day=words_in(envelope.language).long_day(day),
+        chart=chart and chart.picture,
+    )
+    message = EmailMessage(_WIRE)
+    message.set_content(letter_text(letter), cte="quoted-printable")
+    message.add_alternative(html, subtype="html", cte="quoted-printable")
+    if chart:
+        *_, html_part = message.iter_parts()
+        html_part.add_related(
+            chart.png,
+            "image",
+            "png",
+            cid=f"<{chart.picture.content_id}>",
+            disposition="inline",
+            filename="chart.png",
+        )
+        html_part.set_param("type", "text/html")
+    return message
+
+
+def _addressed(
+    message: EmailMessage, subject: str, envelope: Envelope, attachments: Sequence[Attachment]
+) -> EmailMessage:
+    for filename, content_type, content in attachments:
+        maintype, subtype = content_type.split("/")
+        params = {"charset": "utf-8"} if maintype == "text" else {}
+        message.add_attachment(content, maintype, subtype, filename=filename, params=params)
+    # The usual setter would decode "=?...?=" in a material's name, and can lose a space at a fold.
+    subject = Header(
+        clipped(one_line(subject), _LONGEST_SUBJECT), "utf-8", header_name="Subject"
+    ).encode()
+    message.set_raw("Subject", subject)
+    message["From"] = envelope.sender
+    message["To"] = ", ".join(envelope.recipients)
+    message["Date"] = envelope.sent_at
+    message["Message-ID"] = envelope.message_id
+    if envelope.corrects:
+        # The setter would encode a long id, and clients would lose the thread.
+        message.set_raw("In-Reply-To", one_line(envelope.corrects))
+        message.set_raw("References", one_line(envelope.corrects))
+    message["Auto-Submitted"] = "auto-generated"
+    message["X-Auto-Response-Suppress"] = "OOF, AutoReply"
+    message["Content-Language"] = envelope.language
+    return message

@@ -1,0 +1,37 @@
+"""A letter as HTML that mail clients show alike: tables, inline styles, and no script."""
+
+from dataclasses import dataclass
+from functools import cache
+
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+from markupsafe import Markup
+
+from reports.mail.letter import Letter, one_line
+
+
+@dataclass(frozen=True, kw_only=True)
+class Picture:
+    content_id: str
+    description: str
+    heading: str = ""
+
+
+def letter_html(
+    letter: Letter, *, language: str, masthead: str, day: str, chart: Picture | None
+) -> str:
+    return _template().render(
+        letter=letter, language=language, masthead=masthead, day=day, chart=chart
+    )
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=PackageLoader("reports.mail", ""),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: value if isinstance(value, Markup) else one_line(str(value)),
+    )
+    return environment.get_template("letter.html.jinja")

@@ -1,0 +1,278 @@
+"""One material's part of a mail, which is the whole mail for a planner who has only one."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from datetime import date
+
+from policies.desk.briefing import BargeOutlook, MaterialBriefing
+from policies.desk.notices import Notice, NoticeCode
+from policies.terms.material import Material
+from reports.mail import stock
+from reports.mail.letter import Entry, KeyFigure, Letter, Section, Tone, joined, with_entries
+from reports.mail.river import dated
+from reports.mail.trace import why_section
+from reports.wording.commands import MaterialCommands
+from reports.wording.language import Words, capitalised
+from reports.wording.notices import notice_commands, notice_sentence
+from reports.wording.orders import load_text, loads_text, material_text, mode_text
+
+# They qualify an input and ask nothing of a planner today, so they stand beside the inputs.
+BACKGROUND: frozenset[NoticeCode] = frozenset(
+    {
+        "level_off_hour",
+        "level_typed",
+        "history_interpolated",
+        "history_padded",
+        "forecast_failed",
+        "outlook_failed",
+        "stock_rolled_forward",
+        "policy_review_due",
+    }
+)
+
+
+def notice_entry(
+    words: Words,
+    notice: Notice,
+    today: date,
+    material: Material | None = None,
+    commands: MaterialCommands | None = None,
+) -> Entry:
+    return Entry(
+        lines=(notice_sentence(words, notice, material, today),),
+        commands=notice_commands(notice, commands or MaterialCommands(None)),
+        tone="plain" if notice.code in BACKGROUND else "warning",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class MaterialReport:
+    words: Words
+    item: MaterialBriefing
+    today: date
+    name_material: bool  # in commands
+
+    def letter(self, notices: Iterable[Notice] = (), river_inputs: Iterable[Entry] = ()) -> Letter:
+        """`notices` and `river_inputs` are those of the morning as a whole."""
+        words, item = self.words, self.item
+        remarks = [self.remark(notice) for notice in (*item.notices, *notices)]
+        alerts = (
+            *self.shortage_alert(),
+            *self.orders_at_risk(),
+            *(entry for entry in remarks if entry.tone != "plain"),
+        )
+        background = (entry for entry in remarks if entry.tone == "plain")
+        inputs = (*river_inputs, *self._inputs(), *background)
+        return Letter(
+            subject=self.subject(),
+            about=material_text(item.material),
+            action=self.action(),
+            figures=tuple(self._figures()),
+            attention=with_entries(
+                Section(title=words.say("Needs attention"), entries=alerts, layout="alerts")
+            ),
+            sections=with_entries(
+                *self._sections(),
+                Section(title=words.say("Inputs"), entries=inputs, layout="sources"),
+            ),
+        )
+
+    def headline(self) -> str:
+        words, item = self.words, self.item
+        if item.advice is None:
+            return words.say("No advice today")
+        if item.orders_to_place:
+            loads = loads_text(words, item.orders_to_place, item.material)
+            return words.say("Order {loads} today", loads=loads)
+        if item.orders:
+            loads = loads_text(words, item.orders, item.material)
+            return words.say("Already ordered today: {loads}", loads=loads)
+        return words.say("Nothing to order today")
+
+    def subject(self) -> str:
+        words, item, outlook = self.words, self.item, self.item.stock
+        if outlook is None:
+            return self.headline()
+        shortage = outlook.unavoidable
+        late = sum(1 for standing in outlook.orders if standing.days_late)
+        cover = stock.cover_text(words, outlook.cover_days)
+        return joined(
+            stock.shortage_text(words, shortage, item.material) if shortage else "",
+            self.headline(),
+            "" if item.advice else words.say("Stock cover {days}", days=cover),
+            words.plural("{count} order late", "{count} orders late", late) if late else "",
+        )
+
+    def action(self) -> Entry:
+        words, item = self.words, self.item
+        if item.no_advice:
+            return replace(self.remark(item.no_advice), title=self.headline(), tone="alarm")
+        lines = [*self.arrivals(), *self._recorded()]
+        if item.orders_to_place:
+            lines.append(words.say("Once you have ordered, record it:"))
+        elif not lines:
+            lines.append(self._why_nothing())
+        return Entry(
+            title=self.headline(),
+            lines=tuple(lines),
+            commands=(self._commands.accept(self.today),) if item.orders_to_place else (),
+            tone=self._tone(),
+        )
+
+    def arrivals(self) -> Iterator[str]:
+        words, item = self.words, self.item
+        by_day = {order.due for order in item.orders_to_place}
+        for due in sorted(by_day):
+            if len(by_day) == 1:
+                yield words.say("Arrival on {day}.", day=words.day(due))
+                return
+            orders = [order for order in item.orders_to_place if order.due == due]
+            loads = loads_text(words, orders, item.material)
+            yield words.say("{loads}: arrival on {day}.", loads=loads, day=words.day(due))
+
+    def shortage_alert(self) -> Iterator[Entry]:
+        if shortage := self.item.stock and self.item.stock.unavoidable:
+            advice = self.words.say(
+                "No order can arrive in time. Warn production, and try to bring an open order "
+                "forward or to buy nearby."
+            )
+            title = stock.shortage_text(self.words, shortage, self.item.material)
+            yield Entry(title=title, lines=(advice,), tone="alarm")
+
+    def orders_at_risk(self) -> Iterator[Entry]:
+        if self.item.stock:
+            yield from stock.orders_at_risk(self.words, self.item.stock, self.item.material)
+
+    def remark(self, notice: Notice) -> Entry:
+        return notice_entry(self.words, notice, self.today, self.item.material, self._commands)
+
+    @property
+    def _commands(self) -> MaterialCommands:
+        return MaterialCommands(self.item.material.number if self.name_material else None)
+
+    def _tone(self) -> Tone:
+        if self.item.stock and self.item.stock.unavoidable:
+            return "alarm"
+        return "order" if self.item.orders_to_place else "calm"
+
+    def _recorded(self) -> Iterator[str]:
+        for order in self.item.recorded_today:
+            yield self.words.say(
+                "Already recorded: {load}, due {day} ({order}).",
+                load=load_text(self.words, order.quantity_teu, order.mode, self.item.material),
+                day=self.words.day(order.due),
+                order=stock.order_name(self.words, order),
+            )
+
+    def _why_nothing(self) -> str:
+        calendar = self.item.material.case.calendar
+        if not calendar.is_order_day(self.today):
+            return self.words.say(
+                "Today is not an order day. The next is {day}.",
+                day=self.words.day(calendar.next_order_day(self.today)),
+            )
+        if self.item.advice and self.item.advice.guards:
+            return self.words.say("An order was called for, but a guard cancelled it.")
+        return self.words.say("No rule calls for an order.")
+
+    def _figures(self) -> Iterator[KeyFigure]:
+        words, item = self.words, self.item
+        if outlook := item.stock:
+            note = words.say("no shortage in sight")
+            if outlook.first_shortage:
+                note = words.say("short from {day}", day=words.short_day(outlook.first_shortage))
+            yield KeyFigure(words.say("Cover"), stock.cover_text(words, outlook.cover_days), note)
+        if barge := item.barge:
+            note = words.say("expected")
+            if other := barge.alternative:
+                rate = words.rate(other.eur_per_teu or 0, item.material)
+                note = f"{mode_text(words, other.mode)} {rate}"
+            yield KeyFigure(
+                words.say("Barge per {unit}", unit=item.material.unit),
+                words.rate(barge.expected_eur_per_teu, item.material, estimate=True),
+                note,
+            )
+
+    def _sections(self) -> Iterator[Section]:
+        words, item = self.words, self.item
+        if item.advice:
+            yield why_section(words, item.advice, item.material)
+        if item.barge:
+            yield self._freight(item.barge)
+        if item.stock:
+            yield stock.position_section(words, item.stock, item.material)
+            yield stock.open_orders_section(words, item.stock, item.material)
+
+    def _freight(self, barge: BargeOutlook) -> Section:
+        words, material = self.words, self.item.material
+        case = material.case
+
+        def per_unit(eur_per_teu: float, estimate: bool = False) -> str:
+            price = words.rate(eur_per_teu, material, estimate=estimate)
+            return words.say("{price} per {unit}", price=price, unit=material.unit)
+
+        arrival = words.say("Arrival on {day}.", day=words.day(barge.due))
+        chance = words.say("Chance of a stop: {chance}.", chance=words.chance(barge.stop_chance))
+        lines = [f"{arrival} {chance}"]
+        if case.tariff.priced_days_before:
+            priced = words.day(case.tariff.pricing_day(barge.due))
+            lines.append(words.say("The level of {day} sets the rate.", day=priced))
+        expected = per_unit(barge.expected_eur_per_teu, estimate=True)
+        entries = [Entry(title=words.say("Barge, expected"), value=expected, lines=tuple(lines))]
+        if other := barge.alternative:
+            mode = capitalised(mode_text(words, other.mode))
+            due = words.day(case.arrival_day(other, self.today))
+            entries.append(
+                Entry(
+                    title=words.say("{mode}, fixed", mode=mode),
+                    value=per_unit(other.eur_per_teu or 0),
+                    lines=(words.say("Arrival on {day}.", day=due),),
+                )
+            )
+        note = words.say(
+            "The expected rate assumes that on a stop day the load still arrives, by emergency "
+            "transport at {rate}.",
+            rate=per_unit(case.tariff.stop_eur_per_teu),
+        )
+        return Section(
+            title=words.say("Freight if ordered today"), entries=tuple(entries), note=note
+        )
+
+    def _inputs(self) -> Iterator[Entry]:
+        words, item = self.words, self.item
+        if item.stock:
+            figure = item.stock.position.figure
+            source = (
+                words.say("ERP export")
+                if figure.source == "erp"
+                else words.say("Typed in by a planner")
+            )
+            when = dated(words, figure.day, self.today)
+            yield Entry(title=words.say("Stock"), lines=(f"{source}, {when}.",))
+            if item.orders_exported:
+                when = dated(words, item.orders_exported, self.today)
+                orders = f"{words.say('ERP export')}, {when}."
+            elif item.stock.orders:
+                orders = words.say("As recorded by planners.")
+            else:
+                orders = words.say("None is open.")
+            yield Entry(title=words.say("Orders"), lines=(orders,))
+        if item.policy:
+            yield Entry(title=words.say("Policy"), lines=(policy_text(words, item),))
+
+
+def policy_text(words: Words, item: MaterialBriefing) -> str:
+    sentences = []
+    if policy := item.policy:
+        since = words.full_day(policy.in_force_since)
+        sentences.append(
+            words.say("Version {version}, in force since {day}.", version=policy.version, day=since)
+        )
+    if training := item.training:
+        years = f"{training.first_day.year}–{training.last_day.year}"
+        sentences.append(
+            words.say("Trained on simulated levels.")
+            if training.simulated_history
+            else words.say("Trained on the levels of {years}.", years=years)
+        )
+    return " ".join(sentences)

@@ -1,0 +1,61 @@
+"""The morning's letter, for one material or many, and the letter that replaces it on failure."""
+
+from dataclasses import replace
+from datetime import date
+
+from policies.desk.briefing import MorningBriefing
+from reports.mail.digest import digest_letter
+from reports.mail.letter import Entry, Letter, Section, clipped, joined
+from reports.mail.material import MaterialReport
+from reports.mail.river import river_figure, river_inputs, river_summary
+from reports.wording import commands
+from reports.wording.language import Words
+
+_LONGEST_NAME_IN_SUBJECT = 40
+_LONGEST_CAUSE = 4000
+
+
+def morning_letter(
+    words: Words, briefing: MorningBriefing, *, banner: str, name_material: bool
+) -> Letter:
+    name = ""
+    if len(briefing.materials) == 1:
+        report = MaterialReport(
+            words=words, item=briefing.materials[0], today=briefing.day, name_material=name_material
+        )
+        letter = report.letter(briefing.notices, river_inputs(words, briefing))
+        name = clipped(letter.about, _LONGEST_NAME_IN_SUBJECT) if name_material else ""
+    else:
+        letter = digest_letter(words, briefing)
+    credit = words.say(
+        "Gauge data: Wasserstraßen- und Schifffahrtsverwaltung des Bundes (WSV), PEGELONLINE, "
+        "unchecked raw values. Official forecasts: Bundesanstalt für Gewässerkunde (BfG)."
+    )
+    return replace(
+        letter,
+        subject=joined(letter.subject, name, river_summary(words, briefing)),
+        banner=banner,
+        figures=(river_figure(words, briefing), *letter.figures),
+        footer=(credit,),
+    )
+
+
+def failure_letter(words: Words, day: date, cause: str, *, banner: str) -> Letter:
+    headline = words.say("The morning run failed")
+    what_to_do = words.say(
+        "Planners may have had no advice for {day}: tell them. Find and fix the fault, then run "
+        "the morning again. Nothing will be sent twice.",
+        day=words.day(day),
+    )
+    lines = tuple(filter(str.strip, clipped(cause, _LONGEST_CAUSE).splitlines()))
+    return Letter(
+        subject=joined(words.say("No advice today"), headline, words.day(day)),
+        banner=banner,
+        action=Entry(
+            title=headline,
+            lines=(what_to_do,),
+            commands=(commands.DOCTOR, commands.RUN),
+            tone="alarm",
+        ),
+        sections=(Section(title=words.say("Cause"), entries=(Entry(lines=lines),)),),
+    )

@@ -1,0 +1,62 @@
+"""A letter as plain text, for the mail's text part and the terminal.
+
+Sentences are not wrapped: a phone or a terminal does that at its own width.
+"""
+
+from collections.abc import Iterator
+
+from policies.desk.briefing import MorningBriefing
+from reports.mail.letter import Entry, Letter, Section, one_line
+from reports.mail.morning import morning_letter
+from reports.wording.language import words_in
+
+
+def advice_text(
+    briefing: MorningBriefing, language: str = "en", banner: str = "", name_material: bool = False
+) -> str:
+    letter = morning_letter(
+        words_in(language), briefing, banner=banner, name_material=name_material
+    )
+    return letter_text(letter)
+
+
+def letter_text(letter: Letter) -> str:
+    action = letter.action
+    blocks = [
+        [letter.subject, letter.correction, letter.banner and f"[{letter.banner}]"],
+        [letter.about, *action.lines, *(f"  {command}" for command in action.commands)],
+        [
+            f"{figure.label}: {figure.value}" + (figure.note and f" ({figure.note})")
+            for figure in letter.figures
+        ],
+        *(list(_section_lines(section)) for section in (*letter.attention, *letter.sections)),
+        letter.footer,
+    ]
+    paragraphs = ("\n".join(map(one_line, filter(None, block))) for block in blocks)
+    return "\n\n".join(filter(None, paragraphs)) + "\n"
+
+
+def entry_heading(entry: Entry) -> str:
+    return f"{entry.title}: {entry.value}" if entry.value else entry.title
+
+
+def _section_lines(section: Section) -> Iterator[str]:
+    yield section.title.upper()
+    if section.layout == "sum":
+        width = max(len(entry.title) + len(entry.value) for entry in section.entries) + 2
+        for entry in section.entries:
+            yield f"  {entry.title}{entry.value:>{width - len(entry.title)}}"
+    else:
+        for entry in section.entries:
+            yield from _entry_lines(entry, inline=section.layout == "sources")
+    yield section.note
+
+
+def _entry_lines(entry: Entry, *, inline: bool) -> Iterator[str]:
+    lines = [*filter(None, [entry_heading(entry), entry.lead]), *entry.lines]
+    if inline and entry.title:
+        lines[:2] = [": ".join(lines[:2])]
+    for index, line in enumerate(lines):
+        yield f"  {line}" if index else f"- {line}"
+    for command in entry.commands:
+        yield f"    {command}"
