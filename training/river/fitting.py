@@ -76,13 +76,16 @@ def _fit_lead(table: Floats, departures: Floats, lead: int) -> LeadModel:
     spread = np.where(
         errors < 0, bounded_spread(below, usual_below), bounded_spread(above, usual_above)
     )
+    # The weights are themselves uncertain, the more so the fewer spells of this length were
+    # seen. With 15 years, the errors 21 days ahead in a year left out are about 8% wider.
+    wider = 1 + min(20 * min(lead, 21) / len(later), 0.25)
     return LeadModel(
         days=lead,
         median=_rounded(median),
-        below=_rounded(median - low),
-        above=_rounded(high - median),
-        usual_below=round(usual_below, _DIGITS),
-        usual_above=round(usual_above, _DIGITS),
+        below=_rounded(wider * (median - low)),
+        above=_rounded(wider * (high - median)),
+        usual_below=round(wider * usual_below, _DIGITS),
+        usual_above=round(wider * usual_above, _DIGITS),
         persistence=round(float(np.clip(today @ later / (today @ today), 0, 1)), _DIGITS),
         shape=_shape(errors / spread),
     )

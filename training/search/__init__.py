@@ -1,0 +1,1 @@
+"""The default training: small trees, searched on simulated cost."""

@@ -1,0 +1,70 @@
+"""The form in which trees are searched: for each order type, a few reasons to order.
+
+A reason is a set of limits that must all hold, such as "at most 5 days to spare, and a barge
+expected at no more than 150 EUR". Any tree can be read as reasons, and reasons as a tree.
+"""
+
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import NamedTuple
+
+from policies.rules.features import STOCK_FEATURES
+from policies.rules.trees import Leaf, Node, Split
+
+
+class Limit(NamedTuple):
+    feature: str
+    threshold: float
+    at_most: bool  # otherwise the feature must be above the threshold
+
+    def implies(self, other: "Limit") -> bool:
+        if (self.feature, self.at_most) != (other.feature, other.at_most):
+            return False
+        return self.threshold <= other.threshold if self.at_most else self.threshold >= other.threshold
+
+
+Reason = tuple[Limit, ...]
+Reasons = tuple[Reason, ...]
+Draft = tuple[Reasons, ...]  # by order type, in the case's order
+
+
+def essential(reasons: Iterable[Reason]) -> Reasons:
+    """Sorted, and without any reason that holds only when another does."""
+    distinct = sorted({tuple(sorted(reason)) for reason in reasons})
+    return tuple(
+        reason
+        for reason in distinct
+        if not any(other != reason and _implies(reason, other) for other in distinct)
+    )
+
+
+@lru_cache(maxsize=20_000)
+def as_tree(reasons: Reasons) -> Node:
+    """A small tree that orders exactly when one of the reasons holds. Every leaf is reachable."""
+    if not reasons or () in reasons:
+        return Leaf(order=bool(reasons))
+
+    def untidiness(limit: Limit) -> tuple[int, bool, Limit]:
+        left = sum(len(reason) for holds in (True, False) for reason in _given(reasons, limit, holds))
+        # A planner asks what the river does before counting stock.
+        return left, limit.feature in STOCK_FEATURES, limit
+
+    test = min({limit for reason in reasons for limit in reason}, key=untidiness)
+    holds, fails = as_tree(_given(reasons, test, True)), as_tree(_given(reasons, test, False))
+    if holds == fails:
+        return holds
+    at_most, above = (holds, fails) if test.at_most else (fails, holds)
+    return Split(test.feature, test.threshold, at_most, above)
+
+
+def _given(reasons: Reasons, test: Limit, holds: bool) -> Reasons:
+    """What is left to ask once the outcome of `test` is known."""
+    if holds:
+        return essential(
+            tuple(limit for limit in reason if not test.implies(limit)) for reason in reasons
+        )
+    return tuple(reason for reason in reasons if not any(limit.implies(test) for limit in reason))
+
+
+def _implies(reason: Reason, other: Reason) -> bool:
+    return all(any(limit.implies(wanted) for limit in reason) for wanted in other)

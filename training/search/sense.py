@@ -1,0 +1,114 @@
+"""What a planner would accept as a rule, whether or not history ever tested it.
+
+Every limit points the sensible way: less stock, a cheaper barge or a dearer one later never
+stop a barge order, and the reverse never starts one. So a tree behaves beyond the levels of
+history as it does at their edge, and no search can exploit a quirk of the years it saw.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from policies.rules.features import FEATURES, STOCK_FEATURES
+from policies.rules.trees import Node, leaf_count
+from policies.terms.case import Case, OrderType
+from training.search.reasons import Draft, Limit, Reason, Reasons, as_tree, essential
+
+MOST_LEAVES = 12
+
+# Whether a barge is ordered at or below the threshold. For other modes, the river's are reversed.
+_BARGE_AT_MOST = {
+    "spare_days": True,
+    "position_days": True,
+    "cover_days": True,
+    "expected_barge_eur": True,
+    "level_cm": False,
+    "forecast_7d_cm": False,
+    "forecast_14d_cm": False,
+}
+# Dearer barges to come are a reason to buy ahead by any mode.
+_BUYING_AHEAD = ("later_barge_eur", "barge_rise_eur")
+
+
+@dataclass(frozen=True)
+class Sense:
+    case: Case
+
+    def limit(self, kind: OrderType, feature: str, threshold: float) -> Limit | None:
+        """A round limit that points the sensible way. None if the feature has no such way."""
+        if feature in _BUYING_AHEAD:
+            at_most = False
+        elif feature in _BARGE_AT_MOST:
+            at_most = _BARGE_AT_MOST[feature] == (kind.on_river or feature in STOCK_FEATURES)
+        else:
+            return None
+        step = self.step(feature)
+        return Limit(feature, round(round(threshold / step) * step, 2) + 0.0, at_most)
+
+    def step(self, feature: str) -> float:
+        """Thresholds are multiples of this: whole days, 5 cm, and 5 EUR on the reference tariff."""
+        if FEATURES[feature] != "EUR/TEU":
+            return 5.0 if FEATURES[feature] == "cm" else 1.0
+        share = 0.01 if feature == "barge_rise_eur" else 0.05
+        rough = max(share * self.case.tariff.base_eur_per_teu, 0.01)
+        power = 10.0 ** math.floor(math.log10(rough))
+        return max(factor * power for factor in (1, 2, 5) if factor * power <= rough * 1.001)
+
+    def reasons(self, kind: OrderType, reasons: Iterable[Reason]) -> Reasons:
+        """Each with the limits that it must have: no full store, no barge dearer than rail."""
+        needed = [Limit("spare_days", self.fullest_spare_days(kind), True)]
+        if kind.on_river and self.dearest_barge_eur is not None:
+            needed.append(Limit("expected_barge_eur", self.dearest_barge_eur, True))
+        return essential(_tightest([*reason, *needed]) for reason in reasons)
+
+    def trees(self, draft: Draft) -> dict[str, Node]:
+        last_resort, reason = self._last_resort
+        return {
+            kind.name: as_tree(essential([*reasons, reason]) if kind is last_resort else reasons)
+            for kind, reasons in zip(self.case.order_types, draft, strict=True)
+        }
+
+    def fits(self, draft: Draft) -> bool:
+        return all(leaf_count(tree) <= MOST_LEAVES for tree in self.trees(draft).values())
+
+    def fullest_spare_days(self, kind: OrderType) -> float:
+        """With more to spare, a load ordered today would not fit the store."""
+        room_days = (self.case.capacity_teu - kind.quantity_teu) / self.case.demand.teu_per_day
+        return float(math.floor(room_days) + kind.lead_days - self.case.barge.lead_days)
+
+    @cached_property
+    def dearest_barge_eur(self) -> float | None:
+        """The rate of a mode that is no slower than the barge and could carry all demand."""
+        case = self.case
+        per_order_day_teu = case.demand.teu_per_day * 7 / len(set(case.calendar.order_days))
+        rates = [
+            kind.eur_per_teu
+            for kind in case.order_types
+            if kind.eur_per_teu is not None
+            and kind.eur_per_teu < case.tariff.stop_eur_per_teu
+            and kind.lead_days <= case.barge.lead_days
+            and kind.quantity_teu >= per_order_day_teu
+        ]
+        step = self.step("expected_barge_eur")
+        return round(math.floor(min(rates) / step) * step, 2) if rates else None
+
+    @cached_property
+    def _last_resort(self) -> tuple[OrderType, Reason]:
+        """The fastest type is ordered when a shortage is due by its arrival.
+
+        The safety net would do so anyway, but a tree that says "never" to an empty store reads
+        as a fault. The second limit ends the orders once enough is on its way.
+        """
+        kind = min(self.case.order_types, key=lambda kind: (kind.lead_days, kind.quantity_teu))
+        days = float(kind.lead_days - 1)
+        return kind, (Limit("position_days", days, True),)
+
+
+def _tightest(limits: list[Limit]) -> Reason:
+    distinct = set(limits)
+    return tuple(
+        limit
+        for limit in distinct
+        if not any(other != limit and other.implies(limit) for other in distinct)
+    )
