@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,7 +12,7 @@ from feeds.tables.cells import Cell, Row, quoted, text_of, word_key
 from feeds.tables.header import Layout
 from feeds.tables.table import RowError, Table, read_table
 
-_REQUIRED: dict[vocabulary.FileKind, list[tuple[str, ...]]] = {
+_REQUIRED: dict[str, list[tuple[str, ...]]] = {
     "stock": [("material",), ("on_hand",)],
     "orders": [("material",), ("order",), ("supplier",), ("open", "ordered"), ("due",)],
 }
@@ -37,7 +36,7 @@ class Export:
     faults: dict[str, list[str]]
 
 
-def read_export_table(path: Path, kind: vocabulary.FileKind, options: ErpOptions) -> Table:
+def read_export_table(path: Path, kind: str, options: ErpOptions) -> Table:
     usual = vocabulary.column_names(kind)
     own = {meaning: options.columns.get(meaning, ()) for meaning in usual}
     taken = {word_key(name) for names in own.values() for name in names}
@@ -73,7 +72,7 @@ class Tally:
         self._counted.append(RowNote(row.number, material.number, why))
 
     def skip(self, row: Row, material: WantedMaterial | None, why: str) -> None:
-        self.skipped.append(RowNote(row.number, material and material.number, why))
+        self.skipped.append(RowNote(row.number, material.number if material else None, why))
 
     def fault(self, material: WantedMaterial, fault: RowError | str) -> None:
         self.faults.setdefault(material.number, []).append(str(fault))
@@ -95,7 +94,7 @@ class Tally:
                 self.skip(row, material, why)
             elif material:
                 rows[material.number].append(row)
-            elif cell == "" or _is_total(cell):
+            elif cell == "" or vocabulary.is_total(cell):
                 self.skip(row, None, "a total or a note: no material number")
             elif has_lost_digits(text_of(cell)):
                 cause = "so a spreadsheet has cut the number short. Export the file again."
@@ -105,7 +104,7 @@ class Tally:
                 if maybe := index.find_by_first_word(cell):
                     doubtful.append((row, maybe))
         for row, material in doubtful:
-            if not rows[material.number] and not _is_total(table.cell(row, "material")):
+            if not rows[material.number] and not vocabulary.is_total(table.cell(row, "material")):
                 cause = (
                     f"which may or may not be {material.number}. Put the number alone in the cell."
                 )
@@ -127,7 +126,7 @@ class Tally:
         labels = [first] if first not in table.cells(row, "supplier") else []
         for meaning in ("plant", "location", "order"):
             labels += table.cells(row, meaning)
-        if any(map(_is_total, labels)) or any(
+        if any(map(vocabulary.is_total, labels)) or any(
             word_key(cell) in vocabulary.words("totals") for cell in table.cells(row, "description")
         ):
             return "a total"
@@ -152,13 +151,3 @@ class Tally:
 
 def _is_plant(cell: Cell, plant: str) -> bool:
     return identifier_key(plant) in map(identifier_key, (cell, text_of(cell).partition(" ")[0]))
-
-
-@lru_cache(maxsize=4096)
-def _is_total(cell: Cell) -> bool:
-    """As in "*", "Summe", "Total Quay" or "100234 Ergebnis"."""
-    parts = cell.split() if isinstance(cell, str) else []
-    totals = vocabulary.words("totals")
-    return bool(parts) and (
-        parts[0].startswith("*") or word_key(parts[0]) in totals or word_key(parts[-1]) in totals
-    )

@@ -1,13 +1,11 @@
 """The words that exports use, from vocabulary.toml."""
 
 import tomllib
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
-from typing import Any, Literal
+from typing import Any
 
-from feeds.tables.cells import word_key
-
-FileKind = Literal["stock", "orders"]
+from feeds.tables.cells import Cell, word_key
 
 
 @cache
@@ -15,7 +13,7 @@ def _vocabulary() -> dict[str, Any]:
     return tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_text("utf-8"))
 
 
-def column_names(kind: FileKind) -> dict[str, list[str]]:
+def column_names(kind: str) -> dict[str, list[str]]:
     columns = _vocabulary()["columns"]
     return {**columns["shared"], **columns[kind]}
 
@@ -28,3 +26,13 @@ def kilograms_per_unit() -> dict[str, float]:
 def words(group: str) -> frozenset[str]:
     """As `word_key` gives them."""
     return frozenset(map(word_key, _vocabulary()["words"][group]))
+
+
+@lru_cache(maxsize=4096)
+def is_total(cell: Cell) -> bool:
+    """As in "*", "Summe", "Total Quay" or "100234 Ergebnis"."""
+    parts = cell.split() if isinstance(cell, str) else []
+    totals = words("totals")
+    return bool(parts) and (
+        parts[0].startswith("*") or word_key(parts[0]) in totals or word_key(parts[-1]) in totals
+    )

@@ -52,14 +52,14 @@ class Layout:
 
     def _meanings(self, label: str) -> Iterator[tuple[str, int, str]]:
         words = [word_key(word) for word in _WORD.findall(plain_forms(label))]
-        unit = next((word for word in reversed(words[1:]) if word in self.units), "")
-        keys = {word_key(label): "", _without_accents(label): ""}
-        if unit:
-            bare = "".join(word for word in words if word not in (unit, "in"))
-            keys |= {bare: unit}
-        for key, key_unit in keys.items():
+        unit = next((word for word in reversed(words) if word in self.units), "")
+        for key in (word_key(label), _without_accents(label)):
             if key in self._exact:
-                yield *self._exact[key], key_unit
+                # "t/day" has a unit, but the "to" of "Still to be delivered" is no tonne.
+                yield *self._exact[key], unit if unit in (words[0], words[-1]) else ""
+        bare = "".join(word for word in words if word not in (unit, "in"))
+        if unit and bare in self._exact:
+            yield *self._exact[bare], unit
         for pattern, (meaning, rank) in self._patterns.items():
             if fnmatchcase(word_key(label), pattern):
                 yield meaning, rank, unit

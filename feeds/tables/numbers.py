@@ -14,11 +14,10 @@ NumberFormat = Literal["decimal-point", "decimal-comma"]
 _LARGEST = 1e15
 _SIGNED = re.compile(r"([-+]?) ?([\d.,][\d.,' ]*?(?:[eE][-+]?\d{1,3})?) ?(-?)", re.ASCII)
 _LOOKALIKES = str.maketrans("−–’", "--'")
+_SHAPE = r"(\d*|[1-9]\d{0,2}(?:[%s' ]\d{3})+)(?:[%s](\d*))?([eE][-+]?\d+)?"
 _SHAPES: dict[NumberFormat, re.Pattern[str]] = {
-    name: re.compile(
-        rf"(\d*|[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+)(?:[{mark}](\d*))?([eE][-+]?\d+)?", re.ASCII
-    )
-    for name, group, mark in (("decimal-point", ",", "."), ("decimal-comma", ".", ","))
+    "decimal-point": re.compile(_SHAPE % (",", "."), re.ASCII),
+    "decimal-comma": re.compile(_SHAPE % (".", ","), re.ASCII),
 }
 
 

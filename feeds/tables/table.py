@@ -85,10 +85,13 @@ class Table:
                     cause = f'two columns are named "{best.label}", and they differ here.'
                     raise self.fault(row, f"{cause} Remove or rename one.")
 
-    def unknown_labels(self) -> list[str]:
+    def unknown_columns(self) -> list[Column]:
         known = self._indexes(self.columns)
-        cells = enumerate(self.header.cells)
-        return [text_of(cell) for index, cell in cells if cell != "" and index not in known]
+        return [
+            Column(index=index, label=text_of(cell))
+            for index, cell in enumerate(self.header.cells)
+            if cell != "" and index not in known
+        ]
 
     def numbers(
         self, meanings: Collection[str], stated: NumberFormat | None = None, remedy: str = ""

@@ -1,0 +1,137 @@
+"""A site's materials, one to a row, from CSV or XLSX."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from difflib import get_close_matches
+from pathlib import Path
+
+from feeds.erp.identifiers import has_lost_digits, identifier, identifier_key
+from feeds.erp.options import NUMBER_REMEDY, ErpOptions
+from feeds.tables.cells import Cell, CellError, Row, plain_forms, quoted, text_of, word_key
+from feeds.tables.header import Column, Layout
+from feeds.tables.numbers import Numbers
+from feeds.tables.table import RowError, Table, read_table
+from policies.errors import InputError
+
+_TEXTS = ("material", "name", "like", "unit", "planners", "tariff", "suppliers")
+_FIGURES = (
+    "tonnes_per_teu",
+    "demand_per_day",
+    "capacity",
+    "holding_eur_per_teu_day",
+    "shortage_eur_per_teu",
+)
+_OF_AN_ORDER_TYPE = re.compile(
+    r"(.+?)[ _]+(quantity|lead[ _]days|eur[ _]per[ _]teu)", re.IGNORECASE
+)
+_SUPPLIER = re.compile(r"[\s,;]*([^=]*[^=\s])\s*=\s*([^\s,;=]+)[\s,;]*")
+_LAYOUT = Layout(
+    names={key: [key] for key in (*_TEXTS, *_FIGURES)} | {"comment": ["comment", "Bemerkung"]},
+    required=[("material",)],
+)
+
+
+def read_material_table(path: Path, options: ErpOptions) -> list[tuple[int, dict[str, object]]]:
+    """Each row's number and its values by column, without blanks. Ranges are not checked here."""
+    table = _with_order_types(read_table(path, _LAYOUT))
+    keys = [key for key in table.columns if key != "comment"]
+    table.require_single(keys)
+    figures = [key for key in keys if key not in _TEXTS]
+    numbers = table.numbers(figures, options.number_format, NUMBER_REMEDY)
+    readers = {key: _reader(key, numbers, options) for key in keys}
+    materials = []
+    faults: list[str] = []
+    rows_by_key: dict[str, int] = {}
+    for row in table.rows:
+        if text_of(row.cells[0]).startswith("#"):
+            continue
+        values, row_faults = _values(table, row, readers)
+        if "material" in values:
+            first = rows_by_key.setdefault(identifier_key(str(values["material"])), row.number)
+            if first != row.number:
+                row_faults.append(
+                    table.cell_fault(row, "material", f"as in row {first}. Keep one.")
+                )
+        materials.append((row.number, values))
+        faults += map(str, row_faults)
+    if faults:
+        raise InputError.listing(faults)
+    return materials
+
+
+def _with_order_types(table: Table) -> Table:
+    """Adds the columns such as rail_lead_days; any other unknown one is a fault."""
+    columns, faults = dict(table.columns), []
+    for column in table.unknown_columns():
+        if parts := _OF_AN_ORDER_TYPE.fullmatch(plain_forms(column.label)):
+            key = f"{parts[1]}_{parts[2].replace(' ', '_')}".lower()
+            columns[key] = [*columns.get(key, ()), column]
+        else:
+            faults.append(str(table.fault(table.header, _unknown(column))))
+    if faults:
+        raise InputError.listing(faults)
+    return replace(table, columns=columns)
+
+
+def _unknown(column: Column) -> str:
+    known = [*_TEXTS, *_FIGURES, "TYPE_quantity", "TYPE_lead_days", "TYPE_eur_per_teu", "comment"]
+    close = get_close_matches(column.label.lower(), known, n=1)
+    remedy = f"Is it {close[0]}?" if close else f"The columns are {', '.join(known)}."
+    return f"the column {quoted(column.label)} is unknown. {remedy}"
+
+
+def _values(
+    table: Table, row: Row, readers: dict[str, Callable[[Cell], object]]
+) -> tuple[dict[str, object], list[RowError]]:
+    if table.is_shifted(row):
+        return {}, [table.shifted_fault(row)]
+    values, faults = {}, []
+    for key, reader in readers.items():
+        if key == "material" or table.cell(row, key) != "":
+            try:
+                values[key] = table.read(row, key, reader)
+            except RowError as fault:
+                faults.append(fault)
+    return values, faults
+
+
+def _reader(key: str, numbers: Numbers, options: ErpOptions) -> Callable[[Cell], object]:
+    units = options.units()
+
+    def unit(cell: Cell) -> str:
+        kilograms = units.get(word_key(cell), 0)
+        if kilograms not in (None, 1000):
+            raise CellError("but a material is planned in TEU or t. Use one of them.")
+        return "t" if kilograms else "TEU"
+
+    def days(cell: Cell) -> int:
+        if not (value := numbers.read(cell)).is_integer():
+            raise CellError("but lead times are whole days. Round it up.")
+        return int(value)
+
+    readers: dict[str, Callable[[Cell], object]] = {
+        "material": _material_number,
+        "like": _material_number,
+        "name": lambda cell: " ".join(text_of(cell).split()),
+        "tariff": text_of,
+        "unit": unit,
+        "planners": lambda cell: re.findall(r"[^\s,;]+", text_of(cell)),
+        "suppliers": _suppliers,
+    }
+    return readers.get(key, days if key.endswith("_lead_days") else numbers.read)
+
+
+def _material_number(cell: Cell) -> str:
+    number = identifier(cell)
+    if not number or has_lost_digits(number):
+        raise CellError("but the material's whole number is needed. Enter it as text.")
+    return number
+
+
+def _suppliers(cell: Cell) -> dict[str, str]:
+    text = text_of(cell)
+    pairs = _SUPPLIER.findall(text)
+    if _SUPPLIER.sub("", text) or len(dict(pairs)) < len(pairs):
+        raise CellError("but each supplier needs one mode. Write it like 700100=barge 700200=rail.")
+    return dict(pairs)
