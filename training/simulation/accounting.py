@@ -93,3 +93,11 @@ def price_orders(window: Window, orders: Iterable[Order]) -> Outcome:
     return Outcome(
         window=window, orders=placed, stock_teu=stock_teu, lost_teu=lost_teu, freight_eur=freight
     )
+
+
+def stock_limits_teu(window: Window) -> NDArray[np.float64]:
+    """The capacity on each day, or more where the opening deliveries alone overfill the store."""
+    capacity = np.full(window.days, float(window.case.capacity_teu))
+    if not window.opening.deliveries and window.opening.stock_teu <= window.case.capacity_teu:
+        return capacity
+    return np.asarray(np.maximum(capacity, price_orders(window, ()).stock_teu))

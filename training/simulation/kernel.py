@@ -22,6 +22,8 @@ Ints = NDArray[np.int64]
 STOCK_DAYS, POSITION_DAYS, COVER_DAYS, SPARE_DAYS, FIRST_RIVER_COLUMN = range(5)
 WAIT, ORDER = -1, -2
 
+_CLEAR_DAYS = 0.02  # more than rounding to hundredths can move a feature
+
 
 class Terms(NamedTuple):
     """A case by day. Arrays run on past the window, since the morning looks that far."""
@@ -78,7 +80,8 @@ def play(
     log: Log,
 ) -> None:
     """Follow the trees from day `start` until before `stop`. `river` has a row for each."""
-    for day in range(start, stop):
+    # Knowing that an index is not negative spares the compiler a test at every look-up.
+    for day in range(max(start, 0), stop):
         begin_day(terms, store, day)
         for kind in range(len(forest.roots)):
             if not 0 <= terms.due[day, kind] < terms.days:
@@ -138,10 +141,7 @@ def read_stock_features(terms: Terms, store: Store, day: int, features: Floats) 
 def stock_feature(terms: Terms, store: Store, day: int, column: int) -> float:
     if column == COVER_DAYS:
         return _cover_days(terms, store, day)
-    quantity = store.stock_teu[day + 1]
-    if column != STOCK_DAYS:
-        quantity += store.on_order_teu[0]
-    whole, part = _days_covered(terms, day + 1, quantity)
+    whole, part = _days_covered(terms, day + 1, _counted_teu(store, day, column))
     days = whole + part
     if column == SPARE_DAYS:
         days -= terms.bridge_days[day]
@@ -178,19 +178,39 @@ def find_exposure(terms: Terms, later_teu: Floats) -> None:
 def _leaf(terms: Terms, store: Store, forest: Forest, river: Floats, day: int, kind: int) -> int:
     node: int = forest.roots[kind]
     while forest.column[node] >= 0:
-        column = forest.column[node]
+        column, threshold = forest.column[node], forest.threshold[node]
         if column >= FIRST_RIVER_COLUMN:
-            value = river[column - FIRST_RIVER_COLUMN]
+            at_most = river[column - FIRST_RIVER_COLUMN] <= threshold
         else:
-            value = stock_feature(terms, store, day, column)
-        node = node + 1 if value <= forest.threshold[node] else forest.above[node]
+            at_most = _stock_is_at_most(terms, store, day, column, threshold)
+        node = node + 1 if at_most else forest.above[node]
     return node
+
+
+@compiled
+def _stock_is_at_most(terms: Terms, store: Store, day: int, column: int, threshold: float) -> bool:
+    """Compares in TEU where the answer is clear, since dividing is most of a feature's cost."""
+    if column != COVER_DAYS:
+        quantity, demand = _counted_teu(store, day, column), terms.demand_teu[day + 1]
+        if quantity < demand * terms.steady_days[day + 1]:
+            days = threshold + terms.bridge_days[day] if column == SPARE_DAYS else threshold
+            if quantity > demand * (days + _CLEAR_DAYS):
+                return False
+            if quantity < demand * (days - _CLEAR_DAYS):
+                return True
+    return stock_feature(terms, store, day, column) <= threshold
+
+
+@compiled
+def _counted_teu(store: Store, day: int, column: int) -> float:
+    on_order: float = 0.0 if column == STOCK_DAYS else store.on_order_teu[0]
+    return float(store.stock_teu[day + 1]) + on_order
 
 
 @compiled
 def _project(terms: Terms, store: Store, first: int, last: int) -> None:
     stock = store.stock_teu[first]
-    for day in range(first, last + 1):
+    for day in range(max(first, 0), last + 1):
         stock, store.lost_teu[day] = _served(stock + store.arriving_teu[day], terms.demand_teu[day])
         store.stock_teu[day + 1] = stock
 

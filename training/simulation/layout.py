@@ -71,6 +71,16 @@ def flatten(trees: Sequence[Node], columns: Mapping[str, int] = COLUMNS) -> Fore
     )
 
 
+def joined(forests: Sequence[Forest]) -> Forest:
+    """One after the other."""
+    starts = np.cumsum([0, *(len(forest.column) for forest in forests[:-1])])
+    moved = [
+        forest._replace(roots=forest.roots + start, above=forest.above + start)
+        for forest, start in zip(forests, starts, strict=True)
+    ]
+    return Forest(*map(np.concatenate, zip(*moved, strict=True)))
+
+
 def lay_out(window: Window) -> Terms:
     terms = _terms(window.case, window.first_day, window.days)
     if not window.opening.deliveries:

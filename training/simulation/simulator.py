@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from policies.decision.projection import HORIZON_DAYS
+from policies.decision.projection import HORIZON_DAYS, Delivery
 from policies.rules.trees import Node
 from training.simulation import kernel
 from training.simulation.accounting import Costs, Outcome, price_orders
@@ -18,7 +18,7 @@ from training.simulation.layout import (
     lay_out,
     river_rows,
 )
-from training.simulation.window import Window
+from training.simulation.window import Opening, Window
 
 Trees = Mapping[str, Node]  # by order type
 
@@ -142,6 +142,15 @@ class Plant:
         self._advance(stumps, np.ascontiguousarray(wanted, np.float64), False, log)
         return log.stock_features[start : self.today]
 
+    def opening(self) -> Opening:
+        """Stock and open orders on the morning of the next day to be played."""
+        arriving, today = self.store.arriving_teu, self.today
+        deliveries = tuple(
+            Delivery(self.window.day(day), float(arriving[day]))
+            for day in (today + np.flatnonzero(arriving[today:])).tolist()
+        )
+        return Opening(float(self.store.stock_teu[today]), deliveries)
+
     def begin_day(self) -> int:
         """Take in the next day's deliveries and serve its demand. Returns that day."""
         self._require_days(1)
@@ -162,8 +171,7 @@ class Plant:
         kernel.apply_safety_net(self.terms, self.store, self.today - 1)
 
     def outcome(self) -> Outcome:
-        kinds, placed = self.window.case.order_types, np.argwhere(self.store.ordered).tolist()
-        return price_orders(self.window, (self.window.order(d, kinds[k]) for d, k in placed))
+        return price_orders(self.window, self.window.orders(self.store.ordered))
 
     def _advance(self, forest: Forest, rows: Floats, safety_net: bool, log: Log) -> None:
         self._require_days(len(rows))

@@ -1,5 +1,6 @@
 """A run of days with known barge rates, and the stock that it opens with."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -113,14 +114,16 @@ class Window:
                 arriving[day] += delivery.quantity_teu
         return arriving
 
-    def order(self, day: int, order_type: OrderType) -> Order:
-        """An order of the usual size, due after the usual lead time."""
-        return Order(
-            day=self.day(day),
-            order_type=order_type.name,
-            quantity_teu=order_type.quantity_teu,
-            due=self.case.arrival_day(order_type, self.day(day)),
-        )
+    def orders(self, ordered: NDArray[np.bool_]) -> Iterator[Order]:
+        """Those marked by [day, order type], of the usual size and due after the usual time."""
+        for index, kind in np.argwhere(ordered).tolist():
+            day, order_type = self.day(index), self.case.order_types[kind]
+            yield Order(
+                day=day,
+                order_type=order_type.name,
+                quantity_teu=order_type.quantity_teu,
+                due=self.case.arrival_day(order_type, day),
+            )
 
 
 def complete_levels(history: LevelHistory, first: date, last: date) -> LevelHistory:

@@ -1,0 +1,103 @@
+"""What a planner who knew the future would have ordered, beside what was known that morning."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from policies.decision.projection import HORIZON_DAYS
+from policies.errors import InputError
+from policies.terms.case import Case
+from training.perfect.milp import MilpLimits
+from training.perfect.solve import Solver, solve_perfect
+from training.progress import Progress, silent
+from training.simulation.kernel import Floats, Ints
+from training.simulation.layout import RiverTable
+from training.simulation.simulator import Plant
+from training.simulation.window import Opening, Window
+
+_FEWEST_DAYS_KEPT, _MOST_DAYS_KEPT = 30, 180
+
+# A MILP takes minutes to close the last percent, and a time limit would not be repeatable.
+MILP_LIMITS = MilpLimits(gap=0.01)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Labels:
+    """One order type's rows. A day appears once for each window that holds it."""
+
+    days: Ints  # as ordinals
+    features: Floats  # [row, layout.COLUMNS], after the day's orders of earlier types
+    ordered: NDArray[np.bool_]
+
+    def __len__(self) -> int:
+        return len(self.days)
+
+    def take(self, rows: Ints | NDArray[np.bool_]) -> "Labels":
+        return Labels(
+            days=self.days[rows], features=self.features[rows], ordered=self.ordered[rows]
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Labelling:
+    by_type: dict[str, Labels]
+    windows: int
+    inexact_windows: int  # solved by the MILP, to within MILP_LIMITS
+
+
+def planning_days(case: Case) -> int:
+    """How long today's order matters: until it has arrived and a full store is used up."""
+    longest_lead = max(kind.lead_days for kind in case.order_types)
+    return longest_lead + min(round(case.capacity_teu / case.demand.teu_per_day), HORIZON_DAYS)
+
+
+def fewest_labelled_days(case: Case) -> int:
+    return planning_days(case) + _FEWEST_DAYS_KEPT
+
+
+def label(
+    window: Window,
+    river: RiverTable,
+    *,
+    windows: int,
+    rng: np.random.Generator,
+    solver: Solver = "auto",
+    progress: Progress = silent,
+) -> Labelling:
+    """Solve parts of the window with perfect information, varying length and opening stock.
+
+    The last `planning_days` of each part are dropped, since there the end distorts the orders.
+    """
+    case, tail = window.case, planning_days(window.case)
+    if window.days < fewest_labelled_days(case):
+        raise InputError(
+            f"{window.first_day} to {window.last_day} is too short to learn from: labels need "
+            f"at least {fewest_labelled_days(case)} days. Train on more years."
+        )
+    full_days = math.floor(case.capacity_teu / case.demand.teu_per_day)
+    days, features, ordered, inexact = [], [], [], 0
+    for number in range(windows):
+        kept = min(int(rng.integers(_FEWEST_DAYS_KEPT, _MOST_DAYS_KEPT + 1)), window.days - tail)
+        # One start in each equal stretch, so that no drought is left out by chance.
+        start = int((number + rng.random()) / windows * (window.days - tail - kept + 1))
+        opening = Opening(int(rng.integers(full_days + 1)) * case.demand.teu_per_day)
+        part = window.part(window.day(start), window.day(start + kept + tail - 1), opening)
+        plan = solve_perfect(part, solver, MILP_LIMITS)
+        inexact += not plan.optimal
+
+        stock = Plant(part).replay(plan.ordered[:kept])
+        seen = np.repeat(river[start : start + kept, None], len(case.order_types), axis=1)
+        days.append(part.first_day.toordinal() + np.arange(kept))
+        features.append(np.concatenate([stock, seen], axis=2))
+        ordered.append(plan.ordered[:kept])
+        progress("Labelling", number + 1, windows)
+
+    all_days, all_ordered = np.concatenate(days), np.concatenate(ordered)
+    all_features = np.concatenate(features)
+    by_type = {}
+    for index, kind in enumerate(case.order_types):
+        rows = Labels(days=all_days, features=all_features[:, index], ordered=all_ordered[:, index])
+        by_type[kind.name] = rows.take(~np.isnan(rows.features[:, 0]))  # its order days
+    return Labelling(by_type=by_type, windows=windows, inexact_windows=inexact)

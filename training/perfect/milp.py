@@ -1,0 +1,170 @@
+"""The replenishment problem as one PuLP model (Müllerklein 2025, section 2.4).
+
+On a scenario tree it is equations 2.6 to 2.10; on a single scenario, 2.1 to 2.5. The first
+day's demand and the credit for closing stock are added, as a backtest counts them.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pulp
+from numpy.typing import NDArray
+
+from policies.errors import InputError, NotDoneError
+from policies.terms.schedule import NOT_ORDERABLE
+from training.perfect.scenarios import Scenario, ScenarioTree, TreeNode
+from training.simulation.accounting import stock_limits_teu
+from training.simulation.window import Window
+
+MilpSolver = Literal["highs", "gurobi"]
+
+_HALF_A_CENT = 0.004
+
+
+@dataclass(frozen=True, kw_only=True)
+class MilpLimits:
+    """When to stop short of a proof. Only `gap` gives the same answer on every machine."""
+
+    seconds: float | None = None
+    gap: float = 0.0  # as a share of the cost
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class MilpSolution:
+    ordered: NDArray[np.bool_]  # [day, order type], for the days before the first branching
+    expected_eur: float
+    optimal: bool
+
+
+def solve_milp(
+    window: Window,
+    tree: ScenarioTree,
+    solver: MilpSolver,
+    limits: MilpLimits,
+    *,
+    fractional_later: bool = False,
+) -> MilpSolution:
+    """Rates come from `tree`. `fractional_later` allows part loads after the first branching."""
+    model = _Model(window, tree, fractional_later)
+    if solver == "gurobi":
+        _run_gurobi(model.problem, limits)
+    else:
+        options = {"gapRel": limits.gap, "gapAbs": _HALF_A_CENT, "timeLimit": limits.seconds}
+        model.problem.solve(pulp.HiGHS(msg=False, **options))
+    # `status` says optimal at a time limit too.
+    finished = model.problem.sol_status == pulp.LpSolutionOptimal
+    if not finished and not _has_plan(model.problem, solver):
+        raise NotDoneError(
+            f"The solver {solver} stopped before it found any orders for {window.first_day} to "
+            f"{window.last_day}. Allow it more time, or choose fewer days."
+        )
+    ordered = np.zeros((window.days, len(window.case.order_types)), np.bool_)
+    for (day, kind, node), order in model.orders.items():
+        if not node:
+            ordered[day, kind] = order.varValue > 0.5
+    return MilpSolution(
+        ordered=ordered,
+        expected_eur=float(model.problem.objective.value()),
+        optimal=finished and limits.gap == 0,
+    )
+
+
+class _Model:
+    """Scenarios share a variable for as long as they cannot be told apart."""
+
+    def __init__(self, window: Window, tree: ScenarioTree, fractional_later: bool) -> None:
+        self.problem = pulp.LpProblem("replenishment", pulp.LpMinimize)
+        self.orders: dict[tuple[int, int, TreeNode], Any] = {}  # x
+        self._stock: dict[tuple[int, TreeNode], Any] = {}  # y
+        self._lost: dict[tuple[int, TreeNode], Any] = {}  # p
+        self._window, self._tree, self._fractional_later = window, tree, fractional_later
+        self._limits_teu = stock_limits_teu(window).tolist()
+        self._inflow_teu = window.opening_arrivals_teu().tolist()
+        self._cost_eur: dict[Any, float] = defaultdict(float)
+        for scenario in tree.scenarios:
+            self._add(scenario)
+        self.problem.setObjective(pulp.LpAffineExpression(self._cost_eur))
+
+    def _add(self, scenario: Scenario) -> None:
+        window, case, chance = self._window, self._window.case, scenario.probability
+        arriving = self._add_orders(scenario)
+        shortest_lead = min(kind.lead_days for kind in case.order_types)
+        stock = window.opening.stock_teu
+        for day in range(window.days):
+            # A day's stock is settled by the last orders that can still reach it.
+            key = day, self._tree.node(scenario, day - shortest_lead)
+            if key not in self._stock:
+                self._add_day(key, stock + pulp.LpAffineExpression(arriving[day]))
+            stock = self._stock[key]
+            self._cost_eur[stock] += chance * case.holding_eur_per_teu_day
+            self._cost_eur[self._lost[key]] += chance * case.shortage_eur_per_teu
+        self._cost_eur[stock] -= chance * case.closing_credit_eur_per_teu
+
+    def _add_orders(self, scenario: Scenario) -> dict[int, list[tuple[Any, float]]]:
+        """The loads that could arrive on each day."""
+        arriving = defaultdict(list)
+        for index, kind in enumerate(self._window.case.order_types):
+            for day, due in enumerate(self._window.schedule.due[index]):
+                if due == NOT_ORDERABLE:
+                    continue
+                node = self._tree.node(scenario, day)
+                if (day, index, node) not in self.orders:
+                    whole = not (node and self._fractional_later)
+                    self.orders[day, index, node] = self._variable("x", len(self.orders), 1, whole)
+                order = self.orders[day, index, node]
+                rate = scenario.barge_eur[due] if kind.eur_per_teu is None else kind.eur_per_teu
+                self._cost_eur[order] += scenario.probability * kind.quantity_teu * float(rate)
+                arriving[due].append((order, kind.quantity_teu))
+        return arriving
+
+    def _add_day(self, key: tuple[int, TreeNode], available: Any) -> None:
+        day, number, case = key[0], len(self._stock), self._window.case
+        demand, limit = self._window.schedule.demand_teu[day], self._limits_teu[day]
+        stock = self._stock[key] = self._variable("y", number, limit)
+        lost = self._lost[key] = self._variable("p", number, demand)
+        self.problem.addConstraint(stock == available + self._inflow_teu[day] + lost - demand)
+        # The balance alone lets a plan refuse demand while it has stock. That only adds holding
+        # cost, unless the closing credit is above the cost of a shortage. Then it is ruled out.
+        if case.closing_credit_eur_per_teu > case.shortage_eur_per_teu:
+            empty = self._variable("z", number, 1, whole=True)
+            self.problem.addConstraint(lost <= demand * empty)
+            self.problem.addConstraint(stock <= limit * (1 - empty))
+
+    def _variable(self, symbol: str, number: int, most: float, whole: bool = False) -> Any:
+        category = pulp.LpInteger if whole else pulp.LpContinuous
+        return pulp.LpVariable(f"{symbol}{number}", 0, most, category)
+
+
+def _run_gurobi(problem: Any, limits: MilpLimits) -> None:
+    try:
+        import gurobipy
+    except ImportError:
+        raise InputError(
+            "Gurobi is not installed. Install kaub-advisor[gurobi], or use the solver highs."
+        ) from None
+    # PuLP drops `gapRel=0`, and without an environment of its own Gurobi greets on stdout.
+    solver = pulp.GUROBI(
+        msg=False,
+        manageEnv=True,
+        timeLimit=limits.seconds,
+        MIPGap=limits.gap,
+        MIPGapAbs=_HALF_A_CENT,
+    )
+    try:
+        problem.solve(solver)
+    except gurobipy.GurobiError as error:
+        raise NotDoneError(
+            f"Gurobi refused the problem: {str(error).rstrip('.')}. Use the solver highs, or "
+            "choose fewer days."
+        ) from None
+    finally:
+        solver.close()
+
+
+def _has_plan(problem: Any, solver: MilpSolver) -> bool:
+    if solver == "highs":
+        return bool(problem.sol_status == pulp.LpSolutionIntegerFeasible)
+    # PuLP calls a stopped Gurobi run unsolved, but fills in the best values that it had.
+    return all(variable.varValue is not None for variable in problem.variables())

@@ -1,0 +1,37 @@
+"""Barge rates as a scenario tree (Müllerklein 2025, section 2.4.2)."""
+
+import math
+from bisect import bisect_right
+from dataclasses import dataclass
+
+from training.simulation.kernel import Floats
+
+# The branches taken from the root so far. Scenarios at one node must order alike.
+TreeNode = tuple[int, ...]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Scenario:
+    probability: float
+    branches: TreeNode  # one for each branching day
+    barge_eur: Floats  # by day of arrival
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScenarioTree:
+    branching_days: tuple[int, ...]  # on these mornings it turns out which branch was taken
+    scenarios: tuple[Scenario, ...]
+
+    def __post_init__(self) -> None:
+        total = sum(scenario.probability for scenario in self.scenarios)
+        if not math.isclose(total, 1):
+            raise ValueError(f"the probabilities add up to {total}; expected 1.")
+
+    @classmethod
+    def certain(cls, barge_eur: Floats) -> "ScenarioTree":
+        """The tree of a planner who knows the future."""
+        only = Scenario(probability=1.0, branches=(), barge_eur=barge_eur)
+        return cls(branching_days=(), scenarios=(only,))
+
+    def node(self, scenario: Scenario, day: int) -> TreeNode:
+        return scenario.branches[: bisect_right(self.branching_days, day)]
