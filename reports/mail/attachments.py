@@ -42,6 +42,11 @@ def traces_file(words: Words, briefing: MorningBriefing, letter: Letter) -> Atta
 
 
 def orders_file(words: Words, briefing: MorningBriefing) -> Attachment:
+    workbook = xlsx_bytes(_orders_table(words, briefing), _materials_table(words, briefing))
+    return Attachment(words.say("orders-{day}", day=briefing.day) + ".xlsx", _XLSX, workbook)
+
+
+def _orders_table(words: Words, briefing: MorningBriefing) -> Table:
     rows: list[tuple[Value, ...]] = []
     for item in briefing.materials:
         if item.advice is None:
@@ -59,7 +64,7 @@ def orders_file(words: Words, briefing: MorningBriefing) -> Attachment:
                     round(order.quantity_teu * material.units_per_teu, 3),
                     material.unit,
                     order.due,
-                    item.stock and item.stock.cover_days,
+                    item.stock.cover_days if item.stock else None,
                     words.say("To order") if to_place else words.say("Already recorded"),
                     f"{reason.title}: {' '.join(reason.lines)}",
                 )
@@ -76,7 +81,30 @@ def orders_file(words: Words, briefing: MorningBriefing) -> Attachment:
         words.say("Status"),
         words.say("Why"),
     )
-    table = Table(title=words.say("Proposed orders"), columns=columns, rows=rows)
-    return Attachment(
-        words.say("orders-{day}", day=briefing.day) + ".xlsx", _XLSX, xlsx_bytes(table)
+    return Table(title=words.say("Proposed orders"), columns=columns, rows=rows)
+
+
+def _materials_table(words: Words, briefing: MorningBriefing) -> Table:
+    """The mail lists only the most urgent; here a planner can look up any."""
+    rows: list[tuple[Value, ...]] = []
+    for item in briefing.materials:
+        report = MaterialReport(words=words, item=item, today=briefing.day, name_material=True)
+        rows.append(
+            (
+                item.material.number,
+                item.material.name,
+                report.subject(),
+                item.stock.cover_days if item.stock else None,
+                item.stock.first_shortage if item.stock else None,
+                item.policy.version if item.policy else None,
+            )
+        )
+    columns = (
+        words.say("Material"),
+        words.say("Name"),
+        words.say("Advice"),
+        words.say("Cover in days"),
+        words.say("First shortage"),
+        words.say("Policy"),
     )
+    return Table(title=words.say("All materials"), columns=columns, rows=rows)

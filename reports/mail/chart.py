@@ -25,15 +25,16 @@ from policies.river.levels import LevelHistory
 from policies.river.outlook import RiverOutlook
 from reports.wording.language import Words
 
-_WIDTH, _DPI = 5.2, 200  # lengths are in inches
-_LEFT, _RIGHT, _ABOVE, _BELOW = 0.56, 0.68, 0.62, 0.3
+_WIDTH, _DPI = 5.2, 180  # lengths are in inches
+_RIGHT, _ABOVE, _BELOW = 0.68, 0.66, 0.36
 _RIVER_HEIGHT, _STOCK_HEIGHT = 2.15, 1.3
-_POINTS, _LINE_HEIGHT = 11, 0.17
+_POINTS, _LINE_HEIGHT, _CHARACTER_WIDTH = 11, 0.17, 0.087
+_COLOURS = 40
 _PAST_DAYS, _LEAST_DAYS_AHEAD = 14, 35
 
 _INK, _MUTED, _RULE = "#1b2733", "#5b6876", "#c9d1d9"
-_RIVER, _ADVICE, _ALARM = "#14569e", "#14569e", "#b3261e"
-_CHEAPEST, _DEAREST, _STOP = "#f6f8f6", "#fbdfae", "#f6cfca"
+_BLUE, _ALARM = "#14569e", "#b3261e"
+_CHEAPEST, _DEAREST, _STOP = "#f3f5f7", "#fbdfae", "#f6cfca"
 
 
 def chart_png(words: Words, briefing: MorningBriefing, item: MaterialBriefing) -> bytes:
@@ -41,21 +42,33 @@ def chart_png(words: Words, briefing: MorningBriefing, item: MaterialBriefing) -
     heights = [_RIVER_HEIGHT] * bool(item.river) + [_STOCK_HEIGHT] * bool(item.stock)
     total = sum(heights) + len(heights) * (_ABOVE + _BELOW)
     figure = Figure(figsize=(_WIDTH, total), dpi=_DPI, facecolor="white")
+    capacity = words.number(item.material.case.capacity_teu * item.material.units_per_teu, 0)
+    left = 0.15 + _CHARACTER_WIDTH * max(len(capacity), 4)
     panels, top = [], total
     for height in heights:
         top -= _ABOVE + height
-        box = (_LEFT / _WIDTH, top / total, 1 - (_LEFT + _RIGHT) / _WIDTH, height / total)
-        panels.append(_Panel(figure.add_axes(box), height, words, briefing.day, _days_ahead(item)))
+        box = (left / _WIDTH, top / total, 1 - (left + _RIGHT) / _WIDTH, height / total)
+        panels.append(
+            _Panel(figure.add_axes(box), left, height, words, briefing.day, _days_ahead(item))
+        )
         top -= _BELOW
     if item.river and briefing.levels:
         _draw_river(panels[0], briefing.gauge_name, briefing.levels, item.river, item)
     if item.stock:
         _draw_stock(panels[-1], item.stock, item)
-    canvas = FigureCanvasAgg(figure)
+    canvas: Any = FigureCanvasAgg(figure)
     canvas.draw()
-    picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    return _small_png(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"))
+
+
+def _small_png(picture: Image.Image) -> bytes:
+    """A palette makes it a third of the size. Averaging greys the white, so that is put back."""
+    indexed = picture.quantize(_COLOURS, Image.Quantize.FASTOCTREE)
+    palette = np.array(indexed.getpalette()).reshape(-1, 3)
+    palette[palette.min(axis=1) >= 250] = 255
+    indexed.putpalette(palette.ravel().tolist())
     png = io.BytesIO()
-    picture.quantize(64, Image.Quantize.FASTOCTREE).save(png, "PNG", compress_level=8)
+    indexed.save(png, "PNG")
     return png.getvalue()
 
 
@@ -64,6 +77,7 @@ class _Panel:
     """Its x axis counts days from today."""
 
     axes: Axes
+    left: float
     height: float
     words: Words
     today: date
@@ -74,7 +88,7 @@ class _Panel:
         axes = self.axes
         axes.set_axis_off()
         axes.set(xlim=(-_PAST_DAYS, self.days_ahead), ylim=(low, high))
-        self.label(-_LEFT + 0.02, self.height + 0.47, title, color=_INK, weight="bold", size=12)
+        self.label(0.02 - self.left, self.height + 0.47, title, color=_INK, weight="bold", size=12)
         for tick in MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high):
             if low <= tick <= high:
                 self.label(-0.06, self.y(tick), self.words.number(tick), ha="right")
@@ -95,22 +109,22 @@ class _Panel:
 
     @property
     def width(self) -> float:
-        return _WIDTH - _LEFT - _RIGHT
+        return _WIDTH - self.left - _RIGHT
 
     def label(self, x: float, y: float, text: str, **style: Any) -> None:
         """At so many inches from the panel's lower left corner."""
-        style = {"color": _MUTED, "size": _POINTS, "va": "center_baseline"} | style
+        style = {"color": _MUTED, "size": _POINTS, "va": "center_baseline", **style}
         where = x / self.width, y / self.height
         self.axes.text(*where, text, transform=self.axes.transAxes, parse_math=False, **style)
 
     def legend(self, keys: Sequence[tuple[str, dict[str, Any]]]) -> None:
-        x, y = -_LEFT + 0.04, self.height + 0.2
+        x, y = 0.04 - self.left, self.height + 0.2
         for name, style in keys:
             ends = np.array([x, x + 0.24]) / self.width
             at = [y / self.height] * 2
             self.axes.plot(ends, at, transform=self.axes.transAxes, clip_on=False, **style)
             self.label(x + 0.3, y, name)
-            x += 0.44 + 0.085 * len(name)
+            x += 0.44 + _CHARACTER_WIDTH * len(name)
 
 
 def _days_ahead(item: MaterialBriefing) -> int:
@@ -136,9 +150,9 @@ def _draw_river(
     _draw_tariff(panel, item)
 
     measured: dict[str, Any] = {"color": _INK, "lw": 2}
-    official: dict[str, Any] = {"color": _RIVER, "lw": 2}
-    modelled: dict[str, Any] = {"color": _RIVER, "lw": 1.8, "dashes": (2, 1.4)}
-    spread: dict[str, Any] = {"color": _RIVER, "alpha": 0.17}
+    official: dict[str, Any] = {"color": _BLUE, "lw": 2}
+    modelled: dict[str, Any] = {"color": _BLUE, "lw": 1.8, "dashes": (2, 1.4)}
+    spread: dict[str, Any] = {"color": _BLUE, "alpha": 0.17}
     ahead = np.arange(panel.days_ahead + 1)
     official_days = (river.official_until - today).days if river.official_until else 0
     axes.fill_between(ahead, low, high, lw=0, **spread)
@@ -157,12 +171,14 @@ def _draw_river(
         panel.label(panel.x(official_days) - 0.05, top, words.say("BfG ends"), ha="right")
     if item.barge and (due := (item.barge.due - today).days) <= panel.days_ahead:
         axes.axvline(due, color=_INK, lw=0.9)
-        axes.plot(due, median[due], "o", color=_RIVER, mec="white", ms=7, zorder=4)
+        axes.plot(due, median[due], "o", color=_BLUE, mec="white", ms=7, zorder=4)
         if due > official_days and panel.width - panel.x(due) > 1:
-            panel.label(panel.x(due) + 0.05, top, words.say("barge due"), color=_INK)
+            panel.label(panel.x(due) + 0.05, top, words.say("arrival day"), color=_INK)
         else:
             below = top - _LINE_HEIGHT * bool(official_days)
-            panel.label(panel.x(due) - 0.05, below, words.say("barge due"), color=_INK, ha="right")
+            panel.label(
+                panel.x(due) - 0.05, below, words.say("arrival day"), color=_INK, ha="right"
+            )
 
 
 def _draw_tariff(panel: _Panel, item: MaterialBriefing) -> None:
@@ -212,8 +228,8 @@ def _draw_stock(panel: _Panel, stock: StockOutlook, item: MaterialBriefing) -> N
     plain: dict[str, Any] = {"color": _MUTED, "lw": 1.8}
     keys = [(words.say("open orders only"), plain)]
     if item.orders:
-        ordered: dict[str, Any] = {"color": _ADVICE, "lw": 2}
-        axes.fill_between(ahead, without, advised, color=_ADVICE, alpha=0.17, lw=0)
+        ordered: dict[str, Any] = {"color": _BLUE, "lw": 2}
+        axes.fill_between(ahead, without, advised, color=_BLUE, alpha=0.17, lw=0)
         axes.plot(ahead, advised, clip_on=False, **ordered)
         keys.append((words.say("with today's advice"), ordered))
     axes.fill_between(ahead, without, color=_MUTED, alpha=0.12, lw=0)
@@ -222,7 +238,10 @@ def _draw_stock(panel: _Panel, stock: StockOutlook, item: MaterialBriefing) -> N
     panel.legend(keys)
     if stock.unavoidable and (day := (stock.unavoidable.first_day - panel.today).days) < len(ahead):
         axes.plot(day, 0, "o", color=_ALARM, mec="white", ms=8, zorder=5, clip_on=False)
-        panel.label(panel.x(day) + 0.04, 0.17, words.say("shortage"), color=_ALARM)
+        axes.axvline(day, color=_ALARM, lw=0.9)
+        panel.label(
+            panel.x(day) + 0.05, panel.y(capacity) - 0.12, words.say("shortage"), color=_ALARM
+        )
 
 
 def _blend(first: str, second: str, share: float) -> tuple[float, float, float]:

@@ -130,7 +130,7 @@ def _body(letter: Letter, day: date, envelope: Envelope, chart: _Chart | None) -
         language=envelope.language,
         masthead=joined("Kaub Advisor", envelope.site_name),
         day=words_in(envelope.language).long_day(day),
-        chart=chart and chart.picture,
+        chart=chart.picture if chart else None,
     )
     message = EmailMessage(_WIRE)
     message.set_content(letter_text(letter), cte="quoted-printable")

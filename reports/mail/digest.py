@@ -7,10 +7,10 @@ from policies.desk.briefing import MaterialBriefing, MorningBriefing
 from policies.desk.notices import Notice, NoticeCode
 from reports.mail.letter import Entry, KeyFigure, Letter, Section, Tone, joined, with_entries
 from reports.mail.material import BACKGROUND, MaterialReport, notice_entry, policy_text
-from reports.mail.river import dated, river_inputs
+from reports.mail.river import dated, river_inputs, stock_source
 from reports.mail.stock import cover_text
 from reports.mail.trace import reason_for
-from reports.wording.language import Words
+from reports.wording.language import Words, sentence
 from reports.wording.orders import material_text
 
 # These tend to hit every material alike, so each is said once and not a thousand times.
@@ -59,9 +59,11 @@ def digest_letter(words: Words, briefing: MorningBriefing) -> Letter:
             ),
         ),
         sections=with_entries(
+            *_freight(reports),
             Section(
                 title=words.say("Nothing to order"),
                 entries=tuple(entry for entry in entries if not entry.lead),
+                layout="roll",
             ),
             Section(title=words.say("Inputs"), entries=inputs, layout="sources"),
         ),
@@ -121,7 +123,7 @@ def _subject(words: Words, materials: Sequence[MaterialBriefing]) -> str:
 def _action(words: Words, briefing: MorningBriefing) -> Entry:
     materials = briefing.materials
     shortages, unadvised, late = _troubles(words, materials)
-    lines = [f"{trouble}." for trouble in (shortages, unadvised, late) if trouble]
+    lines = [sentence(trouble) for trouble in (unadvised, late) if trouble]
     action = Entry()
     if no_level := next(filter(None, map(_no_level, materials)), None):
         action = notice_entry(words, no_level, briefing.day)
@@ -130,10 +132,14 @@ def _action(words: Words, briefing: MorningBriefing) -> Entry:
     tone: Tone = "order" if any(item.orders_to_place for item in materials) else "calm"
     if shortages or not any(item.advice for item in materials):
         tone = "alarm"
-    elif unadvised and tone == "calm":
+    elif (unadvised or late) and tone == "calm":
         tone = "warning"
-    return replace(
-        action, title=_headline(words, materials), lines=(*lines, *action.lines), tone=tone
+    return Entry(
+        title=_headline(words, materials),
+        lead=shortages,
+        lines=(" ".join((*lines, *action.lines)),),
+        commands=action.commands,
+        tone=tone,
     )
 
 
@@ -151,6 +157,15 @@ def _figures(words: Words, materials: Sequence[MaterialBriefing]) -> Iterator[Ke
     yield KeyFigure(words.say("To order"), words.number(ordering), out_of)
 
 
+def _freight(reports: Sequence[MaterialReport]) -> Iterator[Section]:
+    """That of the most urgent material stands for the rest; each trace has its own."""
+    for report in reports:
+        if report.item.barge:
+            section = report.freight(report.item.barge)
+            yield replace(section, title=joined(section.title, report.item.material.number))
+            return
+
+
 def _material_entry(report: MaterialReport) -> Entry:
     """It has no lead if there is nothing to do."""
     words, item = report.words, report.item
@@ -160,7 +175,8 @@ def _material_entry(report: MaterialReport) -> Entry:
         if notice.code not in _SHARED and notice.code not in BACKGROUND
     ]
     alerts = [*report.orders_at_risk(), *map(report.remark, own)]
-    action, lines = report.action(), []
+    action = report.action()
+    lines: list[str] = []
     if _no_level(item):
         action = replace(action, commands=())  # the top of the mail has it
     elif item.advice is None:
@@ -177,9 +193,7 @@ def _material_entry(report: MaterialReport) -> Entry:
     return Entry(
         title=material_text(item.material),
         value=cover or "",
-        lead=""
-        if is_quiet
-        else joined(*(alert.title for alert in report.shortage_alert()), action.title),
+        lead="" if is_quiet else joined(action.lead, action.title),
         lines=tuple(lines),
         commands=tuple(command for entry in (action, *alerts) for command in entry.commands),
         tone=("warning" if alerts else "plain") if action.tone == "calm" else action.tone,
@@ -208,14 +222,9 @@ def _inputs(words: Words, briefing: MorningBriefing) -> Iterator[Entry]:
     figures = [item.stock.position.figure for item in materials if item.stock]
     if figures:
         oldest = min(figures, key=lambda figure: figure.day)
-        source = (
-            words.say("ERP export")
-            if oldest.source == "erp"
-            else words.say("Typed in by a planner")
-        )
-        line = words.say(
-            "Oldest figure: {source}, {when}.", source=source, when=dated(words, oldest.day, today)
-        )
+        line = stock_source(words, oldest, today)
+        if any(figure.day != oldest.day for figure in figures):
+            line = words.say("Oldest figure: {source}", source=line)
         yield Entry(title=words.say("Stock"), lines=(line,))
     if exported := [item.orders_exported for item in materials if item.orders_exported]:
         line = f"{words.say('ERP export')}, {dated(words, min(exported), today)}."

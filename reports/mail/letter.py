@@ -28,7 +28,7 @@ class Entry:
 class Section:
     title: str
     entries: tuple[Entry, ...]
-    layout: Literal["list", "alerts", "sum", "sources"] = "list"
+    layout: Literal["list", "alerts", "sum", "roll", "sources"] = "list"
     note: str = ""
 
 
@@ -62,7 +62,12 @@ class Letter:
                 title=clipped(entry.title, longest_line),
                 lead=clipped(entry.lead, longest_line),
                 lines=tuple(clipped(line, longest_line) for line in entry.lines[:most_entries]),
-                commands=entry.commands[:most_entries],
+                # Half a command is worse than none.
+                commands=tuple(
+                    command
+                    for command in entry.commands[:most_entries]
+                    if len(command) <= longest_line
+                ),
             )
 
         def short_section(section: Section) -> Section:
@@ -77,6 +82,8 @@ class Letter:
 
         return replace(
             self,
+            subject=clipped(self.subject, longest_line),
+            banner=clipped(self.banner, longest_line),
             about=clipped(self.about, longest_line),
             action=short_entry(self.action),
             attention=tuple(map(short_section, self.attention)),

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 
 from policies.desk.briefing import BargeOutlook, MaterialBriefing
 from policies.desk.notices import Notice, NoticeCode
 from policies.terms.material import Material
 from reports.mail import stock
 from reports.mail.letter import Entry, KeyFigure, Letter, Section, Tone, joined, with_entries
-from reports.mail.river import dated
+from reports.mail.river import dated, stock_source
 from reports.mail.trace import why_section
 from reports.wording.commands import MaterialCommands
 from reports.wording.language import Words, capitalised
@@ -29,6 +29,9 @@ BACKGROUND: frozenset[NoticeCode] = frozenset(
         "policy_review_due",
     }
 )
+_QUESTIONS: frozenset[NoticeCode] = frozenset(
+    {"advice_not_followed", "order_not_in_erp", "overfull"}
+)
 
 
 def notice_entry(
@@ -39,6 +42,7 @@ def notice_entry(
     commands: MaterialCommands | None = None,
 ) -> Entry:
     return Entry(
+        title=words.say("Note") if notice.code in BACKGROUND else "",
         lines=(notice_sentence(words, notice, material, today),),
         commands=notice_commands(notice, commands or MaterialCommands(None)),
         tone="plain" if notice.code in BACKGROUND else "warning",
@@ -57,7 +61,7 @@ class MaterialReport:
         words, item = self.words, self.item
         remarks = [self.remark(notice) for notice in (*item.notices, *notices)]
         alerts = (
-            *self.shortage_alert(),
+            *self._shortage_alert(),
             *self.orders_at_risk(),
             *(entry for entry in remarks if entry.tone != "plain"),
         )
@@ -90,54 +94,54 @@ class MaterialReport:
         return words.say("Nothing to order today")
 
     def subject(self) -> str:
-        words, item, outlook = self.words, self.item, self.item.stock
+        words, outlook = self.words, self.item.stock
         if outlook is None:
             return self.headline()
-        shortage = outlook.unavoidable
         late = sum(1 for standing in outlook.orders if standing.days_late)
         cover = stock.cover_text(words, outlook.cover_days)
         return joined(
-            stock.shortage_text(words, shortage, item.material) if shortage else "",
+            self.shortage(),
             self.headline(),
-            "" if item.advice else words.say("Stock cover {days}", days=cover),
+            "" if self.item.advice else words.say("Stock cover {days}", days=cover),
             words.plural("{count} order late", "{count} orders late", late) if late else "",
         )
 
     def action(self) -> Entry:
         words, item = self.words, self.item
         if item.no_advice:
-            return replace(self.remark(item.no_advice), title=self.headline(), tone="alarm")
+            cause = self.remark(item.no_advice)
+            return replace(cause, title=self.headline(), lead=self.shortage(), tone="alarm")
         lines = [*self.arrivals(), *self._recorded()]
         if item.orders_to_place:
             lines.append(words.say("Once you have ordered, record it:"))
         elif not lines:
             lines.append(self._why_nothing())
+        tone = self._tone()
+        if tone == "warning":
+            lines.append(words.say("But something below needs your attention."))
         return Entry(
             title=self.headline(),
+            lead=self.shortage(),
             lines=tuple(lines),
             commands=(self._commands.accept(self.today),) if item.orders_to_place else (),
-            tone=self._tone(),
+            tone=tone,
         )
 
     def arrivals(self) -> Iterator[str]:
         words, item = self.words, self.item
-        by_day = {order.due for order in item.orders_to_place}
-        for due in sorted(by_day):
-            if len(by_day) == 1:
-                yield words.say("Arrival on {day}.", day=words.day(due))
-                return
+        due_days = sorted({order.due for order in item.orders_to_place})
+        if len(due_days) == 1:
+            yield words.say("Arrival on {day}.", day=words.day(due_days[0]))
+            return
+        for due in due_days:
             orders = [order for order in item.orders_to_place if order.due == due]
             loads = loads_text(words, orders, item.material)
             yield words.say("{loads}: arrival on {day}.", loads=loads, day=words.day(due))
 
-    def shortage_alert(self) -> Iterator[Entry]:
-        if shortage := self.item.stock and self.item.stock.unavoidable:
-            advice = self.words.say(
-                "No order can arrive in time. Warn production, and try to bring an open order "
-                "forward or to buy nearby."
-            )
-            title = stock.shortage_text(self.words, shortage, self.item.material)
-            yield Entry(title=title, lines=(advice,), tone="alarm")
+    def shortage(self) -> str:
+        """Empty unless no order can avert one."""
+        shortage = self.item.stock.unavoidable if self.item.stock else None
+        return stock.shortage_text(self.words, shortage, self.item.material) if shortage else ""
 
     def orders_at_risk(self) -> Iterator[Entry]:
         if self.item.stock:
@@ -153,7 +157,19 @@ class MaterialReport:
     def _tone(self) -> Tone:
         if self.item.stock and self.item.stock.unavoidable:
             return "alarm"
-        return "order" if self.item.orders_to_place else "calm"
+        if self.item.orders_to_place:
+            return "order"
+        # A planner who sees green reads no further.
+        unanswered = any(notice.code in _QUESTIONS for notice in self.item.notices)
+        return "warning" if unanswered or any(self.orders_at_risk()) else "calm"
+
+    def _shortage_alert(self) -> Iterator[Entry]:
+        if self.shortage():
+            what_to_do = self.words.say(
+                "No order can arrive in time to avert the shortage. Warn production, and try to "
+                "bring an open order forward or to buy nearby."
+            )
+            yield Entry(lines=(what_to_do,), tone="alarm")
 
     def _recorded(self) -> Iterator[str]:
         for order in self.item.recorded_today:
@@ -180,7 +196,8 @@ class MaterialReport:
         if outlook := item.stock:
             note = words.say("no shortage in sight")
             if outlook.first_shortage:
-                note = words.say("short from {day}", day=words.short_day(outlook.first_shortage))
+                last_day = self.today + timedelta(outlook.cover_days)
+                note = words.say("until {day}", day=words.short_day(last_day))
             yield KeyFigure(words.say("Cover"), stock.cover_text(words, outlook.cover_days), note)
         if barge := item.barge:
             note = words.say("expected")
@@ -189,7 +206,7 @@ class MaterialReport:
                 note = f"{mode_text(words, other.mode)} {rate}"
             yield KeyFigure(
                 words.say("Barge per {unit}", unit=item.material.unit),
-                words.rate(barge.expected_eur_per_teu, item.material, estimate=True),
+                "≈ " + words.rate(barge.expected_eur_per_teu, item.material, estimate=True),
                 note,
             )
 
@@ -198,12 +215,12 @@ class MaterialReport:
         if item.advice:
             yield why_section(words, item.advice, item.material)
         if item.barge:
-            yield self._freight(item.barge)
+            yield self.freight(item.barge)
         if item.stock:
             yield stock.position_section(words, item.stock, item.material)
             yield stock.open_orders_section(words, item.stock, item.material)
 
-    def _freight(self, barge: BargeOutlook) -> Section:
+    def freight(self, barge: BargeOutlook) -> Section:
         words, material = self.words, self.item.material
         case = material.case
 
@@ -241,14 +258,8 @@ class MaterialReport:
     def _inputs(self) -> Iterator[Entry]:
         words, item = self.words, self.item
         if item.stock:
-            figure = item.stock.position.figure
-            source = (
-                words.say("ERP export")
-                if figure.source == "erp"
-                else words.say("Typed in by a planner")
-            )
-            when = dated(words, figure.day, self.today)
-            yield Entry(title=words.say("Stock"), lines=(f"{source}, {when}.",))
+            source = stock_source(words, item.stock.position.figure, self.today)
+            yield Entry(title=words.say("Stock"), lines=(source,))
             if item.orders_exported:
                 when = dated(words, item.orders_exported, self.today)
                 orders = f"{words.say('ERP export')}, {when}."

@@ -5,7 +5,7 @@ from datetime import date
 from zoneinfo import ZoneInfo
 
 from policies.desk.briefing import MorningBriefing
-from policies.desk.inputs import LevelSource
+from policies.desk.inputs import LevelSource, StockFigure
 from policies.river.outlook import RiverOutlook
 from reports.mail.letter import Entry, KeyFigure
 from reports.wording.language import Words, translatable
@@ -49,13 +49,21 @@ def river_figure(words: Words, briefing: MorningBriefing) -> KeyFigure:
 
 def river_inputs(words: Words, briefing: MorningBriefing) -> Iterator[Entry]:
     if level := briefing.level:
-        when = dated(words, level.day, briefing.day)
+        when = words.day(level.day)
         if level.measured_at:
-            when = f"{when}, {level.measured_at.astimezone(ZoneInfo(_GAUGE_ZONE)):%H:%M}"
+            when += f", {level.measured_at.astimezone(ZoneInfo(_GAUGE_ZONE)):%H:%M}"
+        when += f" ({words.age(level.day, briefing.day)})"
         source = words.say(LEVEL_SOURCES[level.source])
         yield Entry(title=words.say("Level"), lines=(f"{source}, {when}.",))
     if river := next((item.river for item in briefing.materials if item.river), None):
         yield Entry(title=words.say("Forecast"), lines=tuple(_forecast_sources(words, river)))
+
+
+def stock_source(words: Words, figure: StockFigure, today: date) -> str:
+    source = (
+        words.say("ERP export") if figure.source == "erp" else words.say("Typed in by a planner")
+    )
+    return f"{source}, {dated(words, figure.day, today)}."
 
 
 def dated(words: Words, day: date, today: date) -> str:

@@ -66,17 +66,21 @@ def orders_at_risk(words: Words, stock: StockOutlook, material: Material) -> Ite
         if standing.cover_without_days is None:
             continue
         order = standing.order
-        name = f"{order_name(words, order)} ({load_text(words, order.quantity_teu, order.mode, material)})"
+        load = load_text(words, order.quantity_teu, order.mode, material)
+        name = f"{order_name(words, order)} ({load})"
+        remedies: tuple[str, ...] = (commands.move(order.id),)
         if standing.days_late:
             title = words.say(
                 "{order} is {days} late", order=name, days=words.days(standing.days_late)
             )
-            remedies = (commands.receive(order.id), commands.move(order.id))
+            remedies = (commands.receive(order.id), *remedies)
             ask = words.say("Record its receipt, or its new date.")
         else:
             title = words.say("{order} is due on a likely stop day", order=name)
-            remedies = (commands.move(order.id),)
-            ask = words.say("Ask the carrier, and record any new date.")
+            ask = words.say(
+                "The chance of a stop is {chance}. Ask the carrier, and record any new date.",
+                chance=words.chance(standing.stop_chance or 0),
+            )
         without = words.say(
             "Cover without it: {days}.", days=cover_text(words, standing.cover_without_days)
         )
@@ -123,7 +127,7 @@ def _rescue(words: Words, standing: OrderStanding) -> str:
     if standing.last_rescue_day is None:
         return words.say("An order by {mode} would no longer arrive in time.", mode=mode)
     return words.say(
-        "The last day on which an order by {mode} still helps is {day}.",
+        "The last day on which {mode} still helps is {day}.",
         mode=mode,
         day=words.day(standing.last_rescue_day),
     )

@@ -44,10 +44,9 @@ def _blocks(briefing: MorningBriefing) -> dict[str, list[str]]:
     words, item = words_in("en"), briefing.materials[0]
     material = item.material
     report = MaterialReport(words=words, item=item, today=briefing.day, name_material=False)
-    shortages = [alert.title for alert in report.shortage_alert()]
     cause = report.remark(item.no_advice).lines if item.no_advice else ()
     blocks = {
-        "advice": [report.headline(), *report.arrivals(), *cause, *shortages],
+        "advice": [report.headline(), *report.arrivals(), *cause, report.shortage()],
         "figures": [river_summary(words, briefing)],
         "warnings": [alert.title for alert in report.orders_at_risk()],
     }

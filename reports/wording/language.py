@@ -18,13 +18,16 @@ from babel.messages.pofile import read_po
 from babel.numbers import format_currency, format_decimal, format_percent
 
 from policies.errors import InputError
+from policies.rules.features import to_hundredths
 from policies.terms.material import Material
 
 LOCALES = {"en": "en_GB", "de": "de_DE"}
 
 # Thousands of materials repeat the same few dates and quantities, and Babel is slow.
 _remembered = lru_cache(maxsize=4096)
-_date, _decimal, _currency = map(_remembered, (format_date, format_decimal, format_currency))
+_date = _remembered(format_date)
+_decimal = _remembered(format_decimal)
+_currency = _remembered(format_currency)
 
 
 def translatable(message: str) -> str:
@@ -39,7 +42,11 @@ class Words:
     translations: Mapping[str, str]
 
     def say(self, message: str, /, **values: object) -> str:
-        return self.translations.get(message, message).format_map(values)
+        template = self.translations.get(message, message)
+        for name, value in values.items():
+            if isinstance(value, str) and value.endswith("."):  # "3. Aug." takes no second stop
+                template = template.replace(f"{{{name}}}.", f"{{{name}}}")
+        return template.format_map(values)
 
     def plural(self, one: str, many: str, count: float, /, **values: object) -> str:
         """Both messages may use `{count}`."""
@@ -80,9 +87,9 @@ class Words:
         return f"{self.number(teu * material.units_per_teu)} {material.unit}"
 
     def rate(self, eur_per_teu: float, material: Material, *, estimate: bool = False) -> str:
-        """Per unit of the material, without naming it. An estimate of €100 up has no cents."""
+        """Per unit of the material, without naming it. An estimate of €20 up has no cents."""
         eur = eur_per_teu / material.units_per_teu
-        return self.euros(round(eur, 0 if estimate and eur >= 100 else 2))
+        return self.euros(round(eur) if estimate and eur >= 20 else to_hundredths(eur))
 
     def days(self, count: float) -> str:
         return self.plural("{count} day", "{count} days", count)
@@ -129,6 +136,10 @@ def _translations(language: str) -> dict[str, str]:
             translations.update(zip(message.id, message.string or (), strict=True))
     del translations[""]  # the catalogue's header
     return translations
+
+
+def sentence(text: str) -> str:
+    return text.removesuffix(".") + "."
 
 
 def capitalised(text: str) -> str:

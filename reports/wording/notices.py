@@ -78,7 +78,7 @@ NOTICE_WORDS: dict[NoticeCode, str] = {
     ),
     "other_terms": translatable(
         "The policy was trained for other terms ({terms}), so its advice may cost more than "
-        "it need. Ask the analyst to retrain it."
+        "needed. Ask the analyst to retrain it."
     ),
     "tariff_not_valid": translatable(
         "The barge tariff is not valid on the arrival day, {day}, but its rates are used. "
@@ -127,7 +127,7 @@ def notice_sentence(
 ) -> str:
     day, amount = notice.day, notice.amount or 0
     values = {
-        "detail": notice.detail.strip().removesuffix("."),
+        "detail": notice.detail.strip(),
         "day": day and words.day(day),
         "full_day": day and words.full_day(day),
         "other_day": notice.other_day and words.day(notice.other_day),
