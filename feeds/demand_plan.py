@@ -85,7 +85,7 @@ def _concerned(
     cell = table.cell(row, "material")
     if material := index.find(cell):
         return [material]
-    if cell == "" or index.find_by_first_word(cell):
+    if cell == "" or index.find_by_first_word(cell) or index.may_hide_one(cell):
         raise table.cell_fault(row, "material", "but each row needs a material's number, alone.")
     return []
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 
-from feeds.erp.identifiers import has_lost_digits, identifier, identifier_key
+from feeds.erp.identifiers import identifier, identifier_key, lost_digits
 from feeds.erp.options import NUMBER_REMEDY, ErpOptions
 from feeds.tables.cells import Cell, CellError, Row, plain_forms, quoted, text_of, word_key
 from feeds.tables.header import Column, Layout
@@ -27,7 +27,8 @@ _OF_AN_ORDER_TYPE = re.compile(
 )
 _SUPPLIER = re.compile(r"[\s,;]*([^=]*[^=\s])\s*=\s*([^\s,;=]+)[\s,;]*")
 _LAYOUT = Layout(
-    names={key: [key] for key in (*_TEXTS, *_FIGURES)} | {"comment": ["comment", "Bemerkung"]},
+    names={key: [key] for key in (*_TEXTS, *_FIGURES)}
+    | {"comment": ["comment", "comments", "remarks", "note", "notes", "Bemerkung"]},
     required=[("material",)],
 )
 
@@ -44,7 +45,7 @@ def read_material_table(path: Path, options: ErpOptions) -> list[tuple[int, dict
     faults: list[str] = []
     rows_by_key: dict[str, int] = {}
     for row in table.rows:
-        if text_of(row.cells[0]).startswith("#"):
+        if text_of(row.cells[0]).startswith("# ") or not any(map(word_key, row.cells)):
             continue
         values, row_faults = _values(table, row, readers)
         if "material" in values:
@@ -124,7 +125,7 @@ def _reader(key: str, numbers: Numbers, options: ErpOptions) -> Callable[[Cell],
 
 def _material_number(cell: Cell) -> str:
     number = identifier(cell)
-    if not number or has_lost_digits(number):
+    if not number or lost_digits(number):
         raise CellError("but the material's whole number is needed. Enter it as text.")
     return number
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 from feeds.erp import vocabulary
-from feeds.erp.identifiers import MaterialIndex, has_lost_digits, identifier_key
+from feeds.erp.identifiers import MaterialIndex, identifier_key
 from feeds.erp.options import ErpOptions, WantedMaterial
 from feeds.tables.cells import Cell, Row, quoted, text_of, word_key
 from feeds.tables.header import Layout
@@ -37,10 +38,23 @@ class Export:
 
 
 def read_export_table(path: Path, kind: str, options: ErpOptions) -> Table:
+    """`kind` is "stock" or "orders"."""
+    table = read_table(path, _layout(kind, options))
+    as_orders = _layout("orders", options)
+    if kind == "stock" and not as_orders.missing(as_orders.columns(table.header.cells)):
+        cause = (
+            "with order numbers, suppliers and due dates, this is a list of orders, not of stock."
+        )
+        raise table.fault(table.header, f"{cause} Check that the two files are not swapped.")
+    table.require_single(["material", "on_hand", "order", "open", "ordered", "received", "due"])
+    return table
+
+
+def _layout(kind: str, options: ErpOptions) -> Layout:
     usual = vocabulary.column_names(kind)
     own = {meaning: options.columns.get(meaning, ()) for meaning in usual}
     taken = {word_key(name) for names in own.values() for name in names}
-    layout = Layout(
+    return Layout(
         names={
             meaning: [*own[meaning], *(name for name in names if word_key(name) not in taken)]
             for meaning, names in usual.items()
@@ -49,9 +63,6 @@ def read_export_table(path: Path, kind: str, options: ErpOptions) -> Table:
         units=options.units(),
         remedy="Add the column to the export, or give its name under [erp.columns].",
     )
-    table = read_table(path, layout)
-    table.require_single(["material", "on_hand", "order", "open", "ordered", "received", "due"])
-    return table
 
 
 class Tally:
@@ -60,6 +71,8 @@ class Tally:
     def __init__(self, table: Table, options: ErpOptions) -> None:
         self._table = table
         self._plant = options.plant
+        self._label_indexes = table.indexes(["plant", "location", "order"])
+        self._free_text_indexes = table.indexes(["supplier", "description", "comment"])
         self._counted: list[RowNote] = []
         self.skipped: list[RowNote] = []
         self.faults: dict[str, list[str]] = {}
@@ -80,60 +93,61 @@ class Tally:
     def rows_by_material(self, materials: Sequence[WantedMaterial]) -> dict[str, list[Row]]:
         """Each material's rows in the site's plant, without totals."""
         table, index = self._table, MaterialIndex(materials)
-        found: dict[Cell, WantedMaterial | None] = {}
+        find = cache(index.find)
         rows: dict[str, list[Row]] = {material.number: [] for material in materials}
-        doubtful: list[tuple[Row, WantedMaterial]] = []
+        others = []
         for row in table.rows:
-            cell = table.cell(row, "material")
-            if cell not in found:
-                found[cell] = index.find(cell)
-            material = found[cell]
-            if table.is_shifted(row):
-                self._note_shifted(row, index)
-            elif material and (why := self._why_not_counted(row)):
-                self.skip(row, material, why)
-            elif material:
-                rows[material.number].append(row)
-            elif cell == "" or vocabulary.is_total(cell):
-                self.skip(row, None, "a total or a note: no material number")
-            elif has_lost_digits(text_of(cell)):
-                cause = "so a spreadsheet has cut the number short. Export the file again."
-                raise table.cell_fault(row, "material", cause)
+            if table.is_shifted(row) and (
+                material := next(filter(None, map(find, row.cells)), None)
+            ):
+                self.fault(material, table.shifted_fault(row))
+            elif not (material := find(table.cell(row, "material"))):
+                others.append(row)
+            elif self._is_total(row):
+                self.skip(row, material, "a total")
+            elif self._plant and not _is_plant(plant := table.cell(row, "plant"), self._plant):
+                self.skip(row, material, f"in plant {quoted(plant)}")
             else:
-                self.skip(row, None, "another material")
-                if maybe := index.find_by_first_word(cell):
-                    doubtful.append((row, maybe))
-        for row, material in doubtful:
-            if not rows[material.number] and not vocabulary.is_total(table.cell(row, "material")):
-                cause = (
-                    f"which may or may not be {material.number}. Put the number alone in the cell."
-                )
-                self.fault(material, table.cell_fault(row, "material", cause))
+                rows[material.number].append(row)
+        for row in others:
+            self._skip_other(row, index, rows)
         for material in materials:
             self._require_one_plant(material, rows[material.number])
         return rows
 
-    def _note_shifted(self, row: Row, index: MaterialIndex) -> None:
-        material = next(filter(None, map(index.find, row.cells)), None)
-        if material:
-            self.fault(material, self._table.shifted_fault(row))
-        else:
-            self.skip(row, None, "another material")
-
-    def _why_not_counted(self, row: Row) -> str | None:
+    def _skip_other(self, row: Row, index: MaterialIndex, rows: dict[str, list[Row]]) -> None:
         table = self._table
-        first = next(cell for cell in row.cells if cell != "")
-        labels = [first] if first not in table.cells(row, "supplier") else []
-        for meaning in ("plant", "location", "order"):
-            labels += table.cells(row, meaning)
-        if any(map(vocabulary.is_total, labels)) or any(
-            word_key(cell) in vocabulary.words("totals") for cell in table.cells(row, "description")
+        cell = table.cell(row, "material")
+        if cell == "" or vocabulary.is_total(cell):
+            self.skip(row, None, "a total or a note: no material number")
+            return
+        self.skip(row, None, "another material")
+        if (
+            isinstance(cell, str)
+            and not cell.isalnum()
+            and row.cells.count("") < len(row.cells) - 1
         ):
-            return "a total"
-        plant = table.cell(row, "plant")
-        if self._plant and plant != "" and not _is_plant(plant, self._plant):
-            return f"in plant {quoted(plant)}"
-        return None
+            if index.may_hide_one(cell):
+                cause = "so a spreadsheet has lost the number. Export the file again."
+                raise table.cell_fault(row, "material", cause)
+            if (maybe := index.find_by_first_word(cell)) and not rows[maybe.number]:
+                cause = f"which may or may not be {maybe.number}. Put the number alone in the cell."
+                self.fault(maybe, table.cell_fault(row, "material", cause))
+
+    def _is_total(self, row: Row) -> bool:
+        """Of a row with a material number, as in a subtotal."""
+        table = self._table
+        if table.cells(row, "supplier") and table.cells(row, "due"):
+            return False
+        first = next(at for at, cell in enumerate(row.cells) if cell != "")
+        labels = (
+            self._label_indexes
+            if first in self._free_text_indexes
+            else {first, *self._label_indexes}
+        )
+        return any(vocabulary.is_total(row.cells[at]) for at in labels) or any(
+            word_key(cell) in vocabulary.words("totals") for cell in table.cells(row, "description")
+        )
 
     def _require_one_plant(self, material: WantedMaterial, rows: Sequence[Row]) -> None:
         if self._plant or "plant" not in self._table.columns:
@@ -149,5 +163,8 @@ class Tally:
             self.fault(material, self._table.fault(row, cause))
 
 
+@lru_cache(maxsize=1024)
 def _is_plant(cell: Cell, plant: str) -> bool:
-    return identifier_key(plant) in map(identifier_key, (cell, text_of(cell).partition(" ")[0]))
+    """A row that names no plant is taken as the site's."""
+    named = (cell, text_of(cell).partition(" ")[0])
+    return cell == "" or identifier_key(plant) in map(identifier_key, named)

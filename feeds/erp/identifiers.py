@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from feeds.erp.options import WantedMaterial
-from feeds.tables.cells import Cell, plain_forms, text_of
+from feeds.tables.cells import Cell, is_spreadsheet_error, plain_forms, text_of
 from policies.errors import InputError
 
 # What a spreadsheet makes of a number that it takes for a quantity.
@@ -16,9 +16,9 @@ _BEFORE_A_NAME = re.compile(r"\[([^\]]+)\].*|([^\s:]+): .*", re.DOTALL)
 
 def identifier(cell: Cell) -> str:
     """As the ERP shows it. An exponent that has cost digits is left as it is."""
+    if isinstance(cell, str) and cell.isascii() and cell.isalnum():
+        return cell
     text = " ".join(plain_forms(text_of(cell)).removeprefix("'").split())
-    if text.isdigit():
-        return text
     if parts := _WITH_ZERO_DECIMALS.fullmatch(text):
         return parts[1]
     if _WITH_THOUSANDS.fullmatch(text):
@@ -28,9 +28,10 @@ def identifier(cell: Cell) -> str:
     return text
 
 
-def has_lost_digits(text: str) -> bool:
-    """Of an `identifier`, such as 4.5E+09."""
-    return re.fullmatch(r"\d([.,]\d+)?[eE]\+\d+", text) is not None
+def lost_digits(text: str) -> int:
+    """How many digits an `identifier` such as 4.5E+09 once had; 0 if it is whole."""
+    parts = re.fullmatch(r"\d(?:[.,]\d+)?[eE]\+(\d\d?)", text)
+    return int(parts[1]) + 1 if parts else 0
 
 
 def identifier_key(cell: Cell) -> str:
@@ -51,6 +52,7 @@ class MaterialIndex:
                     f"Exports cannot tell the materials {twin.number} and {material.number} apart. "
                     "Keep one of them."
                 )
+        self._lengths = {len(key) for key in self._by_key if key.isdigit()}
 
     def find(self, cell: Cell) -> WantedMaterial | None:
         """By the number alone, as in "[100234] Name", or as in "100234: Name"."""
@@ -58,6 +60,10 @@ class MaterialIndex:
         if key not in self._by_key and (parts := _BEFORE_A_NAME.fullmatch(key)):
             key = identifier_key(parts[1] or parts[2])
         return self._by_key.get(key)
+
+    def may_hide_one(self, cell: Cell) -> bool:
+        """A spreadsheet has ruined the cell, and it may have named a wanted material."""
+        return is_spreadsheet_error(cell) or lost_digits(identifier(cell)) in self._lengths
 
     def find_by_first_word(self, cell: Cell) -> WantedMaterial | None:
         """Of "100234 liner", which may be that material or the description of another."""

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from feeds.erp import vocabulary
 from feeds.erp.export import Export, Tally, read_export_table
-from feeds.erp.identifiers import has_lost_digits, identifier, identifier_key
+from feeds.erp.identifiers import identifier, identifier_key, lost_digits
 from feeds.erp.options import DATE_REMEDY, ErpOptions, WantedMaterial
 from feeds.erp.quantities import Quantities
-from feeds.tables.cells import Cell, CellError, Row, quoted, word_key
+from feeds.tables.cells import Cell, CellError, Row, is_spreadsheet_error, quoted, word_key
 from feeds.tables.table import RowError, Table
 from policies.values import TEU_TOLERANCE
 
@@ -49,20 +49,21 @@ def read_orders(
     tally, reader = Tally(table, options), _LineReader(table, options)
     rows = tally.rows_by_material(materials)
     lines = []
-    for material in materials:
-        for row in rows[material.number]:
-            try:
-                line = reader.line_or_why_not(row, material)
-            except RowError as fault:
-                tally.fault(material, fault)
-                continue
-            if isinstance(line, str):
-                tally.skip(row, material, line)
-            else:
-                lines.append(line)
-                what = f"{line.quantity_teu:g} TEU by {line.mode}, due {line.due}"
-                tally.count(row, material, f"order {line.order}: {what}")
-    lines.sort(key=lambda line: line.row)
+    wanted = {row.number: material for material in materials for row in rows[material.number]}
+    for row in table.rows:
+        if (material := wanted.get(row.number)) is None:
+            continue
+        try:
+            line = reader.line_or_why_not(row, material)
+        except RowError as fault:
+            tally.fault(material, fault)
+            continue
+        if isinstance(line, str):
+            tally.skip(row, material, line)
+        else:
+            lines.append(line)
+            what = f"{line.quantity_teu:g} TEU by {line.mode}, due {line.due.isoformat()}"
+            tally.count(row, material, f"order {line.order}: {what}")
     return OrderExport(
         lines=[line for line in lines if line.material not in tally.faults],
         counted=tally.counted,
@@ -86,13 +87,18 @@ def _with_continuations_filled(table: Table) -> Table:
         for column in table.columns.get(meaning, ())
         if not is_of_a_line(column.label)
     ]
+
+    def is_continuation(row: Row) -> bool:
+        unsaid = not table.cells(row, "supplier") and not table.cells(row, "status")
+        return unsaid and (nested or bool(table.cells(row, "due")))
+
     rows: list[Row] = []
     above: Row | None = None
     for row in table.rows:
         if table.cell(row, "order") != "":
             # A page's title may stand in that column too, but it has no supplier.
             above = row if table.cells(row, "supplier") or table.cells(row, "material") else above
-        elif above and not table.cells(row, "supplier") and (nested or table.cells(row, "due")):
+        elif above and is_continuation(row):
             cells = list(row.cells)
             for index in inherited:
                 cells[index] = above.cells[index] if cells[index] == "" else cells[index]
@@ -121,7 +127,7 @@ class _LineReader:
     def line_or_why_not(self, row: Row, material: WantedMaterial) -> OrderLine | str:
         table = self._table
         order = identifier(table.cell(row, "order"))
-        if not table.cells(row, "supplier") and not table.cells(row, "due") and not order:
+        if not order and not table.cells(row, "supplier") and not table.cells(row, "due"):
             return "a total"
         for meaning, (group, why) in self._marks.items():
             if word_key(table.cell(row, meaning)) in vocabulary.words(group):
@@ -136,8 +142,10 @@ class _LineReader:
         if is_live is None:
             cause = "which is unknown. Add it to erp.open_statuses or erp.closed_statuses."
             raise table.cell_fault(row, "status", cause)
-        if not order or has_lost_digits(order):
-            raise table.cell_fault(row, "order", "but an open line needs its whole order number.")
+        if not order.isalnum() and (not order or lost_digits(order) or is_spreadsheet_error(order)):
+            raise table.cell_fault(
+                row, "order", "but an open line needs its whole order number. Enter it as text."
+            )
         supplier = self._supplier(row, material)
         return OrderLine(
             material=material.number,
@@ -180,16 +188,16 @@ class _LineReader:
         raise self._table.cell_fault(
             row,
             "supplier",
-            f"who is not among the suppliers of {material.number} "
+            f"which is not among the suppliers of {material.number} "
             f"({', '.join(material.suppliers) or 'none'}). Add the number or name to the "
             "material's suppliers, with its mode of transport.",
         )
 
     def _due(self, row: Row) -> date:
         """From the first of the due columns that this row fills."""
-        columns = self._table.columns["due"]
-        column = next((column for column in columns if row.cells[column.index] != ""), columns[0])
-        cell = row.cells[column.index]
+        for column in self._table.columns["due"]:
+            if (cell := row.cells[column.index]) != "":
+                break
         try:
             return self._dates.day(cell)
         except CellError as error:

@@ -1,37 +1,35 @@
 """A row's quantity in TEU, whatever unit its column, its row or the site gives."""
 
-import re
 from collections.abc import Collection
+from functools import partial
 
 from feeds.erp.options import NUMBER_REMEDY, ErpOptions
-from feeds.tables.cells import Merged, Row, word_key
+from feeds.tables.cells import Cell, Row, word_key
 from feeds.tables.table import Table
-
-_WITH_UNIT = re.compile(r"(.*[\d-])\s*([^\W\d]+)\.?")
 
 
 class Quantities:
     def __init__(self, table: Table, meanings: Collection[str], options: ErpOptions) -> None:
         """The columns of `meanings` are the ones that show the file's number format."""
         self._table = table
-        self._numbers = table.numbers(meanings, options.number_format, NUMBER_REMEDY)
         self._kilograms = options.units()
+        numbers = table.numbers(meanings, options.number_format, NUMBER_REMEDY)
+        self._read_figure = partial(numbers.read_with_unit, units=self._kilograms)
+        self._weights: dict[tuple[str, str, Cell], float | None] = {}
         self._default_unit = word_key(options.default_unit or "")
 
     def figure(self, row: Row, meaning: str) -> tuple[float, str]:
         """The number, and its unit if that was typed behind it, as in "240 t"."""
-        cell = self._table.cell(row, meaning)
-        if isinstance(cell, str) and not cell[-1:].isdigit() and not isinstance(cell, Merged):
-            parts = _WITH_UNIT.fullmatch(cell)
-            if parts and (unit := word_key(parts[2])) in self._kilograms:
-                return self._table.read(row, meaning, lambda _: self._numbers.read(parts[1])), unit
-        return self._table.read(row, meaning, self._numbers.read), ""
+        return self._table.read(row, meaning, self._read_figure)
 
     def teu(self, row: Row, meaning: str, tonnes_per_teu: float) -> float:
         figure, typed_unit = self.figure(row, meaning)
         if figure == 0:
             return 0.0  # in any unit
-        kilograms = self._kilograms_per_unit(row, meaning, typed_unit)
+        units = meaning, typed_unit, self._table.cell(row, "unit")
+        if units not in self._weights:
+            self._weights[units] = self._kilograms_per_unit(row, meaning, typed_unit)
+        kilograms = self._weights[units]
         return figure if kilograms is None else figure * kilograms / (1000 * tonnes_per_teu)
 
     def _kilograms_per_unit(self, row: Row, meaning: str, typed_unit: str) -> float | None:

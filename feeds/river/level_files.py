@@ -63,7 +63,7 @@ def _pegelonline_readings(name: str, content: bytes, gauge: Gauge) -> list[Readi
     except FeedError as error:
         raise InputError(
             f"{name}: {error}. Use PEGELONLINE's download of the water level at {gauge.name} in "
-            "the format JSON, or a table as CSV or XLSX."
+            "the format JSON, or an unzipped table as CSV or XLSX."
         ) from error
     return None
 
@@ -79,6 +79,8 @@ def _refuse_metres(name: str, readings: Sequence[Reading], *, unit_stated: bool)
                 f"{name}: levels such as {odd[0]:g} look like metres, but the header does not say "
                 f"so. {_METRES_REMEDY} If they are centimetres, round them."
             )
+        return
+    if not any(level % 1 for level in levels if level <= highest_m):
         return
     for pair in pairwise(screen(readings)[0]):
         small, large = sorted(pair, key=lambda reading: reading.level_cm)

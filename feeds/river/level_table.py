@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, time
+from functools import partial
 
 from feeds.river.gauge import Gauge
 from feeds.river.readings import BERLIN, Reading, pricing_instant
@@ -28,6 +29,21 @@ _CM_PER_UNIT = {
 }
 _UNIT_IN_TITLE = re.compile(
     rf"(?:\bin|einheit|unit|[(\[])[\s:=]*({'|'.join(_CM_PER_UNIT)})(?![\w/+])", re.IGNORECASE
+)
+_RHINE_GAUGES = (
+    "Maxau",
+    "Speyer",
+    "Mannheim",
+    "Worms",
+    "Mainz",
+    "Oestrich",
+    "Kaub",
+    "Koblenz",
+    "Andernach",
+    "Köln",
+    "Düsseldorf",
+    "Ruhrort",
+    "Emmerich",
 )
 _NO_LEVEL = {"", "na", "nan", "null", "none", "nv", "ka", "xxx", "xxxxxx", "luecke", "missing"}
 
@@ -77,13 +93,10 @@ def _layout(gauge: Gauge) -> Layout:
 def read_level_table(name: str, content: bytes, gauge: Gauge) -> LevelTable:
     table = _of_gauge(parse_table(name, content, _layout(gauge)), gauge)
     table.require_single(["level"])
-    level, *other_levels = table.columns["level"]
-    warnings = []
-    if other_levels:
-        warnings.append(f'{name}: several columns may hold levels; "{level.label}" was read.')
-
-    unit = level.unit or _unit_in_titles(table) or word_key(level.label)
-    numbers, dates = table.numbers(["level"]), table.dates(["date", "time"])
+    level = table.columns["level"][0]
+    unit = level.unit or _unit_in_titles(table)
+    read_level = partial(table.numbers(["level"]).read_with_unit, units=_CM_PER_UNIT)
+    dates = table.dates(["date", "time"])
     found: list[tuple[Row, datetime, float]] = []
     blank, faults, factors = [], [], set()
     for row in _dated_rows(table):
@@ -93,9 +106,9 @@ def read_level_table(name: str, content: bytes, gauge: Gauge) -> LevelTable:
             if word_key(table.cell(row, "level")) in _NO_LEVEL:
                 blank.append(row.number)
                 continue
-            factor = _cm_per_unit(table, row, unit)
+            value, typed_unit = table.read(row, "level", read_level)
+            factor = _cm_per_unit(table, row, typed_unit or unit)
             factors.add(factor)
-            value = table.read(row, "level", numbers.read)
             found.append((row, moment, round(value * (factor or 1), 6)))
         except RowError as fault:
             faults.append(str(fault))
@@ -108,21 +121,45 @@ def read_level_table(name: str, content: bytes, gauge: Gauge) -> LevelTable:
         converted=factors.isdisjoint({None, 1}),
         simulated=word_key(level.label) == word_key(SIMULATED_LABEL),
         rows_without_level=blank,
-        warnings=warnings,
+        warnings=_doubts(table, gauge),
     )
 
 
 def _of_gauge(table: Table, gauge: Gauge) -> Table:
     """A table may list several gauges, one under another."""
-    stations = [word_key(table.cell(row, "station")) for row in table.rows]
-    if not any(station and not station.isdigit() for station in stations):
+    levels = table.columns["level"]
+    # "Pegel" heads the gauge's name as often as its level.
+    names = [
+        c for c in levels if all(text_of(r.cells[c.index])[:1].isalpha() for r in table.rows[:5])
+    ]
+    if 0 < len(names) < len(levels):
+        figures = [column for column in levels if column not in names]
+        stations = [column for column in names if word_key(column.label) == "pegel"]
+        columns = ({"station": stations} if stations else {}) | table.columns | {"level": figures}
+        table = replace(table, columns=columns)
+    places = [word_key(table.cell(row, "station")) for row in table.rows]
+    if not any(place and not place.isdigit() for place in places):
         return table
     ours = (word_key(gauge.name), word_key(gauge.uuid))
-    rows = [row for row, at in zip(table.rows, stations, strict=True) if any(n in at for n in ours)]
+    rows = [row for row, at in zip(table.rows, places, strict=True) if any(n in at for n in ours)]
     if not rows:
         cause = f"and no row is for {gauge.name}. Use a file of that gauge."
         raise table.cell_fault(table.rows[0], "station", cause)
     return replace(table, rows=rows)
+
+
+def _doubts(table: Table, gauge: Gauge) -> list[str]:
+    level, *other_levels = table.columns["level"]
+    doubts = []
+    if other_levels:
+        doubts.append(f'{table.name}: several columns may hold levels; "{level.label}" was read.')
+    heading = word_key(
+        " ".join([level.label, *(text_of(c) for r in table.titles for c in r.cells)])
+    )
+    named = [other for other in _RHINE_GAUGES if word_key(other) in heading]
+    if named and not any(word_key(other) in word_key(gauge.name) for other in named):
+        doubts.append(f"{table.name} names {named[0]}, but its levels are taken as {gauge.name}'s.")
+    return doubts
 
 
 def _unit_in_titles(table: Table) -> str:

@@ -12,10 +12,11 @@ Cell = str | float | datetime
 _LONGEST_QUOTE = 60
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _NOT_A_LETTER_OR_DIGIT = re.compile(r"[\W_]+")
-# Tabs and line breaks stay; the rest are control characters, or invisible ones from the web.
+# Colour codes, control characters but for tabs and line breaks, and invisible ones from the web.
 _UNPRINTABLE = re.compile(
-    "[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\xad\u200b-\u200f\u202a-\u202e\u2060\ufeff]"
+    r"\x1b\[[\d;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\ufeff]"
 )
+_SPREADSHEET_ERROR = re.compile(r"#(N/?A|NV|[A-Z/0]+[!?]|#+)")
 
 
 class Row(NamedTuple):
@@ -32,7 +33,12 @@ class CellError(ValueError):
 
 
 def printable(text: str) -> str:
-    return _UNPRINTABLE.sub("", text)
+    return unicodedata.normalize("NFC", _UNPRINTABLE.sub("", text))
+
+
+def is_spreadsheet_error(cell: Cell) -> bool:
+    """Such as #REF!, or a formula saved without its result."""
+    return isinstance(cell, str) and (cell[:1] == "=" or bool(_SPREADSHEET_ERROR.fullmatch(cell)))
 
 
 def text_of(cell: Cell) -> str:

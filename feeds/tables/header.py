@@ -96,7 +96,23 @@ def header_score(layout: Layout, row: Row) -> tuple[int, int]:
     return -len(layout.missing(columns)), len(columns)
 
 
-def no_header_error(name: str, layout: Layout, likeliest: Row) -> InputError:
+def find_header(name: str, layout: Layout, rows: Sequence[Row]) -> int:
+    """Its position. Of equals, the first with figures under it: a title can resemble a header."""
+    scores = [header_score(layout, row) for row in rows[:HEADER_WITHIN_ROWS]]
+    best = max(scores)
+    equals = [at for at, score in enumerate(scores) if score == best]
+    if layout.missing(layout.columns(rows[equals[0]].cells)):
+        raise _no_header_error(name, layout, rows[equals[0]])
+
+    def has_figures_under_it(at: int) -> bool:
+        cells = [cell for row in rows[at + 1 : at + 2] for cell in row.cells]
+        return any(text_of(cell)[:1].isdigit() for cell in cells)
+
+    unlike_the_first = [at for at in equals if rows[at].cells != rows[equals[0]].cells]
+    return next(filter(has_figures_under_it, [equals[0], *unlike_the_first]), equals[0])
+
+
+def _no_header_error(name: str, layout: Layout, likeliest: Row) -> InputError:
     columns = layout.columns(likeliest.cells)
     wanted = "; ".join(
         f"{' or '.join(group)} (such as {', '.join(_examples(layout, group))})"

@@ -1,20 +1,28 @@
 """Numbers in either convention. Taken alone, 240.000 is ambiguous; its file may show which."""
 
-import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from datetime import datetime
 from functools import cached_property
 from typing import Literal
 
-from feeds.tables.cells import Cell, CellError, Merged, plain_forms
+from feeds.tables.cells import Cell, CellError, Merged, plain_forms, word_key
 
 NumberFormat = Literal["decimal-point", "decimal-comma"]
 
 _LARGEST = 1e15
 _SIGNED = re.compile(r"([-+]?) ?([\d.,][\d.,' ]*?(?:[eE][-+]?\d{1,3})?) ?(-?)", re.ASCII)
+# The usual texts that allow one reading only. Most rows need no more than these.
+_CLEAR_POINT = re.compile(
+    r"\d+(\.(\d{1,2}|\d{4,}))?|[1-9]\d{0,2}(,\d{3})+\.\d+", re.ASCII
+).fullmatch
+_CLEAR_COMMA = re.compile(r"\d+,(\d{1,2}|\d{4,})|[1-9]\d{0,2}(\.\d{3})+,\d+", re.ASCII)
+_WITH_UNIT = re.compile(r"(.{0,40}[\d-])\s*([^\W\d]+)\.?")
 _LOOKALIKES = str.maketrans("−–’", "--'")
-_SHAPE = r"(\d*|[1-9]\d{0,2}(?:[%s' ]\d{3})+)(?:[%s](\d*))?([eE][-+]?\d+)?"
+_SHAPE = (
+    r"(?P<whole>\d*|[1-9]\d{0,2}(?P<group>[%s' ])\d{3}(?:(?P=group)\d{3})*)"
+    r"(?:[%s](?P<fraction>\d*))?(?P<exponent>[eE][-+]?\d+)?"
+)
 _SHAPES: dict[NumberFormat, re.Pattern[str]] = {
     "decimal-point": re.compile(_SHAPE % (",", "."), re.ASCII),
     "decimal-comma": re.compile(_SHAPE % (".", ","), re.ASCII),
@@ -31,18 +39,24 @@ def readings(text: str) -> dict[NumberFormat, float]:
     sign = "-" if "-" in (signed[1], signed[3]) else ""
     values = {}
     for name, shape in _SHAPES.items():
-        if (parts := shape.fullmatch(signed[2])) and (parts[1] or parts[2]):
-            whole = "".join(filter(str.isdigit, parts[1]))
-            values[name] = float(f"{sign}{whole}.{parts[2] or 0}{parts[3] or ''}")
+        if (parts := shape.fullmatch(signed[2])) and (parts["whole"] or parts["fraction"]):
+            whole = "".join(filter(str.isdigit, parts["whole"]))
+            values[name] = float(f"{sign}{whole}.{parts['fraction'] or 0}{parts['exponent'] or ''}")
     return values
 
 
 def _formats_shown(cells: Iterable[Cell]) -> set[NumberFormat]:
     shown: set[NumberFormat] = set()
     for text in {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}:
-        # "3." is an ordinal and "1.7." a day, more often than they are numbers.
-        if text[-1] not in ".," and len(values := readings(text)) == 1:
-            shown.update(values)
+        if _CLEAR_POINT.fullmatch(text):
+            shown.add("decimal-point")
+        elif _CLEAR_COMMA.fullmatch(text):
+            shown.add("decimal-comma")
+        else:
+            figure = parts[1] if (parts := _WITH_UNIT.fullmatch(text)) else text
+            # "3." is an ordinal and "1.7." a day, more often than they are numbers.
+            if figure[-1] not in ".," and len(values := readings(figure)) == 1:
+                shown.update(values)
     return shown
 
 
@@ -61,28 +75,33 @@ class Numbers:
         self._other_cells = other_cells
         self._stated = stated
         self._remedy = remedy
-        self._known: dict[str, float] = {}
 
     def read(self, cell: Cell) -> float:
         if isinstance(cell, Merged):
             raise CellError("merged with the row above. Give each row its own figure.")
         if isinstance(cell, datetime):
             raise CellError("which is a date. Format the cell as a number and type it again.")
-        if not isinstance(cell, str):
-            value = float(cell)
-        elif (known := self._known.get(cell)) is not None:
-            return known
-        else:
-            value = self._known[cell] = self._read_text(cell)
-        if not math.isfinite(value) or abs(value) > _LARGEST:
-            self._known.pop(str(cell), None)
+        value = self._read_text(cell) if isinstance(cell, str) else cell
+        if not abs(value) < _LARGEST:  # also refuses NaN
             raise CellError("which is too large. Correct it.")
-        return value
+        return float(value)
+
+    def read_with_unit(self, cell: Cell, units: Container[str]) -> tuple[float, str]:
+        """The number, and the `word_key` of a unit typed behind it, as in "240 t", or ""."""
+        if isinstance(cell, str) and not cell[-1:].isdigit() and not isinstance(cell, Merged):
+            parts = _WITH_UNIT.fullmatch(cell)
+            if parts and (unit := word_key(parts[2])) in units:
+                return self.read(parts[1]), unit
+        return self.read(cell), ""
 
     def _read_text(self, text: str) -> float:
+        if _CLEAR_POINT.fullmatch(text):
+            return float(text.replace(",", ""))
+        if _CLEAR_COMMA.fullmatch(text):
+            return float(text.replace(".", "").replace(",", "."))
         values = readings(text)
         if not text:
-            raise CellError("and blank is never taken as zero. Type the figure, or 0 for none.")
+            raise CellError("which is never taken as zero. Type the figure, or 0 for none.")
         if text.startswith("="):
             raise CellError("a formula with no stored result. Open the workbook and save it.")
         if not values:

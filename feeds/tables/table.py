@@ -10,7 +10,7 @@ from typing import TypeVar
 from feeds.tables.cells import Cell, CellError, Row, quoted, text_of, word_key
 from feeds.tables.dates import DateOrder, Dates
 from feeds.tables.files import is_zip, read_content, require_within_limits
-from feeds.tables.header import HEADER_WITHIN_ROWS, Column, Layout, header_score, no_header_error
+from feeds.tables.header import HEADER_WITHIN_ROWS, Column, Layout, find_header, header_score
 from feeds.tables.numbers import NumberFormat, Numbers
 from feeds.tables.text import SEPARATORS, decode, split_lines, text_rows
 from feeds.tables.workbook import workbook_rows
@@ -30,10 +30,7 @@ class Table:
     header: Row
     columns: dict[str, list[Column]]  # by meaning, best first
     rows: list[Row]  # none blank, none shorter than the header
-    is_text: bool
-
-    def column(self, meaning: str) -> Column | None:
-        return self.columns[meaning][0] if meaning in self.columns else None
+    shifted: frozenset[int]  # rows whose cells a separator inside a value has pushed aside
 
     def cell(self, row: Row, meaning: str) -> Cell:
         """Blank where the table has no such column."""
@@ -42,7 +39,11 @@ class Table:
 
     def cells(self, row: Row, meaning: str) -> list[Cell]:
         """What the columns of that meaning hold, best first, without blanks."""
-        columns = self.columns.get(meaning, ())
+        columns = self.columns.get(meaning)
+        if not columns:
+            return []
+        if len(columns) == 1:  # the usual case, and this runs for every row
+            return [] if (only := row.cells[columns[0].index]) == "" else [only]
         return [cell for column in columns if (cell := row.cells[column.index]) != ""]
 
     def read(self, row: Row, meaning: str, reader: Callable[[Cell], Value]) -> Value:
@@ -59,9 +60,7 @@ class Table:
         return self.fault(row, f"{label} is {quoted(self.cell(row, meaning))}, {cause_and_remedy}")
 
     def is_shifted(self, row: Row) -> bool:
-        """A separator inside a cell has pushed cells past the header."""
-        width = len(self.header.cells)
-        return self.is_text and len(row.cells) > width and any(row.cells[width:])
+        return row.number in self.shifted
 
     def shifted_fault(self, row: Row) -> RowError:
         return self.fault(
@@ -86,7 +85,7 @@ class Table:
                     raise self.fault(row, f"{cause} Remove or rename one.")
 
     def unknown_columns(self) -> list[Column]:
-        known = self._indexes(self.columns)
+        known = self.indexes(self.columns)
         return [
             Column(index=index, label=text_of(cell))
             for index, cell in enumerate(self.header.cells)
@@ -97,9 +96,9 @@ class Table:
         self, meanings: Collection[str], stated: NumberFormat | None = None, remedy: str = ""
     ) -> Numbers:
         """The columns of `meanings` show the format; failing that, those of unknown meaning."""
-        unknown = set(range(len(self.header.cells))) - self._indexes(self.columns)
+        unknown = set(range(len(self.header.cells))) - self.indexes(self.columns)
         return Numbers(
-            quantities=lambda: self._cells_at(self._indexes(meanings)),
+            quantities=lambda: self._cells_at(self.indexes(meanings)),
             other_cells=lambda: self._cells_at(unknown),
             stated=stated,
             remedy=remedy or "Save it without thousands separators, or as XLSX.",
@@ -110,13 +109,13 @@ class Table:
     ) -> Dates:
         """The columns of `meanings` show the order; failing that, any other cell or title."""
         return Dates(
-            dates=lambda: self._cells_at(self._indexes(meanings)),
+            dates=lambda: self._cells_at(self.indexes(meanings)),
             other_cells=lambda: (cell for row in self.titles + self.rows for cell in row.cells),
             stated=stated,
             remedy=remedy or "Write dates like 2026-07-03 or 03.07.2026.",
         )
 
-    def _indexes(self, meanings: Collection[str]) -> set[int]:
+    def indexes(self, meanings: Collection[str]) -> set[int]:
         return {column.index for meaning in meanings for column in self.columns.get(meaning, ())}
 
     def _cells_at(self, indexes: Collection[int]) -> Iterator[Cell]:
@@ -128,32 +127,34 @@ def read_table(path: Path, layout: Layout) -> Table:
 
 
 def parse_table(name: str, content: bytes, layout: Layout) -> Table:
-    is_text = not is_zip(content)
-    rows = _text_rows(name, content, layout) if is_text else workbook_rows(name, content)
+    if is_zip(content):
+        separator, rows = None, workbook_rows(name, content)
+    else:
+        lines = split_lines(name, decode(name, content))
+        separator = _separator(name, lines, layout)
+        rows = list(text_rows(name, lines, separator))
     if not rows:
         raise InputError(
-            f"{name} holds no table. Export it again, with its data on the first sheet."
+            f"{name} holds no table. Export it again, with the data on its first sheet."
         )
-    header = max(rows[:HEADER_WITHIN_ROWS], key=lambda row: header_score(layout, row))
-    columns = layout.columns(header.cells)
-    if layout.missing(columns):
-        raise no_header_error(name, layout, header)
+    start = find_header(name, layout, rows)
+    header, body = rows[start], rows[start + 1 :]
+    columns, width = layout.columns(header.cells), len(header.cells)
 
-    start, width = rows.index(header), len(header.cells)
     require_within_limits(name, rows=len(rows), cells=len(rows) * width)
-    for row in rows[start + 1 :]:
+    shifted = _shifted(header, body, separator) if separator else frozenset()
+    for row in body:
         row.cells.extend([""] * (width - len(row.cells)))
-    body = [row for row in rows[start + 1 :] if row.cells != header.cells]  # pages repeat it
+    body = [row for row in body if row.cells != header.cells]  # pages repeat it
     if body and _is_units_row(body[0], layout):
         columns = _with_units(columns, body.pop(0), layout)
     return Table(
-        name=name, titles=rows[:start], header=header, columns=columns, rows=body, is_text=is_text
+        name=name, titles=rows[:start], header=header, columns=columns, rows=body, shifted=shifted
     )
 
 
-def _text_rows(name: str, content: bytes, layout: Layout) -> list[Row]:
-    """Split by the separator under which a header appears."""
-    lines = split_lines(name, decode(name, content))
+def _separator(name: str, lines: list[str], layout: Layout) -> str:
+    """The one under which a header appears."""
 
     def best_header(separator: str) -> tuple[tuple[int, int], int]:
         rows: list[Row] = []
@@ -162,7 +163,20 @@ def _text_rows(name: str, content: bytes, layout: Layout) -> list[Row]:
         scores = [(header_score(layout, row), len(row.cells)) for row in rows]
         return max(scores, default=((-len(layout.required), 0), 0))
 
-    return list(text_rows(name, lines, max(SEPARATORS, key=best_header)))
+    return max(SEPARATORS, key=best_header)
+
+
+def _shifted(header: Row, rows: list[Row], separator: str) -> frozenset[int]:
+    width = len(header.cells)
+    labelled = max(index for index, cell in enumerate(header.cells) if cell != "") + 1
+    # An unquoted 82,5 may push no more than a blank last cell over the edge.
+    usual = min((len(row.cells) for row in rows if len(row.cells) >= width), default=width)
+    return frozenset(
+        row.number
+        for row in rows
+        if len(row.cells) > width
+        and (any(row.cells[labelled:]) or (separator == "," and len(row.cells) > usual))
+    )
 
 
 def _is_units_row(row: Row, layout: Layout) -> bool:

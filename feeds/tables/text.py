@@ -33,7 +33,8 @@ def decode(name: str, content: bytes) -> str:
         if encoding:
             raise InputError(f"{name} is cut off or is not text. Export it again.") from error
         text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-    if "\0" in text.rstrip("\0"):
+    start = text[:2000].rstrip("\0")
+    if len(printable(start)) < 0.92 * len(start) - 10:  # some exports pad a cell with a NUL or two
         raise InputError(f"{name} is neither text nor an XLSX workbook. {SAVE_AS}")
     text = printable(text)
     if not text.strip():
