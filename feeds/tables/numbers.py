@@ -13,9 +13,7 @@ NumberFormat = Literal["decimal-point", "decimal-comma"]
 _LARGEST = 1e15
 _SIGNED = re.compile(r"([-+]?) ?([\d.,][\d.,' ]*?(?:[eE][-+]?\d{1,3})?) ?(-?)", re.ASCII)
 # The usual texts that allow one reading only. Most rows need no more than these.
-_CLEAR_POINT = re.compile(
-    r"\d+(\.(\d{1,2}|\d{4,}))?|[1-9]\d{0,2}(,\d{3})+\.\d+", re.ASCII
-).fullmatch
+_CLEAR_POINT = re.compile(r"\d+(\.(\d{1,2}|\d{4,}))?|[1-9]\d{0,2}(,\d{3})+\.\d+", re.ASCII)
 _CLEAR_COMMA = re.compile(r"\d+,(\d{1,2}|\d{4,})|[1-9]\d{0,2}(\.\d{3})+,\d+", re.ASCII)
 _WITH_UNIT = re.compile(r"(.{0,40}[\d-])\s*([^\W\d]+)\.?")
 _LOOKALIKES = str.maketrans("−–’", "--'")
