@@ -84,8 +84,10 @@ class Projection:
             "stock_days": to_hundredths(self._days_covered(self.stock_teu[0])),
             "position_days": to_hundredths(position_days),
             "cover_days": float(self.cover_days),
-            "spare_days": to_hundredths(
-                position_days - days_to_bridge(self.case, self.schedule.first_day)
+            # Whole days, so that "-1 or fewer" means "would run short" for any stock.
+            "spare_days": float(
+                math.floor(position_days + 1e-6)
+                - days_to_bridge(self.case, self.schedule.first_day)
             ),
         }
 
