@@ -1,0 +1,1 @@
+"""The site's SQLite ledger, one module for each kind of thing that it keeps."""

@@ -1,0 +1,62 @@
+"""What each kind of record holds. These are stored formats: fields may only be added."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Literal, Self
+
+from pydantic import TypeAdapter
+
+from policies.decision.advice import Advice
+from policies.desk.inputs import MorningInputs
+from policies.desk.notices import Notice
+from policies.values import Stored
+
+
+class _Content(Stored):
+    def to_json(self) -> bytes:
+        return self._adapter().dump_json(self)
+
+    @classmethod
+    def from_json(cls, content: bytes) -> Self:
+        return cls._adapter().validate_json(content)
+
+    @classmethod
+    @cache
+    def _adapter(cls) -> TypeAdapter[Self]:
+        return TypeAdapter(cls)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DecisionContent(_Content):
+    software_version: str
+    settings: dict[str, Any]  # without secrets; each material's terms are in `inputs`
+    inputs: MorningInputs
+    advice: dict[str, Advice]  # by material
+    no_advice: dict[str, Notice]
+
+
+@dataclass(frozen=True, kw_only=True)
+class MailContent(_Content):
+    decision: int | None  # the number of its decision's record; None for a failure mail
+    message_id: str
+    recipients: tuple[str, ...]
+    message: str  # as sent
+
+
+@dataclass(frozen=True, kw_only=True)
+class OverrideContent(_Content):
+    """The planner's own decision in place of the advice of the record's day."""
+
+    material: str
+    reason: str
+    order_id: int | None  # None: nothing was ordered
+
+
+@dataclass(frozen=True, kw_only=True)
+class ApprovalContent(_Content):
+    action: Literal["init", "approve", "rollback"]
+    checksum: str
+    materials: tuple[str, ...]  # empty: every material, later ones too
+    author: str
+    approver: str
+    reason: str

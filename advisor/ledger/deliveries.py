@@ -1,0 +1,86 @@
+"""How far each mail has got with each recipient."""
+
+import sqlite3
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Literal
+
+from pydantic import TypeAdapter
+
+from advisor.ledger.database import instant_text
+
+MailKind = Literal["advice", "failure"]
+DeliveryState = Literal[
+    "pending",
+    "sending",  # found later, it means that a crash left the outcome unknown
+    "sent",
+    "deferred",  # worth another try
+    "refused",  # for good
+    "superseded",  # a newer mail of the same day took its place
+    "expired",  # its day passed; old advice would mislead
+]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Delivery:
+    id: int
+    mail: int  # the number of the mail's record
+    day: date
+    kind: MailKind
+    recipient: str
+    message_id: str
+    gist: str  # a digest of what the mail advises; a rerun with the same gist sends nothing
+    state: DeliveryState
+    attempts: int
+    detail: str
+    updated_at: datetime
+
+
+_DELIVERIES = TypeAdapter(list[Delivery])
+
+
+@dataclass(frozen=True)
+class Deliveries:
+    connection: sqlite3.Connection
+
+    def queue(
+        self,
+        *,
+        mail: int,
+        day: date,
+        kind: MailKind,
+        recipients: Iterable[str],
+        message_id: str,
+        gist: str,
+        at: datetime,
+    ) -> None:
+        self.connection.executemany(
+            "INSERT INTO deliveries (mail, day, kind, recipient, message_id, gist, state, "
+            "updated_at) VALUES (?, ?, ?, ?, ?, ?, 'pending', ?)",
+            [
+                (mail, day.isoformat(), kind, recipient, message_id, gist, instant_text(at))
+                for recipient in recipients
+            ],
+        )
+
+    def mark(
+        self, delivery: Delivery, state: DeliveryState, at: datetime, detail: str = ""
+    ) -> None:
+        self.connection.execute(
+            "UPDATE deliveries SET state = ?1, detail = ?2, updated_at = ?3, "
+            "attempts = attempts + (?1 = 'sending') WHERE id = ?4",
+            (state, detail, instant_text(at), delivery.id),
+        )
+
+    def between(self, first: date, last: date) -> list[Delivery]:
+        """Oldest first."""
+        return self._select("day BETWEEN ? AND ?", first.isoformat(), last.isoformat())
+
+    def undelivered(self) -> list[Delivery]:
+        """Those that still wait for an attempt."""
+        return self._select("state IN ('pending', 'sending', 'deferred')")
+
+    def _select(self, where: str, *values: str) -> list[Delivery]:
+        rows = self.connection.execute(f"SELECT * FROM deliveries WHERE {where}", values)
+        return sorted(_DELIVERIES.validate_python(map(dict, rows)), key=lambda item: item.id)

@@ -1,0 +1,130 @@
+"""The ledger's tables. Days are ISO text, instants ISO text in UTC, and quantities TEU."""
+
+APPLICATION_ID = 0x4B415542  # "KAUB"
+
+# MIGRATIONS[n] takes a ledger from format n to n + 1. A released one is never edited.
+MIGRATIONS: tuple[str, ...] = (
+    """
+    CREATE TABLE readings (
+        gauge TEXT NOT NULL,
+        at TEXT NOT NULL,
+        level_cm REAL,
+        rejected TEXT,  -- why the value is not believed
+        PRIMARY KEY (gauge, at)
+    ) WITHOUT ROWID;
+
+    CREATE TABLE levels (
+        gauge TEXT NOT NULL,
+        day TEXT NOT NULL,
+        source TEXT NOT NULL,
+        level_cm REAL NOT NULL,
+        measured_at TEXT,
+        PRIMARY KEY (gauge, day, source)
+    ) WITHOUT ROWID;
+
+    CREATE TABLE forecasts (
+        id INTEGER PRIMARY KEY,
+        gauge TEXT NOT NULL,
+        issued TEXT NOT NULL,
+        kind TEXT NOT NULL,
+        content TEXT NOT NULL,
+        UNIQUE (gauge, issued, kind, content)
+    );
+
+    CREATE TABLE stock (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        material TEXT NOT NULL,
+        day TEXT NOT NULL,
+        source TEXT NOT NULL,
+        quantity_teu REAL NOT NULL,
+        UNIQUE (material, day, source)
+    );
+
+    CREATE TABLE orders (
+        id INTEGER PRIMARY KEY,
+        material TEXT NOT NULL,
+        reference TEXT NOT NULL,
+        order_type TEXT,
+        mode TEXT NOT NULL,
+        source TEXT NOT NULL,
+        status TEXT NOT NULL,
+        ordered_teu REAL NOT NULL,
+        open_teu REAL NOT NULL,
+        placed TEXT,
+        promised TEXT NOT NULL,
+        due TEXT NOT NULL,
+        ended TEXT,
+        exported_teu REAL,
+        exported_due TEXT
+    );
+    CREATE INDEX orders_by_end ON orders (ended);
+    CREATE INDEX orders_by_material ON orders (material, reference);
+
+    CREATE TABLE receipts (
+        id INTEGER PRIMARY KEY,
+        order_id INTEGER NOT NULL REFERENCES orders,
+        day TEXT NOT NULL,
+        quantity_teu REAL NOT NULL,
+        booked TEXT  -- the day of the first ERP export that showed it as received
+    );
+    CREATE INDEX receipts_by_day ON receipts (day);
+    CREATE INDEX receipts_by_order ON receipts (order_id);
+
+    CREATE TABLE order_exports (material TEXT PRIMARY KEY, day TEXT NOT NULL) WITHOUT ROWID;
+
+    CREATE TABLE advice (
+        id INTEGER PRIMARY KEY,
+        day TEXT NOT NULL,
+        material TEXT NOT NULL,
+        order_type TEXT NOT NULL,
+        mode TEXT NOT NULL,
+        quantity_teu REAL NOT NULL,
+        due TEXT NOT NULL,
+        order_id INTEGER REFERENCES orders,
+        overridden INTEGER NOT NULL DEFAULT 0,
+        UNIQUE (day, material, order_type)
+    );
+
+    CREATE TABLE records (
+        number INTEGER PRIMARY KEY AUTOINCREMENT,
+        kind TEXT NOT NULL,
+        day TEXT NOT NULL,
+        recorded_at TEXT NOT NULL,
+        previous_hash TEXT NOT NULL,
+        hash TEXT NOT NULL,
+        content NOT NULL  -- JSON text; a large one is a zlib blob
+    );
+    CREATE INDEX records_by_day ON records (kind, day);
+    CREATE TRIGGER records_stay BEFORE DELETE ON records
+        BEGIN SELECT RAISE(ABORT, 'records are append-only'); END;
+    CREATE TRIGGER records_stay_unchanged BEFORE UPDATE ON records
+        BEGIN SELECT RAISE(ABORT, 'records are append-only'); END;
+
+    CREATE TABLE deliveries (
+        id INTEGER PRIMARY KEY,
+        mail INTEGER NOT NULL,  -- the number of the mail's record
+        day TEXT NOT NULL,
+        kind TEXT NOT NULL,
+        recipient TEXT NOT NULL,
+        message_id TEXT NOT NULL,
+        gist TEXT NOT NULL,
+        state TEXT NOT NULL,
+        attempts INTEGER NOT NULL DEFAULT 0,
+        detail TEXT NOT NULL DEFAULT '',
+        updated_at TEXT NOT NULL
+    );
+    CREATE INDEX deliveries_by_day ON deliveries (day);
+    CREATE INDEX deliveries_by_state ON deliveries (state);
+
+    CREATE TABLE policies (checksum TEXT PRIMARY KEY, content TEXT NOT NULL);
+
+    CREATE TABLE runs (
+        id INTEGER PRIMARY KEY,
+        day TEXT NOT NULL,
+        at TEXT NOT NULL,
+        outcome TEXT NOT NULL,
+        detail TEXT NOT NULL
+    );
+    CREATE INDEX runs_by_day ON runs (day);
+    """,
+)
