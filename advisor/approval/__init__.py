@@ -1,0 +1,1 @@
+"""Which policy is in force, and how another comes to be."""

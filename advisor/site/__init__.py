@@ -1,0 +1,1 @@
+"""A site: its settings, its materials and its folder."""

@@ -1,0 +1,93 @@
+"""All of a site's materials: those in config.toml, those in its table, and their demand plan."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from advisor.site.materials import MaterialBuilder, SiteMaterial
+from advisor.site.settings import MaterialSettings, OrderTypeSettings, Settings
+from feeds.demand_plan import read_demand_plan
+from feeds.material_table import read_material_table
+from policies.errors import InputError
+from policies.values import faults_by_key
+
+
+def configured_materials(settings: Settings, config_path: Path) -> dict[str, SiteMaterial]:
+    """A fault in config.toml itself stops everything, like any other wrong setting."""
+    builder, found = MaterialBuilder(settings), {}
+    gauge = settings.feeds.gauge_name
+    faults = [
+        f"tariffs.{name}.gauge: the tariff reads {tariff.gauge}, but feeds.gauge_name is {gauge}. "
+        "A site follows one gauge."
+        for name, tariff in settings.tariffs.items()
+        if tariff.gauge and tariff.gauge.casefold() != gauge.casefold()
+    ]
+    for number, entry in settings.materials.items():
+        try:
+            found[number] = builder.build(number, entry)
+        except InputError as error:
+            faults += [f"materials.{number}.{line}" for line in str(error).splitlines()]
+    if faults:
+        raise InputError.listing([f"{config_path}: {fault}" for fault in faults])
+    return found
+
+
+def all_materials(
+    settings: Settings, configured: dict[str, SiteMaterial]
+) -> dict[str, SiteMaterial]:
+    """A fault in a table's row marks that material and leaves the others alone."""
+    materials = dict(configured)
+    if path := settings.site.material_table:
+        builder = MaterialBuilder(settings)
+        for row, values in read_material_table(path, settings.erp):
+            number = str(values["material"])
+            try:
+                if number in materials:
+                    raise InputError(f"material {number} is listed twice. Keep one.")
+                materials[number] = builder.build(number, _row_settings(values, configured))
+            except InputError as error:
+                stand_in = materials.get(number) or _stand_in(values, configured)
+                materials[number] = replace(stand_in, fault=f"{path.name}, row {row}: {error}")
+    if path := settings.site.demand_plan:
+        materials = _with_demand_plan(materials, path, settings)
+    return materials
+
+
+def _row_settings(row: dict[str, object], configured: dict[str, SiteMaterial]) -> MaterialSettings:
+    values: dict[str, Any] = {"like": next(iter(configured)), "order_types": {}}
+    for column, value in row.items():
+        key = next((k for k in OrderTypeSettings.model_fields if column.endswith(f"_{k}")), None)
+        if column in MaterialSettings.model_fields:
+            values[column] = value
+        elif key is not None:
+            values["order_types"].setdefault(column.removesuffix(f"_{key}"), {})[key] = value
+    try:
+        return MaterialSettings.model_validate(values)
+    except ValidationError as error:
+        raise InputError.listing(faults_by_key(error)) from None
+
+
+def _stand_in(row: dict[str, object], configured: dict[str, SiteMaterial]) -> SiteMaterial:
+    """Enough of a material for the mail to name it and say what is wrong."""
+    model = configured.get(str(row.get("like"))) or next(iter(configured.values()))
+    named = replace(model.material, number=str(row["material"]), name=str(row.get("name", "")))
+    planners = row.get("planners")
+    try:
+        checked = MaterialSettings.model_validate({"planners": planners}).planners
+    except ValidationError:
+        checked = None
+    return replace(model, material=named, planners=checked or model.planners)
+
+
+def _with_demand_plan(
+    materials: dict[str, SiteMaterial], path: Path, settings: Settings
+) -> dict[str, SiteMaterial]:
+    plans = read_demand_plan(path, [item.wanted for item in materials.values()], settings.erp)
+    planned = dict(materials)
+    for number, periods in plans.items():
+        item = materials[number]
+        case = replace(item.case, demand=replace(item.case.demand, periods=periods))
+        planned[number] = replace(item, material=replace(item.material, case=case))
+    return planned

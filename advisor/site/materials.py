@@ -1,0 +1,180 @@
+"""From the settings of a material to its terms."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from advisor.site.settings import MaterialSettings, OrderTypeSettings, Settings
+from feeds.erp.options import WantedMaterial
+from policies.errors import InputError
+from policies.terms.carrier_tariff import CarrierTariff
+from policies.terms.case import Case, OrderType
+from policies.terms.demand import DemandPlan
+from policies.terms.material import Material
+from policies.terms.tariff import Tariff
+
+_REQUIRED = (
+    "tonnes_per_teu",
+    "demand_per_day",
+    "capacity",
+    "holding_eur_per_teu_day",
+    "shortage_eur_per_teu",
+)
+_USUAL_OPENING_SHARE = 0.6  # of the capacity, as in the reference case
+
+
+@dataclass(frozen=True, kw_only=True)
+class SiteMaterial:
+    material: Material
+    planners: tuple[str, ...]
+    suppliers: dict[str, str]  # number or name in the ERP, and its mode
+    carrier: CarrierTariff
+    fault: str | None = None  # its terms cannot be trusted, so it gets no advice
+
+    @property
+    def number(self) -> str:
+        return self.material.number
+
+    @property
+    def case(self) -> Case:
+        return self.material.case
+
+    @cached_property
+    def wanted(self) -> WantedMaterial:
+        """What the readers of users' tables need to know of it."""
+        return WantedMaterial(
+            number=self.number,
+            tonnes_per_teu=self.material.tonnes_per_teu,
+            suppliers=self.suppliers,
+        )
+
+
+class MaterialBuilder:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._tariffs: dict[tuple[str, float], Tariff] = {}  # thousands of materials share a few
+
+    def build(self, number: str, own: MaterialSettings) -> SiteMaterial:
+        """Raises InputError with one line per fault, each starting with its key."""
+        entry = self._completed(own)
+        name = entry.tariff or next(iter(self._settings.tariffs))
+        if faults := self._faults(entry):
+            raise InputError("\n".join(faults))
+        values = dict(entry)
+        per_teu = _units_per_teu(values)
+        tariff = self._tariff(name, values["tonnes_per_teu"])
+        opening = entry.opening_stock
+        if opening is None:
+            opening = _USUAL_OPENING_SHARE * values["capacity"]
+        credit = entry.closing_credit_eur_per_teu
+        try:
+            case = Case(
+                demand=DemandPlan(teu_per_day=values["demand_per_day"] / per_teu),
+                capacity_teu=values["capacity"] / per_teu,
+                holding_eur_per_teu_day=values["holding_eur_per_teu_day"],
+                shortage_eur_per_teu=values["shortage_eur_per_teu"],
+                order_types=tuple(
+                    _order_type(key, dict(kind), per_teu) for key, kind in entry.order_types.items()
+                ),
+                tariff=tariff,
+                calendar=entry.calendar or self._settings.calendar,
+                opening_stock_teu=opening / per_teu,
+                closing_credit_eur_per_teu=tariff.base_eur_per_teu if credit is None else credit,
+            )
+        except ValueError as error:
+            raise InputError(f"terms: {error}") from None
+        return SiteMaterial(
+            material=Material(
+                number=number,
+                name=entry.name,
+                unit=entry.unit or "TEU",
+                tonnes_per_teu=values["tonnes_per_teu"],
+                case=case,
+            ),
+            planners=tuple(entry.planners or self._settings.mail.recipients),
+            suppliers=entry.suppliers or {},
+            carrier=self._settings.tariffs[name],
+        )
+
+    def _completed(self, own: MaterialSettings) -> MaterialSettings:
+        """Fills what is left out from the `like` material, with quantities scaled to demand."""
+        if own.like is None:
+            return own
+        model = self._settings.materials.get(own.like)
+        if model is None or model.like is not None or model.demand_per_day is None:
+            raise InputError(
+                f"like: {own.like!r} is no material with terms of its own in the settings."
+            )
+        if own.demand_per_day is None:
+            raise InputError("demand_per_day: missing. Add it.")
+        scale = own.demand_per_day / model.demand_per_day
+        order_types = {
+            name: _overlaid(kind, own.order_types.get(name), scale, ("quantity",))
+            for name, kind in model.order_types.items()
+        }
+        order_types |= {k: kind for k, kind in own.order_types.items() if k not in order_types}
+        values = _overlay(dict(model), dict(own), scale, ("capacity", "opening_stock"))
+        if own.capacity is not None and own.opening_stock is None:
+            values["opening_stock"] = None
+        return own.model_copy(update=values | {"order_types": order_types})
+
+    def _faults(self, entry: MaterialSettings) -> list[str]:
+        faults = [f"{key}: missing. Add it." for key in _REQUIRED if getattr(entry, key) is None]
+        tariffs = self._settings.tariffs
+        if entry.tariff not in tariffs and (entry.tariff is not None or len(tariffs) > 1):
+            faults.append(f"tariff: expected one of {', '.join(tariffs)}.")
+        if not entry.order_types:
+            faults.append("order_types: missing. Add at least one.")
+        for name, kind in entry.order_types.items():
+            faults += [
+                f"order_types.{name}.{key}: missing. Add it."
+                for key in ("mode", "quantity", "lead_days")
+                if getattr(kind, key) is None
+            ]
+            if (kind.mode or "").lower() in ("rail", "truck", "road") and kind.eur_per_teu is None:
+                faults.append(
+                    f"order_types.{name}.eur_per_teu: missing. The river prices barges only."
+                )
+        modes = sorted({kind.mode for kind in entry.order_types.values() if kind.mode})
+        faults += [
+            f"suppliers.{supplier}: {mode!r} is no order type's mode. Use {' or '.join(modes)}."
+            for supplier, mode in (entry.suppliers or {}).items()
+            if modes and mode not in modes
+        ]
+        return faults
+
+    def _tariff(self, name: str, tonnes_per_teu: float) -> Tariff:
+        if (name, tonnes_per_teu) not in self._tariffs:
+            tariff = self._settings.tariffs[name].tariff(tonnes_per_teu)
+            gauge = self._settings.feeds.gauge_name
+            self._tariffs[name, tonnes_per_teu] = replace(tariff, gauge=gauge)
+        return self._tariffs[name, tonnes_per_teu]
+
+
+def _units_per_teu(values: dict[str, Any]) -> float:
+    return float(values["tonnes_per_teu"]) if values["unit"] == "t" else 1.0
+
+
+def _order_type(name: str, values: dict[str, Any], units_per_teu: float) -> OrderType:
+    return OrderType(
+        name=name,
+        mode=values["mode"],
+        quantity_teu=values["quantity"] / units_per_teu,
+        lead_days=values["lead_days"],
+        eur_per_teu=values["eur_per_teu"],
+        suspended=values["suspended"] or (),
+    )
+
+
+def _overlaid(
+    model: OrderTypeSettings, own: OrderTypeSettings | None, scale: float, scaled: tuple[str, ...]
+) -> OrderTypeSettings:
+    values = _overlay(dict(model), dict(own or ()), scale, scaled)
+    return model.model_copy(update=values)
+
+
+def _overlay(
+    model: dict[str, Any], own: dict[str, Any], scale: float, scaled: tuple[str, ...]
+) -> dict[str, Any]:
+    quantities = {key: model[key] * scale for key in scaled if model[key] is not None}
+    return model | quantities | {key: value for key, value in own.items() if value is not None}

@@ -1,0 +1,138 @@
+"""The sections of config.toml."""
+
+from datetime import time
+from pathlib import Path
+from typing import Annotated
+from urllib.parse import urlsplit
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, NonNegativeFloat, PositiveFloat
+from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, SettingsConfigDict
+
+from advisor.delivery.settings import Address, MailSettings
+from feeds.erp.options import ErpOptions
+from feeds.http import Http
+from feeds.river.gauge import KAUB, Gauge
+from policies.desk.inputs import DeskRules
+from policies.terms.calendar import WEEKDAYS, Calendar, Period, Weekday
+from policies.terms.carrier_tariff import CarrierTariff
+from policies.terms.case import MAX_LEAD_DAYS
+from policies.terms.material import Unit
+
+_BFG = "https://vorhersage.bafg.de"
+
+
+def _web_address(url: str) -> str:
+    parts = urlsplit(url)
+    if url and not (parts.scheme in ("http", "https") and parts.hostname):
+        raise ValueError("expected an address that starts with https:// or http://.")
+    return url
+
+
+Url = Annotated[str, AfterValidator(_web_address)]  # "" switches the service off
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class SiteSettings(Section):
+    name: str = ""
+    banner: str = ""
+    data_dir: Path = Path("data")
+    material_table: Path | None = None
+    demand_plan: Path | None = None
+
+
+class FeedSettings(Section):
+    gauge_name: str = Field(KAUB.name, min_length=1)
+    gauge_uuid: str = Field(KAUB.uuid, min_length=1)
+    gauge_url: Url = Field("https://www.pegelonline.wsv.de/webservices/rest-api/v2", min_length=1)
+    forecast_url: Url = f"{_BFG}/14-Tage-Vorhersage/Kaub_Quantile_25700100.csv"
+    outlook_url: Url = f"{_BFG}/6-Wochen-Vorhersage/Rhein-Kaub_6Wochen_Wasserstand_QuansBox.csv"
+    timeout_s: PositiveFloat = 10
+    deadline_s: PositiveFloat = 30
+    retries: int = Field(2, ge=0, le=10)
+
+    @property
+    def gauge(self) -> Gauge:
+        return Gauge(self.gauge_uuid, self.gauge_name)
+
+    @property
+    def http(self) -> Http:
+        return Http(timeout_s=self.timeout_s, deadline_s=self.deadline_s, retries=self.retries)
+
+
+TimeOfDay = time  # the section below has a key called `time`
+
+
+class ScheduleSettings(Section):
+    time: TimeOfDay = TimeOfDay(6)
+    timezone: ZoneInfo = ZoneInfo("Europe/Berlin")
+    weekdays: tuple[Weekday, ...] = Field(WEEKDAYS, min_length=1)
+    forecast_time: TimeOfDay = TimeOfDay(14)
+    heartbeat_url: Url = ""
+
+
+class ApprovalSettings(Section):
+    two_names: bool = False
+
+
+class OrderTypeSettings(Section):
+    """A key that is left out comes from the `like` material."""
+
+    mode: str | None = Field(None, min_length=1)
+    quantity: PositiveFloat | None = None
+    lead_days: int | None = Field(None, ge=1, le=MAX_LEAD_DAYS)
+    eur_per_teu: NonNegativeFloat | None = None
+    suspended: tuple[Period, ...] | None = None
+
+
+class MaterialSettings(Section):
+    """Quantities are in `unit`. A key that is left out comes from the `like` material."""
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    like: str | None = None
+    name: str = ""
+    unit: Unit | None = None
+    tonnes_per_teu: PositiveFloat | None = None
+    demand_per_day: PositiveFloat | None = None
+    capacity: PositiveFloat | None = None
+    opening_stock: NonNegativeFloat | None = None
+    holding_eur_per_teu_day: NonNegativeFloat | None = None
+    shortage_eur_per_teu: PositiveFloat | None = None
+    closing_credit_eur_per_teu: NonNegativeFloat | None = None  # None: the tariff's base rate
+    tariff: str | None = None
+    calendar: Calendar | None = None  # None: the site's
+    suppliers: dict[str, str] | None = None
+    planners: tuple[Address, ...] | None = None
+    order_types: dict[str, OrderTypeSettings] = {}
+
+
+class Settings(Section):
+    site: SiteSettings = SiteSettings()
+    feeds: FeedSettings = FeedSettings()
+    schedule: ScheduleSettings = ScheduleSettings()
+    mail: MailSettings = MailSettings()
+    morning: DeskRules = DeskRules()
+    calendar: Calendar = Calendar()
+    erp: ErpOptions = ErpOptions()
+    approval: ApprovalSettings = ApprovalSettings()
+    tariffs: dict[str, CarrierTariff] = Field(min_length=1)
+    materials: dict[str, MaterialSettings] = Field(min_length=1)
+
+
+class SettingsWithEnvironment(BaseSettings, Settings):
+    model_config = SettingsConfigDict(env_prefix="ADVISOR_", env_nested_delimiter="__")
+
+    @classmethod
+    def settings_customise_sources(
+        cls,
+        settings_cls: type[BaseSettings],
+        init_settings: PydanticBaseSettingsSource,
+        env_settings: PydanticBaseSettingsSource,
+        dotenv_settings: PydanticBaseSettingsSource,
+        file_secret_settings: PydanticBaseSettingsSource,
+    ) -> tuple[PydanticBaseSettingsSource, ...]:
+        return env_settings, init_settings  # the environment overrides the file
