@@ -1,0 +1,82 @@
+"""The `advisor` command. Its subcommands, flags, exit codes and JSON are the public surface."""
+
+import io
+import sqlite3
+import sys
+from importlib.metadata import version
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperGroup
+
+from advisor.commands import demo, erp_import, history, init, order, run, stock, what_if
+from advisor.commands.context import note
+from policies.errors import InputError, NotDoneError
+
+
+class _Commands(TyperGroup):
+    """Turns every foreseen failure into a message and an exit code."""
+
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            raise  # `advisor ... | head`; typer ends quietly
+        except InputError as error:
+            message, code = str(error), 2
+        except NotDoneError as error:
+            message, code = str(error), 1
+        except sqlite3.Error as error:
+            message, code = f"The ledger failed: {error}. `advisor doctor` checks it.", 1
+        except OSError as error:
+            message = f"{error.filename}: {error.strerror}." if error.filename else str(error)
+            code = 2 if error.filename else 1
+        note(f"Error: {message}")
+        raise typer.Exit(code)
+
+
+app = typer.Typer(
+    cls=_Commands,
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,  # they would print local variables, and so secrets
+    rich_markup_mode=None,
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"Kaub Advisor {version('kaub-advisor')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    context: typer.Context,
+    config: Annotated[
+        Path | None, typer.Option(help="The site's settings. Default: ./config.toml.")
+    ] = None,
+    _version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Daily advice on ordering by barge or rail, from the water level of the Rhine."""
+    context.obj = config
+
+
+app.command("init")(init.init)
+app.command("demo")(demo.demo)
+app.command("run")(run.run)
+app.command("what-if")(what_if.what_if_command)
+app.command("import")(erp_import.import_command)
+app.add_typer(stock.app, name="stock")
+app.add_typer(order.app, name="order")
+app.add_typer(history.app, name="history")
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # cron and old consoles may not speak UTF-8
+    app()

@@ -1,0 +1,107 @@
+"""`advisor run`."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Annotated
+
+import typer
+
+from advisor.commands.context import Json, day_option, emit, note, now, open_site, warn
+from advisor.morning.run import MorningRequest, MorningResult, rehearse_morning, run_morning
+from advisor.site.site import Site
+from policies.desk.briefing import MaterialBriefing, MorningBriefing
+from policies.desk.morning_brief import brief_morning
+from reports.mail.text import advice_text
+from reports.wording.notices import notice_text
+
+MorningDay = Annotated[date | None, day_option("--date", "The morning's day. Default: today.")]
+
+
+def run(
+    context: typer.Context,
+    day: MorningDay = None,
+    offline: Annotated[bool, typer.Option("--offline", help="Fetch nothing.")] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Store and send nothing.")] = False,
+    level: Annotated[
+        float | None, typer.Option(metavar="CM", help="Today's level, if the gauge has none.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Run the morning: fetch the river, decide, record and mail. A rerun sends nothing twice."""
+    site = open_site(context)
+    request = MorningRequest(
+        day=day or site.today(), now=now(), offline=offline, typed_level_cm=level
+    )
+    if dry_run:
+        gathered = rehearse_morning(site, request)
+        result = MorningResult(brief_morning(gathered.inputs, gathered.policies))
+    else:
+        result = run_morning(site, request)
+    print_morning(site, result, as_json)
+    if not result.is_good:
+        raise typer.Exit(1)
+
+
+def print_morning(site: Site, result: MorningResult, as_json: bool) -> None:
+    briefing = result.briefing
+    if as_json:
+        value = morning_json(briefing)
+        value["deliveries"] = [
+            {key: getattr(delivery, key) for key in ("recipient", "state", "message_id", "detail")}
+            for delivery in result.deliveries
+        ]
+        for warning in _warnings(briefing):
+            warn(warning)
+        emit(True, value, "")
+    else:
+        several = len(site.materials) > 1
+        emit(False, None, advice_text(briefing, "en", site.settings.site.banner, several))
+    for delivery in result.deliveries:
+        if delivery.state != "sent":
+            note(f"Error: no mail for {delivery.recipient} ({delivery.state}): {delivery.detail}")
+        elif site.settings.mail.host is None:
+            note(f"The mail for {delivery.recipient} is {delivery.detail}.")
+        else:
+            note(f"The mail to {delivery.recipient} has been sent.")
+
+
+def morning_json(briefing: MorningBriefing) -> dict[str, object]:
+    return {
+        "date": briefing.day,
+        "level_cm": briefing.level and briefing.level.level_cm,
+        "level_date": briefing.level and briefing.level.day,
+        "warnings": list(_warnings(briefing)),
+        "materials": [_material_json(item, briefing.day) for item in briefing.materials],
+    }
+
+
+def _material_json(item: MaterialBriefing, day: date) -> dict[str, object]:
+    advice = item.advice
+    return {
+        "material": item.material.number,
+        "orders": item.orders,
+        "features": advice.features if advice else {},
+        "trace": advice.trace if advice else [],
+        "guards": advice.guards if advice else [],
+        "no_advice": item.no_advice and notice_text(item.no_advice, "en", item.material, today=day),
+        "first_shortage": item.stock and item.stock.first_shortage,
+        "policy": item.policy and item.policy.version,
+    }
+
+
+def _warnings(briefing: MorningBriefing) -> Iterator[str]:
+    for notice in briefing.notices:
+        yield notice_text(notice, today=briefing.day)
+    for item in briefing.materials:
+        number = item.material.number
+        for notice in filter(None, (item.no_advice, *item.notices)):
+            yield f"{number}: {notice_text(notice, 'en', item.material, today=briefing.day)}"
+        for standing in item.stock.orders if item.stock else ():
+            counts = "still counts" if standing.counted else "does not count"
+            name = f"{number}: Order {standing.order.reference or standing.order.id}"
+            if standing.days_late:
+                yield f"{name} is overdue by {standing.days_late} days, and {counts} toward cover."
+            elif standing.likely_stop:
+                yield f"{name} is due on a likely stop day, and {counts} toward cover."
+        if shortage := item.stock and item.stock.unavoidable:
+            yield f"{number}: No order can avert a shortage from {shortage.first_day}."

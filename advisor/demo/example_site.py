@@ -1,0 +1,57 @@
+"""A scratch site on the real levels of 2026, with made-up stock and orders."""
+
+import shutil
+from datetime import date, datetime, timedelta
+from pathlib import Path
+
+from advisor.morning.run import MorningRequest, MorningResult, run_morning
+from advisor.orders.entries import add_order
+from advisor.site.creation import create_site
+from advisor.site.history import import_levels
+from advisor.site.site import REFERENCE_CONFIG, Site
+from policies.desk.inputs import StockFigure
+from policies.errors import InputError
+
+LEVELS_2026 = Path(__file__).with_name("kaub_2026.csv")
+BANNER = "Demo: the Kaub levels are real (WSV, PEGELONLINE); stock and orders are examples."
+
+DROUGHT_MORNING = date(2026, 7, 9)  # the level has just fallen below 80 cm
+_STOCK_TEU = 35
+_OPEN_ORDERS = (("regular", 3), ("rail", 9))  # type, and days until it is due
+_MARKER = ".kaub-demo"
+
+
+def create_example_site(folder: Path, now: datetime) -> Site:
+    """Replaces an earlier demo in `folder`, and nothing else."""
+    if (folder / _MARKER).exists():
+        shutil.rmtree(folder)
+    elif folder.exists() and any(folder.iterdir()):
+        raise InputError(f"{folder} holds other files. Choose an empty folder with --out.")
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / _MARKER).touch()
+    config = REFERENCE_CONFIG.read_text("utf-8").replace(
+        "[site]\n", f'[site]\nbanner = "{BANNER}"\n'
+    )
+    (folder / "config.toml").write_text(config, "utf-8")
+    # A real site's ADVISOR_ variables would have the demo mail its planners.
+    site = create_site(folder, now, environment=False)
+    with site.ledger() as ledger:
+        import_levels(site, ledger, LEVELS_2026)
+    return site
+
+
+def at_dawn(site: Site, day: date) -> datetime:
+    schedule = site.settings.schedule
+    return datetime.combine(day, schedule.time, schedule.timezone)
+
+
+def play_drought_morning(folder: Path) -> tuple[Site, MorningResult]:
+    day = DROUGHT_MORNING
+    site = create_example_site(folder, datetime.fromisoformat(f"{day}T00:00+02:00"))
+    material = site.material(None).material
+    with site.ledger() as ledger:
+        stock = StockFigure(day=day, quantity_teu=_STOCK_TEU, source="planner")
+        ledger.stock.add(material.number, stock)
+        for order_type, days in _OPEN_ORDERS:
+            add_order(ledger, material, order_type, day + timedelta(days))
+    return site, run_morning(site, MorningRequest(day=day, now=at_dawn(site, day), offline=True))

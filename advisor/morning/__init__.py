@@ -1,0 +1,1 @@
+"""The morning: fetch, store, decide, record, render, send, record the delivery."""

@@ -1,0 +1,60 @@
+"""Telling the operator that a morning failed, even if the ledger is what broke."""
+
+import hashlib
+import logging
+from collections import defaultdict
+from datetime import date, datetime
+
+from advisor.delivery.dispatch import dispatch, transmit
+from advisor.delivery.settings import SECRET_KEYS
+from advisor.ledger.runs import Run
+from advisor.morning.posting import envelope_for, queue_mail
+from advisor.site.site import Site
+from policies.errors import InputError, NotDoneError
+from reports.mail.compose import Envelope, failure_mail
+
+_log = logging.getLogger(__name__)
+
+
+def cause_of(error: Exception, site: Site) -> str:
+    expected = isinstance(error, InputError | NotDoneError)
+    cause = str(error) if expected else f"{type(error).__name__}: {error}"
+    for key in SECRET_KEYS:
+        if secret := getattr(site.settings.mail, key):
+            cause = cause.replace(secret.get_secret_value(), "[secret]")
+    return cause
+
+
+def report_failure(site: Site, day: date, now: datetime, cause: str) -> None:
+    """One mail per day and cause, however often the morning is tried again."""
+    gist = hashlib.sha256(f"{site.folder}{day}{cause}".encode()).hexdigest()
+    by_language: dict[str, list[str]] = defaultdict(list)
+    for operator in site.settings.mail.operators:
+        by_language[site.settings.mail.language_of(operator)].append(operator)
+    envelopes = [
+        envelope_for(
+            site, group, now, identity=f"{day}.{gist[:24]}.{language}", name_material=False
+        )
+        for language, group in by_language.items()
+    ]
+    try:
+        _send_on_record(site, day, now, cause, gist, envelopes)
+    except Exception as error:
+        _log.warning("The failure could not be recorded: %s", cause_of(error, site))
+        for place, envelope in enumerate(envelopes, 1):
+            path = site.outbox / f"{day}-failure-unrecorded-{place}.eml"
+            message = failure_mail(day, cause, envelope).as_bytes()
+            transmit(site, message, list(envelope.recipients), path)
+
+
+def _send_on_record(
+    site: Site, day: date, now: datetime, cause: str, gist: str, envelopes: list[Envelope]
+) -> None:
+    with site.ledger() as ledger:
+        with ledger.transaction():
+            ledger.runs.add(Run(day=day, at=now, outcome="failed", detail=cause))
+            if all(delivery.gist != gist for delivery in ledger.deliveries.between(day, day)):
+                for envelope in envelopes:
+                    mail = failure_mail(day, cause, envelope)
+                    queue_mail(ledger, day, "failure", mail, envelope, gist)
+        dispatch(site, ledger, day, now)

@@ -1,0 +1,74 @@
+"""Fetching the river and storing it. A feed that fails becomes a notice, never an error."""
+
+from collections import Counter
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from advisor.ledger.ledger import Ledger
+from advisor.site.settings import FeedSettings
+from feeds.http import FeedError
+from feeds.river.forecast import fetch_forecast, fetch_outlook
+from feeds.river.gauge import GaugeReply, fetch_gauge
+from feeds.river.readings import BERLIN
+from policies.desk.notices import Notice, NoticeCode
+from policies.river.forecast import ForecastIssue
+
+_NEWS_DAYS = 3  # a bad reading stays in the gauge's reply for a month, but is soon old news
+_MOST_VALUES_NAMED = 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fetched:
+    gauge: GaugeReply | None = None
+    issues: tuple[ForecastIssue, ...] = ()
+    failures: tuple[Notice, ...] = ()
+
+    def store(self, ledger: Ledger) -> None:
+        with ledger.transaction():
+            if self.gauge:
+                ledger.river.add_readings(self.gauge.readings, self.gauge.rejected)
+            for issue in self.issues:
+                ledger.river.add_issue(issue)
+
+    def notices(self, day: date) -> Iterator[Notice]:
+        yield from self.failures
+        if self.gauge is None:
+            return
+        if self.gauge.comment:
+            yield Notice("gauge_comment", detail=self.gauge.comment)
+        ignored = Counter(
+            f"{item.value:.10g} ({item.cause})"
+            for item in reversed(self.gauge.rejected)
+            if timedelta(0) <= day - item.at.astimezone(BERLIN).date() <= timedelta(_NEWS_DAYS)
+        )
+        if ignored:
+            named = ", ".join(list(ignored)[:_MOST_VALUES_NAMED])
+            yield Notice("readings_ignored", amount=ignored.total(), detail=named)
+
+
+def fetch_river(feeds: FeedSettings, now: datetime) -> Fetched:
+    """All three feeds at once, so that one deadline bounds the lot."""
+    forecasts: dict[NoticeCode, Future[ForecastIssue]] = {}
+    with ThreadPoolExecutor() as pool:
+        gauge = pool.submit(fetch_gauge, feeds.http, feeds.gauge_url, feeds.gauge, now)
+        if url := feeds.forecast_url:
+            forecasts["forecast_failed"] = pool.submit(
+                fetch_forecast, feeds.http, url, feeds.gauge_name
+            )
+        if url := feeds.outlook_url:
+            forecasts["outlook_failed"] = pool.submit(
+                fetch_outlook, feeds.http, url, feeds.gauge_name
+            )
+    reply, issues, failures = None, [], []
+    try:
+        reply = gauge.result()
+    except FeedError as error:
+        failures.append(Notice("gauge_failed", detail=str(error)))
+    for code, forecast in forecasts.items():
+        try:
+            issues.append(forecast.result())
+        except FeedError as error:
+            failures.append(Notice(code, detail=str(error)))
+    return Fetched(gauge=reply, issues=tuple(issues), failures=tuple(failures))

@@ -1,0 +1,162 @@
+"""Recording a decision and the mails that it calls for. Nothing is sent here."""
+
+import hashlib
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date, datetime
+from email.message import EmailMessage
+from importlib.metadata import version
+
+from advisor.ledger.contents import DecisionContent, MailContent
+from advisor.ledger.deliveries import Delivery, MailKind
+from advisor.ledger.ledger import Ledger
+from advisor.ledger.records import Record
+from advisor.site.settings_file import recordable
+from advisor.site.site import Site
+from policies.desk.briefing import MorningBriefing
+from policies.desk.inputs import MorningInputs
+from reports.mail.compose import Envelope, advice_mail
+
+
+@dataclass(frozen=True)
+class _Audience:
+    """Recipients who agree in all of this share one mail."""
+
+    materials: frozenset[str]
+    language: str
+    gist: str
+    corrects: str | None
+
+
+def post_advice(
+    site: Site, ledger: Ledger, inputs: MorningInputs, briefing: MorningBriefing, now: datetime
+) -> None:
+    """Queue a mail for each recipient to whom this advice is news. A mere rerun records nothing."""
+    with ledger.transaction():
+        audiences = _audiences(site, ledger, briefing, now)
+        if not audiences:
+            return
+        decision = _record_decision(site, ledger, inputs, briefing, now)
+        for place, (audience, recipients) in enumerate(audiences.items(), 1):
+            envelope = envelope_for(
+                site,
+                recipients,
+                now,
+                identity=f"{inputs.day}.{decision.hash[:24]}.{place}",
+                chain_head=decision.hash,
+                corrects=audience.corrects,
+            )
+            mail = advice_mail(briefing.for_materials(audience.materials), envelope)
+            queue_mail(ledger, inputs.day, "advice", mail, envelope, audience.gist, decision.number)
+
+
+def envelope_for(
+    site: Site,
+    recipients: list[str],
+    now: datetime,
+    *,
+    identity: str,
+    chain_head: str = "",
+    corrects: str | None = None,
+    name_material: bool | None = None,
+) -> Envelope:
+    mail = site.settings.mail
+    return Envelope(
+        sender=mail.sender,
+        recipients=tuple(recipients),
+        message_id=f"<{identity}@{mail.sender_address.rpartition('@')[2]}>",
+        sent_at=now.astimezone(site.settings.schedule.timezone),
+        language=mail.language_of(recipients[0]),
+        chain_head=chain_head,
+        corrects=corrects,
+        banner=site.settings.site.banner,
+        site_name=site.settings.site.name,
+        name_material=len(site.materials) > 1 if name_material is None else name_material,
+    )
+
+
+def queue_mail(
+    ledger: Ledger,
+    day: date,
+    kind: MailKind,
+    mail: EmailMessage,
+    envelope: Envelope,
+    gist: str,
+    decision: int | None = None,
+) -> None:
+    content = MailContent(
+        decision=decision,
+        message_id=envelope.message_id,
+        recipients=envelope.recipients,
+        message=mail.as_bytes().decode("ascii"),
+    )
+    with ledger.transaction():
+        record = ledger.records.append("mail", day, envelope.sent_at, content.to_json())
+        ledger.deliveries.queue(
+            mail=record.number,
+            day=day,
+            kind=kind,
+            recipients=envelope.recipients,
+            message_id=envelope.message_id,
+            gist=gist,
+            at=envelope.sent_at,
+        )
+
+
+def _audiences(
+    site: Site, ledger: Ledger, briefing: MorningBriefing, now: datetime
+) -> dict[_Audience, list[str]]:
+    earlier: dict[str, list[Delivery]] = defaultdict(list)
+    for delivery in ledger.deliveries.between(briefing.day, briefing.day):
+        if delivery.kind == "advice" and delivery.state not in ("superseded", "expired"):
+            earlier[delivery.recipient.lower()].append(delivery)
+
+    audiences: dict[_Audience, list[str]] = defaultdict(list)
+    for recipient, materials in _materials_by_planner(site).items():
+        gist, mails = _gist(briefing.for_materials(materials)), earlier[recipient.lower()]
+        while mails and mails[-1].gist != gist and mails[-1].state in ("pending", "deferred"):
+            ledger.deliveries.mark(mails.pop(), "superseded", now)
+        if mails and mails[-1].gist == gist:
+            continue
+        corrects = mails[-1].message_id if mails and mails[-1].state != "refused" else None
+        language = site.settings.mail.language_of(recipient)
+        audiences[_Audience(materials, language, gist, corrects)].append(recipient)
+    return audiences
+
+
+def _materials_by_planner(site: Site) -> dict[str, frozenset[str]]:
+    spelling: dict[str, str] = {}
+    materials: dict[str, set[str]] = defaultdict(set)
+    for item in site.materials.values():
+        for planner in item.planners:
+            materials[spelling.setdefault(planner.lower(), planner)].add(item.number)
+    return {planner: frozenset(numbers) for planner, numbers in materials.items()}
+
+
+def _gist(briefing: MorningBriefing) -> str:
+    """What the planner is told to do. Other figures may move without calling for a correction."""
+    told = sorted(
+        (
+            item.material.number,
+            item.advice is not None,
+            [(order.order_type, order.quantity_teu, str(order.due)) for order in item.orders],
+            item.stock is not None and item.stock.unavoidable is not None,
+        )
+        for item in briefing.materials
+    )
+    return hashlib.sha256(repr(told).encode()).hexdigest()
+
+
+def _record_decision(
+    site: Site, ledger: Ledger, inputs: MorningInputs, briefing: MorningBriefing, now: datetime
+) -> Record:
+    items = {item.material.number: item for item in briefing.materials}
+    content = DecisionContent(
+        software_version=version("kaub-advisor"),
+        settings=recordable(site.settings),
+        inputs=inputs,
+        advice={number: item.advice for number, item in items.items() if item.advice},
+        no_advice={number: item.no_advice for number, item in items.items() if item.no_advice},
+    )
+    ledger.advice.put(inputs.day, briefing.materials)
+    return ledger.records.append("decision", inputs.day, now, content.to_json())

@@ -1,0 +1,117 @@
+"""The morning, in one straight line."""
+
+import logging
+from dataclasses import dataclass
+from datetime import date, datetime, time
+
+from advisor.delivery.dispatch import dispatch, expire_before
+from advisor.ledger.deliveries import Delivery
+from advisor.ledger.ledger import Ledger
+from advisor.ledger.runs import Run, RunOutcome
+from advisor.morning.failure import cause_of, report_failure
+from advisor.morning.fetching import Fetched, fetch_river
+from advisor.morning.gathering import Gathered, gather
+from advisor.morning.lock import site_lock
+from advisor.morning.posting import post_advice
+from advisor.orders.importing import pick_up_exports
+from advisor.site.site import Site
+from policies.desk.briefing import MorningBriefing
+from policies.desk.morning_brief import brief_morning
+from policies.desk.notices import Notice
+from policies.errors import InputError, NotDoneError
+from policies.river.levels import require_plausible
+from policies.terms.calendar import DAY
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, kw_only=True)
+class MorningRequest:
+    day: date
+    now: datetime
+    offline: bool = False
+    typed_level_cm: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.typed_level_cm is not None:
+            require_plausible(self.typed_level_cm)
+
+
+@dataclass(frozen=True)
+class MorningResult:
+    briefing: MorningBriefing
+    deliveries: tuple[Delivery, ...] = ()  # each recipient's newest advice mail of the day
+
+    @property
+    def is_good(self) -> bool:
+        """Every material has advice, and every planner has the mail."""
+        return all(item.advice for item in self.briefing.materials) and all(
+            delivery.state == "sent" for delivery in self.deliveries
+        )
+
+
+def run_morning(site: Site, request: MorningRequest) -> MorningResult:
+    """Safe to run again, at any point and from any process. A failure is mailed, then raised."""
+    with site_lock(site):
+        try:
+            with site.ledger() as ledger:
+                return _run(site, ledger, request)
+        except Exception as error:
+            _log.debug("The morning failed.", exc_info=True)
+            cause = cause_of(error, site)
+            report_failure(site, request.day, request.now, cause)
+            if isinstance(error, InputError):
+                raise
+            raise NotDoneError(f"The morning of {request.day} failed. {cause}") from error
+
+
+def rehearse_morning(site: Site, request: MorningRequest) -> Gathered:
+    """What the morning would know, with nothing stored."""
+    fetched = _fetch(site, request)
+    with site.ledger() as ledger, ledger.transaction(keep=False):
+        return _prepare(site, ledger, request, fetched)
+
+
+def _run(site: Site, ledger: Ledger, request: MorningRequest) -> MorningResult:
+    day, now = request.day, request.now
+    gathered = _prepare(site, ledger, request, _fetch(site, request))
+    briefing = brief_morning(gathered.inputs, gathered.policies)
+    unadvised = [item.material.number for item in briefing.materials if item.advice is None]
+    with ledger.transaction():
+        post_advice(site, ledger, gathered.inputs, briefing, now)
+        outcome: RunOutcome = "no_advice" if unadvised else "advised"
+        ledger.runs.add(Run(day=day, at=now, outcome=outcome, detail=" ".join(unadvised)))
+    dispatch(site, ledger, day, now)
+    planners = {planner.lower() for item in site.materials.values() for planner in item.planners}
+    newest = {
+        delivery.recipient.lower(): delivery
+        for delivery in ledger.deliveries.between(day, day)
+        if delivery.kind == "advice" and delivery.state != "superseded"
+    }
+    return MorningResult(briefing, tuple(newest[planner] for planner in sorted(planners)))
+
+
+def _fetch(site: Site, request: MorningRequest) -> Fetched:
+    if request.offline:
+        return Fetched()
+    dawn = datetime.combine(request.day, time(), site.settings.schedule.timezone)
+    return fetch_river(site.settings.feeds, max(request.now, dawn))
+
+
+def _prepare(site: Site, ledger: Ledger, request: MorningRequest, fetched: Fetched) -> Gathered:
+    day = request.day
+    fetched.store(ledger)
+    if request.typed_level_cm is not None:
+        ledger.river.add_levels({day: request.typed_level_cm}, "typed")
+    exports = pick_up_exports(site, ledger, day)
+    expire_before(ledger, day, request.now)
+    notices = [*fetched.notices(day), *exports.notices, *_missed_mail(ledger, day)]
+    with ledger.transaction():  # one consistent view, whatever a planner enters meanwhile
+        return gather(site, ledger, day, notices, exports.faults)
+
+
+def _missed_mail(ledger: Ledger, day: date) -> list[Notice]:
+    last = ledger.runs.last(until=day - DAY)
+    deliveries = ledger.deliveries.between(last.day, last.day) if last else []
+    missed = {item.day for item in deliveries if item.state == "expired" and item.kind == "advice"}
+    return [Notice("mail_missed", day=earlier) for earlier in missed]
