@@ -18,6 +18,8 @@ from policies.river.model import (
 FITTED_LEADS = (1, 2, 3, 5, 7, 10, 14, 21, 28, 42, 63, 90, 130)
 FEWEST_DAYS = 700  # two years, so that a season can be told from a drought
 
+# A few floods can make up a half-yearly wave, and stock would be built for it every year.
+_SEASON_TRUST = (1.0, 1.0, 1.0, 0.5, 0.5)
 _DIGITS = 4
 _REWEIGHTINGS = 20
 _LEAST_SPREAD = 0.001
@@ -34,7 +36,7 @@ def fit_river_model(history: LevelHistory) -> RiverModel:
     scale = _gauge_scale(history.levels_cm[known])
     days = history.first_day.toordinal() + np.arange(len(history))
     scores, terms = scale.score(history.levels_cm), season_terms(days)
-    season = _rounded(np.linalg.lstsq(terms[known], scores[known])[0])
+    season = _rounded(np.linalg.lstsq(terms[known], scores[known])[0] * _SEASON_TRUST)
     departures = scores - terms @ np.array(season)
 
     padded = np.concatenate([np.full(MEMORY_DAYS - 1, np.nan), departures])

@@ -18,7 +18,7 @@ _NEW_LIMITS = (
 
 
 def anneal(
-    start: Draft, scorer: Scorer, steps: int, seed: int, on_step: Callable[[], None]
+    start: Draft, scorer: Scorer, steps: int, seed: str, on_step: Callable[[], None]
 ) -> Draft:
     """The best draft met, pruned. It never scores worse than `start`."""
     rng = random.Random(seed)
@@ -69,7 +69,7 @@ def _shifted(sense: Sense, kind: OrderType, reason: Reason, rng: random.Random) 
 def _new_reason(sense: Sense, kind: OrderType, like: Reason | None, rng: random.Random) -> Reason:
     if like is not None:
         reason: Reason = ()
-        for limit in like:
+        for limit in like:  # it may come from another mode, whose limits point the other way
             reason = _with(reason, sense.limit(kind, limit.feature, limit.threshold))
         return _shifted(sense, kind, _shifted(sense, kind, reason, rng), rng)
     if not kind.on_river and rng.random() < 0.5:

@@ -20,7 +20,9 @@ class Limit(NamedTuple):
     def implies(self, other: "Limit") -> bool:
         if (self.feature, self.at_most) != (other.feature, other.at_most):
             return False
-        return self.threshold <= other.threshold if self.at_most else self.threshold >= other.threshold
+        return (
+            self.threshold <= other.threshold if self.at_most else self.threshold >= other.threshold
+        )
 
 
 Reason = tuple[Limit, ...]
@@ -45,7 +47,9 @@ def as_tree(reasons: Reasons) -> Node:
         return Leaf(order=bool(reasons))
 
     def untidiness(limit: Limit) -> tuple[int, bool, Limit]:
-        left = sum(len(reason) for holds in (True, False) for reason in _given(reasons, limit, holds))
+        left = sum(
+            len(reason) for holds in (True, False) for reason in _given(reasons, limit, holds)
+        )
         # A planner asks what the river does before counting stock.
         return left, limit.feature in STOCK_FEATURES, limit
 

@@ -95,14 +95,13 @@ class Sense:
 
     @cached_property
     def _last_resort(self) -> tuple[OrderType, Reason]:
-        """The fastest type is ordered when a shortage is due by its arrival.
+        """The fastest type is ordered when stock and open orders end before it could arrive.
 
         The safety net would do so anyway, but a tree that says "never" to an empty store reads
-        as a fault. The second limit ends the orders once enough is on its way.
+        as a fault.
         """
         kind = min(self.case.order_types, key=lambda kind: (kind.lead_days, kind.quantity_teu))
-        days = float(kind.lead_days - 1)
-        return kind, (Limit("position_days", days, True),)
+        return kind, (Limit("position_days", float(kind.lead_days - 1), True),)
 
 
 def _tightest(limits: list[Limit]) -> Reason:

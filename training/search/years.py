@@ -43,7 +43,9 @@ def at_expected_rates(
         expected_eur = table[:, _EXPECTED]
     else:
         any_day = replace(case, order_types=(quickest,), calendar=Calendar())
-        expected_eur = river_feature_table(model, history, any_day, first, last, issues)[:, _EXPECTED]
+        expected_eur = river_feature_table(model, history, any_day, first, last, issues)[
+            :, _EXPECTED
+        ]
     by_arrival = np.pad(expected_eur, (quickest.lead_days, 0), mode="edge")[: window.days]
     return Simulator(replace(window, barge_eur=by_arrival), table)
 
@@ -61,7 +63,11 @@ def simulated_years(
             model,
             history,
             Window.of(
-                case, history, period.first, last, Opening(case.opening_stock_teu + share * room_teu)
+                case,
+                history,
+                period.first,
+                last,
+                Opening(case.opening_stock_teu + share * room_teu),
             ),
         )
         for history, share in zip(histories, shares.tolist(), strict=True)

@@ -1,0 +1,165 @@
+"""The default training: make candidates, pick one on the validation years, and refit it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from itertools import count
+
+from joblib import Parallel, delayed
+
+from policies.river.forecast import ForecastIssue
+from policies.river.levels import LevelHistory
+from policies.river.model import RiverModel
+from policies.rules.trees import Node
+from policies.terms.calendar import Period
+from policies.terms.case import Case
+from training.progress import Progress
+from training.rivals.simple_rules import regular_barge, sq_trees, tune_threshold
+from training.river.features import river_feature_table
+from training.river.fitting import fit_river_model
+from training.search.annealing import anneal
+from training.search.pruning import draft_from, pruned
+from training.search.reasons import Draft, Limit
+from training.search.scoring import Scorer
+from training.search.sense import Sense
+from training.search.years import YEARS_PER_RIVER, at_expected_rates, simulated_years
+from training.simulation.simulator import Simulator, Trees
+from training.simulation.window import Opening, Window
+
+# Where an order cycle happens to start moves two years' cost by some tenths of a percent.
+_EXTRA_OPENING_DAYS = range(6)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchEffort:
+    rivers: int = 16  # simulated, of YEARS_PER_RIVER years each
+    candidate_steps: int = 400
+    final_steps: int = 1000
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchResult:
+    trees: dict[str, Node]  # to be run with the safety net
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Search:
+    case: Case
+    history: LevelHistory  # the training years and no other
+    issues: Sequence[ForecastIssue]
+    seed: int
+    effort: SearchEffort
+    workers: int
+    progress: Progress
+
+    def run(self, model: RiverModel, cddt_trees: Trees, validation: Period) -> SearchResult:
+        """`model` was fitted to all the years. The candidates get one without `validation`."""
+        sense = Sense(self.case)
+        before = self.history.between(self.history.first_day, validation.first - timedelta(1))
+        earlier_model = fit_river_model(before)
+        candidates = self._candidates(sense, earlier_model, before, cddt_trees)
+        shares = self._validate(sense, earlier_model, candidates, validation)
+        winner = min(shares, key=shares.__getitem__)
+
+        scorer = Scorer(sense, *self._years(model, self.history))
+        (final,) = self._anneal("Refitting the winner", [(candidates[winner], scorer)], final=True)
+        ranking = ", ".join(f"{name} {share:.3f}" for name, share in shares.items())
+        return SearchResult(
+            trees=sense.trees(final),
+            notes=(
+                f"The winner on {validation.first} to {validation.last}: {winner}.",
+                f"The candidates' costs on those days at expected rates, as shares of sq: {ranking}.",
+                f"The winner was then refitted on all training years and on "
+                f"{self.effort.rivers * YEARS_PER_RIVER} simulated ones.",
+            ),
+        )
+
+    def _candidates(
+        self, sense: Sense, model: RiverModel, before: LevelHistory, cddt_trees: Trees
+    ) -> dict[str, Draft]:
+        real, simulated = self._years(model, before)
+        window = Window.of(self.case, before, before.first_day, before.last_day)
+        table = river_feature_table(model, before, self.case, window.first_day, window.last_day)
+
+        def read(trees: Trees, *, safety_net: bool) -> Draft:
+            return draft_from(sense, trees, real.survey(trees, safety_net=safety_net).leaf_hits)
+
+        drafts = {
+            "pruned CDDT": read(cddt_trees, safety_net=False),
+            "threshold rule": read(tune_threshold(window, table).trees(self.case), safety_net=True),
+            "rate rule": _rate_rule(sense),
+        }
+        scorers = {name: Scorer(sense, real, simulated) for name in drafts}
+        starts = {name: pruned(draft, scorers[name]) for name, draft in drafts.items()}
+        found = self._anneal("Searching", [(starts[name], scorers[name]) for name in starts])
+        return starts | {
+            f"search from the {name}": draft for name, draft in zip(starts, found, strict=True)
+        }
+
+    def _years(self, model: RiverModel, levels: LevelHistory) -> tuple[Simulator, list[Simulator]]:
+        self.progress("Simulating rivers", 0, 1)
+        window = Window.of(self.case, levels, levels.first_day, levels.last_day)
+        real = at_expected_rates(model, levels, window, self.issues)
+        simulated = simulated_years(
+            model, self.case, levels.last_day, self.effort.rivers, self.seed
+        )
+        self.progress("Simulating rivers", 1, 1)
+        return real, simulated
+
+    def _anneal(
+        self, stage: str, jobs: list[tuple[Draft, Scorer]], *, final: bool = False
+    ) -> list[Draft]:
+        steps = self.effort.final_steps if final else self.effort.candidate_steps
+        done = count(1)
+
+        def on_step() -> None:
+            self.progress(stage, next(done), steps * len(jobs))
+
+        # The simulator releases the GIL. Each job has its own seed and scorer, so the number of
+        # threads changes nothing.
+        found: list[Draft] = Parallel(self.workers, require="sharedmem")(
+            delayed(anneal)(start, scorer, steps, f"{self.seed} {stage} {number}", on_step)
+            for number, (start, scorer) in enumerate(jobs)
+        )
+        return found
+
+    def _validate(
+        self, sense: Sense, model: RiverModel, candidates: dict[str, Draft], validation: Period
+    ) -> dict[str, float]:
+        """At expected rates: at the real ones, two years would mostly tell who was lucky."""
+        window = Window.of(self.case, self.history, validation.first, validation.last)
+        case = self.case
+        stocks_teu = (
+            min(case.opening_stock_teu + days * case.demand.teu_per_day, case.capacity_teu)
+            for days in _EXTRA_OPENING_DAYS
+        )
+        runs = [
+            at_expected_rates(model, self.history, replace(window, opening=opening), self.issues)
+            for opening in map(Opening, stocks_teu)
+        ]
+
+        def cost_eur(trees: Trees, *, safety_net: bool) -> float:
+            return sum(run.costs(trees, safety_net=safety_net).total_eur for run in runs)
+
+        sq_eur = max(cost_eur(sq_trees(self.case), safety_net=False), 1.0)
+        return {
+            name: cost_eur(sense.trees(draft), safety_net=True) / sq_eur
+            for name, draft in candidates.items()
+        }
+
+
+def _rate_rule(sense: Sense) -> Draft:
+    """A regular barge just in time unless rail is cheaper, and any barge ahead of dearer ones."""
+    base_eur, draft = sense.case.tariff.base_eur_per_teu, []
+    for kind in sense.case.order_types:
+        ahead = (
+            sense.limit(kind, "barge_rise_eur", 0.1 * base_eur),
+            sense.limit(kind, "expected_barge_eur", 1.4 * base_eur),
+        )
+        reasons = [tuple(filter(None, ahead))] if kind.on_river else []
+        if kind == regular_barge(sense.case):
+            in_time = float(kind.lead_days - sense.case.barge.lead_days)
+            reasons = [(Limit("spare_days", in_time, True),)]
+        draft.append(sense.reasons(kind, reasons))
+    return tuple(draft)
