@@ -134,7 +134,7 @@ class _Model:
 
     def _variable(self, symbol: str, number: int, most: float, whole: bool = False) -> Any:
         category = pulp.LpInteger if whole else pulp.LpContinuous
-        return pulp.LpVariable(f"{symbol}{number}", 0, most, category)
+        return self.problem.add_variable(f"{symbol}{number}", 0, most, category)
 
 
 def _run_gurobi(problem: Any, limits: MilpLimits) -> None:

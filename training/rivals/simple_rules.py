@@ -100,10 +100,12 @@ def tune_threshold(window: Window, river: RiverTable) -> ThresholdRule:
 def _reorder_point(case: Case, days: float) -> Node:
     """Order at a position of `days` or less, and that much earlier before days off.
 
-    A rule blind to weekends would run short every week, and be too easy to beat.
+    A rule blind to weekends, or to a last day that is only partly covered, would run short in
+    every cycle and be too easy to beat.
     """
     calendar = case.calendar
     every_day = len(set(calendar.order_days)) == len(set(calendar.unloading_days)) == 7
-    if every_day and calendar.holidays is None and not calendar.closures:
+    whole_days = (regular_barge(case).quantity_teu / case.demand.teu_per_day).is_integer()
+    if whole_days and every_day and calendar.holidays is None and not calendar.closures:
         return Split("position_days", float(days), _ORDER, _WAIT)
     return Split("spare_days", float(days - case.barge.lead_days), _ORDER, _WAIT)

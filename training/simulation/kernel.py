@@ -142,10 +142,9 @@ def stock_feature(terms: Terms, store: Store, day: int, column: int) -> float:
     if column == COVER_DAYS:
         return _cover_days(terms, store, day)
     whole, part = _days_covered(terms, day + 1, _counted_teu(store, day, column))
-    days = whole + part
     if column == SPARE_DAYS:
-        days -= terms.bridge_days[day]
-    return math.floor(days * 100 + 0.5) / 100
+        return float(math.floor(whole + part + 1e-6) - terms.bridge_days[day])
+    return math.floor((whole + part) * 100 + 0.5) / 100
 
 
 @compiled
@@ -193,7 +192,9 @@ def _stock_is_at_most(terms: Terms, store: Store, day: int, column: int, thresho
     if column != COVER_DAYS:
         quantity, demand = _counted_teu(store, day, column), terms.demand_teu[day + 1]
         if quantity < demand * terms.steady_days[day + 1]:
-            days = threshold + terms.bridge_days[day] if column == SPARE_DAYS else threshold
+            days = threshold
+            if column == SPARE_DAYS:  # whole days, so the answer turns at the next one
+                days = np.floor(threshold) + 1 + terms.bridge_days[day]
             if quantity > demand * (days + _CLEAR_DAYS):
                 return False
             if quantity < demand * (days - _CLEAR_DAYS):

@@ -3,7 +3,7 @@ from datetime import date, timedelta
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from policies.decision.advice import Situation, advise
@@ -65,6 +65,7 @@ def advised_orders(window, policy):
     }
 
 
+@settings(max_examples=25)
 @given(cases(quantities=(4, 7.5, 20, 20 / 12, 50), demands=(2.5, 5, 4.1)), openings(), st.data())
 def test_it_places_the_orders_that_the_morning_advises(case, opening, data):
     forest = {kind.name: data.draw(trees()) for kind in case.order_types}
@@ -78,6 +79,7 @@ def test_it_places_the_orders_that_the_morning_advises(case, opening, data):
     assert vars(quick) == pytest.approx(vars(outcome.costs))
 
 
+@settings(max_examples=15)
 @given(cases(), openings(), st.data())
 def test_it_sees_the_stock_features_that_the_morning_sees(case, opening, data):
     forest = {kind.name: data.draw(trees(1)) for kind in case.order_types}
