@@ -192,6 +192,8 @@ def _draw_tariff(panel: _Panel, item: MaterialBriefing) -> None:
         (top - bottom, bottom, top, rate)
         for (bottom, top), rate in zip(pairwise(edges), rates, strict=True)
     ]
+    units = item.material.units_per_teu
+    decimals = 0 if tariff.base_eur_per_teu / units >= 5 else 2
     labelled: list[float] = []
     for size, bottom, top, rate in sorted(bands, key=lambda band: -band[0]):
         if size <= 0:
@@ -202,11 +204,7 @@ def _draw_tariff(panel: _Panel, item: MaterialBriefing) -> None:
         y = panel.y((bottom + top) / 2)
         if all(abs(y - other) >= _LINE_HEIGHT for other in labelled):
             labelled.append(y)
-            name = (
-                words.say("stop")
-                if rate is None
-                else words.rate(rate, item.material, estimate=True)
-            )
+            name = words.say("stop") if rate is None else words.euros(round(rate / units, decimals))
             panel.label(panel.width + 0.06, y, name, color=_ALARM if rate is None else _MUTED)
     per_unit = words.say("per {unit}", unit=item.material.unit)
     panel.label(panel.width + _RIGHT - 0.02, panel.height + 0.2, per_unit, ha="right")

@@ -128,7 +128,9 @@ def _action(words: Words, briefing: MorningBriefing) -> Entry:
     if no_level := next(filter(None, map(_no_level, materials)), None):
         action = notice_entry(words, no_level, briefing.day)
     else:
-        lines.append(words.say("Attached to the mail: a spreadsheet of the orders, and every trace."))
+        lines.append(
+            words.say("Attached to the mail: a spreadsheet of the orders, and every trace.")
+        )
     tone: Tone = "order" if any(item.orders_to_place for item in materials) else "calm"
     if shortages or not any(item.advice for item in materials):
         tone = "alarm"

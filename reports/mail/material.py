@@ -39,12 +39,12 @@ def notice_entry(
     notice: Notice,
     today: date,
     material: Material | None = None,
-    commands: MaterialCommands | None = None,
+    name_material: bool = False,
 ) -> Entry:
     return Entry(
         title=words.say("Note") if notice.code in BACKGROUND else "",
         lines=(notice_sentence(words, notice, material, today),),
-        commands=notice_commands(notice, commands or MaterialCommands(None)),
+        commands=notice_commands(notice, MaterialCommands(material, name_material)),
         tone="plain" if notice.code in BACKGROUND else "warning",
     )
 
@@ -116,6 +116,7 @@ class MaterialReport:
             lines.append(words.say("Once you have ordered, record it:"))
         elif not lines:
             lines.append(self._why_nothing())
+        accept = MaterialCommands(item.material, self.name_material).accept(self.today)
         tone = self._tone()
         if tone == "warning":
             lines.append(words.say("But something below needs your attention."))
@@ -123,7 +124,7 @@ class MaterialReport:
             title=self.headline(),
             lead=self.shortage(),
             lines=tuple(lines),
-            commands=(self._commands.accept(self.today),) if item.orders_to_place else (),
+            commands=(accept,) if item.orders_to_place else (),
             tone=tone,
         )
 
@@ -148,11 +149,7 @@ class MaterialReport:
             yield from stock.orders_at_risk(self.words, self.item.stock, self.item.material)
 
     def remark(self, notice: Notice) -> Entry:
-        return notice_entry(self.words, notice, self.today, self.item.material, self._commands)
-
-    @property
-    def _commands(self) -> MaterialCommands:
-        return MaterialCommands(self.item.material.number if self.name_material else None)
+        return notice_entry(self.words, notice, self.today, self.item.material, self.name_material)
 
     def _tone(self) -> Tone:
         if self.item.stock and self.item.stock.unavoidable:

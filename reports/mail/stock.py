@@ -68,23 +68,24 @@ def orders_at_risk(words: Words, stock: StockOutlook, material: Material) -> Ite
         order = standing.order
         load = load_text(words, order.quantity_teu, order.mode, material)
         name = f"{order_name(words, order)} ({load})"
+        cover = cover_text(words, standing.cover_without_days)
+        sentences = [
+            _counting(words, standing),
+            words.say("Cover without it: {days}.", days=cover),
+            _rescue(words, standing),
+        ]
         remedies: tuple[str, ...] = (commands.move(order.id),)
         if standing.days_late:
             title = words.say(
                 "{order} is {days} late", order=name, days=words.days(standing.days_late)
             )
             remedies = (commands.receive(order.id), *remedies)
-            ask = words.say("Record its receipt, or its new date.")
+            sentences.append(words.say("Record its receipt, or its new date."))
         else:
             title = words.say("{order} is due on a likely stop day", order=name)
-            ask = words.say(
-                "The chance of a stop is {chance}. Ask the carrier, and record any new date.",
-                chance=words.chance(standing.stop_chance or 0),
-            )
-        without = words.say(
-            "Cover without it: {days}.", days=cover_text(words, standing.cover_without_days)
-        )
-        sentences = (_counting(words, standing), without, _rescue(words, standing), ask)
+            chance = words.chance(standing.stop_chance or 0)
+            sentences.insert(0, words.say("Chance of a stop: {chance}.", chance=chance))
+            sentences.append(words.say("Ask the carrier, and record any new date."))
         yield Entry(title=title, lines=(" ".join(sentences),), commands=remedies, tone="warning")
 
 

@@ -17,8 +17,10 @@ def why_section(words: Words, advice: Advice, material: Material) -> Section:
     seen = any(
         step.value != advice.features[step.feature] for tree in advice.trace for step in tree.steps
     )
-    note = words.say("Each tree counts the orders advised by the trees above it.") if seen else ""
-    return Section(title=words.say("Why"), entries=(*trees, *guards), note=note)
+    notes = [words.say("Each tree counts the orders advised by the trees above it.")] * seen
+    if not guards:
+        notes.append(words.say("Neither the safety net nor another guard changed anything."))
+    return Section(title=words.say("Why"), entries=(*trees, *guards), note=" ".join(notes))
 
 
 def tree_entry(words: Words, tree: TreeTrace, material: Material) -> Entry:
@@ -27,11 +29,12 @@ def tree_entry(words: Words, tree: TreeTrace, material: Material) -> Entry:
         condition_text(condition, words.language, values[condition.feature]) + "."
         for condition in conditions_met(tree.steps)
     )
+    always, never = words.say("This tree always orders."), words.say("This tree never orders.")
     kind = capitalised(order_type_text(words, material.case.order_type(tree.order_type)))
     return Entry(
         title=joined(kind, words.say("rule {number}", number=tree.rule)),
         value=words.say("Order") if tree.order else words.say("No order"),
-        lines=lines or (words.say("This rule applies on every day."),),
+        lines=lines or (always if tree.order else never,),
         tone="order" if tree.order else "plain",
     )
 

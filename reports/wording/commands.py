@@ -4,6 +4,8 @@ import shlex
 from dataclasses import dataclass
 from datetime import date
 
+from policies.terms.material import Material
+
 DOCTOR = "advisor doctor"
 DOWNLOAD_HISTORY = "advisor history download"
 RETRAIN = "advisor retrain"
@@ -13,7 +15,8 @@ TYPE_LEVEL = "advisor run --level CM"
 
 @dataclass(frozen=True)
 class MaterialCommands:
-    material: str | None  # None on a site with one material
+    material: Material | None = None
+    named: bool = False  # on a site with several materials
 
     def accept(self, day: date) -> str:
         return f"advisor order accept --date {day}{self._option}"
@@ -22,11 +25,15 @@ class MaterialCommands:
         return f'advisor order decline --date {day}{self._option} --reason "..."'
 
     def set_stock(self) -> str:
-        return f"advisor stock set TEU{self._option}"
+        # A bare number is read as TEU, so a planner who thinks in tonnes must see the t.
+        quantity = "...t" if self.material and self.material.unit == "t" else "TEU"
+        return f"advisor stock set {quantity}{self._option}"
 
     @property
     def _option(self) -> str:
-        return "" if self.material is None else f" --material {shlex.quote(self.material)}"
+        if self.material is None or not self.named:
+            return ""
+        return f" --material {shlex.quote(self.material.number)}"
 
 
 def receive(order_id: int | str) -> str:

@@ -114,8 +114,7 @@ def notice_text(
     """The sentence and its commands on one line. With `today`, it can say "yesterday"."""
     words = words_in(language)
     sentence = notice_sentence(words, notice, material, today)
-    number = material.number if material and name_material else None
-    remedies = notice_commands(notice, commands.MaterialCommands(number))
+    remedies = notice_commands(notice, commands.MaterialCommands(material, name_material))
     if not remedies:
         return sentence
     quoted = words.say(" or ").join(f"`{command}`" for command in remedies)

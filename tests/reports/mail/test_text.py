@@ -101,7 +101,7 @@ def test_a_guard_that_cancels_an_order_says_why():
 def test_the_safety_net_says_what_waiting_would_lose():
     text = text_of(stocked(70), trees={})
 
-    assert "Rail · rule 3: No order" in text
+    assert "Rail · rule 3: No order\nThis tree never orders." in text
     assert "Rail · Safety net: Added" in text
     assert "would leave the plant 5 TEU short from Mon 27 Jul." in text
 
@@ -149,7 +149,7 @@ def test_a_barge_due_on_a_likely_stop_day_is_warned_of():
 
     text = text_of(stocked(50, open_order(7, 2)), level_cm=40, rules=rules)
 
-    assert "is due on a likely stop day\nIt does not count toward cover." in text
+    assert "is due on a likely stop day\nChance of a stop: over 99%. It does not count" in text
     assert "An order by rail would no longer arrive in time." in text
 
 

@@ -57,6 +57,12 @@ def test_a_material_number_is_one_word_to_the_shell():
     assert shlex.split(text.split("`")[1])[-2:] == ["--material", material.number]
 
 
+def test_a_planner_who_counts_tonnes_is_shown_how_to_type_them():
+    text = notice_text(Notice("no_stock"), material=replace(MATERIAL, unit="t"))
+
+    assert text.endswith("`advisor stock set ...t`")
+
+
 def test_a_site_that_never_had_a_level_is_told_to_type_one():
     assert notice_text(Notice("no_level")) == (
         "There is no river level. Look up today's level and type it in: `advisor run --level CM`"
