@@ -36,6 +36,7 @@ class Provenance(Stored):
     validation: Validation | None = None
     feature_ranges: dict[str, tuple[float, float]] = field(default_factory=dict)  # seen in training
     notes: tuple[str, ...] = ()  # such as which candidate won
+    trained_sha256: str | None = None  # of what training made, so that a hand edit shows
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+from dataclasses import replace
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
@@ -30,6 +31,15 @@ def policy_checksum(policy: Policy) -> str:
     return hashlib.sha256(json.dumps(_document(policy), separators=(",", ":")).encode()).hexdigest()
 
 
+def sealed(policy: Policy) -> Policy:
+    """The last step of training: it vouches that counts and backtest are those of these rules."""
+    return replace(policy, training=replace(policy.training, trained_sha256=_seal(policy)))
+
+
+def is_as_trained(policy: Policy) -> bool:
+    return policy.training.trained_sha256 == _seal(policy)
+
+
 def policy_from_json(content: str | bytes, source: str) -> Policy:
     """Parse and check a policy. `source` names it in error messages."""
     document = _parse(content, source)
@@ -44,6 +54,11 @@ def policy_from_json(content: str | bytes, source: str) -> Policy:
         return _POLICY.validate_json(json.dumps(document), strict=True)
     except ValidationError as error:
         raise InputError.listing([f"{source}: {line}" for line in faults_by_key(error)]) from None
+
+
+def _seal(policy: Policy) -> str:
+    trained = {key: part for key, part in _document(policy).items() if key != "training"}
+    return hashlib.sha256(json.dumps(trained, sort_keys=True).encode()).hexdigest()
 
 
 def _document(policy: Policy) -> dict[str, Any]:
