@@ -13,7 +13,7 @@ from policies.values import Stored
 
 
 class _Content(Stored):
-    def to_json(self) -> bytes:
+    def to_json(self: Self) -> bytes:
         return self._adapter().dump_json(self)
 
     @classmethod
