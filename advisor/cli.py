@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from advisor.commands import demo, erp_import, history, init, order, run, stock, what_if
+from advisor.commands import demo, erp_import, history, init, order, run, service, stock, what_if
 from advisor.commands.context import note
 from policies.errors import InputError, NotDoneError
 
@@ -70,6 +70,10 @@ app.command("demo")(demo.demo)
 app.command("run")(run.run)
 app.command("what-if")(what_if.what_if_command)
 app.command("import")(erp_import.import_command)
+app.command("serve")(service.serve)
+app.command("doctor")(service.doctor)
+app.command("status")(service.status)
+app.command("backup")(service.backup)
 app.add_typer(stock.app, name="stock")
 app.add_typer(order.app, name="order")
 app.add_typer(history.app, name="history")

@@ -8,6 +8,7 @@ import typer
 
 from advisor.commands.context import Json, day_option, emit, note, now, open_site, warn
 from advisor.morning.run import MorningRequest, MorningResult, rehearse_morning, run_morning
+from advisor.service.heartbeat import ping_heartbeat
 from advisor.site.site import Site
 from policies.desk.briefing import MaterialBriefing, MorningBriefing
 from policies.desk.morning_brief import brief_morning
@@ -40,6 +41,8 @@ def run(
     print_morning(site, result, as_json)
     if not result.is_good:
         raise typer.Exit(1)
+    if not (dry_run or offline) and (fault := ping_heartbeat(site.settings)):
+        warn(fault)
 
 
 def print_morning(site: Site, result: MorningResult, as_json: bool) -> None:

@@ -7,14 +7,14 @@ from pathlib import Path
 from advisor.atomic import write_atomically
 from advisor.delivery.smtp import Outcome, send
 from advisor.ledger.contents import MailContent
-from advisor.ledger.deliveries import Delivery
+from advisor.ledger.deliveries import Delivery, DeliveryState
 from advisor.ledger.ledger import Ledger
 from advisor.site.site import Site
 from reports.mail.compose import browser_view
 
 
-def dispatch(site: Site, ledger: Ledger, day: date, now: datetime) -> None:
-    """Try each undelivered mail of `day` once. The caller holds the site's lock.
+def dispatch(site: Site, ledger: Ledger, day: date, now: datetime) -> set[int]:
+    """Try each undelivered mail of `day` once, and say which. The caller holds the site's lock.
 
     A mail whose fate a crash left unknown goes again, byte for byte, so under its Message-ID.
     """
@@ -30,7 +30,34 @@ def dispatch(site: Site, ledger: Ledger, day: date, now: datetime) -> None:
         with ledger.transaction():
             for delivery in deliveries:
                 outcome = outcomes[delivery.recipient]
-                ledger.deliveries.mark(delivery, outcome.state, now, outcome.detail)
+                ledger.deliveries.mark(delivery, _state(delivery, outcome), now, outcome.detail)
+                if outcome.state == "sent":
+                    _drop_overtaken(ledger, delivery, now)
+    return {delivery.id for delivery in waiting}
+
+
+def _state(before: Delivery, outcome: Outcome) -> DeliveryState:
+    """A mail that may have arrived stays in doubt, so that any successor is a correction."""
+    in_doubt = outcome.may_have_left or before.state == "sending"
+    return "sending" if outcome.state == "deferred" and in_doubt else outcome.state
+
+
+def _drop_overtaken(ledger: Ledger, sent: Delivery, now: datetime) -> None:
+    """Old advice must not arrive after its correction, nor word of a failure after the advice."""
+    for older in ledger.deliveries.undelivered_to(sent.recipient, sent.day):
+        if older.id < sent.id and sent.kind == "advice":
+            ledger.deliveries.mark(older, "superseded", now)
+
+
+def planners_mail(site: Site, ledger: Ledger, day: date) -> list[Delivery]:
+    """The newest advice mail of `day` for each of the site's present planners."""
+    planners = {planner.lower() for item in site.materials.values() for planner in item.planners}
+    newest = {
+        delivery.recipient.lower(): delivery
+        for delivery in ledger.deliveries.between(day, day)
+        if delivery.kind == "advice" and delivery.state != "superseded"
+    }
+    return [newest[planner] for planner in sorted(planners & newest.keys())]
 
 
 def expire_before(ledger: Ledger, day: date, now: datetime) -> None:

@@ -5,7 +5,7 @@ import smtplib
 import ssl
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from advisor.delivery.login import Login, LoginError
@@ -21,6 +21,7 @@ class Outcome:
 
     state: Literal["sent", "deferred", "refused"]
     detail: str = ""
+    may_have_left: bool = False  # deferred, but the line broke after the message was handed over
 
 
 class _SetupError(Exception):
@@ -43,7 +44,7 @@ def send(
         for address in recipients:
             outcomes.setdefault(address, Outcome("deferred", _explain(error, settings)))
     return {
-        address: Outcome(outcomes[address].state, _printable(outcomes[address].detail, login))
+        address: replace(outcomes[address], detail=_printable(outcomes[address].detail, login))
         for address in recipients
     }
 
@@ -133,6 +134,9 @@ def _hand_over(smtp: smtplib.SMTP, raw_message: bytes) -> Outcome:
         code, text = smtp.data(re.sub(rb"\r?\n", b"\r\n", raw_message))
     except smtplib.SMTPDataError as error:
         return _not_taken("message", error.smtp_code, error.smtp_error)
+    except OSError:
+        detail = "the connection broke before the server confirmed the mail."
+        return Outcome("deferred", detail, may_have_left=True)
     return Outcome("sent", _reply(code, text)) if code == 250 else _not_taken("message", code, text)
 
 

@@ -13,13 +13,14 @@ from advisor.ledger.database import instant_text
 MailKind = Literal["advice", "failure"]
 DeliveryState = Literal[
     "pending",
-    "sending",  # found later, it means that a crash left the outcome unknown
+    "sending",  # found later, it means that a crash or a broken line left the outcome unknown
     "sent",
     "deferred",  # worth another try
     "refused",  # for good
     "superseded",  # a newer mail of the same day took its place
     "expired",  # its day passed; old advice would mislead
 ]
+_UNDELIVERED = "state IN ('pending', 'sending', 'deferred')"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,7 +80,11 @@ class Deliveries:
 
     def undelivered(self) -> list[Delivery]:
         """Those that still wait for an attempt."""
-        return self._select("state IN ('pending', 'sending', 'deferred')")
+        return self._select(_UNDELIVERED)
+
+    def undelivered_to(self, recipient: str, day: date) -> list[Delivery]:
+        where = f"{_UNDELIVERED} AND day = ? AND recipient = ? COLLATE NOCASE"
+        return self._select(where, day.isoformat(), recipient)
 
     def _select(self, where: str, *values: str) -> list[Delivery]:
         rows = self.connection.execute(f"SELECT * FROM deliveries WHERE {where}", values)

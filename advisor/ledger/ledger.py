@@ -33,5 +33,10 @@ class Ledger:
     def __exit__(self, *_: object) -> None:
         self.connection.close()
 
+    def damage(self) -> str | None:
+        """The first fault that SQLite finds in the file, if any."""
+        (verdict,) = self.connection.execute("PRAGMA integrity_check(1)").fetchone()
+        return None if verdict == "ok" else " ".join(verdict.split())
+
     def transaction(self, *, keep: bool = True) -> AbstractContextManager[None]:
         return transaction(self.connection, keep=keep)

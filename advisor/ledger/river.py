@@ -95,6 +95,14 @@ class RiverBook:
             return Level(day=newest, level_cm=last.level_cm, source="nearest", measured_at=last.at)
         return level
 
+    def mark_downloaded(self, year: int) -> None:
+        query = "INSERT OR IGNORE INTO downloaded_years VALUES (?, ?)"
+        self.connection.execute(query, (self.gauge, year))
+
+    def downloaded_years(self) -> set[int]:
+        query = "SELECT year FROM downloaded_years WHERE gauge = ?"
+        return {year for (year,) in self.connection.execute(query, (self.gauge,))}
+
     def add_issue(self, issue: ForecastIssue) -> bool:
         """Whether it was new. A reissue on the same day is kept beside the first."""
         cursor = self.connection.execute(

@@ -127,4 +127,12 @@ MIGRATIONS: tuple[str, ...] = (
     );
     CREATE INDEX runs_by_day ON runs (day);
     """,
+    """
+    -- Years that `history download` fetched after their end, so that it can resume.
+    CREATE TABLE downloaded_years (
+        gauge TEXT NOT NULL,
+        year INTEGER NOT NULL,
+        PRIMARY KEY (gauge, year)
+    ) WITHOUT ROWID;
+    """,
 )

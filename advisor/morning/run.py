@@ -4,7 +4,7 @@ import logging
 from dataclasses import dataclass
 from datetime import date, datetime, time
 
-from advisor.delivery.dispatch import dispatch, expire_before
+from advisor.delivery.dispatch import dispatch, expire_before, planners_mail
 from advisor.ledger.deliveries import Delivery
 from advisor.ledger.ledger import Ledger
 from advisor.ledger.runs import Run, RunOutcome
@@ -82,13 +82,7 @@ def _run(site: Site, ledger: Ledger, request: MorningRequest) -> MorningResult:
         outcome: RunOutcome = "no_advice" if unadvised else "advised"
         ledger.runs.add(Run(day=day, at=now, outcome=outcome, detail=" ".join(unadvised)))
     dispatch(site, ledger, day, now)
-    planners = {planner.lower() for item in site.materials.values() for planner in item.planners}
-    newest = {
-        delivery.recipient.lower(): delivery
-        for delivery in ledger.deliveries.between(day, day)
-        if delivery.kind == "advice" and delivery.state != "superseded"
-    }
-    return MorningResult(briefing, tuple(newest[planner] for planner in sorted(planners)))
+    return MorningResult(briefing, tuple(planners_mail(site, ledger, day)))
 
 
 def _fetch(site: Site, request: MorningRequest) -> Fetched:

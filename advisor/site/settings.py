@@ -1,6 +1,6 @@
 """The sections of config.toml."""
 
-from datetime import time
+from datetime import UTC, date, datetime, time
 from pathlib import Path
 from typing import Annotated
 from urllib.parse import urlsplit
@@ -71,7 +71,16 @@ class ScheduleSettings(Section):
     timezone: ZoneInfo = ZoneInfo("Europe/Berlin")
     weekdays: tuple[Weekday, ...] = Field(WEEKDAYS, min_length=1)
     forecast_time: TimeOfDay = TimeOfDay(14)
+    retry_s: float = Field(30, ge=0.1, le=1800)  # the first pause; each later one is twice as long
     heartbeat_url: Url = ""
+
+    def instant(self, day: date, clock: TimeOfDay) -> datetime:
+        """In UTC, where a repeated autumn hour cannot confuse a comparison."""
+        return datetime.combine(day, clock, self.timezone).astimezone(UTC)
+
+    def morning_of(self, day: date) -> datetime | None:
+        """None on a weekday without a morning."""
+        return self.instant(day, self.time) if WEEKDAYS[day.weekday()] in self.weekdays else None
 
 
 class ApprovalSettings(Section):

@@ -1,0 +1,113 @@
+"""`advisor serve`, `doctor`, `status` and `backup`."""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from advisor.commands.context import Json, emit, note, now, open_site, text_table, warn
+from advisor.service.backup import back_up
+from advisor.service.doctor import Finding, examine
+from advisor.service.status import Status, site_status
+from advisor.site.site import Site
+from policies.errors import InputError
+
+
+class _ToStandardError(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note(self.format(record))
+
+
+def serve(context: typer.Context) -> None:
+    """Run the morning on schedule, retry its mail and archive the forecast, until stopped."""
+    from advisor.service import scheduler
+
+    site = open_site(context)
+    with site.ledger():  # a site that can never work should fail now, while someone watches
+        pass
+    handler = _ToStandardError()
+    handler.setFormatter(
+        logging.Formatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%S%z")
+    )
+    # APScheduler warns of each wake-up that finds the last one still at work, which is normal.
+    for name, level in (("advisor", logging.INFO), ("apscheduler", logging.ERROR)):
+        logging.getLogger(name).addHandler(handler)
+        logging.getLogger(name).setLevel(level)
+    scheduler.serve(site)
+
+
+def doctor(
+    context: typer.Context,
+    offline: Annotated[
+        bool, typer.Option("--offline", help="Skip the feeds and the mail server.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """Check the settings, ledger, policy, feeds and mail login. Exit 1 on a fault."""
+    try:
+        site = open_site(context)
+    except InputError as error:
+        if as_json:
+            faults = [Finding("settings", "fault", line) for line in str(error).splitlines()]
+            emit(True, {"ok": False, "findings": faults}, "")
+        raise
+    findings = []
+    for finding in examine(site, now(), offline=offline):
+        findings.append(finding)
+        if not as_json:
+            verdict = "FAULT" if finding.verdict == "fault" else finding.verdict
+            message = finding.message.replace("\n", "\n" + " " * 19)
+            emit(False, None, f"{verdict:8} {finding.check:9} {message}")
+    is_ok = all(finding.verdict != "fault" for finding in findings)
+    if as_json:
+        emit(True, {"ok": is_ok, "findings": findings}, "")
+    if not is_ok:
+        raise typer.Exit(1)
+
+
+def status(context: typer.Context, as_json: Json = False) -> None:
+    """Show the last run and its mail. Exit 1 unless the last morning due was advised and sent."""
+    site = open_site(context)
+    found = site_status(site, now())
+    fields = ("recipient", "kind", "state", "attempts", "message_id", "updated_at", "detail")
+    value = {
+        "ok": not found.problems,
+        "problems": found.problems,
+        "last_run": found.last_run,
+        "deliveries": [{key: getattr(item, key) for key in fields} for item in found.deliveries],
+        "next_morning": found.next_morning,
+    }
+    emit(as_json, value, _status_text(found, site))
+    if found.problems:
+        raise typer.Exit(1)
+
+
+def _status_text(found: Status, site: Site) -> str:
+    """The first line stands alone, since many monitors show no other."""
+    zone = site.settings.schedule.timezone
+    lines = [f"PROBLEM: {problem}" for problem in found.problems]
+    lines = lines or ["OK: the last morning was advised and its mail sent."]
+    if run := found.last_run:
+        at, outcome = run.at.astimezone(zone), run.outcome.replace("_", " ")
+        lines.append(f"Last run: the morning of {run.day}, at {at:%Y-%m-%d %H:%M %Z}: {outcome}.")
+    lines.append(f"Next morning: {found.next_morning:%Y-%m-%d %H:%M %Z}.")
+    if found.deliveries:
+        rows = [
+            (d.recipient, d.kind, d.state, d.attempts, f"{d.updated_at.astimezone(zone):%H:%M}")
+            for d in found.deliveries
+        ]
+        lines += ["", text_table(("Recipient", "Mail", "State", "Tries", "Last"), rows)]
+    return "\n".join(lines)
+
+
+def backup(
+    context: typer.Context,
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+    as_json: Json = False,
+) -> None:
+    """Make a consistent copy of the site, even while it runs. The copy is a site in itself."""
+    made = back_up(open_site(context), folder)
+    for warning in made.warnings:
+        warn(warning)
+    emit(as_json, made, f"The site is copied to {made.folder}.\nChain head: {made.chain_head}")

@@ -1,0 +1,1 @@
+"""Running a site unattended: the schedule, health checks, downloads and backups."""

@@ -1,0 +1,196 @@
+"""Checking everything that tomorrow's morning needs. Nothing is stored, and no mail is sent."""
+
+import os
+import shutil
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from typing import Literal
+
+from advisor.approval.in_force import PoliciesInForce
+from advisor.delivery.smtp import check_login
+from advisor.morning.failure import cause_of
+from advisor.morning.fetching import fetch_river
+from advisor.morning.run import MorningRequest, rehearse_morning
+from advisor.site.site import Site
+from feeds.river.readings import BERLIN
+from policies.desk.inputs import MaterialInputs
+from policies.desk.notices import Notice, NoticeCode
+from policies.errors import InputError, NotDoneError
+from policies.terms.calendar import WEEKDAYS
+from reports.wording.notices import notice_text
+
+Verdict = Literal["ok", "warning", "fault"]
+
+_READING_IS_OUT = time(5, 15)
+_LEAST_FREE_BYTES = 200_000_000
+_MOST_NAMED = 5
+
+_FEED_FAULTS: dict[NoticeCode, tuple[str, Verdict, str]] = {
+    "gauge_failed": ("gauge", "fault", "feeds.gauge_url and feeds.gauge_uuid"),
+    "forecast_failed": ("forecast", "fault", "feeds.forecast_url and feeds.gauge_name"),
+    "outlook_failed": ("outlook", "warning", "feeds.outlook_url and feeds.gauge_name"),
+}
+
+
+@dataclass(frozen=True)
+class Finding:
+    check: str
+    verdict: Verdict
+    message: str  # for a warning or a fault, with its remedy
+
+
+def examine(site: Site, now: datetime, *, offline: bool = False) -> Iterator[Finding]:
+    """A check that breaks down is a fault of its own, and the others still run."""
+    checks: dict[str, Callable[[Site, datetime], Iterator[Finding]]] = {
+        "settings": _settings,
+        "ledger": _ledger,
+        "policy": _policies,
+        "materials": _materials,
+    }
+    if not offline:
+        checks["feeds"] = _feeds
+    if not offline or site.settings.mail.host is None:
+        checks["mail"] = _mail
+    causes = set()
+    for name, check in checks.items():
+        try:
+            yield from check(site, now)
+        except Exception as error:
+            cause = cause_of(error, site)
+            repeated = "Not checked, because of the fault above."
+            yield Finding(name, "fault", repeated if cause in causes else cause)
+            causes.add(cause)
+
+
+def _settings(site: Site, now: datetime) -> Iterator[Finding]:
+    schedule = site.settings.schedule
+    yield Finding("settings", "ok", f"{site.config_path} is valid.")
+    start = schedule.instant(site.day_of(now), schedule.time).astimezone(BERLIN)
+    if start.time() < _READING_IS_OUT:
+        yield Finding(
+            "settings",
+            "warning",
+            "The morning runs before the 05:00 reading is out. Set schedule.time to 05:15 "
+            "German time or later.",
+        )
+    ordering = {day for item in site.configured.values() for day in item.case.calendar.order_days}
+    if unserved := [day for day in WEEKDAYS if day in ordering and day not in schedule.weekdays]:
+        yield Finding(
+            "settings",
+            "warning",
+            f"The advice counts on orders on {', '.join(unserved)}, when no morning runs. "
+            "Make calendar.order_days and schedule.weekdays agree.",
+        )
+    for name, tariff in site.settings.tariffs.items():
+        for warning in tariff.warnings():
+            yield Finding("settings", "warning", f"tariffs.{name}: {warning}")
+
+
+def _ledger(site: Site, now: datetime) -> Iterator[Finding]:
+    with site.ledger() as ledger:
+        damage = ledger.damage()
+    if damage:
+        yield Finding("ledger", "fault", f"The file is damaged ({damage}). Restore a backup.")
+    elif not all(os.access(path, os.W_OK) for path in (site.data_dir, site.ledger_path)):
+        message = f"{site.data_dir} is not writable. Give it to the user that runs the service."
+        yield Finding("ledger", "fault", message)
+    else:
+        yield Finding("ledger", "ok", f"{site.ledger_path} is whole.")
+    if (free := shutil.disk_usage(site.data_dir).free) < _LEAST_FREE_BYTES:
+        yield Finding("ledger", "warning", f"Only {free // 10**6} MB are free. Make room.")
+
+
+def _policies(site: Site, now: datetime) -> Iterator[Finding]:
+    found: dict[tuple[Verdict, str], list[str]] = defaultdict(list)
+    with site.ledger() as ledger:
+        in_force = PoliciesInForce(site, ledger)
+    for number, item in site.materials.items():
+        try:
+            policy = in_force.policy(number)
+            policy.require_trees_for(item.case)
+        except (InputError, NotDoneError) as error:
+            found["fault", str(error)].append(number)
+            continue
+        found["ok", f"Policy {in_force.stamp(number).version} is as approved."].append(number)
+        if differences := item.case.differences(policy.case):
+            notice = Notice("other_terms", detail=" ".join(differences))
+            found["warning", notice_text(notice)].append(number)
+    for (verdict, message), numbers in found.items():
+        yield Finding("policy", verdict, f"{_named(numbers)}: {message}")
+
+
+def _materials(site: Site, now: datetime) -> Iterator[Finding]:
+    day = site.day_of(now)
+    gathered = rehearse_morning(site, MorningRequest(day=day, now=now, offline=True))
+    found: dict[tuple[Verdict, str], list[str]] = defaultdict(list)
+    for notice in gathered.inputs.notices:
+        if notice.code == "export_failed":
+            yield Finding("exports", "fault", notice_text(notice))
+    for item in gathered.inputs.materials:
+        for notice in _material_notices(item, day, site):
+            verdict: Verdict = "fault" if notice.code == "material_fault" else "warning"
+            found[verdict, notice_text(notice)].append(item.material.number)
+    for (verdict, message), numbers in found.items():
+        yield Finding("materials", verdict, f"{_named(numbers)}: {message}")
+    if not found:
+        yield Finding("materials", "ok", "Each material has its terms and a recent stock figure.")
+
+
+def _material_notices(item: MaterialInputs, day: date, site: Site) -> Iterator[Notice]:
+    yield from item.notices
+    if item.fault and item.policy:  # without a policy, the fault has been named already
+        yield Notice("material_fault", detail=item.fault)
+    if item.stock is None:
+        yield Notice("no_stock")
+    elif (age := (day - item.stock.day).days) > site.settings.morning.max_stock_age_days:
+        yield Notice("stock_too_old", day=item.stock.day, amount=age)
+
+
+def _feeds(site: Site, now: datetime) -> Iterator[Finding]:
+    fetched = fetch_river(site.settings.feeds, now)
+    if gauge := fetched.gauge:
+        newest = gauge.readings[-1]
+        at = f"{newest.at.astimezone(BERLIN):%Y-%m-%d %H:%M}"
+        message = f"{site.settings.feeds.gauge_name} read {newest.level_cm:g} cm at {at}."
+        if gauge.silent_since or gauge.comment:
+            doubt = gauge.comment or "It has served nothing newer."
+            remedy = "If this lasts, type the level in: `advisor run --level CM`."
+            yield Finding("gauge", "warning", f"{message} {doubt} {remedy}")
+        else:
+            yield Finding("gauge", "ok", message)
+    for issue in fetched.issues:
+        check = "forecast" if issue.kind == "daily" else "outlook"
+        if issue.is_current(site.day_of(now)):
+            yield Finding(check, "ok", f"Issued on {issue.issued}.")
+        else:
+            remedy = f"The river model stands in. If this lasts, check feeds.{check}_url."
+            yield Finding(check, "warning", f"The issue of {issue.issued} is stale. {remedy}")
+    for failure in fetched.failures:
+        check, verdict, keys = _FEED_FAULTS[failure.code]
+        remedy = f"Check {keys}, and the firewall or HTTPS_PROXY."
+        yield Finding(check, verdict, f"{_sentence(failure.detail)}. {remedy}")
+
+
+def _mail(site: Site, now: datetime) -> Iterator[Finding]:
+    mail = site.settings.mail
+    if mail.host is None:
+        message = f"Mail goes to {site.outbox} and reaches nobody. Set mail.host to send it."
+        yield Finding("mail", "warning", message)
+    elif fault := check_login(mail):
+        yield Finding("mail", "fault", _sentence(fault))
+    else:
+        login = "no login" if mail.login == "none" else f"{mail.login} login"
+        server = f"{mail.host}:{mail.server_port}"
+        yield Finding("mail", "ok", f"{server} takes mail from {mail.sender_address} ({login}).")
+
+
+def _sentence(clause: str) -> str:
+    starts_with_word = clause.partition(" ")[0].isalpha()  # not with a host name or a key
+    return clause[0].upper() + clause[1:] if starts_with_word else clause
+
+
+def _named(numbers: list[str]) -> str:
+    more = len(numbers) - _MOST_NAMED
+    return ", ".join(numbers[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")

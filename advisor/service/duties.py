@@ -1,0 +1,158 @@
+"""What the service owes at a given moment, worked out from the ledger.
+
+No duty depends on a timer having fired. So a late start, a restart and a machine that slept
+all catch up in the same way.
+"""
+
+import logging
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from advisor.delivery.dispatch import dispatch, planners_mail
+from advisor.ledger.deliveries import Delivery
+from advisor.morning.failure import cause_of, report_failure
+from advisor.morning.lock import site_lock
+from advisor.morning.run import MorningRequest, run_morning
+from advisor.service.downloading import archive_forecasts
+from advisor.service.heartbeat import ping_heartbeat
+from advisor.site.site import Site
+from policies.errors import InputError, NotDoneError
+
+LONGEST_PAUSE = timedelta(minutes=30)
+_ARCHIVE_PAUSE = timedelta(hours=1)
+
+_log = logging.getLogger(__name__)
+
+
+def pause_after(attempts: int, first_pause_s: float) -> timedelta:
+    """Doubles with each attempt."""
+    if attempts == 0:
+        return timedelta(0)
+    return min(LONGEST_PAUSE, timedelta(seconds=first_pause_s * 2 ** min(attempts - 1, 20)))
+
+
+@dataclass(frozen=True)
+class _Failures:
+    day: date
+    count: int
+    last: datetime
+
+
+class Duties:
+    """The schedule is the one at the start. Other settings are read again for each piece of work."""
+
+    def __init__(self, site: Site) -> None:
+        self._site = site
+        self._schedule = site.settings.schedule
+        self._failures: _Failures | None = None
+        self._archived_at: datetime | None = None
+        self._just_started = True
+
+    def attend(self, now: datetime, stopping: Callable[[], bool] = lambda: False) -> None:
+        """Do whatever is due. A duty that fails stops neither the others nor the service."""
+        day = now.astimezone(self._schedule.timezone).date()
+        for duty in (self._morning, self._undelivered_mail, self._forecast_archive):
+            if stopping():
+                return
+            try:
+                duty(day, now)
+            except Exception as error:
+                _log.error("%s", cause_of(error, self._site))
+        self._just_started = False
+
+    def _morning(self, day: date, now: datetime) -> None:
+        due = self._schedule.morning_of(day)
+        if due is None or now < due:
+            return
+        failures = self._failures if self._failures and self._failures.day == day else None
+        if failures and now < failures.last + pause_after(failures.count, self._schedule.retry_s):
+            return
+        if self._has_run(day, due):
+            return
+        self._failures = _Failures(day, failures.count + 1 if failures else 1, now)
+        try:
+            self._reload()
+        except Exception as error:
+            report_failure(self._site, day, now, cause_of(error, self._site))
+            raise
+        result = run_morning(self._site, MorningRequest(day=day, now=now))
+        self._failures, self._just_started = None, False
+        materials = result.briefing.materials
+        advised = sum(item.advice is not None for item in materials)
+        _log.log(
+            logging.INFO if advised == len(materials) else logging.ERROR,
+            "The morning of %s has advice for %d of %d materials.",
+            *(day, advised, len(materials)),
+        )
+        _log_deliveries(result.deliveries)
+        if result.is_good:
+            self._ping()
+
+    def _has_run(self, day: date, due: datetime) -> bool:
+        """A trial in the small hours does not count: it lacked the 05:00 reading."""
+        try:
+            with self._site.ledger() as ledger:
+                last = ledger.runs.last(until=day)
+        except Exception:
+            return False  # the morning meets the same fault, and mails it
+        return last is not None and last.day == day and last.outcome != "failed" and last.at >= due
+
+    def _undelivered_mail(self, day: date, now: datetime) -> None:
+        with self._site.ledger() as ledger:
+            waiting = [item for item in ledger.deliveries.undelivered() if item.day == day]
+        if not any(self._is_worth_a_try(delivery, now) for delivery in waiting):
+            return
+        self._reload_if_sound()
+        with site_lock(self._site), self._site.ledger() as ledger:
+            tried = dispatch(self._site, ledger, day, now)
+            _log_deliveries(
+                item for item in ledger.deliveries.between(day, day) if item.id in tried
+            )
+            last = ledger.runs.last(until=day)
+            is_advised = last is not None and last.day == day and last.outcome == "advised"
+            is_good = is_advised and all(
+                item.state == "sent" for item in planners_mail(self._site, ledger, day)
+            )
+        if tried and is_good:
+            self._ping()
+
+    def _is_worth_a_try(self, delivery: Delivery, now: datetime) -> bool:
+        """A restart tries at once, since it often follows a repair."""
+        pause = pause_after(delivery.attempts, self._schedule.retry_s)
+        return self._just_started or now >= delivery.updated_at + pause
+
+    def _forecast_archive(self, day: date, now: datetime) -> None:
+        """Hourly from its time until today's issue is in, on days without a morning too."""
+        if now < self._schedule.instant(day, self._schedule.forecast_time):
+            return
+        if self._archived_at and now < self._archived_at + _ARCHIVE_PAUSE:
+            return
+        is_first_today = self._archived_at is None or self._site.day_of(self._archived_at) < day
+        self._archived_at = now
+        with self._site.ledger() as ledger:
+            if not is_first_today and any(i.kind == "daily" for i in ledger.river.issues(day, day)):
+                return
+            self._reload_if_sound()
+            for feed in archive_forecasts(self._site, ledger):
+                if feed.fault or feed.is_new:
+                    _log.log(logging.WARNING if feed.fault else logging.INFO, "%s", feed)
+
+    def _reload(self) -> None:
+        self._site = Site.load(self._site.config_path)
+
+    def _reload_if_sound(self) -> None:
+        try:
+            self._reload()
+        except (InputError, NotDoneError) as error:
+            _log.warning("The earlier settings stay in use. %s", error)
+
+    def _ping(self) -> None:
+        if fault := ping_heartbeat(self._site.settings):
+            _log.warning("%s", fault)
+
+
+def _log_deliveries(deliveries: Iterable[Delivery]) -> None:
+    for item in deliveries:
+        level = logging.INFO if item.state == "sent" else logging.ERROR
+        _log.log(level, "Mail for %s, %s: %s", item.recipient, item.state, item.detail)
