@@ -1,0 +1,1 @@
+"""A policy's rules for people: sentences, drawn trees and a decision table."""
