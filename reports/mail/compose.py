@@ -105,10 +105,9 @@ def _marked(words: Words, letter: Letter, envelope: Envelope) -> Letter:
 
 
 def _chart(words: Words, briefing: MorningBriefing) -> _Chart | None:
-    """Of the most urgent material that has something to draw."""
-    drawable = (item for item in briefing.materials if item.stock)
-    item = next(drawable, None) or next((item for item in briefing.materials if item.river), None)
-    if item is None:
+    """Of the most urgent material among those with most to draw."""
+    item = max(briefing.materials, key=lambda it: bool(it.stock) + bool(it.river), default=None)
+    if item is None or not (item.stock or item.river):
         return None
     from reports.mail.chart import chart_png  # matplotlib takes half a second to import
 

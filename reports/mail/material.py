@@ -111,15 +111,14 @@ class MaterialReport:
         if item.no_advice:
             cause = self.remark(item.no_advice)
             return replace(cause, title=self.headline(), lead=self.shortage(), tone="alarm")
-        lines = [*self.arrivals(), *self._recorded()]
+        lines, tone = [*self.arrivals(), *self._recorded()], self._tone()
         if item.orders_to_place:
             lines.append(words.say("Once you have ordered, record it:"))
+        elif tone == "warning":
+            lines.append(words.say("Please check the orders named below."))
         elif not lines:
             lines.append(self._why_nothing())
         accept = MaterialCommands(item.material, self.name_material).accept(self.today)
-        tone = self._tone()
-        if tone == "warning":
-            lines.append(words.say("But something below needs your attention."))
         return Entry(
             title=self.headline(),
             lead=self.shortage(),

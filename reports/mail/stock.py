@@ -1,6 +1,6 @@
 """A material's stock in words: the sum behind its position, its open orders and its cover."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from policies.decision.projection import HORIZON_DAYS
 from policies.desk.briefing import OrderStanding, Shortage, StockOutlook
@@ -62,31 +62,12 @@ def open_orders_section(words: Words, stock: StockOutlook, material: Material) -
 
 
 def orders_at_risk(words: Words, stock: StockOutlook, material: Material) -> Iterator[Entry]:
+    """One entry for each late order, and one for all barges due on likely stop days."""
     for standing in stock.orders:
-        if standing.cover_without_days is None:
-            continue
-        order = standing.order
-        load = load_text(words, order.quantity_teu, order.mode, material)
-        name = f"{order_name(words, order)} ({load})"
-        cover = cover_text(words, standing.cover_without_days)
-        sentences = [
-            _counting(words, standing),
-            words.say("Cover without it: {days}.", days=cover),
-            _rescue(words, standing),
-        ]
-        remedies: tuple[str, ...] = (commands.move(order.id),)
         if standing.days_late:
-            title = words.say(
-                "{order} is {days} late", order=name, days=words.days(standing.days_late)
-            )
-            remedies = (commands.receive(order.id), *remedies)
-            sentences.append(words.say("Record its receipt, or its new date."))
-        else:
-            title = words.say("{order} is due on a likely stop day", order=name)
-            chance = words.chance(standing.stop_chance or 0)
-            sentences.insert(0, words.say("Chance of a stop: {chance}.", chance=chance))
-            sentences.append(words.say("Ask the carrier, and record any new date."))
-        yield Entry(title=title, lines=(" ".join(sentences),), commands=remedies, tone="warning")
+            yield _late_order(words, standing, material)
+    if stopped := [standing for standing in stock.orders if standing.likely_stop]:
+        yield _likely_stops(words, stopped)
 
 
 def order_name(words: Words, order: OpenOrder) -> str:
@@ -113,25 +94,70 @@ def _open_order(words: Words, standing: OrderStanding, material: Material) -> En
     )
 
 
-def _counting(words: Words, standing: OrderStanding) -> str:
-    if standing.counted:
-        return words.say("It still counts toward cover.")
-    if standing.days_late:
-        return words.say("It no longer counts toward cover, until it gets a new date.")
-    return words.say("It does not count toward cover.")
-
-
-def _rescue(words: Words, standing: OrderStanding) -> str:
-    if standing.rescue_type is None:
-        return words.say("No shortage is in sight without it.")
-    mode = mode_text(words, standing.rescue_type.mode)
-    if standing.last_rescue_day is None:
-        return words.say("An order by {mode} would no longer arrive in time.", mode=mode)
-    return words.say(
-        "The last day on which {mode} still helps is {day}.",
-        mode=mode,
-        day=words.day(standing.last_rescue_day),
+def _late_order(words: Words, standing: OrderStanding, material: Material) -> Entry:
+    order = standing.order
+    load = load_text(words, order.quantity_teu, order.mode, material)
+    counting = (
+        words.say("It still counts toward cover.")
+        if standing.counted
+        else words.say("It no longer counts toward cover, until it gets a new date.")
     )
+    ask = words.say("Record its receipt, or its new date.")
+    return Entry(
+        title=words.say(
+            "{order} is {days} late",
+            order=f"{order_name(words, order)} ({load})",
+            days=words.days(standing.days_late),
+        ),
+        lines=(f"{counting} {_without(words, standing)} {ask}",),
+        commands=(commands.receive(order.id), commands.move(order.id)),
+        tone="warning",
+    )
+
+
+def _likely_stops(words: Words, standings: Sequence[OrderStanding]) -> Entry:
+    lines = [
+        words.say(
+            "{order}, due {day}: chance of a stop {chance}. {without}",
+            order=order_name(words, standing.order),
+            day=words.day(standing.order.due),
+            chance=words.chance(standing.stop_chance or 0),
+            without=_without(words, standing),
+        )
+        for standing in standings
+    ]
+    counting = (
+        words.say("Such a load still counts toward cover.")
+        if standings[0].counted
+        else words.say("Such a load does not count toward cover.")
+    )
+    count = len(standings)
+    return Entry(
+        title=words.plural(
+            "A barge is due on a likely stop day",
+            "{count} barges are due on likely stop days",
+            count,
+        ),
+        lines=(*lines, f"{counting} {words.say('Ask the carrier, and record any new date.')}"),
+        commands=(commands.move(standings[0].order.id if count == 1 else "ID"),),
+        tone="warning",
+    )
+
+
+def _without(words: Words, standing: OrderStanding) -> str:
+    if standing.rescue_type is None:
+        rescue = words.say("No shortage is in sight.")
+    elif standing.last_rescue_day is None:
+        mode = mode_text(words, standing.rescue_type.mode)
+        rescue = words.say("It is too late to bridge that by {mode}.", mode=mode)
+    else:
+        rescue = words.say(
+            "The last day on which {mode} still helps is {day}.",
+            mode=mode_text(words, standing.rescue_type.mode),
+            day=words.day(standing.last_rescue_day),
+        )
+    cover = cover_text(words, standing.cover_without_days or 0)
+    return f"{words.say('Cover without it: {days}.', days=cover)} {rescue}"
 
 
 def _first_shortages(words: Words, stock: StockOutlook) -> Iterator[str]:

@@ -3,6 +3,8 @@
 from dataclasses import replace
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from policies.decision.advice import AdvisedOrder
 from policies.desk.inputs import DeskRules, Level, PastAdvice, Receipt
@@ -10,6 +12,7 @@ from policies.desk.notices import Notice
 from policies.rules.trees import Split
 from policies.terms.calendar import Calendar
 from reports.mail.text import advice_text
+from reports.wording.language import LOCALES
 from tests.support.briefings import (
     MATERIAL,
     TODAY,
@@ -20,7 +23,8 @@ from tests.support.briefings import (
     stocked,
 )
 from tests.support.cases import REFERENCE_CASE
-from tests.support.policies import ALWAYS, NEVER, reorder_at
+from tests.support.policies import ALWAYS, NEVER, policy_with, reorder_at
+from tests.support.random_terms import cases, trees
 
 
 def text_of(*materials, **changes):
@@ -144,13 +148,17 @@ def test_a_late_order_has_its_cover_and_the_last_day_for_rail(days_late, countin
     assert "advisor order receive 7\nadvisor order move 7 --due YYYY-MM-DD" in text
 
 
-def test_a_barge_due_on_a_likely_stop_day_is_warned_of():
+def test_barges_due_on_likely_stop_days_share_one_warning():
     rules = DeskRules(count_likely_stops=False)
 
-    text = text_of(stocked(50, open_order(7, 2)), level_cm=40, rules=rules)
+    text = text_of(stocked(50, open_order(7, 2), open_order(8, 3)), level_cm=40, rules=rules)
 
-    assert "is due on a likely stop day\nChance of a stop: over 99%. It does not count" in text
-    assert "An order by rail would no longer arrive in time." in text
+    assert "2 barges are due on likely stop days" in text
+    assert (
+        "Order 7, due Wed 15 Jul: chance of a stop over 99%. Cover without it: 9 days. "
+        "It is too late to bridge that by rail."
+    ) in text
+    assert text.count("does not count toward cover") == text.count("advisor order move") == 1
 
 
 def test_the_barge_rate_stands_beside_the_rail_rate_with_its_assumption():
@@ -197,7 +205,7 @@ def test_yesterdays_advice_is_asked_after():
 
     assert "advised yesterday, no order seen" in text
     assert 'advisor order decline --date 2026-07-12 --reason "..."' in text
-    assert "But something below needs your attention." in text
+    assert "Please check the orders named below." in text
 
 
 def test_an_order_recorded_today_is_not_asked_for_again():
@@ -258,3 +266,20 @@ def test_a_name_cannot_start_a_line_or_drive_the_terminal():
     text = advice_text(briefing_of(stocked(70, material=replace(MATERIAL, name="a\nWHY\x1b[2J"))))
 
     assert "100234 a WHY [2J" in text
+
+
+@given(cases(), st.data(), st.sampled_from(sorted(LOCALES)))
+def test_any_morning_cites_every_rule_and_open_order(case, data, language):
+    policy = policy_with({kind.name: data.draw(trees()) for kind in case.order_types}, case)
+    due_days = data.draw(st.lists(st.integers(-6, 40), max_size=4))
+    orders = [open_order(9000 + index, due) for index, due in enumerate(due_days)]
+    teu, level_cm = data.draw(st.integers(0, 200)), data.draw(st.integers(-5, 700))
+    material = stocked(teu, *orders, material=replace(MATERIAL, case=case))
+    briefing = briefing_of(material, level_cm=level_cm, policy=policy)
+
+    text = advice_text(briefing, language)
+
+    assert all(f" {tree.rule}: " in text for tree in briefing.materials[0].advice.trace)
+    assert all(str(order.id) in text for order in orders)
+    assert "None" not in text.replace("None is open", "")
+    assert "{" not in text
