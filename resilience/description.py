@@ -1,0 +1,32 @@
+"""From the text of a network or portfolio file to its checked values."""
+
+import tomllib
+from typing import TypeVar
+
+from pydantic import TypeAdapter, ValidationError
+
+from policies.errors import InputError
+from policies.values import faults_by_key
+from resilience.network.case import Network
+from resilience.portfolio.case import Portfolio
+
+Description = TypeVar("Description", Network, Portfolio)
+
+
+def parse_description(kind: type[Description], name: str, text: str) -> Description:
+    """All faults are reported together, under the file's `name` and by key."""
+    try:
+        document = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            f"{name}: not valid TOML: {error}. Put text in straight quotes, and write numbers "
+            "with a decimal point."
+        ) from None
+    if kind is Network and "products" in document:
+        raise InputError(f"{name} lists products, so it is a file for `advisor design portfolio`.")
+    if kind is Portfolio and "suppliers" in document and "products" not in document:
+        raise InputError(f"{name} lists no products, so it is a file for `advisor design network`.")
+    try:
+        return TypeAdapter(kind).validate_python(document)
+    except ValidationError as error:
+        raise InputError.listing([f"{name}: {fault}" for fault in faults_by_key(error)]) from None

@@ -1,0 +1,1 @@
+"""Suppliers, storage and a delivery plan for one product (chapter 1)."""

@@ -1,0 +1,114 @@
+"""One product's suppliers, routes and store, as a network file describes them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from policies.values import Stored, require_not_negative, require_positive
+from resilience.parts import (
+    Amount,
+    Count,
+    Demand,
+    Increments,
+    require_days,
+    require_names,
+    require_room,
+)
+from resilience.scenarios import YEAR_DAYS, Scenarios
+from resilience.solving.linear import Floats, Mask
+
+MOST_SUPPLIERS = 8
+MOST_ROUTES_PER_SUPPLIER = 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class Route(Stored):
+    """A supplier's transport mode. `reroute_limit_per_day` caps short-notice orders (1.38)."""
+
+    name: str
+    cost_per_unit: Amount
+    lead_days: Count
+    on_river: bool = False
+    reroute_limit_per_day: Amount | None = None
+
+    def __post_init__(self) -> None:
+        require_positive("cost_per_unit", self.cost_per_unit)
+        require_days("lead_days", self.lead_days)
+        require_not_negative("reroute_limit_per_day", self.reroute_limit_per_day or 0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Supplier(Stored):
+    name: str
+    qualification_cost: Amount
+    cancellation_cost_per_unit: Amount
+    routes: tuple[Route, ...]
+
+    def __post_init__(self) -> None:
+        require_not_negative("qualification_cost", self.qualification_cost)
+        require_not_negative("cancellation_cost_per_unit", self.cancellation_cost_per_unit)
+        require_names("route", (route.name for route in self.routes), MOST_ROUTES_PER_SUPPLIER)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Network(Stored):
+    name: str
+    demand: Demand
+    opening_stock: Amount
+    capacity: Amount
+    increments: Increments
+    holding_cost_per_unit_year: Amount
+    shortage_cost_per_unit: Amount
+    information_days: Count = 0
+    suppliers: tuple[Supplier, ...]
+
+    def __post_init__(self) -> None:
+        require_not_negative("opening_stock", self.opening_stock)
+        require_not_negative("capacity", self.capacity)
+        require_not_negative("holding_cost_per_unit_year", self.holding_cost_per_unit_year)
+        require_positive("shortage_cost_per_unit", self.shortage_cost_per_unit)
+        require_days("information_days", self.information_days)
+        require_names("supplier", (supplier.name for supplier in self.suppliers), MOST_SUPPLIERS)
+        require_room("opening_stock", self.opening_stock, "capacity", self.capacity)
+        if self.plan_total(YEAR_DAYS) <= 0:
+            raise ValueError(
+                f"opening_stock is {self.opening_stock:g}, which covers the whole year's demand, "
+                "so no plan can total demand less opening stock. Check both figures."
+            )
+
+    @property
+    def routes(self) -> list[tuple[int, Route]]:
+        """Every route, with the index of its supplier. Plans list routes in this order."""
+        return [
+            (i, route) for i, supplier in enumerate(self.suppliers) for route in supplier.routes
+        ]
+
+    def plan_total(self, days: int) -> float:
+        return float(self.demand.by_day(days).sum()) - self.opening_stock
+
+    def capacity_with(self, increments: int) -> float:
+        return self.capacity + increments * self.increments.size
+
+    def with_reroute_limit(self, per_day: float | None) -> "Network":
+        """The same limit on every route, or none."""
+        suppliers = tuple(
+            replace(s, routes=tuple(replace(r, reroute_limit_per_day=per_day) for r in s.routes))
+            for s in self.suppliers
+        )
+        return replace(self, suppliers=suppliers)
+
+    def unit_costs(self, route: Route, scenarios: Scenarios) -> Floats:
+        """By scenario and day of ordering. The shortage cost caps surcharges and prices stops."""
+        if not route.on_river:
+            return np.full(scenarios.stopped.shape, route.cost_per_unit)
+        cap = max(self.shortage_cost_per_unit, route.cost_per_unit)
+        surcharged = np.minimum(route.cost_per_unit * scenarios.rate_factor, cap)
+        return np.where(scenarios.stopped, cap, surcharged)
+
+    def rerouting_days(self, scenarios: Scenarios) -> Mask:
+        """T_s: the days of a disruption, and those of the information window before it."""
+        disrupted = scenarios.disrupted & any(route.on_river for _, route in self.routes)
+        allowed = disrupted.copy()
+        for ahead in range(1, self.information_days + 1):
+            allowed[:, :-ahead] |= disrupted[:, ahead:]
+        return allowed

@@ -1,0 +1,1 @@
+"""Several products that share a port, a plant and their shortages (chapter 3)."""

@@ -1,0 +1,114 @@
+"""The best joint plan for several products, checked by simulation."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from resilience.portfolio.case import Portfolio
+from resilience.portfolio.model import PortfolioModel, PortfolioPlan
+from resilience.portfolio.simulation import PortfolioYears, simulate
+from resilience.scenarios import Scenarios
+from resilience.solving.highs import meet_scenarios
+from resilience.solving.outcome import Search
+from resilience.solving.program import Solution
+from resilience.solving.solve import Proof, solve, solve_one_year
+
+
+@dataclass(frozen=True, kw_only=True)
+class Supply:
+    product: str
+    suppliers: tuple[str, ...]
+    global_share: float
+    regional_share: float
+    express_share: float
+    mean_port_stock: float
+    mean_plant_stock: float
+
+
+@dataclass(frozen=True, eq=False)
+class PortfolioDesign:
+    portfolio: Portfolio
+    plan: PortfolioPlan
+    years: PortfolioYears
+
+    @property
+    def cost(self) -> float:
+        return self.years.costs.expected
+
+    def supply(self) -> list[Supply]:
+        """How each product is supplied, on average over the scenarios."""
+        portfolio, plan = self.portfolio, self.plan
+        owner = np.array([product for product, _ in portfolio.sources])
+        is_global = np.array([source.kind == "global" for _, source in portfolio.sources])
+        planned, express = plan.planned.sum(axis=1), plan.express.sum(axis=2).mean(axis=0)
+        supplies = []
+        for index, product in enumerate(portfolio.products):
+            own = owner == index
+            volumes = np.array(
+                [planned @ (own & is_global), planned @ (own & ~is_global), express @ own]
+            )
+            shares = volumes / (volumes.sum() or 1.0)
+            qualified = zip(product.suppliers, plan.qualified[own], strict=True)
+            supplies.append(
+                Supply(
+                    product=product.name,
+                    suppliers=tuple(source.name for source, chosen in qualified if chosen),
+                    global_share=float(shares[0]),
+                    regional_share=float(shares[1]),
+                    express_share=float(shares[2]),
+                    mean_port_stock=float(self.years.port_stock[:, index].mean()),
+                    mean_plant_stock=float(self.years.plant_stock[:, index].mean()),
+                )
+            )
+        return supplies
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PortfolioResult:
+    """`side_by_side` runs the plans made for each product alone in one shared port and plant."""
+
+    disruption_free: float
+    optimised: PortfolioDesign
+    proof: Proof
+    side_by_side: PortfolioDesign | None
+
+
+def design_portfolio(
+    portfolio: Portfolio, scenarios: Scenarios, search: Search, alone: Sequence[PortfolioPlan] = ()
+) -> PortfolioResult:
+    """`alone`, a plan for each product, is a warm start beside that of section 3.4.5.2."""
+    calm, calm_bound = solve_one_year(PortfolioModel(portfolio, scenarios.undisturbed()).program)
+    mean_model = PortfolioModel(portfolio, scenarios.cautious_mean())
+    mean_plan = mean_model.plan(solve_one_year(mean_model.program)[0])
+
+    model = PortfolioModel(portfolio, scenarios)
+    start = _side_by_side(model, [mean_plan])
+    assert start is not None, "the mean year's shipments are possible in every year"
+    combined = _side_by_side(model, alone) if alone else None
+    if combined is not None and combined.cost < start.cost:
+        start = combined
+    best, proof = solve(model.program, model.floor(), start, calm_bound, search)
+    return PortfolioResult(
+        disruption_free=calm.cost,
+        optimised=_checked(model, best),
+        proof=proof,
+        side_by_side=None if combined is None else _checked(model, combined),
+    )
+
+
+def _side_by_side(model: PortfolioModel, plans: Sequence[PortfolioPlan]) -> Solution | None:
+    """None if, together, they add more storage than is allowed."""
+    program = model.program
+    increments = sum(p.port_increments for p in plans), sum(p.plant_increments for p in plans)
+    if (increments > program.linear.upper[program.storage]).any():
+        return None
+    values = model.first_stage_values(np.vstack([plan.planned for plan in plans]), increments)
+    return meet_scenarios(program, np.concatenate([plan.qualified for plan in plans]), values)
+
+
+def _checked(model: PortfolioModel, solution: Solution) -> PortfolioDesign:
+    plan = model.plan(solution)
+    years = simulate(model.portfolio, model.scenarios, plan)
+    years.costs.confirm(solution.cost)
+    return PortfolioDesign(model.portfolio, plan, years)

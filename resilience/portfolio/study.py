@@ -1,0 +1,62 @@
+"""The joint plan against planning each product alone (section 3.5.3.2)."""
+
+from dataclasses import dataclass, replace
+
+from policies.errors import InputError
+from resilience.portfolio.case import Portfolio
+from resilience.portfolio.design import PortfolioResult, design_portfolio
+from resilience.scenarios import Scenarios
+from resilience.solving.outcome import Search
+
+# Memory grows with the square of this product and time with its cube: 2 GB at the limit.
+MOST_PRODUCTS_TIMES_SCENARIOS = 340
+MOST_SCENARIOS = 200
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PortfolioStudy:
+    """`alone` has a result for each product, or is empty if there was nothing to compare."""
+
+    portfolio: Portfolio
+    scenarios: Scenarios
+    joint: PortfolioResult
+    alone: tuple[PortfolioResult, ...]
+
+    @property
+    def alone_cost(self) -> float | None:
+        """The sum of the single plans, in which each product bears every stop that it causes."""
+        return sum(result.optimised.cost for result in self.alone) if self.alone else None
+
+    @property
+    def saving(self) -> float | None:
+        return None if self.alone_cost is None else self.alone_cost - self.joint.optimised.cost
+
+    @property
+    def saving_share(self) -> float | None:
+        """Of the resilience cost: what the single plans cost above an undisturbed river."""
+        if self.alone_cost is None or self.saving is None:
+            return None
+        resilience_cost = self.alone_cost - self.joint.disruption_free
+        return self.saving / resilience_cost if resilience_cost > 1e-6 * self.alone_cost else None
+
+
+def study_portfolio(
+    portfolio: Portfolio, scenarios: Scenarios, search: Search, *, compare: bool = True
+) -> PortfolioStudy:
+    """The single plans come first, as they are a good start, but get at most half of the time."""
+    products = portfolio.products
+    most = min(MOST_PRODUCTS_TIMES_SCENARIOS // len(products), MOST_SCENARIOS)
+    if len(scenarios) > most:
+        raise InputError(
+            f"There are {len(scenarios)} scenarios; with {len(products)} of the products the "
+            f"limit is {most}. Choose fewer with --products, --scenarios, or --from and --to."
+        )
+    alone: list[PortfolioResult] = []
+    first_half = search.within(search.seconds_left / 2)
+    for index, product in enumerate(products if compare and len(products) > 1 else ()):
+        share = first_half.within(first_half.seconds_left / (len(products) - index))
+        single = replace(portfolio, products=(product,), default_products=())
+        alone.append(design_portfolio(single, scenarios, share.named(f"{product.name} alone")))
+    plans = [result.optimised.plan for result in alone]
+    joint = design_portfolio(portfolio, scenarios, search.named("Joint plan"), plans)
+    return PortfolioStudy(portfolio=portfolio, scenarios=scenarios, joint=joint, alone=tuple(alone))

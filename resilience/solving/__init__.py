@@ -1,0 +1,1 @@
+"""Two-stage programs and the ways to solve them, whatever network they describe."""

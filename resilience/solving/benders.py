@@ -1,0 +1,169 @@
+"""The Benders decomposition of section 1.5: suppliers and storage above, all flows below.
+
+Three things depart from Algorithm 1, each to save subproblems, which are all of the cost:
+
+- The first subproblem has every supplier. It bounds every choice at once.
+- A set of suppliers is first tried with storage in any amount. That bounds every number of
+  increments at once, and rounding up gives a plan.
+- With several products, `product_cut` prices the loss of each supplier.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from resilience.solving.highs import Milp, meet_scenarios
+from resilience.solving.linear import Floats, Mask
+from resilience.solving.outcome import SMALLEST_GAP, Bounds, Search
+from resilience.solving.program import Program, Solution
+from resilience.solving.subproblem import Cut, optimality_cut, product_cut, solve_subproblem
+
+_IDLE_SHARE = 1e-3  # a supplier that carries less of its product is, in effect, not used
+_SLIVER = 0.05  # of an increment
+
+
+class Master:
+    """Equations 1.28 to 1.35. `floor` is a small program that never costs more than the real one.
+
+    It has the same gates and storage, and the cost of its other columns lifts the lower bound.
+    """
+
+    def __init__(self, floor: Program) -> None:
+        self._floor = floor
+        flow_cost = floor.linear.cost.copy()
+        flow_cost[floor.storage] = 0.0
+        investing = replace(floor.linear, cost=floor.linear.cost - flow_cost)
+        self._milp = Milp(replace(floor, linear=investing))
+        self._operating = self._milp.add_column(1.0)
+        flows = np.flatnonzero(flow_cost)
+        self._milp.add_at_least(
+            0.0, np.append(flows, self._operating), np.append(-flow_cost[flows], 1.0)
+        )
+
+    def add(self, cut: Cut) -> None:
+        milp, gates = self._milp, self._floor.gates
+        losses = {}
+        for supplier in np.flatnonzero(cut.if_dropped):
+            product, loss = gates[supplier].product, cut.if_dropped[supplier]
+            if product not in losses:
+                losses[product] = milp.add_column(0.0)
+            columns = np.array([losses[product], milp.gates[supplier]])
+            milp.add_at_least(loss, columns, np.array([1.0, loss]))
+        milp.add_at_least(
+            cut.constant,
+            np.array([self._operating, *self._floor.storage, *milp.gates, *losses.values()]),
+            np.concatenate([[1.0], -cut.per_increment, -cut.if_qualified, -np.ones(len(losses))]),
+        )
+
+    def propose(self) -> tuple[Mask, Floats, float]:
+        """The suppliers and increments that look cheapest, and the lower bound."""
+        solution, lower = self._milp.solve(Search(gap=SMALLEST_GAP))
+        assert solution is not None, "the master always has a solution: qualify everyone"
+        return solution.qualified, solution.values[self._floor.storage], lower
+
+
+class Benders:
+    def __init__(
+        self, program: Program, floor: Program, start: Solution, lower: float, search: Search
+    ) -> None:
+        """`start` and `lower` are the warm start: a feasible solution and a proven bound."""
+        self._program, self._search = program, search
+        self._master = Master(floor)
+        self._best, self._lower = start, lower
+        self._relaxed: dict[bytes, Solution | None] = {}  # by suppliers: with storage in any amount
+        self._tried: set[tuple[bytes, tuple[float, ...]]] = set()
+        self._unpriced: tuple[Mask, Floats] | None = None  # awaits its product cut
+
+    def solve(self) -> tuple[Solution, float]:
+        """The best solution and a proven lower bound."""
+        while True:
+            qualified, increments, lower = self._master.propose()
+            self._raise_bound(lower)
+            if self._bounds.gap <= self._search.gap or not self._search.seconds_left:
+                break
+            if not self._advance(qualified, increments):
+                break
+        self._polish()
+        self._search.report(self._bounds)
+        return self._best, self._lower
+
+    @property
+    def _bounds(self) -> Bounds:
+        return Bounds(lower=self._lower, upper=self._best.cost)
+
+    def _raise_bound(self, lower: float) -> None:
+        self._lower = max(self._lower, float(lower))
+        self._search.report(self._bounds)
+
+    def _advance(self, qualified: Mask, increments: Floats) -> bool:
+        """Add a cut. False if the master only repeats itself, as rounding can make it do."""
+        if not self._relaxed:
+            self._try(np.ones_like(qualified), None)
+        elif self._unpriced and (self._unpriced[0] != qualified).any():
+            self._master.add(product_cut(self._program, *self._unpriced, self._search))
+            self._unpriced = None
+        elif qualified.tobytes() not in self._relaxed:
+            self._try(qualified, None)
+        else:
+            relaxed = self._relaxed[qualified.tobytes()]
+            nearest = increments if relaxed is None else relaxed.values[self._program.storage]
+            return self._try(qualified, nearest.round()) or self._try(qualified, increments)
+        return True
+
+    def _try(self, qualified: Mask, increments: Floats | None) -> bool:
+        """Solve a subproblem, add its cut and keep its plan if better. False if done before."""
+        program = self._program
+        if increments is not None:
+            key = (qualified.tobytes(), tuple(increments))
+            if key in self._tried:
+                return False
+            self._tried.add(key)
+
+        def heard(bound: float) -> None:
+            bounds_all = increments is None and qualified.all()
+            self._raise_bound(bound - program.qualification_costs.sum() if bounds_all else 0.0)
+
+        point = solve_subproblem(
+            program, qualified, increments, self._search, self._best.cost, heard
+        )
+        self._master.add(optimality_cut(program, point.prices))
+        found = None if point.values is None else program.solution(qualified, point.values)
+        if increments is None:
+            self._relaxed[qualified.tobytes()] = found
+            if len({gate.product for gate in program.gates}) > 1:
+                self._unpriced = (qualified, point.prices)
+        if found is not None and found.cost < self._best.cost:
+            self._adopt(found)
+        return True
+
+    def _adopt(self, found: Solution) -> None:
+        """Round storage up, and price the plan scenario by scenario."""
+        program, values = self._program, found.values.copy()
+        # An interior point keeps a sliver of storage that the plan can usually do without.
+        for sliver in (_SLIVER, 0.0):
+            values[program.storage] = np.ceil(np.maximum(found.values[program.storage] - sliver, 0))
+            if exact := meet_scenarios(program, found.qualified, values):
+                self._best = min(self._best, exact, key=lambda solution: solution.cost)
+                return
+
+    def _polish(self) -> None:
+        """Within the gap, a plan can still pay for an idle supplier or for storage rounded up.
+
+        Nobody would want to sign that, so it is worth one more subproblem.
+        """
+        program, best = self._program, self._best
+        relaxed = self._relaxed.get(best.qualified.tobytes())
+        if relaxed is None or not self._search.seconds_left:
+            return
+        carried = best.values / np.where(program.linear.first_stage, 1, program.scenario.max() + 1)
+        busy = np.array(
+            [
+                gate.cost == 0 or carried[program.supplier == i].sum() > _IDLE_SHARE * gate.volume
+                for i, gate in enumerate(program.gates)
+            ]
+        )
+        owners = np.array([gate.product for gate in program.gates])
+        qualified = best.qualified & (busy | ~np.isin(owners, owners[busy]))
+        rounding_loss = best.cost - relaxed.cost
+        if (qualified != best.qualified).any() or rounding_loss > self._search.gap / 10 * best.cost:
+            self._try(qualified, relaxed.values[program.storage].round())
