@@ -2,27 +2,40 @@
 
 import hashlib
 import logging
+import traceback
 from collections import defaultdict
+from contextlib import suppress
 from datetime import date, datetime
+from pathlib import Path
 
 from advisor.delivery.dispatch import dispatch, transmit
 from advisor.delivery.settings import SECRET_KEYS
+from advisor.delivery.smtp import Outcome
 from advisor.ledger.runs import Run
+from advisor.morning.lock import site_lock
 from advisor.morning.posting import envelope_for, queue_mail
 from advisor.site.site import Site
 from policies.errors import InputError, NotDoneError
 from reports.mail.compose import Envelope, failure_mail
+
+_LOCK_PATIENCE_S = 60
 
 _log = logging.getLogger(__name__)
 
 
 def cause_of(error: Exception, site: Site) -> str:
     expected = isinstance(error, InputError | NotDoneError)
-    cause = str(error) if expected else f"{type(error).__name__}: {error}"
+    cause = str(error) if expected else f"{type(error).__name__}: {error}{_origin(error)}"
     for key in SECRET_KEYS:
         if secret := getattr(site.settings.mail, key):
             cause = cause.replace(secret.get_secret_value(), "[secret]")
     return cause
+
+
+def _origin(error: Exception) -> str:
+    """What a developer needs in place of a traceback."""
+    frames = traceback.extract_tb(error.__traceback__)
+    return "".join(f" ({Path(last.filename).name}, line {last.lineno})" for last in frames[-1:])
 
 
 def report_failure(site: Site, day: date, now: datetime, cause: str) -> None:
@@ -41,16 +54,31 @@ def report_failure(site: Site, day: date, now: datetime, cause: str) -> None:
         _send_on_record(site, day, now, cause, gist, envelopes)
     except Exception as error:
         _log.warning("The failure could not be recorded: %s", cause_of(error, site))
-        for place, envelope in enumerate(envelopes, 1):
-            path = site.outbox / f"{day}-failure-unrecorded-{place}.eml"
-            message = failure_mail(day, cause, envelope).as_bytes()
-            transmit(site, message, list(envelope.recipients), path)
+        _send_off_record(site, day, cause, gist, envelopes)
+
+
+def _send_off_record(
+    site: Site, day: date, cause: str, gist: str, envelopes: list[Envelope]
+) -> None:
+    """A small file stands in for the ledger. Without even that, repeats share a Message-ID."""
+    told = site.data_dir / "last-failure-mailed"
+    with suppress(OSError):
+        if told.read_bytes() == gist.encode():
+            return
+    outcomes: list[Outcome] = []
+    for place, envelope in enumerate(envelopes, 1):
+        path = site.outbox / f"{day}-failure-unrecorded-{place}.eml"
+        message = failure_mail(day, cause, envelope).as_bytes()
+        outcomes += transmit(site, message, list(envelope.recipients), path).values()
+    if all(outcome.state != "deferred" for outcome in outcomes):
+        with suppress(OSError):
+            told.write_bytes(gist.encode())
 
 
 def _send_on_record(
     site: Site, day: date, now: datetime, cause: str, gist: str, envelopes: list[Envelope]
 ) -> None:
-    with site.ledger() as ledger:
+    with site.ledger() as ledger, site_lock(site, _LOCK_PATIENCE_S):
         with ledger.transaction():
             ledger.runs.add(Run(day=day, at=now, outcome="failed", detail=cause))
             if all(delivery.gist != gist for delivery in ledger.deliveries.between(day, day)):

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 
 from advisor.ledger.ledger import Ledger
@@ -11,7 +11,7 @@ from advisor.site.settings import FeedSettings
 from feeds.http import FeedError
 from feeds.river.forecast import fetch_forecast, fetch_outlook
 from feeds.river.gauge import GaugeReply, fetch_gauge
-from feeds.river.readings import BERLIN
+from feeds.river.readings import BERLIN, screen
 from policies.desk.notices import Notice, NoticeCode
 from policies.river.forecast import ForecastIssue
 
@@ -24,6 +24,19 @@ class Fetched:
     gauge: GaugeReply | None = None
     issues: tuple[ForecastIssue, ...] = ()
     failures: tuple[Notice, ...] = ()
+
+    def screened_against(self, ledger: Ledger) -> "Fetched":
+        """A current value that came alone has no neighbours, so the stored readings judge it."""
+        if self.gauge is None or len(self.gauge.readings) > 1:
+            return self
+        (alone,) = self.gauge.readings
+        day = alone.at.astimezone(BERLIN).date()
+        stored = ledger.river.readings(day - timedelta(_NEWS_DAYS), day)
+        spikes = [item for item in screen([*stored, alone])[1] if item.at == alone.at]
+        if not spikes:
+            return self
+        rejected = [*self.gauge.rejected, *spikes]
+        return replace(self, gauge=replace(self.gauge, readings=[], rejected=rejected))
 
     def store(self, ledger: Ledger) -> None:
         with ledger.transaction():
@@ -38,6 +51,9 @@ class Fetched:
             return
         if self.gauge.comment:
             yield Notice("gauge_comment", detail=self.gauge.comment)
+        elif (since := self.gauge.silent_since) and since.astimezone(BERLIN).date() < day:
+            when = f"{since.astimezone(BERLIN):%Y-%m-%d %H:%M}"
+            yield Notice("gauge_comment", detail=f"The gauge's newest good value is from {when}.")
         ignored = Counter(
             f"{item.value:.10g} ({item.cause})"
             for item in reversed(self.gauge.rejected)

@@ -12,13 +12,13 @@ _PATIENCE_S = 900
 
 
 @contextmanager
-def site_lock(site: Site) -> Iterator[None]:
+def site_lock(site: Site, patience_s: float = _PATIENCE_S) -> Iterator[None]:
     try:
-        held = FileLock(site.data_dir / "morning.lock").acquire(timeout=_PATIENCE_S)
+        held = FileLock(site.data_dir / "morning.lock").acquire(timeout=patience_s)
     except Timeout:
         raise NotDoneError(
-            f"Another process has been running this site's morning for {_PATIENCE_S // 60} "
-            "minutes. Wait for it, or stop it."
+            f"Another process has held this site for over {patience_s:g} s. "
+            "Wait for it, or stop it."
         ) from None
     with held:
         yield

@@ -1,6 +1,5 @@
 """The morning, in one straight line."""
 
-import logging
 from dataclasses import dataclass
 from datetime import date, datetime, time
 
@@ -21,8 +20,6 @@ from policies.desk.notices import Notice
 from policies.errors import InputError, NotDoneError
 from policies.river.levels import require_plausible
 from policies.terms.calendar import DAY
-
-_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,17 +49,15 @@ class MorningResult:
 
 def run_morning(site: Site, request: MorningRequest) -> MorningResult:
     """Safe to run again, at any point and from any process. A failure is mailed, then raised."""
-    with site_lock(site):
-        try:
-            with site.ledger() as ledger:
-                return _run(site, ledger, request)
-        except Exception as error:
-            _log.debug("The morning failed.", exc_info=True)
-            cause = cause_of(error, site)
-            report_failure(site, request.day, request.now, cause)
-            if isinstance(error, InputError):
-                raise
-            raise NotDoneError(f"The morning of {request.day} failed. {cause}") from error
+    try:
+        with site.ledger() as ledger, site_lock(site):
+            return _run(site, ledger, request)
+    except Exception as error:
+        cause = cause_of(error, site)
+        report_failure(site, request.day, request.now, cause)
+        if isinstance(error, InputError):
+            raise
+        raise NotDoneError(f"The morning of {request.day} failed. {cause}") from error
 
 
 def rehearse_morning(site: Site, request: MorningRequest) -> Gathered:
@@ -94,6 +89,7 @@ def _fetch(site: Site, request: MorningRequest) -> Fetched:
 
 def _prepare(site: Site, ledger: Ledger, request: MorningRequest, fetched: Fetched) -> Gathered:
     day = request.day
+    fetched = fetched.screened_against(ledger)
     fetched.store(ledger)
     if request.typed_level_cm is not None:
         ledger.river.add_levels({day: request.typed_level_cm}, "typed")

@@ -47,7 +47,7 @@ def download_history(
     pause_s: float = PAUSE_S,
     progress: Callable[[str], None] = lambda _: None,
 ) -> list[DownloadedYear]:
-    """Store each day's 05:00 reading. A year that was fetched after its end is not fetched again."""
+    """Store each day's 05:00 reading. A year once fetched after its end is skipped."""
     feeds = site.settings.feeds
     finished = set() if again else ledger.river.downloaded_years()
     years = [year for year in range(first_year, last_year + 1) if year not in finished]

@@ -40,7 +40,7 @@ class _Failures:
 
 
 class Duties:
-    """The schedule is the one at the start. Other settings are read again for each piece of work."""
+    """The schedule is the one at the start. Other settings are read anew for each duty done."""
 
     def __init__(self, site: Site) -> None:
         self._site = site
@@ -48,6 +48,7 @@ class Duties:
         self._failures: _Failures | None = None
         self._archived_at: datetime | None = None
         self._just_started = True
+        self._logged: dict[date, set[str]] = {}
 
     def attend(self, now: datetime, stopping: Callable[[], bool] = lambda: False) -> None:
         """Do whatever is due. A duty that fails stops neither the others nor the service."""
@@ -58,7 +59,7 @@ class Duties:
             try:
                 duty(day, now)
             except Exception as error:
-                _log.error("%s", cause_of(error, self._site))
+                self._log_once(day, cause_of(error, self._site))
         self._just_started = False
 
     def _morning(self, day: date, now: datetime) -> None:
@@ -137,6 +138,13 @@ class Duties:
             for feed in archive_forecasts(self._site, ledger):
                 if feed.fault or feed.is_new:
                     _log.log(logging.WARNING if feed.fault else logging.INFO, "%s", feed)
+
+    def _log_once(self, day: date, cause: str) -> None:
+        """A lasting fault is met at every wake-up, and would flood the log."""
+        logged = self._logged.get(day, set())
+        if cause not in logged:
+            _log.error("%s", cause)
+        self._logged = {day: logged | {cause}}
 
     def _reload(self) -> None:
         self._site = Site.load(self._site.config_path)

@@ -33,7 +33,7 @@ KAUB = Gauge("1d26e504-7f9e-480a-b52c-5932be6549ab", "Kaub")
 
 @dataclass(frozen=True)
 class GaugeReply:
-    readings: list[Reading]  # the good ones, oldest first; never empty
+    readings: list[Reading]  # the good ones, oldest first
     rejected: list[Rejected]
     comment: str | None  # why to doubt the gauge, in whole sentences
     silent_since: datetime | None = None  # the last good reading, if that is hours old
