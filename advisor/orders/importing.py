@@ -88,9 +88,10 @@ def pick_up_exports(site: Site, ledger: Ledger, day: date) -> PickedUp:
         path = newest_export(pattern, site.folder)
         if path is None:
             raise InputError(f"No file matches {pattern}. Check the export job and [erp].")
-        if (as_of := _export_day(site, path)) <= day:
-            for material, faults in store(path, as_of).items():
-                result.faults.setdefault(material, []).extend(faults)
+        if (as_of := _export_day(site, path)) > day:
+            raise InputError(f"{path.name} is dated {as_of}, which is after this morning.")
+        for material, faults in store(path, as_of).items():
+            result.faults.setdefault(material, []).extend(faults)
 
     # Both or neither: new stock beside old orders would count a received order twice.
     try:

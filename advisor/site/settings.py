@@ -1,12 +1,21 @@
 """The sections of config.toml."""
 
+import json
 from datetime import UTC, date, datetime, time
 from pathlib import Path
 from typing import Annotated
 from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, NonNegativeFloat, PositiveFloat
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+)
 from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, SettingsConfigDict
 
 from advisor.delivery.settings import Address, MailSettings
@@ -30,6 +39,19 @@ def _web_address(url: str) -> str:
 
 
 Url = Annotated[str, AfterValidator(_web_address)]  # "" switches the service off
+
+
+def _lists_decoded(section: object) -> object:
+    """pydantic-settings decodes a variable's JSON for a model's key, but not a dataclass's."""
+    if not isinstance(section, dict):
+        return section
+    return {
+        key: json.loads(value) if isinstance(value, str) and value.startswith("[") else value
+        for key, value in section.items()
+    }
+
+
+CalendarSection = Annotated[Calendar, BeforeValidator(_lists_decoded)]
 
 
 class Section(BaseModel):
@@ -113,7 +135,7 @@ class MaterialSettings(Section):
     shortage_eur_per_teu: PositiveFloat | None = None
     closing_credit_eur_per_teu: NonNegativeFloat | None = None  # None: the tariff's base rate
     tariff: str | None = None
-    calendar: Calendar | None = None  # None: the site's
+    calendar: CalendarSection | None = None  # None: the site's
     suppliers: dict[str, str] | None = None
     planners: tuple[Address, ...] | None = None
     order_types: dict[str, OrderTypeSettings] = {}
@@ -125,7 +147,7 @@ class Settings(Section):
     schedule: ScheduleSettings = ScheduleSettings()
     mail: MailSettings = MailSettings()
     morning: DeskRules = DeskRules()
-    calendar: Calendar = Calendar()
+    calendar: CalendarSection = Calendar()
     erp: ErpOptions = ErpOptions()
     approval: ApprovalSettings = ApprovalSettings()
     tariffs: dict[str, CarrierTariff] = Field(min_length=1)

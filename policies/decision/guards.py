@@ -76,10 +76,10 @@ def rescue(projection: Projection, fastest: int) -> GuardStep | None:
 
 
 def unavoidable_losses_teu(projection: Projection) -> list[float]:
-    """Each day's lost demand even if every type is ordered on every later order day."""
+    """Each day's lost demand even if every type is ordered on every order day from today."""
     arriving = [0.0] * (HORIZON_DAYS + 1)
     for kind, due_days in zip(projection.case.order_types, projection.schedule.due, strict=True):
-        for due in due_days[1:]:
+        for due in due_days:
             if due != NOT_ORDERABLE:
                 arriving[due] += kind.quantity_teu
     return _lost_teu(projection, arriving)

@@ -72,7 +72,7 @@ class StockBook:
             cover_days=before.cover_days,
             first_shortage=_first_shortage_day(before),
             first_shortage_with_advice=_first_shortage_day(after),
-            unavoidable=_unavoidable(after),
+            unavoidable=_unavoidable(before),
             projected_teu=np.array(before.stock_teu),
             projected_with_advice_teu=np.array(after.stock_teu),
         )

@@ -3,6 +3,7 @@
 import email
 import email.policy
 import json
+import os
 from datetime import UTC, date, datetime, timedelta
 
 from typer.testing import CliRunner
@@ -97,14 +98,21 @@ class Plant:
         with self.site.ledger() as ledger:
             return list(ledger.connection.iterdump())
 
-    def write_exports(self, stock_teu, lines, folder=None, suffix=""):
+    def write_exports(self, stock_teu, lines, suffix=""):
         """Plain exports of material 100234. A line is (order, supplier, open TEU, due)."""
-        folder = folder or self.folder
-        stock, orders = folder / f"stock{suffix}.csv", folder / f"orders{suffix}.csv"
+        stock, orders = self.folder / f"stock{suffix}.csv", self.folder / f"orders{suffix}.csv"
         stock.write_text(f"material,quantity,unit\n100234,{stock_teu},TEU\n")
-        rows = [f"{order},100234,{supplier},{teu},TEU,{due}\n" for order, supplier, teu, due in lines]
+        rows = [
+            f"{order},100234,{supplier},{teu},TEU,{due}\n" for order, supplier, teu, due in lines
+        ]
         orders.write_text("order,material,supplier,quantity,unit,due\n" + "".join(rows))
         return stock, orders
+
+    def export_at_dawn(self, day, stock_teu, lines, suffix=""):
+        """As a night job leaves them, for the morning to pick up."""
+        written = datetime(day.year, day.month, day.day, 3, tzinfo=UTC).timestamp()
+        for path in self.write_exports(stock_teu, lines, suffix):
+            os.utime(path, (written, written))
 
     def import_exports(self, day, stock_teu, lines, *arguments, exit_code=0):
         stock, orders = self.write_exports(stock_teu, lines)

@@ -1,0 +1,64 @@
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from advisor.ledger.database import connect, transaction
+from advisor.ledger.schema import MIGRATIONS
+from policies.errors import InputError, NotDoneError
+
+NEXT = "ALTER TABLE runs ADD COLUMN host TEXT;\n"
+
+
+@pytest.fixture
+def path(tmp_path):
+    with closing(connect(tmp_path / "ledger.sqlite")) as connection:
+        connection.execute("INSERT INTO runs VALUES (1, '2026-03-10', '', 'advised', '')")
+    return tmp_path / "ledger.sqlite"
+
+
+def test_a_migration_keeps_what_was_stored(path):
+    with closing(connect(path, (*MIGRATIONS, NEXT))) as connection:
+        assert tuple(connection.execute("SELECT day, host FROM runs").fetchone()) == (
+            "2026-03-10",
+            None,
+        )
+
+
+def test_a_migration_that_fails_halfway_changes_nothing(path):
+    with pytest.raises(NotDoneError):
+        connect(path, (*MIGRATIONS, NEXT + "DROP TABLE absent;\n"))
+    with closing(connect(path)) as connection:
+        assert "host" not in dict(connection.execute("SELECT * FROM runs").fetchone())
+
+
+def test_a_newer_format_is_refused(path):
+    connect(path, (*MIGRATIONS, NEXT)).close()
+    with pytest.raises(InputError, match="Upgrade Kaub Advisor"):
+        connect(path)
+
+
+def test_another_programs_database_is_left_alone(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "other.db")) as other:
+        other.execute("CREATE TABLE customers (name)")
+    with pytest.raises(InputError, match="another program"):
+        connect(tmp_path / "other.db")
+
+
+def test_a_damaged_file_names_the_remedy(path):
+    path.write_bytes(b"not a database" * 100)
+    with pytest.raises(NotDoneError, match="restore a backup"):
+        connect(path)
+
+
+def test_a_rehearsal_undoes_the_transactions_inside_it(path):
+    with closing(connect(path)) as connection:
+        with transaction(connection, keep=False), transaction(connection):
+            connection.execute("DELETE FROM runs")
+        assert connection.execute("SELECT count(*) FROM runs").fetchone()[0] == 1
+
+
+@pytest.mark.parametrize("statement", ["DELETE FROM records", "UPDATE records SET kind = 'x'"])
+def test_records_are_append_only(plant, statement):
+    with plant.site.ledger() as ledger, pytest.raises(sqlite3.IntegrityError, match="append-only"):
+        ledger.connection.execute(statement)
