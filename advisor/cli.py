@@ -10,7 +10,19 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from advisor.commands import demo, erp_import, history, init, order, run, service, stock, what_if
+from advisor.commands import (
+    backtest,
+    compare,
+    demo,
+    erp_import,
+    history,
+    init,
+    order,
+    run,
+    service,
+    stock,
+    what_if,
+)
 from advisor.commands.context import note
 from policies.errors import InputError, NotDoneError
 
@@ -74,6 +86,8 @@ app.command("serve")(service.serve)
 app.command("doctor")(service.doctor)
 app.command("status")(service.status)
 app.command("backup")(service.backup)
+app.command("backtest")(backtest.backtest)
+app.command("compare")(compare.compare)
 app.add_typer(stock.app, name="stock")
 app.add_typer(order.app, name="order")
 app.add_typer(history.app, name="history")

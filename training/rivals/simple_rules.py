@@ -10,6 +10,7 @@ import numpy as np
 from policies.river.levels import LONGEST_INTERPOLATED_GAP_DAYS, LevelHistory
 from policies.rules.features import RIVER_FEATURES, to_hundredths
 from policies.rules.trees import Leaf, Node, Split
+from policies.terms.calendar import Period
 from policies.terms.case import Case, OrderType
 from training.simulation.accounting import Outcome
 from training.simulation.layout import RiverTable
@@ -72,13 +73,13 @@ def run_rail(window: Window) -> Outcome:
     return Simulator(window).run(rail_trees(window.case), safety_net=True)
 
 
-def level_table(history: LevelHistory, window: Window) -> RiverTable:
+def level_table(history: LevelHistory, days: Period) -> RiverTable:
     """All that `threshold` needs to know of the river."""
-    first, carry = window.first_day, LONGEST_INTERPOLATED_GAP_DAYS
-    read = history.between(first - timedelta(carry), window.last_day).levels_cm
+    carry = LONGEST_INTERPOLATED_GAP_DAYS
+    read = history.between(days.first - timedelta(carry), days.last).levels_cm
     # A short gap repeats the level before it, since an interpolated one knows the next reading.
     latest = np.maximum.accumulate(np.where(np.isnan(read), 0, np.arange(len(read))))
-    table = np.full((window.days, len(RIVER_FEATURES)), np.nan)
+    table = np.full((days.days, len(RIVER_FEATURES)), np.nan)
     table[:, list(RIVER_FEATURES).index("level_cm")] = list(
         map(to_hundredths, read[latest[carry:]].tolist())
     )

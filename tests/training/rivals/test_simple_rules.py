@@ -23,7 +23,7 @@ RULE = ThresholdRule(level_cm=125, reorder_days=20)
 
 
 def run_rule(history, window):
-    return Simulator(window, level_table(history, window)).run(
+    return Simulator(window, level_table(history, window.period)).run(
         RULE.trees(window.case), safety_net=True
     )
 
@@ -64,7 +64,7 @@ def test_barges_stop_below_the_threshold_and_not_at_it(level_cm, order_type):
 def test_a_missing_level_is_not_filled_in_from_the_next_one():
     history, window = river_of([100, np.nan, 200])
 
-    assert level_table(history, window)[:, 0].tolist() == [100, 100, 200]
+    assert level_table(history, window.period)[:, 0].tolist() == [100, 100, 200]
 
 
 @pytest.mark.parametrize(
@@ -83,10 +83,10 @@ def test_sq_runs_short_neither_over_weekends_nor_with_odd_quantities(terms):
 def test_tuning_learns_to_avoid_a_drought_that_announces_itself():
     history, window = river_of([200] * 100 + [152] * 25 + [60] * 100 + [200] * 100)
 
-    assert 152 < tune_threshold(window, level_table(history, window)).level_cm < 200
+    assert 152 < tune_threshold(window, level_table(history, window.period)).level_cm < 200
 
 
 def test_tuning_on_2000_to_2014_finds_the_known_rule():
     window = real_window("2000-01-01", "2014-12-31")
 
-    assert tune_threshold(window, level_table(real_history("2000"), window)) == RULE
+    assert tune_threshold(window, level_table(real_history("2000"), window.period)) == RULE

@@ -1,0 +1,110 @@
+"""`advisor compare`: the evidence that a way of training is worth using."""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from advisor.atomic import write_atomically
+from advisor.commands.backtest import Seed, Solver, Workers, refuse_to_overwrite
+from advisor.commands.context import (
+    HistoryFile,
+    Json,
+    MaterialNumber,
+    day_option,
+    emit,
+    load_history,
+    site_or_reference,
+    text_table,
+    warn,
+)
+from advisor.commands.progress import progress_bars
+from policies.errors import InputError
+from training.backtest.names import NAMES
+
+_USUAL_POLICIES = "search,cddt,ml-dt,threshold,sq,rail,perfect"
+
+
+def compare(
+    context: typer.Context,
+    history_file: HistoryFile = None,
+    first: Annotated[
+        date | None, day_option("--from", "The first test day. Default: five calendar years.")
+    ] = None,
+    last: Annotated[date | None, day_option("--to", "Default: the last level.")] = None,
+    train_from: Annotated[
+        date | None, day_option("--train-from", "Default: the first level.")
+    ] = None,
+    policies: Annotated[
+        str, typer.Option(help=f"With commas, of {', '.join(NAMES)}; or all.")
+    ] = _USUAL_POLICIES,
+    seeds: Annotated[int, typer.Option(min=1, max=100, help="How many seeds to try.")] = 3,
+    seed: Seed = 0,
+    out: Annotated[Path, typer.Option(help="The report. The CSV is written beside it.")] = Path(
+        "comparison.html"
+    ),
+    solver: Solver = "auto",
+    workers: Workers = None,
+    material: MaterialNumber = None,
+    as_json: Json = False,
+) -> None:
+    """Walk through past years, retraining on the years before each, and write a report."""
+    names = _policy_names(policies)
+    if out.is_dir() or out.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"--out is {out}; expected the name of an HTML file, such as report.html.")
+    table_path = out.with_suffix(".csv")
+    refuse_to_overwrite(table_path, history_file)
+
+    from joblib import cpu_count
+
+    from reports.comparison import summary
+    from reports.comparison.page import comparison_html
+    from reports.comparison.table import comparison_table
+    from reports.spreadsheet import csv_bytes
+    from training.backtest.learning import Teaching
+    from training.backtest.planners import RiverRecord
+    from training.comparison.compare import compare as compare_policies
+    from training.comparison.compare import default_first_day
+    from training.simulation.window import Window
+
+    site = site_or_reference(context)
+    chosen, history = site.material(material), load_history(site, history_file)
+    last = last or history.levels.last_day
+    first = first or default_first_day(history.levels, last)
+    window = Window.of(chosen.case, history.levels, first, last)
+    out.parent.mkdir(parents=True, exist_ok=True)  # fail now, not after minutes of training
+    with progress_bars() as progress:
+        comparison = compare_policies(
+            names,
+            window,
+            RiverRecord(history.levels, history.issues),
+            seeds=seeds,
+            teaching=Teaching(seed=seed, workers=workers or cpu_count(), solver=solver),
+            train_from=train_from,
+            progress=progress,
+        )
+
+    simulated = history.is_simulated_from(first)
+    html = comparison_html(comparison, material=chosen.number, simulated=simulated)
+    write_atomically(out, html.encode())
+    write_atomically(table_path, csv_bytes(comparison_table(comparison, simulated=simulated)))
+    for warning in (*comparison.warnings, *[summary.SIMULATED] * simulated):
+        warn(warning)
+    paragraphs = (
+        f"{first} to {last}: " + "\n".join(summary.finding(comparison)),
+        text_table(*summary.ranking(comparison)),
+        summary.stop_assumption(comparison),
+        f"Wrote {out} and {table_path}.",
+    )
+    files = {"simulated_history": simulated, "html": out, "csv": table_path}
+    emit(as_json, summary.comparison_json(comparison) | files, "\n\n".join(paragraphs))
+
+
+def _policy_names(text: str) -> tuple[str, ...]:
+    names = tuple(text.lower().replace(",", " ").split())
+    if names == ("all",):
+        return NAMES
+    if not names or set(names) - set(NAMES):
+        raise InputError(f"--policies is {text!r}; expected all, or some of {','.join(NAMES)}.")
+    return names

@@ -1,0 +1,1 @@
+"""A comparison of policies as an HTML report, a CSV table and a summary."""

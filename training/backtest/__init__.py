@@ -1,0 +1,1 @@
+"""Any policy or benchmark, played over past days."""

@@ -1,0 +1,122 @@
+"""From a policy's name and its training years to a planner."""
+
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from typing import Any
+
+from policies.errors import InputError
+from policies.river.levels import LevelHistory
+from policies.terms.calendar import Period
+from policies.terms.case import Case
+from training.backtest.planners import (
+    ClassifierPlanner,
+    Planner,
+    RiverRecord,
+    StochasticPlanner,
+    TreePlanner,
+)
+from training.cddt.tuning import prepare_lesson
+from training.perfect.solve import Solver
+from training.progress import Progress, silent
+from training.rivals.f1_tuned import best_network, best_tree, regression
+from training.rivals.simple_rules import ThresholdRule, rail_trees, sq_trees, tune_threshold
+from training.river.fitting import fit_river_model
+from training.simulation.window import Window
+from training.suitability import training_levels
+from training.train import TrainingEffort, train_policy
+
+
+@dataclass(frozen=True, kw_only=True)
+class Teaching:
+    """How to train, whichever the years."""
+
+    seed: int = 0
+    workers: int = 1
+    solver: Solver = "auto"
+    effort: TrainingEffort = field(default_factory=TrainingEffort)
+
+
+def years_before(history: LevelHistory, day: date) -> Period:
+    """All days on file before `day`, back to the last gap that is too long to bridge."""
+    last = min(day - timedelta(1), history.last_day)
+    gaps = [gap for gap in history.interpolated().gaps() if gap.last < last]
+    first = gaps[-1].last + timedelta(1) if gaps else history.first_day
+    if last < first:
+        raise InputError(
+            f"There are no levels before {day} to learn from. Import earlier years, or start later."
+        )
+    return Period(first, last)
+
+
+def fixed_planner(name: str, case: Case) -> TreePlanner:
+    if name == "sq":
+        return TreePlanner(trees=sq_trees(case), safety_net=False)
+    return TreePlanner(trees=rail_trees(case), safety_net=True)
+
+
+def threshold_planner(rule: ThresholdRule, case: Case, trained: Period | None) -> TreePlanner:
+    remark = f"No barge below {rule.level_cm:g} cm; reorder point {rule.reorder_days:g} days."
+    return TreePlanner(trees=rule.trees(case), safety_net=True, trained=trained, remark=remark)
+
+
+def learn(
+    name: str,
+    case: Case,
+    river: RiverRecord,
+    years: Period,
+    teaching: Teaching,
+    progress: Progress = silent,
+) -> Planner:
+    """One of `names.LEARNERS`. No level outside `years` is read."""
+    if name in ("search", "cddt"):
+        policy = train_policy(
+            case,
+            river.levels,
+            years.first,
+            years.last,
+            method="search" if name == "search" else "cddt",
+            issues=river.issues,
+            progress=progress,
+            **vars(teaching),
+        )
+        return TreePlanner.of(policy)
+
+    known = RiverRecord(training_levels(case, river.levels, years.first, years.last), river.issues)
+    window = Window.of(case, known.levels, known.levels.first_day, known.levels.last_day)
+    if name == "threshold":
+        rule = tune_threshold(window, known.table(None, case, window.period))
+        return threshold_planner(rule, case, years)
+    if name == "stochastic":
+        return StochasticPlanner(
+            model=fit_river_model(known.levels),
+            trained=years,
+            seed=teaching.seed,
+            solver="gurobi" if teaching.solver == "gurobi" else "highs",
+        )
+    return _learn_from_labels(name, window, known, teaching, progress)
+
+
+def _learn_from_labels(
+    name: str, window: Window, known: RiverRecord, teaching: Teaching, progress: Progress
+) -> Planner:
+    model = fit_river_model(known.levels)
+    lesson = prepare_lesson(
+        window,
+        known.table(model, window.case, window.period),
+        seed=teaching.seed,
+        label_windows=teaching.effort.cddt.label_windows,
+        solver=teaching.solver,
+        progress=progress,
+    )
+    fitted: dict[str, Any] = {}
+    for order_type, rows in lesson.folded.items():
+        progress("Tuning for F1", len(fitted), len(lesson.folded))
+        if name == "ml-lr":
+            fitted[order_type] = regression(rows)
+        else:
+            best = {"ml-dt": best_tree, "ml-nn": best_network}[name]
+            fitted[order_type] = best(rows, teaching.seed, teaching.workers)
+    progress("Tuning for F1", len(fitted), len(fitted))
+    if name == "ml-dt":
+        return TreePlanner(trees=fitted, safety_net=False, model=model, trained=window.period)
+    return ClassifierPlanner(classifiers=fitted, model=model, trained=window.period)

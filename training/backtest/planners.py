@@ -1,0 +1,132 @@
+"""The kinds of policy that a backtest can play. Each knows only what its mornings would."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from policies.river.forecast import ForecastIssue
+from policies.river.levels import LevelHistory
+from policies.river.model import RiverModel
+from policies.rules.policy import Policy
+from policies.rules.trees import Leaf, Node
+from policies.terms.calendar import Period
+from policies.terms.case import Case
+from training.cddt.classifiers import published_inputs
+from training.perfect.milp import MilpSolver
+from training.progress import Progress, silent
+from training.rivals.simple_rules import level_table
+from training.rivals.stochastic import follow_stochastic
+from training.river.features import river_feature_table
+from training.simulation.kernel import Floats
+from training.simulation.layout import COLUMNS, RiverTable
+from training.simulation.simulator import Plant, Trees
+
+
+@dataclass(frozen=True)
+class RiverRecord:
+    """All that is on file about the river."""
+
+    levels: LevelHistory  # with its gaps
+    issues: tuple[ForecastIssue, ...] = ()
+
+    def table(self, model: RiverModel | None, case: Case, days: Period) -> RiverTable:
+        """Without a model, the level is the only feature."""
+        if model is None:
+            return level_table(self.levels, days)
+        return river_feature_table(model, self.levels, case, days.first, days.last, self.issues)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TreePlanner:
+    trees: Trees
+    safety_net: bool
+    model: RiverModel | None = None
+    trained: Period | None = None
+    policy: Policy | None = None  # if it is one that a site could put in force
+    remark: str = ""
+
+    @classmethod
+    def of(cls, policy: Policy) -> "TreePlanner":
+        return cls(
+            trees=policy.trees,
+            safety_net=policy.safety_net,
+            model=policy.river,
+            trained=Period(policy.training.first_day, policy.training.last_day),
+            policy=policy,
+        )
+
+    def play(
+        self, plant: Plant, last: date, river: RiverRecord, progress: Progress = silent
+    ) -> None:
+        table = river.table(self.model, plant.window.case, _days_until(plant, last))
+        plant.follow(self.trees, table, safety_net=self.safety_net)
+
+    def wants(self, order_type: str, features: Floats) -> NDArray[np.bool_]:
+        """For each row of [row, layout.COLUMNS], before any guard."""
+        return _orders(self.trees[order_type], features)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClassifierPlanner:
+    """A scikit-learn model for each order type, asked day by day, without the safety net."""
+
+    classifiers: dict[str, Any]
+    model: RiverModel
+    trained: Period
+
+    def play(
+        self, plant: Plant, last: date, river: RiverRecord, progress: Progress = silent
+    ) -> None:
+        case = plant.window.case
+        table = river.table(self.model, case, _days_until(plant, last))
+        for done, river_features in enumerate(table, 1):
+            plant.begin_day()
+            for index, kind in enumerate(case.order_types):
+                features = np.array([[*plant.stock_features().values(), *river_features]])
+                if self.wants(kind.name, features)[0]:
+                    plant.propose(index)
+            progress("Playing the days", done, len(table))
+
+    def wants(self, order_type: str, features: Floats) -> NDArray[np.bool_]:
+        return np.asarray(self.classifiers[order_type].predict(published_inputs(features)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class StochasticPlanner:
+    model: RiverModel
+    trained: Period
+    seed: int
+    solver: MilpSolver
+
+    def play(
+        self, plant: Plant, last: date, river: RiverRecord, progress: Progress = silent
+    ) -> None:
+        follow_stochastic(
+            plant,
+            last,
+            self.model,
+            river.levels,
+            seed=self.seed,
+            solver=self.solver,
+            progress=progress,
+        )
+
+
+Planner = TreePlanner | ClassifierPlanner | StochasticPlanner
+
+
+def _days_until(plant: Plant, last: date) -> Period:
+    return Period(plant.window.day(plant.today), last)
+
+
+def _orders(node: Node, features: Floats) -> NDArray[np.bool_]:
+    if isinstance(node, Leaf):
+        return np.full(len(features), node.order)
+    at_most = features[:, COLUMNS[node.feature]] <= node.threshold
+    orders = np.empty(len(features), np.bool_)
+    orders[at_most] = _orders(node.at_most, features[at_most])
+    orders[~at_most] = _orders(node.above, features[~at_most])
+    return orders

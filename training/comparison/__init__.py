@@ -1,0 +1,1 @@
+"""The evidence: policies side by side, each year played by what was learnt before it."""
