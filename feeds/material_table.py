@@ -33,8 +33,14 @@ _LAYOUT = Layout(
 )
 
 
-def read_material_table(path: Path, options: ErpOptions) -> list[tuple[int, dict[str, object]]]:
-    """Each row's number and its values by column, without blanks. Ranges are not checked here."""
+def read_material_table(
+    path: Path, options: ErpOptions, on_fault: Callable[[str, str], None] | None = None
+) -> list[tuple[int, dict[str, object]]]:
+    """Each row's number and its values by column, without blanks. Ranges are not checked here.
+
+    With `on_fault(material, message)`, the faults of a row that names its material go there,
+    and the row keeps the values that could be read. Faults of the whole file always raise.
+    """
     table = _with_order_types(read_table(path, _LAYOUT))
     keys = [key for key in table.columns if key != "comment"]
     table.require_single(keys)
@@ -55,7 +61,10 @@ def read_material_table(path: Path, options: ErpOptions) -> list[tuple[int, dict
                     table.cell_fault(row, "material", f"as in row {first}. Keep one.")
                 )
         materials.append((row.number, values))
-        faults += map(str, row_faults)
+        if row_faults and on_fault and "material" in values:
+            on_fault(str(values["material"]), "\n".join(map(str, row_faults)))
+        else:
+            faults += map(str, row_faults)
     if faults:
         raise InputError.listing(faults)
     return materials

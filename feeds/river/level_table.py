@@ -211,7 +211,8 @@ def _one_to_an_instant(
         else:
             local = moment if moment.tzinfo else moment.replace(tzinfo=BERLIN)
             at = local.astimezone(UTC)
-            if not moment.tzinfo and local.utcoffset() != local.replace(fold=1).utcoffset():
+            unzoned = moment.hour == 2 and not moment.tzinfo
+            if unzoned and local.utcoffset() != local.replace(fold=1).utcoffset():
                 continue  # the hour of a clock change is no one instant, and is never 05:00
         earlier_row, earlier_cm = kept.setdefault(at, (row, level_cm))
         if earlier_cm != level_cm and is_plausible(level_cm):

@@ -90,6 +90,7 @@ class Dates:
         self._stated = stated
         self._remedy = remedy
         self._days: dict[str, date] = {}
+        self._clocks: dict[str, tuple[time, timedelta]] = {}
 
     def day(self, cell: Cell) -> date:
         """The day on the Rhine."""
@@ -111,6 +112,9 @@ class Dates:
         return moment
 
     def _read_text(self, text: str) -> datetime:
+        # A million readings share a few thousand days and a hundred times of day.
+        if (day := self._days.get(text[:10])) and (known := self._clocks.get(text[10:])):
+            return datetime.combine(day, known[0]) + known[1]
         text = _WEEKDAY.sub("", plain_forms(text).removeprefix("'"))
         if not text:
             raise CellError("but a date is needed. Enter one, like 2026-07-03.")
@@ -124,7 +128,9 @@ class Dates:
         if not clock:
             return datetime.combine(day, time())
         offset = _OFFSETS.get(clock[5].upper(), clock[5]) if clock[5] else ""
-        return datetime.combine(day, time.fromisoformat(f"00:00{offset}")) + _since_midnight(clock)
+        midnight, since = time.fromisoformat(f"00:00{offset}"), _since_midnight(clock)
+        self._clocks[clock[0]] = midnight, since
+        return datetime.combine(day, midnight) + since
 
     def _read_day(self, text: str) -> date:
         if (parts := _YEAR_FIRST.fullmatch(text)) and (parts[2] or len(text) == len("20260703")):

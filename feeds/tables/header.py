@@ -112,6 +112,38 @@ def find_header(name: str, layout: Layout, rows: Sequence[Row]) -> int:
     return next(filter(has_figures_under_it, [equals[0], *unlike_the_first]), equals[0])
 
 
+def without_page_heads(
+    name: str, layout: Layout, titles: Sequence[Row], header: Row, rows: Sequence[Row]
+) -> list[Row]:
+    """Lists repeat title and header on each page. A header of other columns is refused."""
+    columns = layout.columns(header.cells)
+    marker = next(
+        header.cells[columns[meaning][0].index]
+        for meaning in layout.required[0]
+        if meaning in columns
+    )
+    title_words = {_words_of(title) for title in titles} - {""}
+    kept: list[Row] = []
+    for row in rows:
+        if marker not in row.cells or layout.missing(here := layout.columns(row.cells)):
+            kept.append(row)
+        elif here != columns:
+            raise InputError(
+                f"{name}, row {row.number}: a second header has other columns than that in row "
+                f"{header.number}. Keep one table in the file."
+            )
+        else:
+            for _ in titles:
+                if kept and _words_of(kept[-1]) in title_words:
+                    kept.pop()
+    return kept
+
+
+def _words_of(row: Row) -> str:
+    """Without digits, since the page number changes."""
+    return "".join(filter(str.isalpha, "".join(map(text_of, row.cells))))
+
+
 def _no_header_error(name: str, layout: Layout, likeliest: Row) -> InputError:
     columns = layout.columns(likeliest.cells)
     wanted = "; ".join(
@@ -134,4 +166,6 @@ def _no_header_error(name: str, layout: Layout, likeliest: Row) -> InputError:
 
 def _examples(layout: Layout, meanings: Sequence[str]) -> list[str]:
     names = [name for meaning in meanings for name in layout.names[meaning] if "*" not in name]
-    return [f'"{name}"' for name in names[:3]]
+    return [
+        f'"{name}"' for name in sorted(names, key=lambda name: name.lower() not in meanings)[:2]
+    ]

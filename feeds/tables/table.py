@@ -10,7 +10,14 @@ from typing import TypeVar
 from feeds.tables.cells import Cell, CellError, Row, quoted, text_of, word_key
 from feeds.tables.dates import DateOrder, Dates
 from feeds.tables.files import is_zip, read_content, require_within_limits
-from feeds.tables.header import HEADER_WITHIN_ROWS, Column, Layout, find_header, header_score
+from feeds.tables.header import (
+    HEADER_WITHIN_ROWS,
+    Column,
+    Layout,
+    find_header,
+    header_score,
+    without_page_heads,
+)
 from feeds.tables.numbers import NumberFormat, Numbers
 from feeds.tables.text import SEPARATORS, decode, split_lines, text_rows
 from feeds.tables.workbook import workbook_rows
@@ -145,7 +152,7 @@ def parse_table(name: str, content: bytes, layout: Layout) -> Table:
     shifted = _shifted(header, body, separator) if separator else frozenset()
     for row in body:
         row.cells.extend([""] * (width - len(row.cells)))
-    body = [row for row in body if row.cells != header.cells]  # pages repeat it
+    body = without_page_heads(name, layout, rows[:start], header, body)
     if body and _is_units_row(body[0], layout):
         columns = _with_units(columns, body.pop(0), layout)
     return Table(

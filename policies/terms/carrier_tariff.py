@@ -187,14 +187,6 @@ class CarrierTariff(BaseModel):
                 )
         return found
 
-    def validity_warning(self, day: date) -> str | None:
-        name = f"The tariff of {self.carrier}" if self.carrier else "The tariff"
-        if self.valid_to and day > self.valid_to:
-            return f"{name} ended on {self.valid_to}. Enter the carrier's current notice."
-        if self.valid_from and day < self.valid_from:
-            return f"{name} starts only on {self.valid_from}. Check that its rates apply."
-        return None
-
     @property
     def _is_surcharge(self) -> bool:
         return bool(self.base_eur_per_teu or self.base_eur_per_tonne)

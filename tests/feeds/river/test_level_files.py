@@ -1,0 +1,148 @@
+import csv
+import json
+from datetime import date, datetime, timedelta
+
+import pytest
+
+from feeds.river.gauge import Gauge
+from feeds.river.level_files import read_levels
+from policies.errors import InputError
+from tests.support.data import LEVELS_2026, shared_file
+from tests.support.river_replies import history_zip
+from tests.support.tables import FORMATS, save, write
+
+DAYS = [date(2026, 6, 11) + timedelta(n) for n in range(3)]
+LEVELS = dict(zip(DAYS, [97, 104, 110], strict=True))
+
+
+@pytest.fixture
+def levels(tmp_path):
+    return lambda text, gauge=None: read_levels(write(tmp_path, text, "levels.csv"), gauge)
+
+
+def daily(values, header="date,level_cm"):
+    return "\n".join([header, *(f"{DAYS[0] + timedelta(n)},{v}" for n, v in enumerate(values))])
+
+
+@pytest.mark.parametrize("name", [None, "data/kaub_2000_2025.csv"])
+def test_real_years_read_back_exactly(name):
+    path = shared_file(name) if name else LEVELS_2026
+    rows = list(csv.reader(path.read_text().splitlines()))[1:]
+
+    file = read_levels(path)
+
+    assert file.levels_cm == {date.fromisoformat(day): float(level) for day, level in rows}
+    assert (file.warnings, file.simulated) == ([], False)
+
+
+@pytest.mark.parametrize("form", FORMATS)
+@pytest.mark.parametrize(("label", "per_cm"), [("Wasserstand [m]", 0.01), ("W in mm", 10)])
+def test_levels_are_converted_from_the_headers_unit_in_every_format(tmp_path, form, label, per_cm):
+    rows = [[day, round(cm * per_cm, 2)] for day, cm in reversed(LEVELS.items())]
+
+    assert read_levels(save(tmp_path, [["Datum", label], *rows], form)).levels_cm == LEVELS
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Pegel Kaub;Datum des Abrufs\nEinheit: m\nDatum;Wert\n11.06.2026;0,97\nMittel;0,97",
+        "Datum;Pegel\n;m\n11.06.2026;0,97",
+        "Datum;Pegel;Einheit\n11.06.2026;0,97;m",
+        "Datum;Pegel\n11.06.2026;0,97 m",
+        "Pegelnullpunkt (m) 67,669\nDatum;Pegel\n11.06.2026;97\n11.06.2026;97",
+        "Pegel;Datum;Wert\nMAXAU;11.06.2026;400\nKAUB;11.06.2026;97",
+        "Datum;Abfluss;Pegel Maxau;Pegel Kaub\n11.06.2026;900;400;97",
+        "Tag;Minimum;Tagesmittel\n11.06.2026;90;97",
+        "Datum;Uhrzeit;Wasserstand\n11.06.2026;04:45;96\n11.06.2026;05:00;97",
+        "timestamp;value\n2026-06-11T03:00:00Z;97\n2026-06-11T05:00:00Z;99",
+    ],
+)
+def test_levels_are_found_however_the_table_is_laid_out(levels, text):
+    assert levels(text).levels_cm == {DAYS[0]: 97}
+
+
+@pytest.mark.parametrize("header", ["date,level", "date,level_cm"])
+def test_metres_are_never_read_as_centimetres(levels, header):
+    with pytest.raises(InputError, match=r"0\.97 look like metres"):
+        levels(daily([0.97, 1.04, 1.1, 99999], header))
+
+
+def test_a_change_to_metres_within_a_file_is_refused(levels):
+    with pytest.raises(InputError, match="between centimetres and metres"):
+        levels(daily([97, 98, 99, 0.98, 0.97, 0.97]))
+
+
+def test_centimetres_under_a_header_that_says_metres_are_refused(levels):
+    with pytest.raises(InputError, match="Check the unit in the header"):
+        levels(daily([97, 104, 110], "date,level_m"))
+
+
+def test_a_drought_is_not_mistaken_for_metres(levels):
+    assert list(levels(daily([3, 0, -5, 1.5])).levels_cm.values()) == [3, 0, -5, 1.5]
+
+
+def test_sentinels_spikes_and_blanks_are_left_out_and_named(levels):
+    file = levels(daily([*[100] * 5, 99999, -888, 100, 700, 100, "", 100]))
+
+    assert list(file.levels_cm.values()) == [100] * 8
+    assert file.warnings == [
+        "levels.csv: ignored 2 as out of range: 99999 on 2026-06-16, -888 on 2026-06-17.",
+        "levels.csv: ignored 1 as a lone spike: 700 on 2026-06-19.",
+        "levels.csv: rows without a level were left out: 12.",
+    ]
+
+
+def test_all_bad_rows_are_named_together(levels):
+    with pytest.raises(InputError) as error:
+        levels(daily([97, "high", "97,5"]) + "\n2026-06-31,97\n2026-06-11,98")
+
+    rows = [line.partition(":")[0] for line in str(error.value).splitlines()]
+    assert rows == [f"levels.csv, row {number}" for number in (3, 4, 5, 6)]
+    assert "has 98 cm, but 97 cm in row 2" in str(error.value)
+
+
+def test_local_quarter_hours_give_the_five_o_clock_reading_across_the_clock_change(levels):
+    start = datetime.fromisoformat("2026-10-24 00:00")
+    moments = [start + timedelta(minutes=15 * n) for n in range(192)]
+    rows = [f"{at:%d.%m.%Y %H:%M};{80 + at.day + at.hour}" for at in moments]
+
+    file = levels("\n".join(["timestamp;value", *rows, "25.10.2026 02:00;108"]))
+
+    assert (file.levels_cm, file.warnings) == (
+        {date(2026, 10, 24): 109, date(2026, 10, 25): 110},
+        [],
+    )
+
+
+def test_a_day_without_a_five_o_clock_reading_takes_the_nearest_and_says_so(levels):
+    file = levels("timestamp;value\n2026-06-11 05:30;97\n2026-06-11 04:00;95")
+
+    assert file.levels_cm == {DAYS[0]: 97}
+    assert "the nearest counts, on 2026-06-11" in file.warnings[0]
+
+
+def test_pegelonlines_json_and_zip_are_read_and_the_gauge_is_checked(levels, tmp_path):
+    rows = [{"timestamp": f"{day}T05:00:00+02:00", "value": cm} for day, cm in LEVELS.items()]
+    (tmp_path / "kaub.zip").write_bytes(history_zip(rows))
+
+    assert levels(json.dumps(rows)).levels_cm == LEVELS
+    assert read_levels(tmp_path / "kaub.zip").levels_cm == LEVELS
+    with pytest.raises(InputError, match="another gauge"):
+        read_levels(tmp_path / "kaub.zip", Gauge("other", "Maxau"))
+
+
+def test_a_title_that_names_another_gauge_draws_a_warning(levels):
+    text = "Pegel Maxau\n" + daily([400])
+
+    assert "names Maxau" in levels(text).warnings[0]
+    assert levels(text, Gauge("other", "Maxau")).warnings == []
+
+
+def test_simulated_levels_stay_marked(levels):
+    assert levels(daily([97], "date,simulated_level_cm")).simulated
+
+
+def test_a_header_alone_is_refused(levels):
+    with pytest.raises(InputError, match="holds no levels"):
+        levels("date,level_cm\n")
