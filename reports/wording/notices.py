@@ -12,7 +12,7 @@ NOTICE_WORDS: dict[NoticeCode, str] = {
     "gauge_failed": translatable(
         "The gauge could not be read: {detail}. If this lasts, check the connection."
     ),
-    "gauge_comment": translatable("The gauge's operator reports: {detail}."),
+    "gauge_comment": translatable("Check today's level before you act. {detail}"),
     "readings_ignored": translatable("Gauge readings ignored as faulty ({amount}): {detail}."),
     "level_old": translatable(
         "There is no level for today, so the last good one is used: that of {day}, {days} old. "

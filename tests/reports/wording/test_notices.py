@@ -70,6 +70,6 @@ def test_a_site_that_never_had_a_level_is_told_to_type_one():
 
 
 def test_a_cause_keeps_its_braces_and_gets_one_full_stop():
-    text = notice_text(Notice("gauge_comment", detail="Ice {today}."))
+    text = notice_text(Notice("forecast_failed", detail="no {file}."))
 
-    assert text == "The gauge's operator reports: Ice {today}."
+    assert text == "The BfG forecast could not be fetched: no {file}."
