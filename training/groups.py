@@ -88,7 +88,7 @@ def _cluster(address: str) -> Iterator[None]:
             "Start it, or leave --scheduler out to train on this machine."
         ) from None
     with client:
-        if not client.nthreads():
+        if not client.nthreads():  # type: ignore[no-untyped-call]
             raise NotDoneError(f"The cluster at {address} has no workers. Start at least one.")
         try:
             with parallel_config(backend="dask", n_jobs=-1):

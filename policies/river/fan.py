@@ -48,7 +48,7 @@ class Fan:
     above: Floats  # from the median up to the 90% quantile
     shapes: Floats  # [lead, SHAPE_PROBABILITIES], in units of `below` and `above`
 
-    def quantile_cm(self, probability: ArrayLike) -> Floats:
+    def quantile_cm(self, probability: float | Floats) -> Floats:
         """`probability` is one number, or one for each morning."""
         steps = np.transpose(
             [np.interp(probability, SHAPE_PROBABILITIES, shape) for shape in self.shapes]
@@ -60,7 +60,7 @@ class Fan:
         return self._band_chances(tariff) @ tariff.eur_per_teu(_band_floors_cm(tariff))
 
     def stop_chance(self, tariff: Tariff) -> Floats:
-        return self._band_chances(tariff) @ tariff.stops(_band_floors_cm(tariff)).astype(float)
+        return np.asarray(self._band_chances(tariff) @ tariff.stops(_band_floors_cm(tariff)))
 
     def _band_chances(self, tariff: Tariff) -> Floats:
         """[morning, lead, band], starting with the levels under the first band."""

@@ -116,7 +116,7 @@ class RiverModel(Stored):
             raise ValueError(f"the leads are {days} days; expected them to rise from 1 to 365.")
 
     def seasonal_score(self, days: ArrayLike) -> Floats:
-        return season_terms(days) @ np.array(self.season)
+        return np.asarray(season_terms(days) @ np.array(self.season))
 
     def departures(self, levels_cm: Floats, days: ArrayLike) -> Floats:
         return self.scale.score(levels_cm) - self.seasonal_score(days)
@@ -143,7 +143,7 @@ class RiverModel(Stored):
         )
 
     def _at(self, name: str, leads: ArrayLike) -> Floats:
-        return np.take(self._by_lead[name], leads, axis=0, mode="clip")
+        return self._by_lead[name].take(np.asarray(leads, np.int64), axis=0, mode="clip")
 
     @cached_property
     def _by_lead(self) -> dict[str, Floats]:

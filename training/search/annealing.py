@@ -83,9 +83,8 @@ def _new_reason(sense: Sense, kind: OrderType, like: Reason | None, rng: random.
 
 def _new_limit(sense: Sense, kind: OrderType, feature: str, rng: random.Random) -> Limit | None:
     base_eur, share = sense.case.tariff.base_eur_per_teu, rng.random() ** 2
-    just_in_time = kind.lead_days - sense.case.barge.lead_days - 1
     low, high = {
-        "spare_days": (just_in_time, sense.fullest_spare_days(kind)),
+        "spare_days": (sense.just_in_time(kind).threshold, sense.fullest_spare_days(kind)),
         "cover_days": (kind.lead_days - 1, kind.lead_days + 10),
         "expected_barge_eur": (base_eur, sense.dearest_barge_eur or 4 * base_eur),
         "later_barge_eur": (base_eur, 2 * base_eur),

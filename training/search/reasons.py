@@ -17,6 +17,10 @@ class Limit(NamedTuple):
     threshold: float
     at_most: bool  # otherwise the feature must be above the threshold
 
+    @property
+    def opposite(self) -> "Limit":
+        return Limit(self.feature, self.threshold, not self.at_most)
+
     def implies(self, other: "Limit") -> bool:
         if (self.feature, self.at_most) != (other.feature, other.at_most):
             return False
@@ -46,28 +50,32 @@ def as_tree(reasons: Reasons) -> Node:
     if not reasons or () in reasons:
         return Leaf(order=bool(reasons))
 
-    def untidiness(limit: Limit) -> tuple[int, bool, Limit]:
-        left = sum(
-            len(reason) for holds in (True, False) for reason in _given(reasons, limit, holds)
-        )
-        # A planner asks what the river does before counting stock.
-        return left, limit.feature in STOCK_FEATURES, limit
+    def untidiness(limit: Limit) -> tuple[int, int, Limit]:
+        left = sum(len(_limits(_given(reasons, known))) for known in (limit, limit.opposite))
+        # Other things equal, ask as a planner would: whether a gap in supply comes first, then
+        # what the river does, and last how much stock there is.
+        turn = 1 if limit.feature not in STOCK_FEATURES else 2 if limit.at_most else 0
+        return left, turn, limit
 
-    test = min({limit for reason in reasons for limit in reason}, key=untidiness)
-    holds, fails = as_tree(_given(reasons, test, True)), as_tree(_given(reasons, test, False))
+    test = min(_limits(reasons), key=untidiness)
+    holds, fails = as_tree(_given(reasons, test)), as_tree(_given(reasons, test.opposite))
     if holds == fails:
         return holds
     at_most, above = (holds, fails) if test.at_most else (fails, holds)
     return Split(test.feature, test.threshold, at_most, above)
 
 
-def _given(reasons: Reasons, test: Limit, holds: bool) -> Reasons:
-    """What is left to ask once the outcome of `test` is known."""
-    if holds:
-        return essential(
-            tuple(limit for limit in reason if not test.implies(limit)) for reason in reasons
-        )
-    return tuple(reason for reason in reasons if not any(limit.implies(test) for limit in reason))
+def _limits(reasons: Reasons) -> set[Limit]:
+    return {limit for reason in reasons for limit in reason}
+
+
+def _given(reasons: Reasons, known: Limit) -> Reasons:
+    """What is left to ask once `known` is known to hold."""
+    return essential(
+        tuple(limit for limit in reason if not known.implies(limit))
+        for reason in reasons
+        if not any(known.implies(limit.opposite) for limit in reason)
+    )
 
 
 def _implies(reason: Reason, other: Reason) -> bool:

@@ -12,7 +12,7 @@ from training.search.sense import Sense
 from training.simulation.simulator import Simulator
 
 # As shares of the cost of `sq`. A rule must earn its place in the mail and in the audit.
-_PER_LEAF = 0.00005
+_PER_LEAF = 0.0001
 _PER_IDLE_LEAF = 0.002
 # A leaf that decided on fewer real days is idle: nothing but the model speaks for it.
 _FEWEST_DAYS = 3

@@ -12,14 +12,14 @@ from policies.river.levels import LevelHistory
 from policies.river.model import RiverModel
 from policies.rules.trees import Node
 from policies.terms.calendar import Period
-from policies.terms.case import Case
+from policies.terms.case import Case, OrderType
 from training.progress import Progress
 from training.rivals.simple_rules import regular_barge, sq_trees, tune_threshold
 from training.river.features import river_feature_table
 from training.river.fitting import fit_river_model
 from training.search.annealing import anneal
 from training.search.pruning import draft_from, pruned
-from training.search.reasons import Draft, Limit
+from training.search.reasons import Draft, Limit, Reason
 from training.search.scoring import Scorer
 from training.search.sense import Sense
 from training.search.years import YEARS_PER_RIVER, at_expected_rates, simulated_years
@@ -69,7 +69,7 @@ class Search:
             trees=sense.trees(final),
             notes=(
                 f"The winner on {validation.first} to {validation.last}: {winner}.",
-                f"The candidates' costs on those days at expected rates, as shares of sq: {ranking}.",
+                f"Costs on those days at expected rates, as shares of sq: {ranking}.",
                 f"The winner was then refitted on all training years and on "
                 f"{self.effort.rivers * YEARS_PER_RIVER} simulated ones.",
             ),
@@ -150,16 +150,18 @@ class Search:
 
 
 def _rate_rule(sense: Sense) -> Draft:
-    """A regular barge just in time unless rail is cheaper, and any barge ahead of dearer ones."""
-    base_eur, draft = sense.case.tariff.base_eur_per_teu, []
-    for kind in sense.case.order_types:
-        ahead = (
-            sense.limit(kind, "barge_rise_eur", 0.1 * base_eur),
-            sense.limit(kind, "expected_barge_eur", 1.4 * base_eur),
-        )
-        reasons = [tuple(filter(None, ahead))] if kind.on_river else []
+    """A regular barge just in time unless rail is cheaper, and others ahead of dearer ones."""
+    base_eur = sense.case.tariff.base_eur_per_teu
+
+    def reasons(kind: OrderType) -> list[Reason]:
         if kind == regular_barge(sense.case):
-            in_time = float(kind.lead_days - sense.case.barge.lead_days)
-            reasons = [(Limit("spare_days", in_time, True),)]
-        draft.append(sense.reasons(kind, reasons))
-    return tuple(draft)
+            return [(sense.just_in_time(kind),)]
+        if kind.on_river:
+            rise = sense.limit(kind, "barge_rise_eur", 0.1 * base_eur)
+            rate = sense.limit(kind, "expected_barge_eur", 1.4 * base_eur)
+            return [tuple(filter(None, (rise, rate)))]
+        if kind is sense.fastest:
+            return []
+        return [(Limit("cover_days", float(kind.lead_days - 1), True),)]
+
+    return tuple(sense.reasons(kind, reasons(kind)) for kind in sense.case.order_types)

@@ -2,7 +2,8 @@
 
 Every limit points the sensible way: less stock, a cheaper barge or a dearer one later never
 stop a barge order, and the reverse never starts one. So a tree behaves beyond the levels of
-history as it does at their edge, and no search can exploit a quirk of the years it saw.
+history as it does at their edge, and no search can exploit a quirk of the years it saw. The one
+exception is that buying ahead waits until no gap in supply is open.
 """
 
 import math
@@ -13,6 +14,7 @@ from functools import cached_property
 from policies.rules.features import FEATURES, STOCK_FEATURES
 from policies.rules.trees import Node, leaf_count
 from policies.terms.case import Case, OrderType
+from training.rivals.simple_rules import regular_barge
 from training.search.reasons import Draft, Limit, Reason, Reasons, as_tree, essential
 
 MOST_LEAVES = 12
@@ -63,11 +65,8 @@ class Sense:
         return essential(_tightest([*reason, *needed]) for reason in reasons)
 
     def trees(self, draft: Draft) -> dict[str, Node]:
-        last_resort, reason = self._last_resort
-        return {
-            kind.name: as_tree(essential([*reasons, reason]) if kind is last_resort else reasons)
-            for kind, reasons in zip(self.case.order_types, draft, strict=True)
-        }
+        kinds = self.case.order_types
+        return {kind.name: self._tree(kind, own) for kind, own in zip(kinds, draft, strict=True)}
 
     def fits(self, draft: Draft) -> bool:
         return all(leaf_count(tree) <= MOST_LEAVES for tree in self.trees(draft).values())
@@ -75,7 +74,7 @@ class Sense:
     def fullest_spare_days(self, kind: OrderType) -> float:
         """With more to spare, a load ordered today would not fit the store."""
         room_days = (self.case.capacity_teu - kind.quantity_teu) / self.case.demand.teu_per_day
-        return float(math.floor(room_days) + kind.lead_days - self.case.barge.lead_days)
+        return max(math.floor(room_days), 0) + 1 + self.just_in_time(kind).threshold
 
     @cached_property
     def dearest_barge_eur(self) -> float | None:
@@ -94,14 +93,53 @@ class Sense:
         return round(math.floor(min(rates) / step) * step, 2) if rates else None
 
     @cached_property
-    def _last_resort(self) -> tuple[OrderType, Reason]:
+    def fastest(self) -> OrderType:
+        return min(self.case.order_types, key=lambda kind: (kind.lead_days, kind.quantity_teu))
+
+    def just_in_time(self, kind: OrderType) -> Limit:
+        """Waiting for the next order day would leave a shortage."""
+        return Limit("spare_days", float(kind.lead_days - self.case.barge.lead_days - 1), True)
+
+    def _tree(self, kind: OrderType, reasons: Reasons) -> Node:
+        if (kind.name, reasons) not in self._trees:
+            complete = [self._leaving_room(kind, reason) for reason in reasons]
+            if kind is regular_barge(self.case):  # with a gap open, it still comes just in time
+                complete += [_tightest([*reason, self.just_in_time(kind)]) for reason in reasons]
+            if kind is self.fastest:
+                complete.append(self._last_resort)
+            self._trees[kind.name, reasons] = as_tree(essential(complete))
+        return self._trees[kind.name, reasons]
+
+    @cached_property
+    def _trees(self) -> dict[tuple[str, Reasons], Node]:
+        return {}
+
+    @cached_property
+    def _last_resort(self) -> Reason:
         """The fastest type is ordered when stock and open orders end before it could arrive.
 
         The safety net would do so anyway, but a tree that says "never" to an empty store reads
         as a fault.
         """
-        kind = min(self.case.order_types, key=lambda kind: (kind.lead_days, kind.quantity_teu))
-        return kind, (Limit("position_days", float(kind.lead_days - 1), True),)
+        if self.fastest.on_river:
+            return (self.just_in_time(self.fastest),)
+        return (Limit("position_days", float(self.fastest.lead_days), True),)
+
+    def _leaving_room(self, kind: OrderType, reason: Reason) -> Reason:
+        """No barge fills the store while a gap in supply is open before its arrival.
+
+        The capacity guard would then cancel the faster order that has to close that gap.
+        """
+        if not kind.on_river or self.fastest.lead_days == kind.lead_days:
+            return reason
+        rescue_days = self.fastest.quantity_teu / self.case.demand.teu_per_day
+        harmless_days = max(
+            self.fullest_spare_days(kind) - kind.lead_days - rescue_days,
+            self.just_in_time(kind).threshold + 1,
+        )
+        if any(limit.implies(Limit("spare_days", harmless_days, True)) for limit in reason):
+            return reason
+        return (*reason, Limit("cover_days", float(kind.lead_days - 2), False))
 
 
 def _tightest(limits: list[Limit]) -> Reason:
