@@ -14,6 +14,7 @@ from advisor.commands import (
     backtest,
     compare,
     demo,
+    design,
     erp_import,
     history,
     init,
@@ -91,6 +92,7 @@ app.command("compare")(compare.compare)
 app.add_typer(stock.app, name="stock")
 app.add_typer(order.app, name="order")
 app.add_typer(history.app, name="history")
+app.add_typer(design.app, name="design")
 
 
 def main() -> None:

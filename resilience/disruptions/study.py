@@ -40,7 +40,7 @@ class RiverStudy:
         """That year's extra cost up to each of its days, from 1 January."""
         days = np.flatnonzero(self.river.year == year)
         before_history = self.river.history.day(days[0]).timetuple().tm_yday - 1
-        return [0.0] * before_history + self.river.extra_eur[days].cumsum().tolist()
+        return [*[0.0] * before_history, *self.river.extra_eur[days].cumsum().tolist()]
 
 
 def study_river(history: LevelHistory, tariff: Tariff, teu_per_day: float) -> RiverStudy:

@@ -31,6 +31,12 @@ class NetworkDesign:
         planned = self.plan.planned.sum(axis=1)
         return planned / planned.sum(), self.plan.shipped.sum(axis=2).mean(axis=0) / planned.sum()
 
+    @property
+    def rerouted_share(self) -> float:
+        """The share of the plan that is cancelled and replaced in an average year."""
+        cancelled = np.maximum(self.plan.planned - self.plan.shipped, 0.0)
+        return float(cancelled.sum(axis=(1, 2)).mean() / self.plan.planned.sum())
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class NetworkResult:
@@ -40,6 +46,10 @@ class NetworkResult:
     risk_taking: NetworkDesign
     optimised: NetworkDesign
     proof: Proof
+
+    def multiple(self, design: NetworkDesign) -> float:
+        """Its expected cost as a multiple of the cost on an undisturbed river."""
+        return design.cost / self.disruption_free.cost
 
 
 def design_network(network: Network, scenarios: Scenarios, search: Search) -> NetworkResult:

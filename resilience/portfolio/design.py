@@ -36,6 +36,10 @@ class PortfolioDesign:
     def cost(self) -> float:
         return self.years.costs.expected
 
+    @property
+    def capacities(self) -> tuple[float, float]:
+        return self.portfolio.capacities_with(self.plan.port_increments, self.plan.plant_increments)
+
     def supply(self) -> list[Supply]:
         """How each product is supplied, on average over the scenarios."""
         portfolio, plan = self.portfolio, self.plan

@@ -87,7 +87,7 @@ class Milp:
         highs.setOptionValue("time_limit", search.seconds_left)
         highs.cbMipInterrupt.subscribe(report)
         highs.run()
-        highs.cbMipInterrupt.clear()
+        highs.cbMipInterrupt.unsubscribe(report)
         info = highs.getInfo()
         lower = float(info.mip_dual_bound)
         lower = max(lower, 0.0) if math.isfinite(lower) else 0.0
@@ -101,7 +101,7 @@ class Milp:
 
 
 def _load(linear: Linear) -> highspy.Highs:
-    highs = highspy.Highs()
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
     highs.setOptionValue("output_flag", False)
     matrix = csr_array(linear.matrix)
     rows, columns = matrix.shape

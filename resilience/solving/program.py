@@ -113,7 +113,7 @@ class ProgramBuilder:
         Both are by scenario and day. `days_upstream` is the travel time to the plant: it lines a
         port's day up with the plant's day that it feeds, which keeps the matrix banded.
         """
-        needed = np.zeros(self._shape) + demand
+        needed = np.zeros(self._shape) + np.asarray(demand)
         needed[:, 0] -= opening
         balance = self.equal(needed)
         stock = self.columns(

@@ -1,0 +1,1 @@
+"""The yearly reports: the river's disruptions, and the choice of suppliers and storage."""
