@@ -19,9 +19,11 @@ from advisor.commands import (
     history,
     init,
     order,
+    retrain,
     run,
     service,
     stock,
+    train,
     what_if,
 )
 from advisor.commands.context import note
@@ -87,8 +89,10 @@ app.command("serve")(service.serve)
 app.command("doctor")(service.doctor)
 app.command("status")(service.status)
 app.command("backup")(service.backup)
+app.command("train")(train.train)
 app.command("backtest")(backtest.backtest)
 app.command("compare")(compare.compare)
+app.command("retrain")(retrain.retrain)
 app.add_typer(stock.app, name="stock")
 app.add_typer(order.app, name="order")
 app.add_typer(history.app, name="history")

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from urllib.parse import quote
 
 from joblib import Parallel, delayed, parallel_config
 
@@ -19,6 +20,11 @@ class TrainedGroup:
     materials: tuple[str, ...]
     policy: Policy | None = None
     fault: str | None = None  # why there is no policy
+
+    @property
+    def file_name(self) -> str:
+        """After its first material, whose number may hold any character."""
+        return f"policy-{quote(self.materials[0], safe='')}.json"
 
 
 def train_groups(
@@ -42,7 +48,7 @@ def train_groups(
     ]
     trained: list[TrainedGroup] = []
     progress("Training groups", 0, len(jobs))
-    with _cluster(scheduler) if scheduler else parallel_config(n_jobs=min(workers, len(jobs))):
+    with _cluster(scheduler) if scheduler else parallel_config(n_jobs=min(workers, len(jobs) or 1)):
         for group in Parallel(return_as="generator", batch_size=1)(jobs):
             trained.append(group)
             progress("Training groups", len(trained), len(jobs))

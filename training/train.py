@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 from policies.river.forecast import ForecastIssue
 from policies.river.levels import LevelHistory
 from policies.rules.policy import Policy, Provenance, Validation
+from policies.rules.policy_format import sealed
 from policies.rules.trees import Leaf, Node
 from policies.terms.calendar import Period
 from policies.terms.case import Case
@@ -99,7 +100,7 @@ def train_policy(
     if archived := sum(window.first_day <= issue.issued < window.last_day for issue in issues):
         notes += (f"{archived:,} archived forecast issues were used.",)
     notes += tuple(CAUTION + text for text in (*cautions(case, levels), *_doubts(checked)))
-    return Policy(
+    policy = Policy(
         trees={name: _counted(tree, iter(survey.leaf_hits[name])) for name, tree in trees.items()},
         safety_net=safety_net,
         training=Provenance(
@@ -117,6 +118,17 @@ def train_policy(
         case=case,
         river=model,
     )
+    return sealed(policy)
+
+
+def cautions_of(policy: Policy) -> list[str]:
+    return [
+        note.removeprefix(CAUTION) for note in policy.training.notes if note.startswith(CAUTION)
+    ]
+
+
+def remarks_of(policy: Policy) -> list[str]:
+    return [note for note in policy.training.notes if not note.startswith(CAUTION)]
 
 
 def levels_checksum(levels: LevelHistory) -> str:

@@ -1,0 +1,148 @@
+"""`advisor train`. It only ever writes candidates: putting one in force is an approval."""
+
+from collections.abc import Callable
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from advisor.approval.policy_files import write_policy
+from advisor.commands.backtest import Seed, Solver, Workers, refuse_to_overwrite
+from advisor.commands.context import (
+    HistoryFile,
+    Json,
+    MaterialNumber,
+    day_option,
+    emit,
+    load_history,
+    site_or_reference,
+    warn,
+)
+from advisor.commands.progress import progress_bars
+from advisor.site.history import History
+from advisor.site.site import Site
+from policies.errors import InputError, NotDoneError
+from policies.river.forecast import ForecastIssue
+from policies.rules.policy import Policy
+from policies.terms.case import Case
+
+
+def train(
+    context: typer.Context,
+    out: Annotated[Path, typer.Option(help="The candidate's file. With --all, a folder.")],
+    history_file: HistoryFile = None,
+    first: Annotated[date | None, day_option("--from", "Default: the first level.")] = None,
+    last: Annotated[
+        date | None, day_option("--to", "No later level is read. Default: the last.")
+    ] = None,
+    method: Annotated[
+        Literal["search", "cddt"],
+        typer.Option(help="search: small trees, searched on cost. cddt: as published."),
+    ] = "search",
+    seed: Seed = 0,
+    workers: Workers = None,
+    solver: Solver = "auto",
+    material: MaterialNumber = None,
+    every_material: Annotated[
+        bool, typer.Option("--all", help="Once for each group with the same proportions.")
+    ] = False,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="With --all: train on this Dask cluster.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Train a candidate policy on past levels. It changes no advice until it is approved."""
+    if every_material and material is not None:
+        raise InputError("--all trains for every material. Leave out --all or --material.")
+    if scheduler is not None and not every_material:
+        raise InputError("--scheduler spreads groups of materials over a cluster. Add --all.")
+    site = site_or_reference(context)
+    refuse_to_overwrite(out, history_file, site.config_path, site.ledger_path)
+    _require_place(site, out, folder=every_material)
+    case = None if every_material else site.material(material).case
+    history = load_history(site, history_file)
+
+    from joblib import cpu_count
+
+    from reports.training import candidate_json, candidate_text
+    from training.train import cautions_of, train_policy
+
+    first, workers = first or history.levels.first_day, workers or cpu_count()
+    train_for = partial(
+        train_policy,
+        history=history.levels,
+        first=first,
+        last=last or history.levels.last_day,
+        method=method,
+        seed=seed,
+        solver=solver,
+        issues=_archived_issues(site, history),
+        simulated_history=history.is_simulated_from(first),
+    )
+    if case is None:
+        _train_all(site, train_for, out, workers, scheduler, as_json)
+        return
+    with progress_bars() as progress:
+        policy = train_for(case, workers=workers, progress=progress)
+    write_policy(out, policy)
+    for caution in cautions_of(policy):
+        warn(caution)
+    emit(as_json, candidate_json(policy, out), candidate_text(policy, out))
+
+
+def _train_all(
+    site: Site,
+    train_for: Callable[[Case], Policy],
+    folder: Path,
+    workers: int,
+    scheduler: str | None,
+    as_json: bool,
+) -> None:
+    from reports.training import groups_json, groups_text, members
+    from training.groups import TrainedGroup, train_groups
+    from training.train import cautions_of
+
+    materials = site.materials.values()
+    with progress_bars() as progress:
+        groups = train_groups(
+            {each.number: each.case for each in materials if not each.fault},
+            train_for,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    groups += [
+        TrainedGroup(materials=(each.number,), fault=each.fault) for each in materials if each.fault
+    ]
+    for group in groups:
+        if group.policy:
+            write_policy(folder / group.file_name, group.policy)
+        for text in cautions_of(group.policy) if group.policy else [str(group.fault)]:
+            warn(f"{members(group)}: {text}")
+    emit(as_json, groups_json(groups, folder), groups_text(groups, folder))
+    if failed := [group for group in groups if group.policy is None]:
+        kind = InputError if len(failed) == len(groups) else NotDoneError
+        raise kind(f"{len(failed)} of {len(groups)} groups got no candidate, as said above.")
+
+
+def _require_place(site: Site, out: Path, *, folder: bool) -> None:
+    """Checked first, so that a slip does not cost a whole training."""
+    if out.exists() and out.is_dir() != folder:
+        wanted = "a folder, since --all writes several files" if folder else "a file"
+        raise InputError(f"--out is {out}; expected {wanted}.")
+    if blocked := next((above for above in out.parents if above.is_file()), None):
+        raise InputError(f"--out is {out}, but {blocked} is a file. Choose another place.")
+    if out.resolve().is_relative_to(site.policy_dir.resolve()):
+        raise InputError(
+            f"--out is {out}, among the approved policies. Write candidates somewhere else."
+        )
+
+
+def _archived_issues(site: Site, history: History) -> tuple[ForecastIssue, ...]:
+    """The site's archive also serves a file of measured levels."""
+    if history.issues or history.simulated_until or not site.ledger_path.exists():
+        return history.issues
+    with site.ledger() as ledger:
+        return tuple(ledger.river.issues())
