@@ -1,7 +1,7 @@
 """A scratch site on the real levels of 2026, with made-up stock and orders."""
 
 import shutil
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
 from advisor.morning.run import MorningRequest, MorningResult, run_morning
@@ -9,6 +9,7 @@ from advisor.orders.entries import add_order
 from advisor.site.creation import create_site
 from advisor.site.history import import_levels
 from advisor.site.site import REFERENCE_CONFIG, Site
+from feeds.river.readings import BERLIN
 from policies.desk.inputs import StockFigure
 from policies.errors import InputError
 
@@ -21,23 +22,22 @@ _OPEN_ORDERS = (("regular", 3), ("rail", 9))  # type, and days until it is due
 _MARKER = ".kaub-demo"
 
 
-def create_example_site(folder: Path, now: datetime) -> Site:
-    """Replaces an earlier demo in `folder`, and nothing else."""
+def create_example_site(folder: Path, day: date, review_after_days: int = 92) -> Site:
+    """Without levels yet. Replaces an earlier demo in `folder`, and nothing else."""
     if (folder / _MARKER).exists():
         shutil.rmtree(folder)
     elif folder.exists() and any(folder.iterdir()):
         raise InputError(f"{folder} holds other files. Choose an empty folder with --out.")
     folder.mkdir(parents=True, exist_ok=True)
     (folder / _MARKER).touch()
-    config = REFERENCE_CONFIG.read_text("utf-8").replace(
-        "[site]\n", f'[site]\nbanner = "{BANNER}"\n'
+    config = (
+        REFERENCE_CONFIG.read_text("utf-8")
+        .replace("[site]\n", f'[site]\nbanner = "{BANNER}"\n')
+        .replace("[morning]\n", f"[morning]\nreview_after_days = {review_after_days}\n")
     )
     (folder / "config.toml").write_text(config, "utf-8")
     # A real site's ADVISOR_ variables would have the demo mail its planners.
-    site = create_site(folder, now, environment=False)
-    with site.ledger() as ledger:
-        import_levels(site, ledger, LEVELS_2026)
-    return site
+    return create_site(folder, datetime.combine(day, time(), BERLIN), environment=False)
 
 
 def at_dawn(site: Site, day: date) -> datetime:
@@ -47,9 +47,10 @@ def at_dawn(site: Site, day: date) -> datetime:
 
 def play_drought_morning(folder: Path) -> tuple[Site, MorningResult]:
     day = DROUGHT_MORNING
-    site = create_example_site(folder, datetime.fromisoformat(f"{day}T00:00+02:00"))
+    site = create_example_site(folder, day)
     material = site.material(None).material
     with site.ledger() as ledger:
+        import_levels(site, ledger, LEVELS_2026)
         stock = StockFigure(day=day, quantity_teu=_STOCK_TEU, source="planner")
         ledger.stock.add(material.number, stock)
         for order_type, days in _OPEN_ORDERS:

@@ -1,0 +1,73 @@
+"""`advisor retrain`."""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from advisor.commands.backtest import Seed, Workers
+from advisor.commands.context import Json, MaterialNumber, day_option, emit, now, open_site, warn
+from advisor.commands.progress import progress_bars
+from policies.errors import NotDoneError
+
+
+def retrain(
+    context: typer.Context,
+    material: MaterialNumber = None,
+    day: Annotated[
+        date | None,
+        day_option(
+            "--date", "Review as on that morning; later levels are not read. Default: today."
+        ),
+    ] = None,
+    first: Annotated[
+        date | None, day_option("--from", "The first day to review. Default: three months before.")
+    ] = None,
+    hold_out: Annotated[
+        int,
+        typer.Option(
+            min=0,
+            max=240,
+            metavar="MONTHS",
+            help="Keep the last months out of training, to compare the two policies on them.",
+        ),
+    ] = 0,
+    offline: Annotated[bool, typer.Option("--offline", help="Fetch nothing.")] = False,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="For candidate and report. Default: data/reviews/DATE."),
+    ] = None,
+    seed: Seed = 0,
+    workers: Workers = None,
+    as_json: Json = False,
+) -> None:
+    """Update the history, train a candidate and write the quarter's report. Approves nothing."""
+    from joblib import cpu_count
+
+    from advisor.quarter import retraining
+    from reports.quarter.summary import quarter_json, quarter_text
+
+    site = open_site(context)
+    request = retraining.RetrainRequest(
+        day=day or site.day_of(now()),
+        now=now(),
+        material=material,
+        first=first,
+        hold_out_months=hold_out,
+        offline=offline,
+        folder=out,
+        seed=seed,
+        workers=workers or cpu_count(),
+    )
+    with progress_bars() as progress:
+        done = retraining.retrain(site, request, progress)
+    for warning in done.report.warnings:
+        warn(warning)
+    emit(
+        as_json,
+        quarter_json(done.report, done.report_path),
+        quarter_text(done.report, done.report_path),
+    )
+    if done.report.candidate_path is None:
+        raise NotDoneError("No candidate was trained. The rest of the report was written.")

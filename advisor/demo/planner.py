@@ -1,0 +1,80 @@
+"""An example planner, with the store and the carriers around them. All of it is made up."""
+
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+
+from advisor.ledger.ledger import Ledger
+from advisor.ledger.orders import Order
+from advisor.orders.entries import (
+    accept_advice,
+    add_order,
+    move_order,
+    receive_order,
+    record_override,
+)
+from policies.decision.advice import AdvisedOrder
+from policies.decision.projection import served
+from policies.desk.inputs import StockFigure
+from policies.terms.calendar import DAY
+from policies.terms.material import Material
+
+# Lapses are counted in mornings that advise an order, so they happen whatever the policy.
+_OVERRIDES_EVERY = 11
+_IGNORES_EVERY = 17
+_LATE_BARGE_EVERY = 14
+_LATE_DAYS = 2
+
+
+@dataclass
+class ExamplePlanner:
+    """Knows only that morning's mail, and records what they do as a real planner would."""
+
+    material: Material
+    stock_teu: float  # what is really in the store this morning
+    _advised_mornings: int = 0
+    _barges: int = 0
+    _arrivals: dict[int, date] = field(default_factory=dict)  # by order: when it really comes
+
+    def count_stock(self, ledger: Ledger, day: date) -> None:
+        figure = StockFigure(day=day, quantity_teu=self.stock_teu, source="planner")
+        ledger.stock.add(self.material.number, figure)
+
+    def answer(self, ledger: Ledger, advised: tuple[AdvisedOrder, ...], now: datetime) -> None:
+        if not advised:
+            return
+        self._advised_mornings += 1
+        if self._advised_mornings % _OVERRIDES_EVERY == 0:
+            self._override(ledger, advised[0], now)
+        elif self._advised_mornings % _IGNORES_EVERY:
+            placed, _ = accept_advice(ledger, now.date(), [self.material.number], [])
+            for order in placed:
+                self._send_off(order)
+
+    def unload(self, ledger: Ledger, day: date) -> None:
+        """The rest of the day. The carrier owns up to a delay only when the mail has asked."""
+        for order in ledger.orders.open():
+            if self._arrivals[order.id] == day:
+                receive_order(ledger, order, day, None)
+                self.stock_teu += order.open_teu
+            elif order.due == day - DAY:
+                move_order(ledger, order, self._arrivals[order.id])
+        (demand_teu,) = self.material.case.demand.daily_teu(day, 1)
+        self.stock_teu, _ = served(self.stock_teu, demand_teu)
+
+    def _override(self, ledger: Ledger, advised: AdvisedOrder, now: datetime) -> None:
+        """Rail in place of a barge, and a barge in place of rail."""
+        day, case = now.date(), self.material.case
+        if case.order_type(advised.order_type).on_river:
+            name, reason = "rail", "The barge carrier has no free slot this week."
+        else:
+            name, reason = "regular", "The barge carrier expects rain, and offers a slot."
+        due = case.arrival_day(case.order_type(name), day)
+        order = add_order(ledger, self.material, name, due, placed=day)
+        record_override(ledger, self.material.number, day, reason, order, now)
+        self._send_off(order)
+
+    def _send_off(self, order: Order) -> None:
+        is_barge = self.material.case.is_river_mode(order.mode)
+        self._barges += is_barge
+        is_late = is_barge and self._barges % _LATE_BARGE_EVERY == 0
+        self._arrivals[order.id] = order.due + timedelta(_LATE_DAYS * is_late)

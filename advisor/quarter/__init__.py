@@ -1,0 +1,1 @@
+"""The analyst's quarter: update the history, train a candidate, and review both."""

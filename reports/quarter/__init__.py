@@ -1,0 +1,1 @@
+"""The quarterly report: as a page, as text and as JSON."""

@@ -1,0 +1,1 @@
+"""A quarter in hindsight: its costs, orders and forecasts, and whether to change the policy."""

@@ -1,0 +1,106 @@
+"""Promised against actual lead times."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from statistics import fmean
+
+from policies.terms.case import Case
+from policies.values import TEU_TOLERANCE
+from training.review.past import Past, TooLittle
+
+FEWEST_RECEIPTS = 5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shipment:
+    order: str  # the ERP's number, or else the ledger's
+    mode: str
+    placed: date | None
+    promised: date
+    arrived: date | None  # in full; None: still open after the quarter's last day
+    exact: bool
+    days_late: int  # for one that is still open, the least that it will be
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModeLeadTimes:
+    """Only receipts are averaged. An estimated day leans on the promise, and would flatter it."""
+
+    mode: str
+    planned_days: tuple[int, ...]  # of this mode's order types
+    received: int
+    on_time: int
+    promised_days: float | None  # the mean of those whose order day is known
+    actual_days: float | None
+    most_days_late: int | None
+    approximate: int
+    overdue: int
+
+    @property
+    def is_thin(self) -> bool:
+        return self.received < FEWEST_RECEIPTS
+
+
+@dataclass(frozen=True, kw_only=True)
+class LeadTimes:
+    by_mode: tuple[ModeLeadTimes, ...]
+    late: tuple[Shipment, ...]  # latest first
+
+
+def lead_times(past: Past, case: Case) -> LeadTimes | TooLittle:
+    shipments = list(_shipments(past, case))
+    if not shipments:
+        return TooLittle(reason="No recorded order arrived or fell due in the quarter.")
+    return LeadTimes(
+        by_mode=tuple(
+            _summary(mode, [item for item in shipments if item.mode == mode], case)
+            for mode in sorted({item.mode for item in shipments})
+        ),
+        late=tuple(sorted((s for s in shipments if s.days_late > 0), key=lambda s: -s.days_late)),
+    )
+
+
+def _shipments(past: Past, case: Case) -> Iterator[Shipment]:
+    last = past.period.last
+    for order in past.orders:
+        arrivals = past.arrivals(order)
+        # A load that is promised for a day without unloading is not late on the next one.
+        expected = case.calendar.unloading_day(order.promised)
+        missing_teu = order.quantity_teu - sum(item.quantity_teu for item in arrivals)
+        ended = missing_teu <= TEU_TOLERANCE or order.cancelled or order.gone
+        if ended and arrivals and arrivals[-1].day in past.period:
+            arrived, days_late = arrivals[-1].day, (arrivals[-1].day - expected).days
+        elif not ended and expected <= last:
+            arrived, days_late = None, (last - expected).days + 1
+        else:
+            continue
+        yield Shipment(
+            order=order.reference or str(order.id),
+            mode=order.mode,
+            placed=order.placed,
+            promised=order.promised,
+            arrived=arrived,
+            exact=arrived is None or arrivals[-1].exact,
+            days_late=days_late,
+        )
+
+
+def _summary(mode: str, shipments: list[Shipment], case: Case) -> ModeLeadTimes:
+    received = [item for item in shipments if item.arrived and item.exact]
+    leads = [
+        ((item.promised - item.placed).days, (item.arrived - item.placed).days)
+        for item in received
+        if item.placed and item.arrived
+    ]
+    return ModeLeadTimes(
+        mode=mode,
+        planned_days=tuple(sorted({k.lead_days for k in case.order_types if k.mode == mode})),
+        received=len(received),
+        on_time=sum(item.days_late <= 0 for item in received),
+        promised_days=fmean(promised for promised, _ in leads) if leads else None,
+        actual_days=fmean(actual for _, actual in leads) if leads else None,
+        most_days_late=max((max(item.days_late, 0) for item in received), default=None),
+        approximate=sum(not item.exact for item in shipments),
+        overdue=sum(item.arrived is None for item in shipments),
+    )

@@ -1,0 +1,81 @@
+"""Whether to approve the candidate. The first ground that holds decides."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from policies.rules.policy import Policy
+from policies.terms.case import Case
+from training.review.contest import Contest
+from training.review.drift import Drift
+from training.review.past import TooLittle
+from training.train import CAUTION
+
+MARGIN = 0.02  # a smaller difference in cost is taken as luck
+FEWEST_DAYS_TO_WIN = 365  # a gain must hold through every season; a loss need not
+DRIFT_SHARE = 0.1
+NEWER_DAYS = 365
+
+Ground = Literal[
+    "no_candidate", "simulated", "worse", "better", "terms", "caution", "drift", "newer", "no_gain"
+]
+
+# In the order in which they are tried, each with whether it approves.
+GROUNDS: dict[Ground, bool] = {
+    "no_candidate": False,
+    "simulated": False,
+    "worse": False,
+    "better": True,
+    "terms": True,
+    "caution": False,
+    "drift": True,
+    "newer": True,
+    "no_gain": False,
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recommendation:
+    ground: Ground
+    holds: dict[Ground, bool]  # every ground that could be checked
+    cautions: tuple[str, ...] = ()  # training's own doubts about the candidate
+    changed_terms: tuple[str, ...] = ()  # keys of `Case.proportions`
+
+    @property
+    def approve(self) -> bool:
+        return GROUNDS[self.ground]
+
+
+def recommend(
+    case: Case,
+    candidate: Policy | TooLittle,
+    incumbent: Policy,
+    contest: Contest | TooLittle,
+    drift: Drift | TooLittle,
+) -> Recommendation:
+    if isinstance(candidate, TooLittle):
+        return Recommendation(ground="no_candidate", holds={"no_candidate": True})
+    trained = candidate.training
+    cautions = [note.removeprefix(CAUTION) for note in trained.notes if note.startswith(CAUTION)]
+    changed_terms = case.differences(incumbent.case)
+    holds: dict[Ground, bool] = {
+        "no_candidate": False,
+        "simulated": trained.simulated_history,
+        "terms": bool(changed_terms),
+        "caution": bool(cautions),
+        "newer": (trained.last_day - incumbent.training.last_day).days >= NEWER_DAYS,
+    }
+    if isinstance(contest, Contest):
+        runs_shorter = contest.candidate.shortage_teu > contest.incumbent.shortage_teu
+        holds["worse"] = runs_shorter or contest.difference > MARGIN
+        if contest.days >= FEWEST_DAYS_TO_WIN:
+            holds["better"] = contest.difference < -MARGIN and contest.most_difference < 0
+    if isinstance(drift, Drift):
+        learnt = [d for d in drift.untrained_days if trained.first_day <= d <= trained.last_day]
+        holds["drift"] = len(learnt) >= DRIFT_SHARE * drift.days
+    holds["no_gain"] = not any(holds.values())
+    return Recommendation(
+        ground=next(ground for ground in GROUNDS if holds.get(ground)),
+        holds=holds,
+        cautions=tuple(cautions),
+        changed_terms=tuple(changed_terms),
+    )
