@@ -127,5 +127,5 @@ def _unanswered(advice: list[AdviceEntry], item: SiteMaterial, day: date) -> Ite
 def _tariff_notices(item: SiteMaterial, day: date) -> Iterator[Notice]:
     due = item.case.arrival_day(item.case.barge, day)
     priced = item.case.tariff.pricing_day(due)
-    if not (item.carrier.valid_from or date.min) <= priced <= (item.carrier.valid_to or date.max):
+    if not item.carrier.covers(priced):
         yield Notice("tariff_not_valid", day=due)

@@ -41,8 +41,12 @@ def all_materials(
     materials = dict(configured)
     if path := settings.site.material_table:
         builder = MaterialBuilder(settings)
-        for row, values in read_material_table(path, settings.erp):
+        unreadable: dict[str, str] = {}
+        for row, values in read_material_table(path, settings.erp, unreadable.__setitem__):
             number = str(values["material"])
+            if number in unreadable:
+                materials[number] = replace(_stand_in(values, configured), fault=unreadable[number])
+                continue
             try:
                 if number in materials:
                     raise InputError(f"material {number} is listed twice. Keep one.")
@@ -84,9 +88,13 @@ def _stand_in(row: dict[str, object], configured: dict[str, SiteMaterial]) -> Si
 def _with_demand_plan(
     materials: dict[str, SiteMaterial], path: Path, settings: Settings
 ) -> dict[str, SiteMaterial]:
-    plans = read_demand_plan(path, [item.wanted for item in materials.values()], settings.erp)
     planned = dict(materials)
-    for number, periods in plans.items():
+
+    def mark(number: str, fault: str) -> None:
+        planned[number] = replace(materials[number], fault=fault)
+
+    wanted = [item.wanted for item in materials.values() if item.fault is None]
+    for number, periods in read_demand_plan(path, wanted, settings.erp, mark).items():
         item = materials[number]
         case = replace(item.case, demand=replace(item.case.demand, periods=periods))
         planned[number] = replace(item, material=replace(item.material, case=case))

@@ -139,28 +139,32 @@ class Tally:
         table = self._table
         if table.cells(row, "supplier") and table.cells(row, "due"):
             return False
-        first = next(at for at, cell in enumerate(row.cells) if cell != "")
-        labels = (
-            self._label_indexes
-            if first in self._free_text_indexes
-            else {first, *self._label_indexes}
-        )
-        return any(vocabulary.is_total(row.cells[at]) for at in labels) or any(
-            word_key(cell) in vocabulary.words("totals") for cell in table.cells(row, "description")
-        )
+        cells = row.cells
+        first = 0
+        while cells[first] == "":
+            first += 1
+        if first not in self._free_text_indexes and vocabulary.is_total(cells[first]):
+            return True
+        if any(vocabulary.is_total(cells[at]) for at in self._label_indexes):
+            return True
+        return any(_is_total_alone(cell) for cell in table.cells(row, "description"))
 
     def _require_one_plant(self, material: WantedMaterial, rows: Sequence[Row]) -> None:
         if self._plant or "plant" not in self._table.columns:
             return
-        plants = {
-            identifier_key(cell): row for row in rows for cell in self._table.cells(row, "plant")
-        }
+        written = {self._table.cell(row, "plant"): row for row in rows}
+        plants = {identifier_key(cell): row for cell, row in written.items() if cell != ""}
         if len(plants) > 1:
             row = list(plants.values())[1]
             cause = (
                 f"{material.number} is in the plants {', '.join(plants)}. Set erp.plant to yours."
             )
             self.fault(material, self._table.fault(row, cause))
+
+
+def _is_total_alone(description: Cell) -> bool:
+    """A product may well be called "Total Fluid"."""
+    return text_of(description).rstrip(":").casefold() in vocabulary.words("totals")
 
 
 @lru_cache(maxsize=1024)

@@ -116,6 +116,7 @@ class _LineReader:
         self._marks = {
             meaning: mark for meaning, mark in _MARKS.items() if meaning in table.columns
         }
+        self._suppliers: dict[str, dict[str, str]] = {}  # by material, then by key
         self._is_live = {
             "": True,
             **dict.fromkeys(vocabulary.words("open_statuses"), True),
@@ -130,7 +131,9 @@ class _LineReader:
         if not order and not table.cells(row, "supplier") and not table.cells(row, "due"):
             return "a total"
         for meaning, (group, why) in self._marks.items():
-            if word_key(table.cell(row, meaning)) in vocabulary.words(group):
+            if (mark := table.cell(row, meaning)) != "" and word_key(mark) in vocabulary.words(
+                group
+            ):
                 return f"order {order}: {why}"
         status = table.cell(row, "status")
         is_live = self._is_live.get(word_key(status))
@@ -180,7 +183,9 @@ class _LineReader:
         return ordered_teu - (0 if nothing_received else teu("received")), ordered_teu
 
     def _supplier(self, row: Row, material: WantedMaterial) -> str:
-        known = _by_key(tuple(material.suppliers))
+        if material.number not in self._suppliers:
+            self._suppliers[material.number] = {_supplier_key(s): s for s in material.suppliers}
+        known = self._suppliers[material.number]
         for cell in self._table.cells(row, "supplier"):
             for key in _supplier_keys(cell):
                 if key in known:
@@ -211,13 +216,9 @@ class _LineReader:
             return None  # it only helps to match an accepted order with its line
 
 
+@lru_cache(maxsize=4096)
 def _supplier_key(text: Cell) -> str:
     return word_key(identifier_key(text))
-
-
-@lru_cache(maxsize=1024)
-def _by_key(suppliers: tuple[str, ...]) -> dict[str, str]:
-    return {_supplier_key(supplier): supplier for supplier in suppliers}
 
 
 @lru_cache(maxsize=4096)

@@ -89,7 +89,7 @@ class _StockReader:
             if _is_blocked(location, self._blocked):
                 return f"{quoted(location)} holds no usable stock"
         status = self._table.cell(row, "status")
-        if word_key(status) in vocabulary.words("blocked_statuses"):
+        if status != "" and word_key(status) in vocabulary.words("blocked_statuses"):
             return f"its status is {quoted(status)}"
         return None
 

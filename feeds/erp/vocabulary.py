@@ -31,7 +31,7 @@ def words(group: str) -> frozenset[str]:
 @lru_cache(maxsize=4096)
 def is_total(cell: Cell) -> bool:
     """As in "*", "Summe", "Total Quay" or "100234 Ergebnis"."""
-    parts = cell.split() if isinstance(cell, str) else []
+    parts = cell.split() if isinstance(cell, str) and not cell.isdigit() else []
     totals = words("totals")
     return bool(parts) and (
         parts[0].startswith("*") or word_key(parts[0]) in totals or word_key(parts[-1]) in totals

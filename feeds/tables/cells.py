@@ -12,9 +12,10 @@ Cell = str | float | datetime
 _LONGEST_QUOTE = 60
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _NOT_A_LETTER_OR_DIGIT = re.compile(r"[\W_]+")
-# Colour codes, control characters but for tabs and line breaks, and invisible ones from the web.
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
+# Control characters but for tabs and line breaks, and invisible ones from the web.
 _UNPRINTABLE = re.compile(
-    r"\x1b\[[\d;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\ufeff]"
+    r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\ufeff]"
 )
 _SPREADSHEET_ERROR = re.compile(r"#(N/?A|NV|[A-Z/0]+[!?]|#+)")
 
@@ -33,7 +34,7 @@ class CellError(ValueError):
 
 
 def printable(text: str) -> str:
-    return unicodedata.normalize("NFC", _UNPRINTABLE.sub("", text))
+    return unicodedata.normalize("NFC", _UNPRINTABLE.sub("", _COLOUR_CODE.sub("", text)))
 
 
 def is_spreadsheet_error(cell: Cell) -> bool:
@@ -50,6 +51,7 @@ def text_of(cell: Cell) -> str:
     return f"{cell:.15g}"
 
 
+@lru_cache(maxsize=4096)
 def quoted(cell: Cell) -> str:
     """For a message: on one line, and cut short."""
     text = " ".join(text_of(cell).split())

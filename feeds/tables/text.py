@@ -38,7 +38,7 @@ def decode(name: str, content: bytes) -> str:
         raise InputError(f"{name} is neither text nor an XLSX workbook. {SAVE_AS}")
     text = printable(text)
     if not text.strip():
-        raise InputError(f"{name} is empty. Export it again.")
+        raise InputError(f"{name} is empty. Check that it is the right file, fully saved.")
     if _MARKUP.match(text):
         raise InputError(f"{name} is a web page or XML, whatever its name says. {SAVE_AS}")
     return text
@@ -67,10 +67,13 @@ def _separated_rows(name: str, lines: Sequence[str], separator: str) -> Iterator
         for fields in reader:
             if reader.line_num > done + 1:
                 # A cell may hold line breaks, but a stray quote must not swallow rows.
-                list(csv.reader(lines[done : reader.line_num], reader.dialect, strict=True))
+                spanned = lines[done : reader.line_num]
+                list(csv.reader(spanned, reader.dialect, strict=True))
+                if all(line.count(separator) >= len(fields) - 1 > 0 for line in spanned):
+                    raise csv.Error  # each line is a whole row, so two stray quotes have met
             if '="' in lines[done]:
                 fields = [_EXCEL_TEXT.sub(r"\1", field) for field in fields]
-            yield Row(done + 1, [field.strip() for field in fields])
+            yield Row(done + 1, list(map(str.strip, fields)))
             done = reader.line_num
     except csv.Error as error:
         raise InputError(

@@ -187,6 +187,9 @@ class CarrierTariff(BaseModel):
                 )
         return found
 
+    def covers(self, day: date) -> bool:
+        return (self.valid_from or date.min) <= day <= (self.valid_to or date.max)
+
     @property
     def _is_surcharge(self) -> bool:
         return bool(self.base_eur_per_teu or self.base_eur_per_tonne)

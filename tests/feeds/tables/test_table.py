@@ -71,6 +71,8 @@ def test_a_cell_may_hold_a_line_break_but_a_stray_quote_may_not_swallow_rows():
     assert [row.number for row in parsed('Name,Size\n"a\nb",1\nc,2').rows] == [2, 4]
     with pytest.raises(InputError, match=r"row 2: .* quotation mark"):
         parsed('Name,Size\n"a,1\nc,2')
+    with pytest.raises(InputError, match=r"row 2: .* quotation mark"):
+        parsed('Name,Size\n"a,1\npipe 5",2')
 
 
 def test_control_characters_never_reach_a_cell():

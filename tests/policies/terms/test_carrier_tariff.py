@@ -1,3 +1,4 @@
+from datetime import date
 from itertools import pairwise
 
 import pytest
@@ -127,6 +128,12 @@ def test_gauge_and_pricing_day_carry_over():
     tariff = carrier(">=181 5", gauge="Ruhrort", priced_days_before=3)
 
     assert (tariff.tariff(12).gauge, tariff.tariff(12).priced_days_before) == ("Ruhrort", 3)
+
+
+def test_a_tariff_covers_its_first_and_last_day():
+    tariff = carrier(">=80 5", valid_from=date(2026, 6, 2), valid_to=date(2026, 6, 3))
+
+    assert [day for day in range(1, 5) if tariff.covers(date(2026, 6, day))] == [2, 3]
 
 
 @given(st.sets(st.integers(1, 300), min_size=2, max_size=6).map(sorted))
