@@ -11,6 +11,7 @@ import typer
 from typer.core import TyperGroup
 
 from advisor.commands import (
+    audit,
     backtest,
     compare,
     demo,
@@ -19,6 +20,7 @@ from advisor.commands import (
     history,
     init,
     order,
+    policy,
     retrain,
     run,
     service,
@@ -96,6 +98,8 @@ app.command("retrain")(retrain.retrain)
 app.add_typer(stock.app, name="stock")
 app.add_typer(order.app, name="order")
 app.add_typer(history.app, name="history")
+app.add_typer(policy.app, name="policy")
+app.add_typer(audit.app, name="audit")
 app.add_typer(design.app, name="design")
 
 

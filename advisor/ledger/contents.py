@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal, Self
 
-from pydantic import TypeAdapter
+from pydantic import TypeAdapter, ValidationError
 
+from advisor.ledger.records import ON_DAMAGE
 from policies.decision.advice import Advice
 from policies.desk.inputs import MorningInputs
 from policies.desk.notices import Notice
-from policies.values import Stored
+from policies.errors import NotDoneError
+from policies.values import Stored, faults_by_key
 
 
 class _Content(Stored):
@@ -18,7 +20,11 @@ class _Content(Stored):
 
     @classmethod
     def from_json(cls, content: bytes) -> Self:
-        return cls._adapter().validate_json(content)
+        try:
+            return cls._adapter().validate_json(content)
+        except ValidationError as error:
+            fault = faults_by_key(error)[0]
+            raise NotDoneError(f"A record cannot be read ({fault}). {ON_DAMAGE}") from None
 
     @classmethod
     @cache

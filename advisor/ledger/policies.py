@@ -1,9 +1,10 @@
 """A copy of every policy that was ever in force, so that any morning can be replayed."""
 
 import sqlite3
+from contextlib import suppress
 from dataclasses import dataclass
 
-from policies.errors import NotDoneError
+from policies.errors import InputError, NotDoneError
 from policies.rules.policy import Policy
 from policies.rules.policy_format import policy_checksum, policy_from_json, policy_to_json
 
@@ -20,9 +21,13 @@ class PolicyArchive:
         return checksum
 
     def get(self, checksum: str) -> Policy:
-        query = "SELECT content FROM policies WHERE checksum = ?"
-        row = self.connection.execute(query, (checksum,)).fetchone()
-        name = f"the ledger's copy of policy {checksum[:12]}"
-        if row is None or policy_checksum(policy := policy_from_json(row[0], name)) != checksum:
-            raise NotDoneError(f"Found {name} missing or altered. Restore a backup.")
-        return policy
+        query = "SELECT CAST(content AS BLOB) FROM policies WHERE checksum = ?"
+        if row := self.connection.execute(query, (checksum,)).fetchone():
+            with suppress(InputError):
+                policy = policy_from_json(row[0], checksum)
+                if policy_checksum(policy) == checksum:
+                    return policy
+        raise NotDoneError(
+            f"The ledger's copy of policy {checksum[:12]} is {'altered' if row else 'missing'}. "
+            "Restore a backup."
+        )

@@ -4,15 +4,18 @@ import hashlib
 import sqlite3
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
-from typing import Literal
+from typing import Literal, cast
 
 from advisor.ledger.database import instant_text, transaction
+from policies.errors import NotDoneError
 
 RecordKind = Literal["decision", "mail", "override", "approval"]
 
 FIRST_HASH = "0" * 64
+ON_DAMAGE = "`advisor audit verify` names the first bad record; restore a backup from before it."
 # Below this, a record stays plain JSON that any SQLite client shows.
 _COMPRESS_FROM_BYTES = 50_000
 
@@ -34,8 +37,22 @@ def record_hash(
     return hashlib.sha256(heading.encode() + content).hexdigest()
 
 
-def unpacked(stored: str | bytes) -> bytes:
-    return stored.encode() if isinstance(stored, str) else zlib.decompress(stored)
+@dataclass(frozen=True, kw_only=True)
+class Link:
+    """A record exactly as it is stored, whatever was done to it."""
+
+    number: int
+    kind: str
+    day: str
+    recorded_at: str
+    previous_hash: str
+    hash: str
+    content: bytes | None  # None if it cannot be unpacked
+
+    def holds_as(self, number: int) -> bool:
+        """Whether its hash is right for a record of that number."""
+        heading = (self.previous_hash, number, self.kind, self.day, self.recorded_at)
+        return self.content is not None and record_hash(*heading, self.content) == self.hash
 
 
 @dataclass(frozen=True)
@@ -46,9 +63,7 @@ class Records:
         stored = zlib.compress(content) if len(content) > _COMPRESS_FROM_BYTES else content.decode()
         with transaction(self.connection):
             # Numbers are never reused, so a record removed from the end leaves a gap for good.
-            (number,) = self.connection.execute(
-                "SELECT coalesce(max(seq), 0) + 1 FROM sqlite_sequence WHERE name = 'records'"
-            ).fetchone()
+            number = self.last_number() + 1
             previous = self.head()
             heading = (number, kind, day.isoformat(), instant_text(at))
             digest = record_hash(previous, *heading, content)
@@ -64,32 +79,59 @@ class Records:
         row = self.connection.execute("SELECT hash FROM records ORDER BY number DESC").fetchone()
         return FIRST_HASH if row is None else str(row["hash"])
 
+    def last_number(self) -> int:
+        """The highest ever given, even if that record is gone."""
+        query = "SELECT coalesce(max(seq), 0) FROM sqlite_sequence WHERE name = 'records'"
+        return int(self.connection.execute(query).fetchone()[0])
+
     def get(self, number: int) -> Record:
-        query = "SELECT * FROM records WHERE number = ?"
-        return _record(self.connection.execute(query, (number,)).fetchone())
+        link = next(self._links("WHERE number = ?", number), None)
+        if link is not None and link.content is not None:
+            with suppress(ValueError):
+                return Record(
+                    number=number,
+                    kind=cast(RecordKind, link.kind),
+                    day=date.fromisoformat(link.day),
+                    recorded_at=datetime.fromisoformat(link.recorded_at),
+                    hash=link.hash,
+                    content=link.content,
+                )
+        raise NotDoneError(f"Record {number} is missing or damaged. {ON_DAMAGE}")
+
+    def chain(self) -> Iterator[Link]:
+        return self._links("ORDER BY number")
 
     def between(
         self, kind: RecordKind, first: date = date.min, last: date = date.max
     ) -> Iterator[Record]:
         """In the order in which they were written."""
-        numbers = self.connection.execute(
-            "SELECT number FROM records WHERE kind = ? AND day BETWEEN ? AND ?",
+        return map(self.get, [number for number, _ in self.index(kind, first, last)])
+
+    def index(
+        self, kind: RecordKind, first: date = date.min, last: date = date.max
+    ) -> list[tuple[int, date]]:
+        """The number and day of each, without reading them."""
+        rows = self.connection.execute(
+            "SELECT number, day FROM records WHERE kind = ? AND day BETWEEN ? AND ? "
+            "AND day = date(day, '+0 days')",
             (kind, first.isoformat(), last.isoformat()),
         )
-        return map(self.get, sorted(number for (number,) in numbers))
+        return sorted((number, date.fromisoformat(day)) for number, day in rows)
 
     def last_day(self, kind: RecordKind) -> date | None:
         query = "SELECT max(day) FROM records WHERE kind = ?"
         (day,) = self.connection.execute(query, (kind,)).fetchone()
         return None if day is None else date.fromisoformat(day)
 
-
-def _record(row: sqlite3.Row) -> Record:
-    return Record(
-        number=row["number"],
-        kind=row["kind"],
-        day=date.fromisoformat(row["day"]),
-        recorded_at=datetime.fromisoformat(row["recorded_at"]),
-        hash=row["hash"],
-        content=unpacked(row["content"]),
-    )
+    def _links(self, clause: str, *values: object) -> Iterator[Link]:
+        # Read as bytes, so that damaged text is found and does not stop the reading.
+        names = ("kind", "day", "recorded_at", "previous_hash", "hash")
+        columns = ", ".join(f"CAST({name} AS BLOB) AS {name}" for name in (*names, "content"))
+        query = f"SELECT number, typeof(content) = 'blob' AS packed, {columns} FROM records "
+        for row in self.connection.execute(query + clause, values):
+            try:
+                content = zlib.decompress(row["content"]) if row["packed"] else row["content"]
+            except zlib.error:
+                content = None
+            texts = {name: (row[name] or b"").decode(errors="replace") for name in names}
+            yield Link(number=row["number"], content=content, **texts)

@@ -33,11 +33,18 @@ class Runs:
         row = self.connection.execute(
             "SELECT * FROM runs WHERE day <= ? ORDER BY day DESC, id DESC", (until.isoformat(),)
         ).fetchone()
-        if row is None:
-            return None
-        return Run(
-            day=date.fromisoformat(row["day"]),
-            at=datetime.fromisoformat(row["at"]),
-            outcome=row["outcome"],
-            detail=row["detail"],
-        )
+        return None if row is None else _run(row)
+
+    def until(self, last: date) -> list[Run]:
+        """Every attempt at a morning up to `last`, oldest first."""
+        query = "SELECT * FROM runs WHERE day <= ? ORDER BY day, id"
+        return list(map(_run, self.connection.execute(query, (last.isoformat(),))))
+
+
+def _run(row: sqlite3.Row) -> Run:
+    return Run(
+        day=date.fromisoformat(row["day"]),
+        at=datetime.fromisoformat(row["at"]),
+        outcome=row["outcome"],
+        detail=row["detail"],
+    )

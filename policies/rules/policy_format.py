@@ -16,6 +16,11 @@ FORMAT_VERSION = 1
 MAX_POLICY_BYTES = 8_000_000
 MAX_NESTING = 100
 
+_TREE_SHAPE = (
+    'a node is either {"order": true or false}, or has "feature", "threshold", "at_most" and '
+    '"above". Write both branches out in place: a node cannot refer to another, so no tree can '
+    "hold a cycle."
+)
 _POLICY = TypeAdapter(Policy)
 _NUMBER_LIST = re.compile(r"\[\n[-+.,\deE\s]+\]")
 
@@ -53,7 +58,10 @@ def policy_from_json(content: str | bytes, source: str) -> Policy:
         # Strict, so that a hand-typed "20" or "no" is pointed out and not guessed at.
         return _POLICY.validate_json(json.dumps(document), strict=True)
     except ValidationError as error:
-        raise InputError.listing([f"{source}: {line}" for line in faults_by_key(error)]) from None
+        faults = [f"{source}: {line}" for line in faults_by_key(error)]
+        if any(fault["loc"][:1] == ("trees",) for fault in error.errors()):
+            faults.insert(0, f"{source}: {_TREE_SHAPE}")
+        raise InputError.listing(faults) from None
 
 
 def _seal(policy: Policy) -> str:

@@ -1,0 +1,210 @@
+"""Putting a policy in force, taking it back, and mending its file."""
+
+import itertools
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from advisor.approval.approvals import Tenure
+from advisor.approval.in_force import PoliciesInForce, policy_path, put_in_force, read_approved
+from advisor.approval.policy_files import write_policy
+from advisor.ledger.contents import ApprovalContent
+from advisor.ledger.ledger import Ledger
+from advisor.site.site import Site
+from policies.errors import InputError, NotDoneError
+from policies.rules.policy import Policy
+from policies.rules.policy_format import policy_checksum
+
+
+@dataclass(frozen=True, kw_only=True)
+class Signature:
+    """Names are recorded as given. Nothing authenticates them."""
+
+    author: str
+    approver: str
+    reason: str
+
+    def __post_init__(self) -> None:
+        if empty := [name for name, text in vars(self).items() if not _letters(text)]:
+            raise InputError(f"The {' and the '.join(empty)} must not be empty.")
+
+
+@dataclass(frozen=True)
+class Restored:
+    path: Path
+    changed_copy: Path | None  # where the changed file was kept
+
+
+def approve(
+    site: Site,
+    ledger: Ledger,
+    policy: Policy,
+    signature: Signature,
+    now: datetime,
+    materials: Sequence[str] | None = None,
+) -> ApprovalContent:
+    """By default for `suited_materials`. An empty list is every material, later ones too.
+
+    Approving the policy in force records a review, and so restarts the time until the next.
+    """
+    same_name = _letters(signature.author) == _letters(signature.approver)
+    if same_name and site.settings.approval.two_names:
+        raise InputError(
+            f"{signature.approver.strip()} is both author and approver, and approval.two_names "
+            "asks for two people. Name someone else with --approver."
+        )
+    if materials is None:
+        materials = _scope(site, suited_materials(site, policy))
+    else:
+        materials = [site.material(number).number for number in dict.fromkeys(materials)]
+    _require_trees(site, policy, materials or site.materials)
+    approval = ApprovalContent(
+        action="approve",
+        checksum=policy_checksum(policy),
+        materials=tuple(materials),
+        author=_tidy(signature.author),
+        approver=_tidy(signature.approver),
+        reason=_tidy(signature.reason),
+    )
+    put_in_force(site, ledger, policy, approval, now)
+    return approval
+
+
+def suited_materials(site: Site, policy: Policy) -> list[str]:
+    """Those with the proportions that it was trained for. If all are alike, all."""
+    cases = {number: item.case for number, item in site.materials.items()}
+    if suited := [number for number, case in cases.items() if not case.differences(policy.case)]:
+        return suited
+    first, *others = cases.values()
+    if any(map(first.differences, others)):
+        raise InputError(
+            "The policy was trained for terms that no material has. Name the materials that it "
+            "is meant for with --material."
+        )
+    return list(cases)
+
+
+def renew(
+    site: Site, ledger: Ledger, signature: Signature, now: datetime, materials: Sequence[str] = ()
+) -> list[ApprovalContent]:
+    """Approve once more what is in force for `materials`, by default for all."""
+    wanted = {site.material(number).number for number in materials} or site.materials.keys()
+    with ledger.transaction():
+        in_force = PoliciesInForce(site, ledger)
+        groups = (
+            [n for n in own if n in wanted] for own in in_force.materials_by_policy().values()
+        )
+        return [
+            approve(site, ledger, in_force.policy(own[0]), signature, now, _scope(site, own))
+            for own in groups
+            if own
+        ]
+
+
+def roll_back(
+    site: Site, ledger: Ledger, name: str, reason: str, now: datetime, materials: Sequence[str] = ()
+) -> list[ApprovalContent]:
+    """Take back the newest approval that still stands or, with `materials`, that of each.
+
+    One name is enough, since what returns was approved before.
+    """
+    signature = Signature(author=name, approver=name, reason=reason)
+    with ledger.transaction():
+        rollbacks = []
+        for checksum, scope in _steps_back(site, PoliciesInForce(site, ledger), materials):
+            rollback = ApprovalContent(
+                action="rollback",
+                checksum=checksum,
+                materials=tuple(scope),
+                author=_tidy(signature.author),
+                approver=_tidy(signature.approver),
+                reason=_tidy(signature.reason),
+            )
+            _set_aside_if_changed(site, checksum)
+            put_in_force(site, ledger, ledger.policies.get(checksum), rollback, now)
+            rollbacks.append(rollback)
+        for checksum, own in PoliciesInForce(site, ledger).materials_by_policy().items():
+            if any(checksum == rollback.checksum for rollback in rollbacks):
+                _require_trees(site, ledger.policies.get(checksum), own)  # or undo it all
+        return rollbacks
+
+
+def restore(site: Site, ledger: Ledger) -> list[Restored]:
+    """Write each changed or lost file in force again, from the ledger's copy."""
+    restored = []
+    for checksum in PoliciesInForce(site, ledger).materials_by_policy():
+        if not _is_intact(site, checksum):
+            path, policy = policy_path(site, checksum), ledger.policies.get(checksum)
+            restored.append(Restored(path, _set_aside_if_changed(site, checksum)))
+            write_policy(path, policy)
+    return restored
+
+
+def _steps_back(
+    site: Site, in_force: PoliciesInForce, materials: Sequence[str]
+) -> list[tuple[str, list[str]]]:
+    """Each returning policy's checksum and materials. No materials: those without their own."""
+    numbers = [site.material(number).number for number in materials] or site.materials
+    tenures = {number: in_force.tenure(number) for number in numbers}
+    usual: Tenure | None = None
+    if not materials:
+        standing = (tenure.introduced for tenure in tenures.values() if tenure.before)
+        newest = max(standing, default=0)
+        tenures = {n: t for n, t in tenures.items() if t.before and t.introduced == newest}
+        usual = in_force.approvals.usual
+        usual = usual if usual and usual.before and usual.introduced == newest else None
+    if not tenures or not all(tenure.before for tenure in tenures.values()):
+        raise InputError(
+            "There is no earlier policy to return to. `advisor policy list` shows what was in "
+            "force when."
+        )
+    named: dict[str, list[str]] = defaultdict(list)
+    for number, tenure in tenures.items():
+        if tenure.before and tenure is not usual:
+            named[tenure.before.checksum].append(number)
+    steps = list(named.items())
+    if usual and usual.before:
+        steps.insert(0, (usual.before.checksum, []))
+    return steps
+
+
+def _scope(site: Site, materials: list[str]) -> list[str]:
+    return [] if len(materials) == len(site.materials) else materials
+
+
+def _require_trees(site: Site, policy: Policy, materials: Iterable[str]) -> None:
+    for number in materials:
+        try:
+            policy.require_trees_for(site.materials[number].case)
+        except InputError as error:
+            raise InputError(f"Material {number}: {error}") from None
+
+
+def _is_intact(site: Site, checksum: str) -> bool:
+    try:
+        read_approved(site, checksum)
+    except NotDoneError:
+        return False
+    return True
+
+
+def _set_aside_if_changed(site: Site, checksum: str) -> Path | None:
+    """It may hold an analyst's work."""
+    path = policy_path(site, checksum)
+    if not path.exists() or _is_intact(site, checksum):
+        return None
+    copies = (path.with_name(f"{path.stem}-changed-{count}.json") for count in itertools.count(1))
+    return path.rename(next(copy for copy in copies if not copy.exists()))
+
+
+def _tidy(text: str) -> str:
+    """One line, without the stray bytes that a terminal in another encoding leaves."""
+    return " ".join(text.encode(errors="replace").decode().split())
+
+
+def _letters(name: str) -> str:
+    """Case, spacing and punctuation do not make a second person."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold()))

@@ -1,0 +1,47 @@
+"""The three ways to name a policy: a file, `active`, or the version that a mail cites."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+from advisor.approval.in_force import PoliciesInForce
+from advisor.approval.policy_files import read_policy
+from advisor.site.site import Site
+from policies.errors import InputError
+from reports.rules.rulebook import Rulebook
+
+ACTIVE = "active"
+
+_VERSION = re.compile("[0-9a-f]{8,64}")
+
+
+def is_file_name(name: str) -> bool:
+    return name != ACTIVE and (Path(name).is_file() or not _VERSION.fullmatch(name))
+
+
+def named_rules(name: str, number: str | None, open_site: Callable[[], Site]) -> Rulebook:
+    """On the terms of material `number`, if given. A file alone needs no site."""
+    if is_file_name(name):
+        material = open_site().material(number).material if number else None
+        return Rulebook(read_policy(Path(name)), material)
+    site = open_site()
+    with site.ledger() as ledger:
+        in_force = PoliciesInForce(site, ledger)
+        if name == ACTIVE:
+            return in_force.rulebook(site.material(number or _stand_in(site, in_force)))
+        for checksum, day in in_force.approvals.checksums().items():
+            if checksum.startswith(name):
+                return Rulebook(
+                    ledger.policies.get(checksum),
+                    site.material(number).material if number else None,
+                    f"The ledger's copy of a policy first put in force on {day}.",
+                )
+    raise InputError(
+        f"{name} is no file, and no policy of that version was ever in force. "
+        "`advisor policy list` shows those that were."
+    )
+
+
+def _stand_in(site: Site, in_force: PoliciesInForce) -> str | None:
+    """Where all materials share one policy, the first can speak for them."""
+    return next(iter(site.materials)) if len(in_force.materials_by_policy()) == 1 else None

@@ -1,0 +1,1 @@
+"""Looking back at the record: replay, verification and the audit trail."""

@@ -1,0 +1,195 @@
+"""Finding rules that can never apply, and rules that no planner would sign."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from policies.decision.projection import Projection
+from policies.river.levels import LOWEST_LEVEL_CM, LevelHistory
+from policies.river.outlook import LOOKBACK_DAYS, RiverState, river_features, river_outlook
+from policies.rules.policy import Policy, Rule
+from policies.rules.reach import Reach
+from policies.rules.trees import Condition, Leaf, Node, leaf_count, walk
+from policies.terms.calendar import DAY
+from policies.terms.case import Case, OrderType
+
+_ALL_BUT_CERTAIN = 0.9
+# Steady rivers to try: so far below the tariff's lowest band, and above the start of each band.
+_DROUGHT_DEPTHS_CM = (10, 30, 50, 70, 100)
+_INSIDE_BAND_CM = 60
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding:
+    severity: Literal["unreachable", "suspect"]
+    rules: tuple[int, ...]
+    text: str  # names features as the policy file does
+
+
+def check_policy(policy: Policy, case: Case | None = None) -> list[Finding]:
+    """On the terms of `case`, by default those of its training. A missing tree is refused."""
+    case = case or policy.case
+    policy.require_trees_for(case)
+    return _Check(policy, case).findings()
+
+
+@dataclass(frozen=True)
+class _Morning:
+    """The river on a made-up morning, as the policy's own river model sees it."""
+
+    day: date
+    features: dict[str, float]
+    stop_chance: float
+
+
+@dataclass(frozen=True)
+class _Check:
+    policy: Policy
+    case: Case
+
+    def findings(self) -> list[Finding]:
+        kinds = {kind.name: kind for kind in self.case.order_types}
+        reach = Reach(self.case)
+        unreachable: dict[str, list[int]] = defaultdict(list)
+        suspect: dict[str, list[int]] = defaultdict(list)
+        for rule in self.policy.rules():
+            if rule.order_type not in kinds:
+                cause = f"The terms have no order type {rule.order_type}, so its tree never runs."
+                unreachable[cause].append(rule.number)
+            elif obstacle := reach.obstacle(rule.conditions):
+                unreachable[obstacle].append(rule.number)
+            elif rule.order:
+                for doubt in self._doubts(rule, kinds[rule.order_type], reach):
+                    suspect[doubt].append(rule.number)
+        return [
+            *(
+                Finding(severity="unreachable", rules=tuple(n), text=t)
+                for t, n in unreachable.items()
+            ),
+            *self._empty_store(),
+            *(Finding(severity="suspect", rules=tuple(n), text=t) for t, n in suspect.items()),
+            *self._idle_tests(),
+        ]
+
+    def _doubts(self, rule: Rule, kind: OrderType, reach: Reach) -> Iterator[str]:
+        """About a rule that can apply, and orders."""
+        case = self.case
+        if kind.on_river and self._has_way_round_a_stop and self._sails_into_a_stop(rule):
+            yield (
+                f"A barge is ordered even when the chance of a stop is {_ALL_BUT_CERTAIN:.0%} or "
+                f"more. It would then cost {case.tariff.stop_eur_per_teu:,g} EUR per TEU."
+            )
+        full_days = case.capacity_teu / case.demand.teu_per_day + kind.lead_days
+        full = Condition("position_days", above=math.ceil(full_days))
+        if reach.obstacle((*rule.conditions, full)) is None:
+            yield (
+                f"An order is placed even with position_days above {full.above:g}, when the store "
+                "is as good as full. Only the capacity guard stops it."
+            )
+        if self._pays_for_no_reason(rule, kind, reach):
+            yield (
+                f"{kind.name} is ordered even when barges cost less, now and later, and one would "
+                "come in time."
+            )
+
+    @property
+    def _has_way_round_a_stop(self) -> bool:
+        stop_eur = self.case.tariff.stop_eur_per_teu
+        return any((k.eur_per_teu or stop_eur) < stop_eur for k in self.case.order_types)
+
+    def _sails_into_a_stop(self, rule: Rule) -> bool:
+        stops = (m for m in self._mornings if m.stop_chance >= _ALL_BUT_CERTAIN)
+        dear_eur = _ALL_BUT_CERTAIN * self.case.tariff.stop_eur_per_teu
+        return any(_admits(rule, morning.features) for morning in stops) or any(
+            test.feature == "expected_barge_eur" and (test.above or 0) >= dear_eur
+            for test in rule.conditions
+        )
+
+    def _pays_for_no_reason(self, rule: Rule, kind: OrderType, reach: Reach) -> bool:
+        if kind.eur_per_teu is None or not self.case.barge.on_river:
+            return False
+        in_time = Condition("cover_days", above=reach.longest_bridge_days)
+        return reach.obstacle((*rule.conditions, in_time)) is None and any(
+            _admits(rule, morning.features)
+            for morning in self._mornings
+            if max(morning.features["expected_barge_eur"], morning.features["later_barge_eur"])
+            < _ALL_BUT_CERTAIN * kind.eur_per_teu
+        )
+
+    def _empty_store(self) -> Iterator[Finding]:
+        policy, idle = self.policy, []
+        for morning in self._mornings:
+            features = morning.features | Projection.of(self.case, morning.day, 0, ()).features()
+            ends = {k.name: walk(policy.trees[k.name], features) for k in self.case.order_types}
+            if not any(leaf.order for _, leaf, _ in ends.values()):
+                rules = [policy.first_rule_numbers[name] + end[2] for name, end in ends.items()]
+                idle.append((morning, rules))
+        if idle:
+            example = idle[0][0]
+            yield Finding(
+                severity="suspect",
+                rules=tuple(sorted({rule for _, rules in idle for rule in rules})),
+                text=(
+                    "With an empty store and nothing on order, no tree orders, for instance in "
+                    f"{example.day:%B} at {example.features['level_cm']:g} cm. Only the safety net "
+                    "would."
+                ),
+            )
+
+    def _idle_tests(self) -> Iterator[Finding]:
+        numbers = [
+            number
+            for name, tree in self.policy.trees.items()
+            for number in _twins(tree, self.policy.first_rule_numbers[name])
+        ]
+        if numbers:
+            yield Finding(
+                severity="suspect",
+                rules=tuple(numbers),
+                text="Both answers to the last test give the same advice, so it decides nothing.",
+            )
+
+    @cached_property
+    def _mornings(self) -> list[_Morning]:
+        """Each month, on rivers from a record drought to a flood."""
+        case, bands = self.case, self.case.tariff.bands
+        levels = [max(bands[0].from_cm - depth, LOWEST_LEVEL_CM) for depth in _DROUGHT_DEPTHS_CM]
+        levels += [band.from_cm + _INSIDE_BAND_CM for band in bands]
+        mornings = []
+        for month in range(1, 13):
+            day = date(self.policy.training.last_day.year, month, 15)
+            priced = case.tariff.pricing_day(case.arrival_day(case.barge, day))
+            for level_cm in levels:
+                steady = np.full(LOOKBACK_DAYS + 1, float(level_cm))
+                state = RiverState(day=day, levels=LevelHistory(day - LOOKBACK_DAYS * DAY, steady))
+                outlook = river_outlook(self.policy.river, state)
+                chance = outlook.stop_chance(case.tariff, priced)
+                mornings.append(_Morning(day, river_features(outlook, case), chance))
+        return mornings
+
+
+def _admits(rule: Rule, features: Mapping[str, float]) -> bool:
+    """Whether the rule's tests of these features hold. Its other tests are left open."""
+    return all(
+        (test.above is None or features[test.feature] > test.above)
+        and (test.at_most is None or features[test.feature] <= test.at_most)
+        for test in rule.conditions
+        if test.feature in features
+    )
+
+
+def _twins(node: Node, first_rule: int) -> Iterator[int]:
+    """The numbers of sibling leaves that agree."""
+    if isinstance(node, Leaf):
+        return
+    low, high = node.at_most, node.above
+    if isinstance(low, Leaf) and isinstance(high, Leaf) and low.order == high.order:
+        yield from (first_rule, first_rule + 1)
+    yield from _twins(low, first_rule)
+    yield from _twins(high, first_rule + leaf_count(low))

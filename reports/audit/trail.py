@@ -1,0 +1,104 @@
+"""A period of the record, as the audit spreadsheet needs it."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from policies.decision.advice import Advice
+from policies.desk.inputs import Level, PolicyStamp, StockFigure
+from policies.desk.notices import Notice
+from policies.terms.calendar import Period
+from policies.terms.material import Material
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlacedOrder:
+    id: int
+    material: str
+    reference: str
+    kind: str  # the order type or, for an ERP line of no usual size, the mode
+    quantity_teu: float
+    placed: date | None
+    promised: date
+    due: date
+    status: str
+    source: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Decided:
+    """One material in one decision. What came of it stands with the day's last decision."""
+
+    day: date
+    record: int
+    at: datetime
+    material: Material
+    level: Level | None
+    stock: StockFigure | None
+    policy: PolicyStamp | None
+    advice: Advice | None
+    no_advice: Notice | None
+    corrects: int | None  # an earlier record of the day, whose advice was another
+    replaced_by: int | None = None
+    ordered: tuple[PlacedOrder, ...] = ()
+    outcome: str = ""
+    reasons: tuple[str, ...] = ()  # for overriding it
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mailed:
+    day: date
+    record: int
+    kind: str
+    recipient: str
+    state: str
+    attempts: int
+    at: datetime
+    message_id: str
+    detail: str
+
+
+@dataclass(frozen=True)
+class Missed:
+    day: date
+    cause: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Changed:
+    """A setting or a term that differs from the decision recorded before."""
+
+    day: date
+    record: int
+    material: str | None  # None for a setting of the site
+    key: str
+    before: object
+    after: object
+
+
+@dataclass(frozen=True, kw_only=True)
+class InForce:
+    record: int
+    action: str
+    checksum: str
+    materials: tuple[str, ...]  # empty: all
+    since: datetime
+    until: datetime | None
+    author: str
+    approver: str
+    reason: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trail:
+    site_name: str
+    period: Period
+    made_at: datetime
+    first_morning: date | None  # of the site; no earlier day counts as missed
+    chain_head: str
+    faults: tuple[str, ...]  # that verification found
+    decided: list[Decided]
+    orders: list[PlacedOrder]
+    mails: list[Mailed]
+    missed: list[Missed]
+    changes: list[Changed]
+    policies: list[InForce]

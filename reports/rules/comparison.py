@@ -1,0 +1,131 @@
+"""An old policy against a new one, as an approver reads it."""
+
+import textwrap
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from policies.decision.advice import Advice
+from policies.terms.calendar import Period
+from reports.page.numbers import number, percent
+from reports.rules.side_by_side import RulePair, side_by_side_text
+from reports.rules.text import WIDTH
+
+_MOST_MORNINGS = 40
+
+
+@dataclass(frozen=True, kw_only=True)
+class PolicyCost:
+    total_eur: float
+    shortage_teu: float
+    orders: dict[str, int]  # by order type
+    in_sample_days: int  # those of the period that it was trained on
+
+
+@dataclass(frozen=True, kw_only=True)
+class CostComparison:
+    period: Period
+    old: PolicyCost
+    new: PolicyCost
+    sq_total_eur: float
+    simulated: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class DifferingMorning:
+    day: date
+    old: Advice
+    new: Advice
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mornings:
+    compared: int  # recorded mornings on which both policies can advise
+    differing: list[DifferingMorning]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PolicyComparison:
+    material: str
+    old: str  # name and version
+    new: str
+    rules: list[RulePair]
+    other_changes: list[str]  # parts of the file, apart from the trees
+    backtest: CostComparison | None
+    no_backtest: str | None  # why there is none
+    mornings: Mornings
+
+
+def comparison_text(comparison: PolicyComparison) -> str:
+    changed = sum(pair.changed for pair in comparison.rules)
+    summary = [f"Rules that differ, marked *: {changed}." if changed else "The rules are the same."]
+    summary += [f"Also changed: {part}." for part in comparison.other_changes]
+    costs = _costs(comparison.backtest) if comparison.backtest else ["BACKTEST"]
+    missing = [f"None was run. {comparison.no_backtest}"] if comparison.no_backtest else []
+    blocks = [
+        [f"Material {comparison.material}. {' '.join(summary)}"],
+        side_by_side_text(comparison.rules, comparison.old, comparison.new).splitlines(),
+        [*costs, *missing],
+        list(_mornings(comparison.mornings)),
+    ]
+    return "\n\n".join("\n".join(map(_filled, block)) for block in blocks)
+
+
+def advice_summary(advice: Advice) -> str:
+    """Such as "regular (rule 3) + rail (safety net)"."""
+    rules = {tree.order_type: f"rule {tree.rule}" for tree in advice.trace if tree.order}
+    kinds = (order.order_type for order in advice.orders)
+    return " + ".join(f"{kind} ({rules.get(kind, 'safety net')})" for kind in kinds) or "no order"
+
+
+def _costs(costs: CostComparison) -> Iterator[str]:
+    period, old, new = costs.period, costs.old, costs.new
+    levels = ", on simulated levels" if costs.simulated else ""
+    yield f"BACKTEST {period.first} to {period.last}, with the safety net{levels}"
+    yield f"       {'Total EUR':>12}  {'Against sq':>10}  {'TEU short':>9}  Orders"
+    for name, cost in (("Old", old), ("New", new)):
+        orders = ", ".join(f"{count:,} {kind}" for kind, count in cost.orders.items())
+        total, short = number(cost.total_eur), number(cost.shortage_teu)
+        against_sq = _change(cost.total_eur, costs.sq_total_eur)
+        yield f"  {name}  {total:>12}  {against_sq:>10}  {short:>9}  {orders}"
+    more_eur = new.total_eur - old.total_eur
+    yield (
+        f"The new policy costs {number(abs(more_eur))} EUR {'more' if more_eur > 0 else 'less'} "
+        f"({_change(new.total_eur, old.total_eur)})."
+        if more_eur
+        else "Both cost the same."
+    )
+    for name, cost in (("old", old), ("new", new)):
+        if cost.in_sample_days:
+            yield (
+                f"In-sample: the {name} policy was trained on {cost.in_sample_days:,} of these "
+                f"{period.days:,} days, which flatters it."
+            )
+    if not old.in_sample_days and not new.in_sample_days:
+        yield "Neither was trained on these days."
+
+
+def _mornings(mornings: Mornings) -> Iterator[str]:
+    yield "RECORDED MORNINGS"
+    if not mornings.compared:
+        yield "There are none to compare."
+        return
+    yield (
+        f"The advice would have differed on {len(mornings.differing):,} of {mornings.compared:,}, "
+        "each taken with the stock and orders that it really had."
+    )
+    shown = mornings.differing[-_MOST_MORNINGS:]
+    width = max((len(advice_summary(morning.old)) for morning in shown), default=0)
+    for morning in shown:
+        old, new = advice_summary(morning.old), advice_summary(morning.new)
+        yield f"  {morning.day}  old: {old:{width}}  new: {new}"
+    if len(shown) < len(mornings.differing):
+        yield f"These are the latest {len(shown)}. --json lists them all."
+
+
+def _change(eur: float, base_eur: float) -> str:
+    return percent(eur / base_eur - 1 if base_eur > 0 else None, 1, signed=True)
+
+
+def _filled(line: str) -> str:
+    return line if len(line) <= WIDTH else textwrap.fill(line, WIDTH)

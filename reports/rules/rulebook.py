@@ -1,0 +1,195 @@
+"""A policy in words. The text, the page and the decision table all say what this says."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from policies.decision.projection import HORIZON_DAYS
+from policies.rules.features import FEATURES
+from policies.rules.policy import Policy, Rule
+from policies.rules.policy_format import is_as_trained, policy_checksum
+from policies.rules.trees import Leaf, Node
+from policies.terms.case import Case, OrderType
+from policies.terms.material import Material
+from reports.page.numbers import number, percent
+from reports.rules.glossary import FEATURE_MEANINGS, exact, terms_of
+from reports.wording.conditions import condition_text, feature_label
+from reports.wording.language import capitalised, words_in
+from reports.wording.orders import GUARD_NAMES, material_text, order_type_text
+
+
+@dataclass(frozen=True, kw_only=True)
+class TreeStep:
+    step: int
+    kind: OrderType
+    title: str
+    load: str  # what one order is
+    tree: Node
+    rules: list[Rule]
+
+
+@dataclass(frozen=True)
+class Rulebook:
+    """With a material, it states that material's terms: they are the ones that its mornings use."""
+
+    policy: Policy
+    material: Material | None = None
+    approval: str = ""  # how it came into force, if it is
+
+    @property
+    def case(self) -> Case:
+        return self.material.case if self.material else self.policy.case
+
+    @cached_property
+    def checksum(self) -> str:
+        return policy_checksum(self.policy)
+
+    @cached_property
+    def is_as_trained(self) -> bool:
+        return is_as_trained(self.policy)
+
+    @property
+    def title(self) -> str:
+        return f"Ordering rules {self.checksum[:12]}"
+
+    @property
+    def status(self) -> str:
+        subject = f"Material {material_text(self.material)}. " if self.material else ""
+        return subject + (self.approval or "A policy file. Only an approval puts it in force.")
+
+    @property
+    def cautions(self) -> list[str]:
+        unused = self.policy.trees.keys() - {kind.name for kind in self.case.order_types}
+        other = ", ".join(self.case.differences(self.policy.case)).replace("_", " ")
+        cautions = {
+            "This file was edited after training. Its stored counts and backtest describe other "
+            "rules, so they are left out. `advisor policy diff` backtests these.": (
+                not self.is_as_trained
+            ),
+            "It was trained on simulated levels.": self.policy.training.simulated_history,
+            f"It was trained for other terms than this material's: {other}.": other,
+            f"The tree for {', '.join(sorted(unused))} never runs, as the terms have no such "
+            "order type. Its rules are left out.": unused,
+        }
+        return [text for text, applies in cautions.items() if applies]
+
+    @cached_property
+    def trees(self) -> list[TreeStep]:
+        """In the order in which they run."""
+        self.policy.require_trees_for(self.case)
+        shown = self.policy
+        if not self.is_as_trained:
+            shown = replace(shown, trees={n: _uncounted(t) for n, t in shown.trees.items()})
+        rules = shown.rules()
+        return [
+            TreeStep(
+                step=step,
+                kind=kind,
+                title=capitalised(order_type_text(words_in("en"), kind)),
+                load=f"{self._quantity(kind.quantity_teu)}, due after {kind.lead_days} days",
+                tree=shown.trees[kind.name],
+                rules=[rule for rule in rules if rule.order_type == kind.name],
+            )
+            for step, kind in enumerate(self.case.order_types, 1)
+        ]
+
+    @property
+    def procedure(self) -> list[str]:
+        names = ", then ".join(tree.title.lower() for tree in self.trees)
+        return [
+            f"The trees run in this order: {names}. In each, exactly one rule applies.",
+            "A rule that says to order proposes one load of its tree's type. The guards may "
+            "cancel it.",
+            "A load that passes counts as an open order for the trees that follow.",
+            "The safety net runs last.",
+        ]
+
+    @property
+    def guards(self) -> list[tuple[str, str]]:
+        """Name and effect, in the order in which they apply."""
+        effects = {
+            GUARD_NAMES["day_off"]: "Cancels a load on a day that is not an order day.",
+            GUARD_NAMES["suspended"]: "Cancels a load while its order type is suspended.",
+            GUARD_NAMES["beyond_horizon"]: (
+                f"Cancels a load that would arrive more than {HORIZON_DAYS} days from today."
+            ),
+            GUARD_NAMES["already_ordered"]: "Cancels a second load of one type on one day.",
+            GUARD_NAMES["capacity"]: (
+                "Cancels a load if projected stock would be above "
+                f"{self._quantity(self.case.capacity_teu)} at the end of its arrival day or of a "
+                f"later day, up to {HORIZON_DAYS} days from today."
+            ),
+            GUARD_NAMES["safety_net"]: (
+                "Adds one load of the order type that would arrive first, if that saves demand "
+                "which ordering the fastest type on every later order day could not save. The "
+                "guards above apply to this load too."
+            ),
+        }
+        return list(effects.items())
+
+    @property
+    def features(self) -> list[tuple[str, str, str, str]]:
+        """Of those that a rule tests: name in the file, label, unit and meaning."""
+        tested = {c.feature for tree in self.trees for rule in tree.rules for c in rule.conditions}
+        return [
+            (name, feature_label(name), unit, FEATURE_MEANINGS[name])
+            for name, unit in FEATURES.items()
+            if name in tested
+        ]
+
+    @property
+    def sources(self) -> list[tuple[str, str]]:
+        training = self.policy.training
+        data = "Simulated levels" if training.simulated_history else "Daily levels"
+        return [
+            ("Policy checksum (SHA-256)", self.checksum),
+            ("Method", training.method + ("" if self.is_as_trained else ", then edited")),
+            ("Data", f"{data}, {training.first_day} to {training.last_day}"),
+            ("Data checksum (SHA-256)", training.levels_sha256),
+            ("Seed", str(training.seed)),
+            ("Software version", training.software_version),
+            ("Backtest", self._backtest()),
+            *(("Note from training", note) for note in training.notes),
+        ]
+
+    @property
+    def terms(self) -> dict[str, list[tuple[str, str]]]:
+        """By heading. The material's own are added where they are not those of training."""
+        terms = {"Terms in training": terms_of(self.policy.case)}
+        if self.case != self.policy.case:
+            terms["Terms of this material"] = terms_of(self.case)
+        return terms
+
+    def _backtest(self) -> str:
+        test = self.policy.training.validation
+        if test is None or not self.is_as_trained:
+            return "None stored for these rules."
+        share = test.total_eur / test.sq_total_eur - 1 if test.sq_total_eur else None
+        return (
+            f"{test.period.first} to {test.period.last}: {number(test.total_eur)} EUR with "
+            f"{number(test.shortage_teu)} TEU short, against {number(test.sq_total_eur)} EUR for "
+            f"the standard reorder rule sq ({percent(share, 1, signed=True)}). These days helped "
+            "to choose the policy, so the figure flatters it."
+            + ("" if self.policy.safety_net else " It ran without the safety net; mornings use it.")
+        )
+
+    def _quantity(self, teu: float) -> str:
+        in_tonnes = self.material is not None and self.material.unit == "t"
+        tonnes = f" ({words_in('en').quantity(teu, self.material)})" if in_tonnes else ""
+        return f"{exact(teu)} TEU{tonnes}"
+
+
+def rule_conditions(rule: Rule) -> list[str]:
+    return [condition_text(condition) for condition in rule.conditions] or ["Always"]
+
+
+def rule_sentence(rule: Rule) -> str:
+    """Such as "Order if the river level is more than 80 cm and ..."."""
+    action = "Order" if rule.order else "No order"
+    tests = [text[0].lower() + text[1:] for text in map(condition_text, rule.conditions)]
+    return f"{action} if {', and '.join(tests)}." if tests else f"{action}, on every day."
+
+
+def _uncounted(node: Node) -> Node:
+    if isinstance(node, Leaf):
+        return Leaf(order=node.order)
+    return replace(node, at_most=_uncounted(node.at_most), above=_uncounted(node.above))
