@@ -23,14 +23,14 @@ from advisor.commands.progress import progress_bars
 from policies.errors import InputError
 from training.backtest.names import NAMES
 
-_USUAL_POLICIES = "search,cddt,ml-dt,threshold,sq,rail,perfect"
+_USUAL_POLICIES = "search,cddt,threshold,sq,rail,perfect"
 
 
 def compare(
     context: typer.Context,
     history_file: HistoryFile = None,
     first: Annotated[
-        date | None, day_option("--from", "The first test day. Default: five calendar years.")
+        date | None, day_option("--from", "The first test day. Default: ten calendar years.")
     ] = None,
     last: Annotated[date | None, day_option("--to", "Default: the last level.")] = None,
     train_from: Annotated[

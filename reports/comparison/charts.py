@@ -79,10 +79,11 @@ def course_chart(comparison: Comparison, period: Period) -> str:
         river.plot(days, levels_cm, color=palette.BLUE, linewidth=1)
         river.set_ylabel("Level, cm")
         _draw_orders(orders, comparison, period)
-        stock.fill_between(days, outcome.stock_teu[shown], color=palette.MUTED, linewidth=0)
+        stock.fill_between(days, outcome.stock_teu[shown], color=palette.GREY, linewidth=0)
         stock.axhline(window.case.capacity_teu, color=palette.GREY, linewidth=1, linestyle="--")
         short = outcome.lost_teu[shown] > 0
-        stock.plot(days[short], np.zeros(short.sum()), "x", color=palette.RED, clip_on=False)
+        if short.any():
+            stock.plot(days[short], np.zeros(short.sum()), "x", color=palette.RED, clip_on=False)
         stock.set_ylim(bottom=0)
         stock.set_ylabel("Stock, TEU")
         stops = window.case.tariff.stops(levels_cm)
@@ -112,6 +113,8 @@ def sensitivity_chart(comparison: Comparison) -> str:
             axes.axhline(0, color=palette.INK, linewidth=0.8)
             axes.axvline(study.actual_eur, color=palette.GREY, linewidth=1, linestyle="--")
             for policy, savings in study.savings.items():
+                if policy == "rail" and len(study.savings) > 1:
+                    continue  # it swings so far that it would flatten the rest
                 label = policy if axes is panels[0] else None
                 axes.plot(study.rates_eur, savings, ".-", color=_COLOURS[policy], label=label)
             axes.set_xlabel(f"{'Stop-day' if study.rate == 'stop' else 'Rail'} rate, EUR/TEU")

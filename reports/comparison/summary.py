@@ -2,6 +2,7 @@
 
 from policies.terms.calendar import Period
 from reports.page.numbers import number
+from training.backtest.names import METHODS
 from training.comparison.compare import Comparison
 from training.comparison.standings import CONFIDENCE, Interval, Standing, Verdict
 
@@ -20,14 +21,18 @@ def finding(comparison: Comparison) -> tuple[str, str]:
             f"It cost {best.share:.3f} of sq. No trained policy took part.",
         )
     subject, rival = verdict.subject, verdict.rival
+    called = (
+        f"the trained trees ({subject.policy})" if subject.policy in METHODS else subject.policy
+    )
     if verdict.simpler_rule_wins:
-        headline = f"A simpler rule wins: {rival.policy} cost no more than {subject.policy}."
+        headline = f"A simpler rule wins: {rival.policy} cost no more than {called}."
     elif verdict.is_clear:
-        headline = f"{subject.policy} beat every simple rule."
+        headline = f"Every simple rule cost more than {called}."
     else:
-        headline = f"{subject.policy} cost less than every simple rule, but that could be chance."
-    against = "" if rival.policy == "sq" else f", and {rival.policy} {rival.share:.3f}"
-    sentences = [f"{subject.policy} cost {subject.share:.3f} of sq{against}.", _certainty(verdict)]
+        headline = f"Every simple rule cost more than {called}, but that could be chance."
+    against = "" if rival.policy == "sq" else f" and {rival.share:.3f} for {rival.policy}"
+    shares = f"As a share of sq, the cost was {subject.share:.3f} for {subject.policy}{against}."
+    sentences = [shares, _certainty(verdict)]
     if shortage_teu := subject.most_shortage_teu:
         sentences.append(f"With its worst seed, {subject.policy} ran {shortage_teu:,g} TEU short.")
     return headline, " ".join(sentences)
@@ -43,8 +48,8 @@ def year_label(period: Period) -> str:
 
 def stop_assumption(comparison: Comparison) -> str:
     return (
-        f"Barges stopped on {comparison.stop_days:,} of the {comparison.window.days:,} days. A load "
-        "due on such a day is assumed to arrive by emergency transport at "
+        f"Barges stopped on {comparison.stop_days:,} of the {comparison.window.days:,} days. "
+        "A load due on such a day is assumed to arrive by emergency transport at "
         f"{comparison.window.case.tariff.stop_eur_per_teu:,g} EUR/TEU, and the savings depend "
         "heavily on that."
     )
@@ -107,6 +112,6 @@ def _certainty(verdict: Verdict) -> str:
         return "These are too few years to say how sure that is."
     low, high = (number(100 * lead, 1, signed=True) for lead in verdict.lead_interval)
     return (
-        f"With the years resampled, its lead over {verdict.rival.policy} lies between {low} and "
-        f"{high} points of sq ({CONFIDENCE:.0%} interval)."
+        f"With the years resampled, the lead of {verdict.subject.policy} over "
+        f"{verdict.rival.policy} lies between {low} and {high} points ({CONFIDENCE:.0%} interval)."
     )

@@ -14,7 +14,7 @@ def number(value: float | None, decimals: int = 0, *, signed: bool = False) -> s
 
 
 def eur(value: float | None, decimals: int = 0) -> str:
-    return _with_unit(number(value, decimals), "\N{NO-BREAK SPACE}EUR")
+    return _with_unit(number(value, decimals), " EUR")
 
 
 def percent(share: float | None, decimals: int = 0, *, signed: bool = False) -> str:

@@ -8,11 +8,11 @@ SEEDED = (*METHODS, "ml-dt", "ml-nn", "ml-lr", "stochastic")  # chance has a par
 LEARNERS = (*SEEDED, "threshold")
 
 DESCRIPTIONS = {
-    "search": "Default training: small trees searched on simulated cost",
+    "search": "Small trees searched on simulated cost, as default training makes them",
     "cddt": "Cost-driven decision trees, as published",
     "ml-dt": "Decision trees tuned for F1",
     "ml-nn": "Neural networks tuned for F1",
-    "ml-lr": "Logistic regressions on the same labels",
+    "ml-lr": "Logistic regressions on the labels of cddt",
     "stochastic": "The multi-stage model, solved again every few days",
     "threshold": "No barge below one level, and one reorder point",
     "sq": "A regular barge at a fixed reorder point, whatever the river does",

@@ -19,7 +19,7 @@ from training.rivals.simple_rules import run_sq
 from training.simulation.window import Window, complete_levels
 from training.suitability import FEWEST_YEARS
 
-DEFAULT_TEST_YEARS = 5
+DEFAULT_TEST_YEARS = 10
 
 
 @dataclass(frozen=True, kw_only=True)
