@@ -7,8 +7,6 @@ from typing import Annotated
 import typer
 
 from advisor.commands.context import Json, emit, note, now, open_site, text_table, warn
-from advisor.service.backup import back_up
-from advisor.service.doctor import Finding, examine
 from advisor.service.status import Status, site_status
 from advisor.site.site import Site
 from policies.errors import InputError
@@ -45,6 +43,8 @@ def doctor(
     as_json: Json = False,
 ) -> None:
     """Check the settings, ledger, policy, feeds and mail login. Exit 1 on a fault."""
+    from advisor.service.doctor import Finding, examine
+
     try:
         site = open_site(context)
     except InputError as error:
@@ -107,6 +107,8 @@ def backup(
     as_json: Json = False,
 ) -> None:
     """Make a consistent copy of the site, even while it runs. The copy is a site in itself."""
+    from advisor.service.backup import back_up
+
     made = back_up(open_site(context), folder)
     for warning in made.warnings:
         warn(warning)

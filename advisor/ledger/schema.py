@@ -126,8 +126,7 @@ MIGRATIONS: tuple[str, ...] = (
         detail TEXT NOT NULL
     );
     CREATE INDEX runs_by_day ON runs (day);
-    """,
-    """
+
     -- Years that `history download` fetched after their end, so that it can resume.
     CREATE TABLE downloaded_years (
         gauge TEXT NOT NULL,

@@ -9,6 +9,7 @@ from datetime import date, datetime, time
 from typing import Literal
 
 from advisor.approval.in_force import PoliciesInForce
+from advisor.audit.verifying import verify
 from advisor.delivery.smtp import check_login
 from advisor.morning.failure import cause_of
 from advisor.morning.fetching import fetch_river
@@ -91,8 +92,13 @@ def _settings(site: Site, now: datetime) -> Iterator[Finding]:
 def _ledger(site: Site, now: datetime) -> Iterator[Finding]:
     with site.ledger() as ledger:
         damage = ledger.damage()
+        # The policy's file has a check of its own below.
+        verified = None if damage else verify(site, ledger)
+        broken_chain = verified.faults[0] if verified and verified.first_bad_record else None
     if damage:
         yield Finding("ledger", "fault", f"The file is damaged ({damage}). Restore a backup.")
+    elif broken_chain:
+        yield Finding("ledger", "fault", f"{broken_chain} Tell the auditor, and restore a backup.")
     elif not all(os.access(path, os.W_OK) for path in (site.data_dir, site.ledger_path)):
         message = f"{site.data_dir} is not writable. Give it to the user that runs the service."
         yield Finding("ledger", "fault", message)

@@ -86,7 +86,7 @@ class RiverServer:
         self._faults.clear()
 
     def serve_captures(self, today):
-        """The real captures, re-dated to the morning of `today`. Kaub reads 20 cm."""
+        """The real captures, re-dated to the morning of `today`. Kaub reads 16 cm."""
         self.today = today
         for route, name, captured in [
             ("measurements", "pegel_kaub_measurements_20261011.json", date(2026, 10, 12)),

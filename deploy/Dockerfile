@@ -1,0 +1,16 @@
+# From the project's root: docker build --file deploy/Dockerfile --tag kaub-advisor .
+FROM python:3.11-slim AS build
+COPY . /source
+RUN python -m venv /opt/kaub-advisor \
+    && /opt/kaub-advisor/bin/pip install --no-cache-dir --constraint /source/constraints.txt /source
+
+FROM python:3.11-slim
+COPY --from=build /opt/kaub-advisor /opt/kaub-advisor
+RUN useradd --create-home --uid 10001 advisor && install --directory --owner advisor /site
+ENV PATH=/opt/kaub-advisor/bin:$PATH MPLCONFIGDIR=/tmp/matplotlib
+USER advisor
+WORKDIR /site
+VOLUME /site
+HEALTHCHECK --interval=15m --timeout=1m --start-period=5m CMD ["advisor", "status"]
+ENTRYPOINT ["advisor"]
+CMD ["serve"]
