@@ -17,9 +17,7 @@ def retrain(
     material: MaterialNumber = None,
     day: Annotated[
         date | None,
-        day_option(
-            "--date", "Review as on that morning; later levels are not read. Default: today."
-        ),
+        day_option("--date", "Review as on that morning, reading no later level."),
     ] = None,
     first: Annotated[
         date | None, day_option("--from", "The first day to review. Default: three months before.")

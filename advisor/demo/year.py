@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
 
-from advisor.approval.approving import Signature, approve
+from advisor.approval.approving import Signature, renew
 from advisor.approval.exporting import export_rules
 from advisor.approval.in_force import PoliciesInForce
 from advisor.atomic import write_atomically
+from advisor.audit.trail import export_trail
 from advisor.delivery.dispatch import outbox_path
 from advisor.demo.example_site import LEVELS_2026, at_dawn, create_example_site
 from advisor.demo.planner import ExamplePlanner
@@ -55,9 +56,11 @@ def play_year(folder: Path, script: Script, progress: Progress = silent) -> tupl
             retrained = _review(site, script, progress)
     assert retrained is not None, "the script's review day lies outside its period"
 
+    evening = at_dawn(site, period.last) + timedelta(hours=12)
     rules, audit = site.folder / "rules.html", site.folder / "audit.xlsx"
     with site.ledger() as ledger:
         export_rules(PoliciesInForce(site, ledger).rulebook(item), rules)
+        export_trail(site, ledger, audit, evening, period.first, period.last)
         past = recall_quarter(site, ledger, item.number, period)
     year = DemoYear(
         folder=site.folder,
@@ -121,5 +124,5 @@ def _review(site: Site, script: Script, progress: Progress) -> Retrained:
         author="Example analyst", approver="Example manager", reason="Quarterly review: policy kept"
     )
     with site.ledger() as ledger:
-        approve(site, ledger, retrained.report.review.incumbent, signature, now)
+        renew(site, ledger, signature, now)
     return retrained

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
 
-from advisor.approval.in_force import PoliciesInForce, policy_path
+from advisor.approval.in_force import PoliciesInForce
 from advisor.approval.policy_files import write_policy
 from advisor.atomic import write_atomically
 from advisor.ledger.ledger import Ledger
@@ -98,7 +98,7 @@ def retrain(site: Site, request: RetrainRequest, progress: Progress = silent) ->
         banner=site.settings.site.banner,
         config_path=site.config_path,
         candidate_path=candidate_path,
-        incumbent_path=policy_path(site, checksum) if checksum == stamp.checksum else None,
+        incumbent_was_replaced=checksum != stamp.checksum,
         name_material=several,
         is_past=request.day < today,
         warnings=(*warnings, *_history_warnings(measured, candidate)),

@@ -50,7 +50,7 @@ class QuarterReport:
     banner: str = ""
     config_path: Path
     candidate_path: Path | None
-    incumbent_path: Path | None  # None: another policy has replaced it since
+    incumbent_was_replaced: bool = False  # since the quarter
     name_material: bool = False  # the site has several
     is_past: bool = False  # reviewed as on an earlier morning
     warnings: tuple[str, ...] = ()
@@ -85,24 +85,27 @@ class QuarterReport:
 
     @property
     def approve_command(self) -> str | None:
-        reason = f"Review of {period_text(self.review.period)}: candidate approved"
-        return self.candidate_path and self._approval(self.candidate_path, reason)
+        if self.candidate_path is None:
+            return None
+        return self._approval(str(self.candidate_path), "candidate approved")
 
     @property
     def keep_command(self) -> str | None:
         """Approving the policy in force again records the review, and ends the mail's reminder."""
-        reason = f"Review of {period_text(self.review.period)}: policy kept"
-        return self.incumbent_path and self._approval(self.incumbent_path, reason)
+        return None if self.incumbent_was_replaced else self._approval("active", "policy kept")
 
     @property
     def diff_command(self) -> str | None:
-        return self.candidate_path and self._policy_command("diff", self.candidate_path)
+        if self.candidate_path is None:
+            return None
+        return self._policy_command("diff", str(self.candidate_path))
 
-    def _approval(self, path: Path, reason: str) -> str:
-        command = self._policy_command("approve", path)
+    def _approval(self, policy: str, outcome: str) -> str:
+        reason = f"Review of {period_text(self.review.period)}: {outcome}"
+        command = self._policy_command("approve", policy)
         return f'{command} --reason "{reason}" --author "..." --approver "..."'
 
-    def _policy_command(self, verb: str, path: Path) -> str:
+    def _policy_command(self, verb: str, policy: str) -> str:
         material = ["--material", self.review.material.number] if self.name_material else []
         config = ["--config", str(self.config_path)]
-        return shlex.join(["advisor", *config, "policy", verb, str(path), *material])
+        return shlex.join(["advisor", *config, "policy", verb, policy, *material])

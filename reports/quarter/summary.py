@@ -72,7 +72,7 @@ def quarter_json(report: QuarterReport, page: Path) -> dict[str, object]:
         "from": review.period.first,
         "to": review.period.last,
         "report": page,
-        "incumbent": _policy(review.incumbent, report.incumbent_version, report.incumbent_path),
+        "incumbent": _policy(review.incumbent, report.incumbent_version),
         **{name: _part(report, part) for name, part in parts.items()},
         "too_little_data": {
             name: part.reason for name, part in parts.items() if isinstance(part, TooLittle)
@@ -94,7 +94,7 @@ def _part(report: QuarterReport, part: object) -> object:
         case TooLittle():
             return None
         case Policy():
-            return _policy(part, report.candidate_version, report.candidate_path)
+            return _policy(part, report.candidate_version) | {"file": report.candidate_path}
         case QuarterCosts():
             return _costs(part)
         case Drift():
@@ -105,10 +105,9 @@ def _part(report: QuarterReport, part: object) -> object:
             return part
 
 
-def _policy(policy: Policy, version: str | None, path: Path | None) -> dict[str, object]:
+def _policy(policy: Policy, version: str | None) -> dict[str, object]:
     return {
         "version": version,
-        "file": path,
         "trained_from": policy.training.first_day,
         "trained_to": policy.training.last_day,
         "simulated": policy.training.simulated_history,
