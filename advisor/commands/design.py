@@ -70,9 +70,6 @@ _Gap = Annotated[float, typer.Option("--gap", help="Stop at this proven gap; 0.0
 _Seconds = Annotated[
     float, typer.Option("--time-limit", min=0, help="Seconds, then the best plan so far.")
 ]
-_Compare = Annotated[
-    bool, typer.Option("--compare/--no-compare", help="Also solve the report's comparisons.")
-]
 _Plan = Annotated[Path | None, typer.Option("--plan", help="Also write the planned orders as CSV.")]
 
 
@@ -110,7 +107,7 @@ def network(
     method: _How = _Method.BENDERS,
     gap: _Gap = 0.01,
     seconds: _Seconds = 600,
-    compare: _Compare = True,
+    compare: Annotated[bool, typer.Option(help="Also solve the report's comparisons.")] = True,
     out: _Out = Path("design-network.html"),
     plan: _Plan = None,
     as_json: Json = False,
@@ -150,7 +147,6 @@ def portfolio(
     method: _How = _Method.BENDERS,
     gap: _Gap = 0.01,
     seconds: _Seconds = 1800,
-    compare: _Compare = True,
     out: _Out = Path("design-portfolio.html"),
     plan: _Plan = None,
     as_json: Json = False,
@@ -167,7 +163,7 @@ def portfolio(
     described = described if names == ["all"] else described.only(names)
     past = _past(context, history, first, last, material)
     scenarios = past.scenarios(count, seed)
-    study = study_portfolio(described, scenarios, _search(method, gap, seconds), compare=compare)
+    study = study_portfolio(described, scenarios, _search(method, gap, seconds))
     if plan:
         write_atomically(plan, report.portfolio_plan_csv(study))
     page = report.portfolio_page(study, simulated=past.simulated)
@@ -273,7 +269,8 @@ def _search(method: _Method, gap: float, seconds: float) -> "Search":
         if bounds.lower == bounds.upper:
             state = f"{bounds.upper:,.2f}"
         elif bounds.upper < math.inf:
-            state = f"best plan {bounds.upper:,.2f}, none below {bounds.lower:,.2f}, gap {bounds.gap:.2%}"
+            state = f"best plan {bounds.upper:,.2f}, none below {bounds.lower:,.2f}"
+            state += f", gap {bounds.gap:.2%}"
         note(f"{shown - started:5.0f} s  {stage}: {state}")
 
     return Search(method=method.value, gap=gap, progress=show).within(seconds)

@@ -51,9 +51,10 @@ def network_text(study: NetworkStudy) -> str:
         ("This design", result.optimised),
     ):
         costs = design.years.costs
+        worst = shared.scenario_text(scenarios, costs.worst_scenario)
         lines.append(
-            f"{label + ':':18} {money(costs.expected)} expected ({result.multiple(design):.2f} times), "
-            f"{money(costs.worst)} at worst ({shared.scenario_text(scenarios, costs.worst_scenario)})"
+            f"{label + ':':18} {money(costs.expected)} expected "
+            f"({result.multiple(design):.2f} times), {money(costs.worst)} at worst ({worst})"
         )
     return "\n".join([*lines, shared.proof_text(result.proof)])
 
@@ -136,9 +137,7 @@ def _strategies_chart(study: NetworkStudy) -> str:
     names, costs = [step.name for step in steps], [step.expected for step in steps]
     with chart(8.4, 0.9 + 0.36 * len(steps)) as figure:
         axes = figure.subplots()
-        bars = axes.barh(
-            names, costs, 0.62, color=[palette.GREY] * (len(steps) - 1) + [palette.BLUE]
-        )
+        axes.barh(names, costs, 0.62, color=[palette.GREY] * (len(steps) - 1) + [palette.BLUE])
         savings = [step.saving for step in steps]
         axes.barh(
             names,
@@ -149,7 +148,9 @@ def _strategies_chart(study: NetworkStudy) -> str:
             alpha=0.25,
             label="Saved by this step",
         )
-        axes.bar_label(bars, [money(cost) for cost in costs], padding=4)
+        ends = [max(step.expected + step.saving, step.expected) for step in steps]
+        for name, cost, end in zip(names, costs, ends, strict=True):
+            axes.annotate(money(cost), (end, name), (4, 0), textcoords="offset points", va="center")
         axes.axvline(calm, color=palette.INK, ls="--", lw=1, label="Undisturbed river")
         axes.invert_yaxis()
         axes.set(xlim=(0, 1.1 * max(costs)), xlabel="Expected cost of a year")
@@ -180,6 +181,6 @@ def _stock_chart(study: NetworkStudy) -> str:
                 names.append(name[0].upper() + name[1:60])
                 below += amounts
         shared.months_along(orders)
-        orders.set_ylabel("Planned orders a week")
+        orders.set(ylabel="Planned orders a week", ylim=(0, 1.05 * below.max()))
         lower.legend(bars, names, loc="outside upper left", ncols=2)
         return data_uri(figure)

@@ -54,8 +54,11 @@ def trend_text(study: RiverStudy) -> str:
     slope, low, high = (
         number(days, signed=True) for days in (trend.days_per_decade, trend.at_least, trend.at_most)
     )
-    verdict = "That is a clear trend." if trend.is_clear else "That could be chance."
-    return f"A year's disrupted days change by {slope} a decade (95% interval {low} to {high}). {verdict}"
+    verdict = "Chance alone would rarely do that." if trend.is_clear else "That could be chance."
+    return (
+        f"A year's disrupted days change by {slope} a decade (95% interval {low} to {high}). "
+        f"{verdict}"
+    )
 
 
 def river_text(study: RiverStudy) -> str:
@@ -145,7 +148,7 @@ def _episodes_chart(study: RiverStudy) -> str:
     rows = last - first + 1
     kinds = (
         ("No level", ~river.known, palette.RULE),
-        ("Surcharge", river.disrupted & ~river.stopped, palette.GOLD),
+        ("Surcharge", river.disrupted & ~river.stopped, palette.SKY),
         ("Barges stop", river.stopped, palette.RED),
     )
     with chart(8.4, min(1.1 + 0.15 * rows, 9)) as figure:
@@ -176,7 +179,7 @@ def _months_chart(study: RiverStudy) -> str:
     with chart(8.4, 2.6) as figure:
         axes = figure.subplots()
         axes.bar(
-            names, [m.day_disrupted for m in study.months], color=palette.GOLD, label="Surcharge"
+            names, [m.day_disrupted for m in study.months], color=palette.SKY, label="Surcharge"
         )
         axes.bar(
             names, [m.day_stopped for m in study.months], color=palette.RED, label="Barges stop"
@@ -192,7 +195,7 @@ def _years_chart(study: RiverStudy) -> str:
     with chart(8.4, 2.8) as figure:
         axes = figure.subplots()
         axes.bar(
-            years, [y.disrupted_days for y in study.years], color=palette.GOLD, label="Surcharge"
+            years, [y.disrupted_days for y in study.years], color=palette.SKY, label="Surcharge"
         )
         axes.bar(years, [y.stop_days for y in study.years], color=palette.RED, label="Barges stop")
         axes.hlines(

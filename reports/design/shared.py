@@ -18,13 +18,15 @@ from resilience.solving.solve import Proof
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _MONTH_STARTS = np.searchsorted(MONTH_OF_DAY, range(12))
-_PLAN_DECIMALS = 3
 
 
 def money_like(cost: float) -> Callable[..., str]:
     """A format that gives `cost` four digits. The file chooses the unit of money."""
-    decimals = min(max(3 - math.floor(math.log10(cost or 1)), 0), 6)
-    return lambda value, signed=False: number(value, decimals, signed=signed)
+    return lambda value, signed=False: number(value, _decimals(cost), signed=signed)
+
+
+def _decimals(size: float) -> int:
+    return min(max(3 - math.floor(math.log10(size or 1)), 0), 6)
 
 
 def quantity(value: float) -> str:
@@ -115,9 +117,10 @@ def years_chart(scenarios: Scenarios, series: Sequence[tuple[str, YearCosts]], c
 
 def plan_csv(headings: Sequence[str], labels: Sequence[Sequence[str]], planned: Floats) -> bytes:
     """A row for each order. `labels` say, under `headings`, what each row of `planned` is."""
+    decimals = _decimals(planned.sum() / planned.size * 10)
 
     def rows() -> Iterator[list[str | int | float]]:
-        for day, amounts in enumerate(planned.T.round(_PLAN_DECIMALS).tolist()):
+        for day, amounts in enumerate(planned.T.round(decimals).tolist()):
             when = date(2001, 1, 1) + timedelta(day)  # any year of 365 days
             for label, amount in zip(labels, amounts, strict=True):
                 if amount > 0:

@@ -50,9 +50,12 @@ def study_network(
     comparer = _Comparer(network, scenarios, search)
     steps = comparer.steps(result)
 
+    again = []
+    if result.proof.gap > search.gap / 50:  # else the search's slack would pass for a saving below
+        again = comparer.plan(
+            "The design", network, result.optimised, result.optimised.plan.increments
+        )
     # A simpler plan can win within the gap. It is a plan for this network too, so take it.
-    plan = result.optimised.plan
-    again = comparer.plan("The chosen design", network, result.optimised, plan.increments)
     candidates = [result.optimised, *(design for _, design in [*again, *steps])]
     best = min(candidates, key=lambda design: design.cost)
     result = replace(result, optimised=best, proof=prove(best.cost, result.proof.lower, search))

@@ -14,6 +14,8 @@ from resilience.solving.outcome import Search
 from resilience.solving.program import Solution
 from resilience.solving.solve import Proof, solve, solve_one_year
 
+_START_GAP = 0.05
+
 
 @dataclass(frozen=True, kw_only=True)
 class Supply:
@@ -81,17 +83,11 @@ class PortfolioResult:
 def design_portfolio(
     portfolio: Portfolio, scenarios: Scenarios, search: Search, alone: Sequence[PortfolioPlan] = ()
 ) -> PortfolioResult:
-    """`alone`, a plan for each product, is a warm start beside that of section 3.4.5.2."""
+    """`alone`, a plan for each product, is the warm start if they fit together."""
     calm, calm_bound = solve_one_year(PortfolioModel(portfolio, scenarios.undisturbed()).program)
-    mean_model = PortfolioModel(portfolio, scenarios.cautious_mean())
-    mean_plan = mean_model.plan(solve_one_year(mean_model.program)[0])
-
     model = PortfolioModel(portfolio, scenarios)
-    start = _side_by_side(model, [mean_plan])
-    assert start is not None, "the mean year's shipments are possible in every year"
     combined = _side_by_side(model, alone) if alone else None
-    if combined is not None and combined.cost < start.cost:
-        start = combined
+    start = combined or _mean_year_start(model)
     best, proof = solve(model.program, model.floor(), start, calm_bound, search)
     return PortfolioResult(
         disruption_free=calm.cost,
@@ -99,6 +95,14 @@ def design_portfolio(
         proof=proof,
         side_by_side=None if combined is None else _checked(model, combined),
     )
+
+
+def _mean_year_start(model: PortfolioModel) -> Solution:
+    """The warm start of section 3.4.5.2, made cautious enough to be feasible in every year."""
+    mean = PortfolioModel(model.portfolio, model.scenarios.cautious_mean())
+    start = _side_by_side(model, [mean.plan(solve_one_year(mean.program, gap=_START_GAP)[0])])
+    assert start is not None, "the mean year's shipments are possible in every year"
+    return start
 
 
 def _side_by_side(model: PortfolioModel, plans: Sequence[PortfolioPlan]) -> Solution | None:

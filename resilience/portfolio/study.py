@@ -15,7 +15,7 @@ MOST_SCENARIOS = 200
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PortfolioStudy:
-    """`alone` has a result for each product, or is empty if there was nothing to compare."""
+    """`alone` has a result for each product, or is empty if there is only one."""
 
     portfolio: Portfolio
     scenarios: Scenarios
@@ -40,9 +40,7 @@ class PortfolioStudy:
         return self.saving / resilience_cost if resilience_cost > 1e-6 * self.alone_cost else None
 
 
-def study_portfolio(
-    portfolio: Portfolio, scenarios: Scenarios, search: Search, *, compare: bool = True
-) -> PortfolioStudy:
+def study_portfolio(portfolio: Portfolio, scenarios: Scenarios, search: Search) -> PortfolioStudy:
     """The single plans come first, as they are a good start, but get at most half of the time."""
     products = portfolio.products
     most = min(MOST_PRODUCTS_TIMES_SCENARIOS // len(products), MOST_SCENARIOS)
@@ -53,7 +51,7 @@ def study_portfolio(
         )
     alone: list[PortfolioResult] = []
     first_half = search.within(search.seconds_left / 2)
-    for index, product in enumerate(products if compare and len(products) > 1 else ()):
+    for index, product in enumerate(products if len(products) > 1 else ()):
         share = first_half.within(first_half.seconds_left / (len(products) - index))
         single = replace(portfolio, products=(product,), default_products=())
         alone.append(design_portfolio(single, scenarios, share.named(f"{product.name} alone")))

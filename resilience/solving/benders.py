@@ -2,10 +2,10 @@
 
 Three things depart from Algorithm 1, each to save subproblems, which are all of the cost:
 
-- The first subproblem has every supplier. It bounds every choice at once.
+- With one product, the first subproblem has every supplier. It bounds every choice at once.
 - A set of suppliers is first tried with storage in any amount. That bounds every number of
   increments at once, and rounding up gives a plan.
-- With several products, `product_cut` prices the loss of each supplier.
+- With several, the first has the warm start's suppliers, and `product_cut` bounds all others.
 """
 
 from dataclasses import replace
@@ -69,6 +69,7 @@ class Benders:
         """`start` and `lower` are the warm start: a feasible solution and a proven bound."""
         self._program, self._search = program, search
         self._master = Master(floor)
+        self._has_several_products = len({gate.product for gate in program.gates}) > 1
         self._best, self._lower = start, lower
         self._relaxed: dict[bytes, Solution | None] = {}  # by suppliers: with storage in any amount
         self._tried: set[tuple[bytes, tuple[float, ...]]] = set()
@@ -98,7 +99,7 @@ class Benders:
     def _advance(self, qualified: Mask, increments: Floats) -> bool:
         """Add a cut. False if the master only repeats itself, as rounding can make it do."""
         if not self._relaxed:
-            self._try(np.ones_like(qualified), None)
+            self._try(self._best.qualified | (not self._has_several_products), None)
         elif self._unpriced and (self._unpriced[0] != qualified).any():
             self._master.add(product_cut(self._program, *self._unpriced, self._search))
             self._unpriced = None
@@ -130,7 +131,7 @@ class Benders:
         found = None if point.values is None else program.solution(qualified, point.values)
         if increments is None:
             self._relaxed[qualified.tobytes()] = found
-            if len({gate.product for gate in program.gates}) > 1:
+            if self._has_several_products:
                 self._unpriced = (qualified, point.prices)
         if found is not None and found.cost < self._best.cost:
             self._adopt(found)

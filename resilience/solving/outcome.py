@@ -1,9 +1,9 @@
 """When a solve may stop, and what it has proven by then."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from time import monotonic
 from typing import Literal
 
 from policies.errors import InputError
@@ -50,10 +50,10 @@ class Search:
 
     @property
     def seconds_left(self) -> float:
-        return max(self.deadline - time.monotonic(), 0.0)
+        return max(self.deadline - monotonic(), 0.0)
 
     def within(self, seconds: float) -> "Search":
-        return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
+        return replace(self, deadline=min(self.deadline, monotonic() + seconds))
 
     def named(self, stage: str) -> "Search":
         return replace(self, stage=stage)

@@ -35,8 +35,8 @@ def prove(cost: float, lower: float, search: Search) -> Proof:
     return Proof(lower=bounds.lower, upper=cost, stop_reason=search.stop_reason(bounds))
 
 
-def solve_one_year(program: Program) -> tuple[Solution, float]:
+def solve_one_year(program: Program, gap: float = SMALLEST_GAP) -> tuple[Solution, float]:
     """The optimum and its bound for a single scenario, which is quick enough to need no limit."""
-    solution, lower = Milp(program).solve(Search(gap=SMALLEST_GAP))
+    solution, lower = Milp(program).solve(Search(gap=gap))
     assert solution is not None, "a network that passed its checks can always go short"
     return solution, lower
