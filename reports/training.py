@@ -1,5 +1,6 @@
 """What `advisor train` prints."""
 
+import shlex
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -12,7 +13,11 @@ from training.train import cautions_of, remarks_of
 
 _MOST_RULES_SHOWN = 15
 _MOST_MATERIALS_SHOWN = 5
-_NOT_IN_FORCE = "Nothing is in force until it is approved: `advisor policy approve {}`."
+_NOT_IN_FORCE = (
+    "It is not in force yet. Compare it with the policy that is, and then approve it:\n"
+    "  advisor policy diff {0}\n"
+    '  advisor policy approve {0} --author NAME --approver NAME --reason "..."'
+)
 
 
 def candidate_json(policy: Policy, path: Path) -> dict[str, object]:
@@ -45,7 +50,7 @@ def candidate_text(policy: Policy, path: Path) -> str:
         "",
         *_ordering_rules(policy),
         "",
-        _NOT_IN_FORCE.format(path),
+        _NOT_IN_FORCE.format(shlex.quote(str(path))),
     ]
     return "\n".join(lines)
 

@@ -98,7 +98,7 @@ def train_policy(
     survey = Simulator(window, table).survey(trees, safety_net=safety_net)
     checked = _backtest(window, table, trees, validation, safety_net=safety_net)
     if archived := sum(window.first_day <= issue.issued < window.last_day for issue in issues):
-        notes += (f"{archived:,} archived forecast issues were used.",)
+        notes += (f"Archived forecast issues used: {archived:,}.",)
     notes += tuple(CAUTION + text for text in (*cautions(case, levels), *_doubts(checked)))
     policy = Policy(
         trees={name: _counted(tree, iter(survey.leaf_hits[name])) for name, tree in trees.items()},

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from policies.river.levels import HIGHEST_LEVEL_CM, LOWEST_LEVEL_CM
 from policies.terms.tariff import Tariff
 from policies.values import Stored, require_positive
 
@@ -54,7 +55,8 @@ class Fan:
             [np.interp(probability, SHAPE_PROBABILITIES, shape) for shape in self.shapes]
         )
         spread = np.where(steps < 0, self.below, self.above)
-        return self.scale.level_cm(self.median + steps * spread)
+        levels_cm = self.scale.level_cm(self.median + steps * spread)
+        return np.clip(levels_cm, LOWEST_LEVEL_CM, HIGHEST_LEVEL_CM)
 
     def expected_eur(self, tariff: Tariff) -> Floats:
         return self._band_chances(tariff) @ tariff.eur_per_teu(_band_floors_cm(tariff))

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from policies.river.fan import Floats
-from policies.river.levels import HIGHEST_LEVEL_CM, LOWEST_LEVEL_CM, LevelHistory
+from policies.river.levels import LevelHistory
 from policies.river.model import MEMORY_DAYS, RiverModel
 from policies.river.recent import RecentLevels
 
@@ -24,8 +24,7 @@ def simulate_paths(
     seasonal = model.seasonal_score(recent.days[0] + 1 + np.arange(days))
     for day in range(days):
         fan = model.fan(departures[:, day : day + MEMORY_DAYS], today + day, [1])
-        drawn_cm = fan.quantile_cm(rng.random(paths))[:, 0]
-        levels_cm[:, day] = np.clip(drawn_cm, LOWEST_LEVEL_CM, HIGHEST_LEVEL_CM)
+        levels_cm[:, day] = fan.quantile_cm(rng.random(paths))[:, 0]
         departures[:, MEMORY_DAYS + day] = model.scale.score(levels_cm[:, day]) - seasonal[day]
     return levels_cm
 

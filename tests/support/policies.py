@@ -40,6 +40,14 @@ def reorder_at(days, feature="position_days"):
     return Split(feature, days, at_most=ALWAYS, above=NEVER)
 
 
+def random_tree(rng, leaves, test):
+    """`test` draws a feature and a threshold."""
+    if leaves == 1:
+        return Leaf(order=rng.random() < 0.5)
+    low = rng.randrange(1, leaves)
+    return Split(*test(), random_tree(rng, low, test), random_tree(rng, leaves - low, test))
+
+
 def policy_with(trees, case=REFERENCE_CASE, *, safety_net=True, river=None):
     """Order types that `trees` leaves out are never ordered."""
     return Policy(

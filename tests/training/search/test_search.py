@@ -1,0 +1,86 @@
+from datetime import date
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from policies.rules.features import RIVER_FEATURES
+from policies.rules.trees import Split
+from tests.support.cases import REFERENCE_CASE
+from tests.support.policies import ALWAYS, NEVER, small_river_model, synthetic_history
+from training.search.annealing import anneal
+from training.search.pruning import draft_from, pruned
+from training.search.reasons import Limit
+from training.search.scoring import Scorer
+from training.search.sense import Sense
+from training.search.years import at_expected_rates
+from training.simulation.simulator import Simulator
+from training.simulation.window import Window
+
+SENSE = Sense(REFERENCE_CASE)
+LARGE, REGULAR, RAIL = REFERENCE_CASE.order_types
+IN_TIME = (SENSE.just_in_time(REGULAR),)
+
+
+def draft_of(large=(), regular=()):
+    return SENSE.reasons(LARGE, large), SENSE.reasons(REGULAR, regular), ()
+
+
+@pytest.fixture(scope="module")
+def scorer():
+    def years(seed):
+        history = synthetic_history(3, seed)
+        window = Window.of(REFERENCE_CASE, history, history.first_day, history.last_day)
+        return at_expected_rates(small_river_model(), history, window)
+
+    return Scorer(SENSE, years(0), [years(seed) for seed in range(1, 5)])
+
+
+def test_a_barge_is_charged_what_was_expected_on_the_day_of_its_order():
+    history = synthetic_history(1)
+    window = Window.of(REFERENCE_CASE, history, history.first_day, history.last_day)
+    simulator = at_expected_rates(small_river_model(), history, window)
+
+    seen = simulator.survey(SENSE.trees(draft_of()), safety_net=True).features["regular"]
+
+    assert (simulator.window.barge_eur[21:] == seen["expected_barge_eur"]).all()
+
+
+def test_pruning_keeps_the_leaves_that_fired_and_the_tests_that_make_sense():
+    only_in_week_30 = Split("week", 30, Split("position_days", 24.6, ALWAYS, NEVER), NEVER)
+    in_droughts = Split("level_cm", 81.3, only_in_week_30, Split("month", 3, ALWAYS, NEVER))
+    trees = {"large": NEVER, "regular": in_droughts, "rail": NEVER}
+
+    draft = draft_from(SENSE, trees, {"large": [9], "regular": [9, 9, 9, 0, 9], "rail": [9]})
+
+    reason = Limit("expected_barge_eur", 240, True), Limit("spare_days", 4, True)
+    assert draft == ((), (reason,), ())
+
+
+def test_pruning_cuts_a_limit_that_only_does_harm(scorer):
+    picky = draft_of(regular=[(*IN_TIME, Limit("level_cm", 400, False))])
+
+    assert pruned(picky, scorer) == draft_of(regular=[IN_TIME])
+
+
+def test_the_search_finds_its_way_from_rail_alone_to_barges(scorer):
+    found = anneal(draft_of(), scorer, 200, "seed", lambda: None)
+
+    assert scorer.score(found) < scorer.score(draft_of(regular=[IN_TIME])) + 0.02
+    assert scorer.score(found) < scorer.score(draft_of()) - 0.1
+    assert SENSE.fits(found)
+
+
+@given(st.lists(st.tuples(st.booleans(), st.integers(1, 40)), min_size=4, max_size=20))
+def test_buying_ahead_never_crowds_out_the_rail_order_that_closes_a_gap(spells):
+    """Rates that leap between a stop and a bargain are the worst case."""
+    rates = np.concatenate([np.full(days, 1150.0 if dear else 115.0) for dear, days in spells])
+    rates = np.pad(rates, (0, 60), mode="edge")
+    history = synthetic_history(3)
+    window = Window.of(REFERENCE_CASE, history, date(2000, 1, 1), history.day(len(rates) - 1))
+    table = np.tile(rates[:, None], len(RIVER_FEATURES))
+
+    greedy = SENSE.trees(draft_of(large=[()], regular=[()]))
+
+    assert Simulator(window, table).costs(greedy, safety_net=True).shortage_teu == 0
