@@ -169,7 +169,7 @@ def main() -> int:
         _add_ten_years(old, levels)
         with servers.RiverServer(levels, DAY) as river, servers.MailServer() as mail:
             environment = river.environment() | mail.environment()
-            _morning(fresh, environment)  # fills the caches of bytecode and fonts
+            _morning(fresh, environment)  # fills the caches
             rounds = [
                 (_measure(["-c", LIBRARIES], {}), *(_morning(s, environment) for s in (fresh, old)))
                 for _ in range(options.repeats)

@@ -26,12 +26,19 @@ def run(
     level: Annotated[
         float | None, typer.Option(metavar="CM", help="Today's level, if the gauge has none.")
     ] = None,
+    retry_refused: Annotated[
+        bool, typer.Option("--retry-refused", help="Try again where the mail server refused.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Run the morning: fetch the river, decide, record and mail. A rerun sends nothing twice."""
     site = open_site(context)
     request = MorningRequest(
-        day=day or site.today(), now=now(), offline=offline, typed_level_cm=level
+        day=day or site.today(),
+        now=now(),
+        offline=offline,
+        typed_level_cm=level,
+        retry_refused=retry_refused,
     )
     if dry_run:
         gathered = rehearse_morning(site, request)

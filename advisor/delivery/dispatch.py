@@ -60,6 +60,14 @@ def planners_mail(site: Site, ledger: Ledger, day: date) -> list[Delivery]:
     return [newest[planner] for planner in sorted(planners & newest.keys())]
 
 
+def requeue_refused(site: Site, ledger: Ledger, day: date, now: datetime) -> None:
+    """Only on request, after someone has mended the mailbox or the relay."""
+    with ledger.transaction():
+        for delivery in planners_mail(site, ledger, day):
+            if delivery.state == "refused":
+                ledger.deliveries.mark(delivery, "pending", now)
+
+
 def expire_before(ledger: Ledger, day: date, now: datetime) -> None:
     """Give up on earlier days' mail: "order today", read a day late, would mislead."""
     with ledger.transaction():

@@ -146,7 +146,8 @@ def _not_taken(what: str, code: int, text: bytes | str) -> Outcome:
         return Outcome("deferred", f"the server wants a login ({reply}). Check mail.login.")
     if code >= 500:
         remedy = "Check its spelling." if what == "address" else "Show this to the mail admin."
-        return Outcome("refused", f"the server refused the {what} ({reply}). {remedy}")
+        then = "Once it is mended: `advisor run --retry-refused`."
+        return Outcome("refused", f"the server refused the {what} ({reply}). {remedy} {then}")
     return Outcome("deferred", f"the server cannot take the {what} now ({reply}).")
 
 

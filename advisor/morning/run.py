@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date, datetime, time
 
-from advisor.delivery.dispatch import dispatch, expire_before, planners_mail
+from advisor.delivery.dispatch import dispatch, expire_before, planners_mail, requeue_refused
 from advisor.ledger.deliveries import Delivery
 from advisor.ledger.ledger import Ledger
 from advisor.ledger.runs import Run, RunOutcome
@@ -28,6 +28,7 @@ class MorningRequest:
     now: datetime
     offline: bool = False
     typed_level_cm: float | None = None
+    retry_refused: bool = False
 
     def __post_init__(self) -> None:
         if self.typed_level_cm is not None:
@@ -76,6 +77,8 @@ def _run(site: Site, ledger: Ledger, request: MorningRequest) -> MorningResult:
         post_advice(site, ledger, gathered.inputs, briefing, now)
         outcome: RunOutcome = "no_advice" if unadvised else "advised"
         ledger.runs.add(Run(day=day, at=now, outcome=outcome, detail=" ".join(unadvised)))
+    if request.retry_refused:
+        requeue_refused(site, ledger, day, now)
     dispatch(site, ledger, day, now)
     return MorningResult(briefing, tuple(planners_mail(site, ledger, day)))
 

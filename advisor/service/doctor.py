@@ -163,7 +163,9 @@ def _feeds(site: Site, now: datetime) -> Iterator[Finding]:
         if gauge.silent_since or gauge.comment:
             doubt = gauge.comment or "It has served nothing newer."
             remedy = "If this lasts, type the level in: `advisor run --level CM`."
-            yield Finding("gauge", "warning", f"{message} {doubt} {remedy}")
+            age_days = (site.day_of(now) - site.day_of(newest.at)).days
+            is_dead = age_days > site.settings.morning.max_level_age_days
+            yield Finding("gauge", "fault" if is_dead else "warning", f"{message} {doubt} {remedy}")
         else:
             yield Finding("gauge", "ok", message)
     for issue in fetched.issues:

@@ -5,6 +5,7 @@ import base64
 import email
 import email.policy
 import json
+import re
 import ssl
 import threading
 from dataclasses import dataclass
@@ -34,7 +35,7 @@ class Received:
 
     @property
     def message_id(self):
-        return str(self.message["Message-ID"]).strip()
+        return re.search(rb"^Message-ID:\s*(<.*>)", self.raw, re.M | re.I)[1].decode()
 
     @property
     def text(self):

@@ -126,6 +126,11 @@ def test_a_refused_recipient_is_named_and_the_others_get_no_second_mail(live):
     assert live.only_mail.recipients == [PLANNER]
     assert live.river.requests["heartbeat"] == 0
 
+    live.mail.refuse.clear()
+    live.run(exit_code=1)
+    live.run("--retry-refused")
+    assert [mail.recipients for mail in live.mail.received] == [[PLANNER], [OTHER]]
+
 
 @pytest.mark.usefixtures("two_planners")
 def test_a_deferred_recipient_alone_gets_the_retry(live):

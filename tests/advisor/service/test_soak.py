@@ -46,6 +46,8 @@ def test_every_due_date_gets_exactly_one_message_id_per_recipient(live):
         ADVISOR_SCHEDULE__WEEKDAYS='["sun", "mon", "tue", "wed", "thu", "fri"]',
     )
     site, service = live.plant.site, live.start_service()
+    # The settings never change here, and reading them anew would be a third of the test's time.
+    live.monkeypatch.setattr("advisor.site.site.Site.load", lambda path: site)
     message_ids, kinds = defaultdict(set), Counter()
     dead_gauge = {
         FIRST + timedelta(start + n) for start in rng.sample(range(360), 3) for n in range(4)

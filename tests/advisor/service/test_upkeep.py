@@ -53,6 +53,13 @@ def test_the_doctor_gives_a_remedy_for_each_of_several_faults(live):
     assert all(remedy in faults[check] for check, remedy in remedies.items())
 
 
+@pytest.mark.parametrize(("days", "verdict", "exit_code"), [(1, "warning", 0), (3, "fault", 1)])
+def test_a_silent_gauge_is_a_fault_once_it_stops_the_advice(live, days, verdict, exit_code):
+    live.monkeypatch.setattr("advisor.commands.service.now", lambda: at(6) + timedelta(days))
+
+    assert "--level" in findings(live, verdict, exit_code=exit_code)["gauge"]
+
+
 def test_the_doctor_warns_of_what_will_make_advice_worse(live):
     live.configure(ADVISOR_SCHEDULE__TIME="04:30", ADVISOR_SCHEDULE__WEEKDAYS='["mon"]')
     live.plant.edit("capacity = 175", "capacity = 300")
@@ -85,7 +92,7 @@ def test_the_doctor_finds_a_newer_or_altered_ledger(live, statements, named):
     with closing(sqlite3.connect(live.plant.site.ledger_path)) as connection:
         connection.executescript(statements)
 
-    assert named in findings(live, "fault", exit_code=1)["ledger"]
+    assert named in findings(live, "fault", "--offline", exit_code=1)["ledger"]
 
 
 def problems(live, now):
