@@ -13,7 +13,7 @@ def compiled(function: Function) -> Function:
 
     That lets numba leave out reference counting, which would cost more than the loops do.
     The cache is renewed only when the function's own file changes, so a compiled function
-    calls none in another file.
+    calls none in another file. After changing a constant that it imports, touch its file.
     """
     options: dict[str, Any] = {
         "nogil": True,

@@ -38,6 +38,8 @@ def common_step_teu(window: Window) -> float | None:
         if not math.isclose(ratio * unit, quantity, rel_tol=1e-13, abs_tol=1e-12):
             return None
         parts = math.lcm(parts, ratio.denominator)
+        if parts > MOST_CELLS:
+            return None
     step = unit / parts
     levels = (stock_limits_teu(window).max() + max(window.schedule.demand_teu)) / step
     return step if levels * window.days * len(case.order_types) <= MOST_CELLS else None
