@@ -18,6 +18,7 @@ from advisor.commands.context import (
     open_site,
     site_or_reference,
 )
+from policies.errors import InputError
 from reports.rules.table import rules_json
 from reports.rules.text import finding_text, rules_text
 

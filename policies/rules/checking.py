@@ -19,10 +19,11 @@ from policies.rules.trees import Condition, Leaf, Node, leaf_count, walk
 from policies.terms.calendar import DAY
 from policies.terms.case import Case, OrderType
 
-_ALL_BUT_CERTAIN = 0.9
+_CLEARLY_LESS = 0.9
 # Steady rivers to try: so far below the tariff's lowest band, and above the start of each band.
-_DROUGHT_DEPTHS_CM = (10, 30, 50, 70, 100)
+_DROUGHT_DEPTHS_CM = (10, 60, 100)
 _INSIDE_BAND_CM = 60
+_YEAR = 2025  # any would do
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,8 +83,8 @@ class _Check:
         case = self.case
         if kind.on_river and self._has_way_round_a_stop and self._sails_into_a_stop(rule):
             yield (
-                f"A barge is ordered even when the chance of a stop is {_ALL_BUT_CERTAIN:.0%} or "
-                f"more. It would then cost {case.tariff.stop_eur_per_teu:,g} EUR per TEU."
+                "A barge is ordered even when a stop on its day is more likely than not. It would "
+                f"then cost {case.tariff.stop_eur_per_teu:,g} EUR per TEU."
             )
         full_days = case.capacity_teu / case.demand.teu_per_day + kind.lead_days
         full = Condition("position_days", above=math.ceil(full_days))
@@ -104,10 +105,11 @@ class _Check:
         return any((k.eur_per_teu or stop_eur) < stop_eur for k in self.case.order_types)
 
     def _sails_into_a_stop(self, rule: Rule) -> bool:
-        stops = (m for m in self._mornings if m.stop_chance >= _ALL_BUT_CERTAIN)
-        dear_eur = _ALL_BUT_CERTAIN * self.case.tariff.stop_eur_per_teu
-        return any(_admits(rule, morning.features) for morning in stops) or any(
-            test.feature == "expected_barge_eur" and (test.above or 0) >= dear_eur
+        tariff = self.case.tariff
+        dearest_eur = max(band.eur_per_teu or 0 for band in tariff.bands)
+        half_stopped_eur = (dearest_eur + tariff.stop_eur_per_teu) / 2
+        return any(_admits(rule, m.features) for m in self._mornings if m.stop_chance > 0.5) or any(
+            test.feature == "expected_barge_eur" and (test.above or 0) >= half_stopped_eur
             for test in rule.conditions
         )
 
@@ -119,7 +121,7 @@ class _Check:
             _admits(rule, morning.features)
             for morning in self._mornings
             if max(morning.features["expected_barge_eur"], morning.features["later_barge_eur"])
-            < _ALL_BUT_CERTAIN * kind.eur_per_teu
+            < _CLEARLY_LESS * kind.eur_per_teu
         )
 
     def _empty_store(self) -> Iterator[Finding]:
@@ -157,13 +159,14 @@ class _Check:
 
     @cached_property
     def _mornings(self) -> list[_Morning]:
-        """Each month, on rivers from a record drought to a flood."""
+        """Rivers from a record drought to a flood: each season, or each month if a rule asks."""
         case, bands = self.case, self.case.tariff.bands
         levels = [max(bands[0].from_cm - depth, LOWEST_LEVEL_CM) for depth in _DROUGHT_DEPTHS_CM]
         levels += [band.from_cm + _INSIDE_BAND_CM for band in bands]
         mornings = []
-        for month in range(1, 13):
-            day = date(self.policy.training.last_day.year, month, 15)
+        tested = {test.feature for rule in self.policy.rules() for test in rule.conditions}
+        for month in range(1, 13) if tested & {"week", "month"} else (3, 6, 9, 12):
+            day = date(_YEAR, month, 15)
             priced = case.tariff.pricing_day(case.arrival_day(case.barge, day))
             for level_cm in levels:
                 steady = np.full(LOOKBACK_DAYS + 1, float(level_cm))

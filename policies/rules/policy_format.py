@@ -15,6 +15,7 @@ from policies.values import faults_by_key
 FORMAT_VERSION = 1
 MAX_POLICY_BYTES = 8_000_000
 MAX_NESTING = 100
+_MOST_DIGITS = 40
 
 _TREE_SHAPE = (
     'a node is either {"order": true or false}, or has "feature", "threshold", "at_most" and '
@@ -85,11 +86,16 @@ def _parse(content: str | bytes, source: str) -> dict[str, Any]:
             found[key] = value
         return found
 
+    def whole_number(digits: str) -> int:
+        if len(digits) > _MOST_DIGITS:
+            raise InputError(f"{source}: {digits[:12]}... is a number with too many digits.")
+        return int(digits)
+
     too_deep = InputError(f"{source}: nested more than {MAX_NESTING} deep. Use smaller trees.")
     if len(content) > MAX_POLICY_BYTES:
         raise InputError(f"{source}: larger than {MAX_POLICY_BYTES:,} bytes. Use smaller trees.")
     try:
-        document = json.loads(content, object_pairs_hook=without_repeats)
+        document = json.loads(content, object_pairs_hook=without_repeats, parse_int=whole_number)
     except json.JSONDecodeError as error:
         raise InputError(
             f"{source}, line {error.lineno}, column {error.colno}: not valid JSON ({error.msg}). "

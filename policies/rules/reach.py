@@ -47,7 +47,8 @@ class Reach:
     @cached_property
     def longest_bridge_days(self) -> int:
         """The most that `days_to_bridge` gets, before a weekend, a holiday or a closure."""
-        days = set(days_from(*_SAMPLE_YEARS))
+        first, last = _SAMPLE_YEARS
+        days = set(days_from(first, last if self.case.calendar.holidays else first + timedelta(7)))
         for closure in self.case.calendar.closures:
             days |= set(days_from(closure.first - timedelta(HORIZON_DAYS), closure.first))
         return max(days_to_bridge(self.case, day) for day in days)

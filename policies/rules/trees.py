@@ -16,6 +16,10 @@ class Leaf(Stored):
     order: bool
     fired: int | None = None  # on how many training days this leaf decided
 
+    def __post_init__(self) -> None:
+        if self.fired is not None and self.fired < 0:
+            raise ValueError(f"fired is {self.fired}; expected 0 or more.")
+
 
 @dataclass(frozen=True)
 class Split(Stored):

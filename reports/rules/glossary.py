@@ -41,8 +41,11 @@ FEATURE_MEANINGS = {
         "The rate for a barge ordered today: each band of the tariff, and a stop, weighted by "
         "its chance on the day that sets the price."
     ),
-    "later_barge_eur": f"The mean of the expected rate over the {LATER_DAYS} days after that day.",
-    "barge_rise_eur": "The later barge rate less the expected rate of a barge ordered today.",
+    "later_barge_eur": f"The mean expected rate of barges ordered on the next {LATER_DAYS} days.",
+    "barge_rise_eur": (
+        f"The mean expected rate of barges ordered on the next {LATER_DAYS} days, less that of a "
+        "barge ordered today."
+    ),
 }
 
 

@@ -1,0 +1,99 @@
+import csv
+from datetime import datetime
+
+import openpyxl
+
+from advisor.ledger.runs import Run
+from tests.support.sites import MARCH, later
+
+
+def exported(plant, first=MARCH, last=None, exit_code=0):
+    path, last = plant.folder / "audit.xlsx", last or later(MARCH, 3)
+    plant.do("audit", "export", "--from", first, "--to", last, "--out", path, exit_code=exit_code)
+    sheets = {}
+    for sheet in openpyxl.load_workbook(path):
+        assert not any(cell.data_type == "f" for row in sheet.rows for cell in row)
+        header, *rows = sheet.values
+        sheets[sheet.title] = [dict(zip(header, row, strict=True)) for row in rows]
+    return sheets
+
+
+def test_one_sheet_tells_what_was_advised_ordered_overridden_missed_and_changed(week):
+    sheets = exported(week)
+
+    followed, replaced, overridden, missed, changed = sheets["Mornings"]
+    assert followed["Advice"] == "regular 20 TEU due 2026-03-31"
+    assert followed["Rule"] == "large: 1; regular: 3 (order); rail: 5"
+    assert followed["Ordered"] == "regular 20 TEU due 2026-03-31 (order 1)"
+    assert (followed["Outcome"], followed["Mail"]) == ("Followed", "sent")
+    assert sheets["Policies"][0]["Checksum"].startswith(followed["Policy"])
+    assert (replaced["Correction"], replaced["Ordered"]) == ("Replaced by record 7", None)
+    assert overridden["Correction"] == "Corrects record 5"
+    assert overridden["Guards"] == "Safety net added rail"
+    assert overridden["Ordered"] == "rail 20 TEU due 2026-03-25 (order 2)"
+    assert (overridden["Outcome"], overridden["Reason for override"]) == (
+        "Overridden",
+        "=Lock closed",
+    )
+    assert (missed["Date"].day, missed["Advice"]) == (12, "Missed morning")
+    assert changed["Changed settings and terms"] == (
+        "morning.max_stock_age_days: 7 → 5; case.capacity_teu: 175.0 → 200.0"
+    )
+    assert [row["Record"] for row in sheets["Mails"]] == [4, 6, 8, 11]
+    assert [row["Order"] for row in sheets["Orders"]] == [2, 1]
+
+
+def test_a_change_on_the_first_day_of_the_period_is_found(week):
+    changes = exported(week, first=later(MARCH, 3))["Changes"]
+
+    assert [(row["Material"], row["Before"], row["After"]) for row in changes] == [
+        (None, 7, 5),
+        ("100234", 175, 200),
+    ]
+
+
+def test_missed_mornings_have_a_cause_and_leave_out_days_that_were_not_due(week):
+    week.edit('weekdays = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]', 'weekdays = ["mon"]')
+    with week.site.ledger() as ledger:
+        at = datetime.fromisoformat("2026-03-12T05:00Z")
+        ledger.runs.add(Run(day=at.date(), at=at, outcome="failed", detail="The disk is full."))
+
+    missed = exported(week, later(MARCH, -5), later(MARCH, 7))["Missed mornings"]
+
+    assert [(row["Date"].day, row["Cause"]) for row in missed] == [
+        (12, "The morning failed. The disk is full."),
+        (16, "The morning was not run."),
+    ]
+
+
+def test_a_cancelled_order_does_not_count_as_following_the_advice(week):
+    week.do("order", "cancel", 1)
+
+    first = exported(week)["Mornings"][0]
+
+    assert (first["Outcome"], "cancelled" in first["Ordered"]) == ("No order recorded", True)
+
+
+def test_a_spreadsheet_from_an_altered_record_says_so(week, database):
+    database.execute(
+        "UPDATE records SET content = replace(content, 'Lock', 'Road') WHERE number = 9"
+    )
+
+    about = {row["Item"]: row["Value"] for row in exported(week, exit_code=1)["About"]}
+
+    assert about["Verification"] == "Record 9 (override of 2026-03-11) was altered."
+
+
+def test_csv_holds_the_first_sheet(week):
+    path = week.folder / "audit.csv"
+
+    summary = week.json("audit", "export", "--to", later(MARCH, 3), "--out", path)
+
+    rows = list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
+    assert [row["Record"] for row in rows] == ["3", "5", "7", "", "10"]
+    assert rows[2]["Reason for override"] == "'=Lock closed"
+    assert (summary["from"], summary["mornings"], summary["missed_mornings"]) == (
+        "2026-03-10",
+        3,
+        1,
+    )
