@@ -161,11 +161,19 @@ def move(
 
 
 @app.command()
-def cancel(context: typer.Context, name: OrderName, as_json: Json = False) -> None:
+def cancel(
+    context: typer.Context,
+    name: OrderName,
+    day: Annotated[date | None, day_option("--date", "When you did. Default: today.")] = None,
+    as_json: Json = False,
+) -> None:
     """Cancel what is still open of an order."""
     site = open_site(context)
     with site.ledger() as ledger, ledger.transaction():
-        order = entries.cancel_order(ledger, entries.find_open_order(ledger, name), site.today())
+        order = entries.find_open_order(ledger, name)
+        order = entries.cancel_order(
+            ledger, order, day or max(site.today(), order.placed or date.min)
+        )
     emit(as_json, _json(order), f"Cancelled {_describe(site, order)}.")
 
 

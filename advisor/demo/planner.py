@@ -71,10 +71,10 @@ class ExamplePlanner:
         due = case.arrival_day(case.order_type(name), day)
         order = add_order(ledger, self.material, name, due, placed=day)
         record_override(ledger, self.material.number, day, reason, order, now)
-        self._send_off(order)
+        self._send_off(order, is_risky=True)
 
-    def _send_off(self, order: Order) -> None:
+    def _send_off(self, order: Order, *, is_risky: bool = False) -> None:
         is_barge = self.material.case.is_river_mode(order.mode)
         self._barges += is_barge
-        is_late = is_barge and self._barges % _LATE_BARGE_EVERY == 0
+        is_late = is_barge and (is_risky or self._barges % _LATE_BARGE_EVERY == 0)
         self._arrivals[order.id] = order.due + timedelta(_LATE_DAYS * is_late)

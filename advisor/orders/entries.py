@@ -124,8 +124,7 @@ def receive_order(ledger: Ledger, order: Order, day: date, quantity_teu: float |
             f"Only {order.open_teu:g} TEU of order {order.id} are open, not {quantity_teu:g}. "
             "Receive those, and put any surplus in with `advisor stock set`."
         )
-    if order.placed is not None and day < order.placed:
-        raise InputError(f"Order {order.id} was placed on {order.placed}, after {day}.")
+    _require_placed_by(order, day)
     left = order.open_teu - quantity_teu
     with ledger.transaction():
         ledger.orders.add_receipt(
@@ -137,13 +136,18 @@ def receive_order(ledger: Ledger, order: Order, day: date, quantity_teu: float |
 
 
 def move_order(ledger: Ledger, order: Order, due: date) -> Order:
-    if order.placed is not None and due < order.placed:
-        raise InputError(f"Order {order.id} was placed on {order.placed}, after {due}.")
+    _require_placed_by(order, due)
     return ledger.orders.update(replace(order, due=due))
 
 
 def cancel_order(ledger: Ledger, order: Order, day: date) -> Order:
+    _require_placed_by(order, day)
     return ledger.orders.update(replace(order, status="cancelled", ended=day))
+
+
+def _require_placed_by(order: Order, day: date) -> None:
+    if order.placed is not None and day < order.placed:
+        raise InputError(f"Order {order.id} was placed on {order.placed}, after {day}.")
 
 
 def _require_quantity(quantity_teu: float) -> None:

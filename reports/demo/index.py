@@ -23,6 +23,8 @@ from training.review.adherence import Adherence
 from training.review.costs import QuarterCosts
 from training.review.past import TooLittle
 
+_DROUGHT_MONTH = 7
+
 
 @dataclass(frozen=True, kw_only=True)
 class PlayedMorning:
@@ -107,7 +109,7 @@ def _highlights(cells: list[_Cell]) -> list[_Cell]:
     """One mail of each kind, for a reader who will not open three hundred."""
     kinds = (
         [cell for cell in cells if cell.mode == "barge"][:1],
-        [cell for cell in cells if cell.mode == "rail" and not cell.departed][-1:],
+        [cell for cell in cells if cell.mode == "rail" and cell.day.month == _DROUGHT_MONTH][:1],
         [cell for cell in cells if cell.departed][:2],
         [cell for cell in cells if cell.late][:1],
     )

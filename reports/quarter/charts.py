@@ -32,7 +32,8 @@ def stock_chart(costs: QuarterCosts, material: Material) -> str:
             axes.fill_between(days, stock, color=_COLOURS[plan], alpha=0.14, lw=0)
             axes.plot(days, stock, color=_COLOURS[plan], lw=1.3)
             short = outcome.lost_teu > 0
-            axes.plot(days[short], stock[short], "o", color=palette.RED, ms=4, clip_on=False)
+            if short.any():  # an empty line that is not clipped would upset the layout
+                axes.plot(days[short], stock[short], "o", color=palette.RED, ms=4, clip_on=False)
             axes.set(title=PLANS[plan], ylabel=material.unit, xlim=(days[0], days[-1]))
         strips[0].set_ylim(bottom=0)
         label_days(strips[-1])

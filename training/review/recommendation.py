@@ -69,7 +69,7 @@ def recommend(
         holds["worse"] = runs_shorter or contest.difference > MARGIN
         if contest.days >= FEWEST_DAYS_TO_WIN:
             holds["better"] = contest.difference < -MARGIN and contest.most_difference < 0
-    if isinstance(drift, Drift):
+    if isinstance(drift, Drift) and "level_cm" in incumbent.training.feature_ranges:
         learnt = [d for d in drift.untrained_days if trained.first_day <= d <= trained.last_day]
         holds["drift"] = len(learnt) >= DRIFT_SHARE * drift.days
     holds["no_gain"] = not any(holds.values())

@@ -1,0 +1,154 @@
+import shlex
+from dataclasses import replace
+from datetime import UTC, date, datetime, timedelta
+from pathlib import Path
+
+import pytest
+
+from advisor.quarter import retraining
+from advisor.quarter.recalling import recall_quarter
+from policies.river.levels import LevelHistory
+from policies.terms.calendar import Period
+from tests.support.efforts import SLIGHT_EFFORT
+from tests.support.policies import synthetic_history
+from tests.support.quarters import levels_2026
+from tests.support.servers import RiverServer
+from tests.support.sites import MARCH, Plant, barge_above_110_cm, later
+from training.review.past import Arrival
+from training.train import train_policy
+
+PAST_QUARTER = ("retrain", "--offline", "--date", "2026-07-01")
+
+
+@pytest.fixture(autouse=True)
+def _slight_training(monkeypatch):
+    def train(*arguments, **options):
+        return train_policy(*arguments, **options | {"effort": SLIGHT_EFFORT, "workers": 1})
+
+    monkeypatch.setattr(retraining, "train_policy", train)
+    monkeypatch.setattr(
+        "advisor.commands.retrain.now", lambda: datetime(2026, 11, 8, 9, tzinfo=UTC)
+    )
+
+
+def add_levels(plant, levels_cm):
+    with plant.site.ledger() as ledger:
+        ledger.river.add_levels(levels_cm, "file")
+
+
+@pytest.fixture
+def plant(tmp_path):
+    return Plant(tmp_path / "the plant")
+
+
+@pytest.fixture
+def seasoned(plant):
+    add_levels(plant, synthetic_history(5, first_year=2021).by_day())
+    return plant
+
+
+def test_retraining_approves_nothing_and_its_commands_run_as_printed(seasoned):
+    def in_force():
+        return seasoned.json("policy", "list")
+
+    def run(command, exit_code=0):
+        return seasoned.do(*shlex.split(command)[3:], exit_code=exit_code)
+
+    before = in_force()
+    done = seasoned.json(*PAST_QUARTER)
+    advice = done["recommendation"]
+
+    assert in_force() == before
+    assert (done["from"], done["to"]) == ("2026-04-01", "2026-06-30")
+    assert done["candidate"]["trained_to"] == "2026-06-30"
+    assert "No fair comparison is possible" in Path(done["report"]).read_text("utf-8")
+    run(advice["approve_command"], exit_code=2)  # the names are still to be filled in
+    assert done["incumbent"]["version"] in run(advice["keep_command"].replace("...", "A")).stdout
+    assert done["candidate"]["version"] in run(advice["approve_command"].replace("...", "A")).stdout
+
+
+def test_a_past_quarter_is_reviewed_alike_whatever_the_river_did_afterwards(seasoned):
+    first = seasoned.json(*PAST_QUARTER, "--hold-out", 3)
+    page = Path(first["report"]).read_bytes()
+    add_levels(seasoned, {date(2026, 7, 1) + timedelta(day): 600.0 for day in range(100)})
+
+    assert seasoned.json(*PAST_QUARTER, "--hold-out", 3) == first
+    assert Path(first["report"]).read_bytes() == page
+    assert first["candidate"]["trained_to"] == "2026-03-31"
+    assert first["contest"]["periods"] == [{"first": "2026-04-01", "last": "2026-06-30"}]
+
+
+def test_a_site_without_levels_gets_a_report_but_no_candidate(tmp_path):
+    done = Plant(tmp_path, levels=False).json("retrain", "--offline", exit_code=1)
+
+    assert done["candidate"] is None
+    assert "There are no levels" in done["too_little_data"]["candidate"]
+    assert done["recommendation"]["ground"] == "no_candidate"
+    assert Path(done["report"]).exists()
+
+
+def test_the_gauge_and_the_download_fill_the_history_and_a_failing_feed_only_warns(tmp_path):
+    plant = Plant(tmp_path, levels=False)
+    years = synthetic_history(11, first_year=2015).by_day()
+    add_levels(plant, years)
+
+    with RiverServer(LevelHistory.from_days(levels_2026().by_day()), date(2026, 11, 8)) as river:
+        river.step = timedelta(hours=6)
+        plant.environment = river.environment()
+        river.fail("gauge", "html")
+        failed = plant.json("retrain")
+        river.mend()
+        mended = plant.json("retrain")
+
+    assert failed["candidate"]["trained_to"] == "2025-12-31"
+    assert "could not be" in failed["warnings"][0]
+    assert "no measured levels from 2026-01-01 to 2026-11-07" in failed["warnings"][-1]
+    assert (mended["candidate"]["trained_to"], mended["warnings"]) == ("2026-11-07", [])
+
+
+def test_with_several_materials_one_is_named_in_the_folder_and_the_command(plant):
+    plant.append('[materials."../7"]\nlike = "100234"\ndemand_per_day = 2.5')
+
+    assert "--material" in plant.do(*PAST_QUARTER, exit_code=2).stderr
+    done = plant.json(*PAST_QUARTER, "--material", "../7", exit_code=1)
+
+    assert Path(done["report"]).parent.parent == plant.site.data_dir / "reviews"
+    assert "--material ../7" in done["recommendation"]["keep_command"]
+    assert "Training needs 4 years" in done["too_little_data"]["candidate"]
+
+
+@pytest.mark.parametrize(
+    "options", [("--date", "2027-01-01"), ("--from", "2026-11-08"), ("--from", "2020-01-01")]
+)
+def test_a_period_that_cannot_be_reviewed_is_refused(plant, options):
+    assert options[0] in plant.do("retrain", "--offline", *options, exit_code=2).stderr
+
+
+def test_a_past_quarter_is_held_against_the_policy_of_its_own_time(plant):
+    plant.set_stock(100, MARCH)
+    used = plant.run(MARCH)["materials"][0]["policy"]
+    plant.put_in_force(replace(barge_above_110_cm(), safety_net=False))
+
+    done = plant.json("retrain", "--offline", "--date", "2026-04-01", exit_code=1)
+
+    assert done["incumbent"]["version"] == used
+    assert done["recommendation"]["keep_command"] is None
+
+
+def test_orders_are_recalled_as_they_stood_when_the_quarter_ended(plant):
+    line = ("4500", 700100, 20, later(MARCH, 1))
+    plant.import_exports(MARCH, 85, [line])
+    assert plant.advised(MARCH) == ["regular"]
+    plant.do("order", "accept")
+    plant.import_exports(later(MARCH, 3), 90, [])
+    plant.do("order", "cancel", 2, "--date", later(MARCH, 9))
+
+    def recalled(days):
+        with plant.site.ledger() as ledger:
+            return recall_quarter(plant.site, ledger, "100234", Period(MARCH, later(MARCH, days)))
+
+    early, late = recalled(1), recalled(10)
+
+    assert [answer.outcome for answer in early.answers + late.answers] == ["followed", "ignored"]
+    assert early.arrivals(early.orders[0]) == []
+    assert late.arrivals(late.orders[0]) == [Arrival(day=line[3], quantity_teu=20, exact=False)]
