@@ -164,7 +164,8 @@ def _stock_chart(study: NetworkStudy) -> str:
     design = study.result.optimised
     plan = design.plan
     with chart(8.4, 5.2) as figure:
-        upper, lower = figure.subfigures(2, 1)
+        grid = figure.add_gridspec(2, 1)
+        upper, lower = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
         stock, orders = upper.subplots(), lower.subplots()
         shared.draw_stock(stock, design.years.stock, study.network.capacity_with(plan.increments))
         stock.set_ylabel("Stock at night")
@@ -177,7 +178,7 @@ def _stock_chart(study: NetworkStudy) -> str:
             _route_names(study), weekly, design.route_shares[0], strict=True
         ):
             if share >= _SMALLEST_SHARE_NAMED / 10:
-                bars.append(orders.bar(weeks + 3.5, amounts, 6, bottom=below))
+                bars.append(orders.bar(weeks + 3.5, amounts, 6, bottom=below)[0])
                 names.append(name[0].upper() + name[1:60])
                 below += amounts
         shared.months_along(orders)

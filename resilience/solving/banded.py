@@ -72,12 +72,8 @@ class NormalEquations:
 
     def factor(self, weights: Floats, slack_weights: Floats) -> None:
         """Raises `numpy.linalg.LinAlgError` if the weights have become too extreme."""
-        own_weights = diags_array(weights[self._own])
-        weighted = self._balances_own @ own_weights
-        self._pivots = self._limits_own.power(2) @ weights[self._own] + slack_weights
-        link = weighted @ self._limits_own.T
-        self._link = csr_array(link @ diags_array(1 / self._pivots))
-        sparse = csr_array(weighted @ self._balances_own.T - self._link @ link.T)
+        own_weights = self._eliminate_limits(weights[self._own], slack_weights)
+        sparse = csr_array(self._balances_own @ own_weights @ self._balances_own.T)
         self._reach = csr_array(self._balances_hub - self._link @ self._limits_hub)
         hub_pivots = 1 / weights[self._hubs] + (1 / self._pivots) @ self._limits_hub.power(2)
         self._daily_weights = np.where(self._is_yearly, 0.0, 1 / hub_pivots)
@@ -100,6 +96,25 @@ class NormalEquations:
         self._coupling = self._forward_by_days(coupling)
         schur = np.vstack([corner, below]) - self._coupling.T @ self._coupling
         self._corner = lu_factor(schur, check_finite=False)
+
+    def _eliminate_limits(self, weights: Floats, slack_weights: Floats) -> csr_array:
+        """The weights of the other columns once the inequalities are eliminated."""
+        limits = self._limits_own
+        from_columns = limits.power(2) @ weights
+        self._pivots = from_columns + slack_weights
+        weighted = csr_array(limits @ diags_array(weights))
+        shares = csr_array(weighted.T @ diags_array(1 / self._pivots))
+        self._link = csr_array(self._balances_own @ shares)
+        # Subtracting on the diagonal would lose every digit when a store is exactly full.
+        entries = limits.tocoo()
+        row, column = entries.row, entries.col
+        others = np.maximum(from_columns[row] - entries.data**2 * weights[column], 0.0)
+        # In a shared store the sum above is rounded. Erring upwards keeps the matrix definite.
+        others += (np.diff(limits.indptr)[row] - 1) * np.spacing(from_columns[row])
+        diagonal = weights.copy()
+        diagonal[column] *= (others + slack_weights[row]) / self._pivots[row]
+        crossed = csr_array(shares @ weighted)
+        return csr_array(diags_array(crossed.diagonal()) - crossed + diags_array(diagonal))
 
     def _daily_hubs(self) -> tuple[Floats, Floats]:
         """The weighted hubs by day and hub: their entries in that day's balances and in totals."""

@@ -98,11 +98,13 @@ def optimality_cut(program: Program, prices: Floats) -> Cut:
     gated = program.supplier != SHARED
     constant = float(program.linear.rhs @ prices + gains[~gated].sum())
     by_supplier = np.bincount(program.supplier[gated], gains[gated], len(program.gates))
+    # No cost is negative, so a steeper fall per whole step says nothing more, and would only
+    # let the master profit from its integer tolerance.
+    steepest = -max(constant, 0.0)
     return Cut(
         constant=constant,
-        per_increment=-(prices @ program.linear.matrix)[program.storage],
-        # No cost is negative, so a steeper fall than this says nothing more.
-        if_qualified=np.maximum(by_supplier, -max(constant, 0.0)),
+        per_increment=np.maximum(-(prices @ program.linear.matrix)[program.storage], steepest),
+        if_qualified=np.maximum(by_supplier, steepest),
         if_dropped=np.zeros(len(program.gates)),
     )
 
