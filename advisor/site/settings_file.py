@@ -1,5 +1,6 @@
 """Reading config.toml, and what of it may be written to the record."""
 
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -63,7 +64,9 @@ def _read_toml(path: Path) -> dict[str, Any]:
                 f"{path}: larger than {_LARGEST_FILE_BYTES:,} bytes. "
                 "List materials in site.material_table."
             )
-        return tomllib.loads(decode(str(path), path.read_bytes()))
+        text = decode(str(path), path.read_bytes())
+        # Pasting from a mail or a web page brings no-break spaces, which nobody can see.
+        return tomllib.loads(re.sub("\r\n?", "\n", text).replace("\u00a0", " "))
     except OSError as error:
         raise InputError(
             f"{path}: {error.strerror}. Name your settings with `advisor --config FILE`, "

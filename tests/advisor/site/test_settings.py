@@ -69,6 +69,11 @@ def test_settings_read_alike_as_windows_editors_save_them(plant, encoding):
     assert plant.site.material(None).material.name == "Körnung"
 
 
+def test_a_pasted_no_break_space_is_a_space(plant):
+    plant.edit("capacity = 175", "capacity\u00a0= 180")
+    assert plant.site.material(None).case.capacity_teu == 180
+
+
 def test_paths_are_relative_to_the_settings_file(plant):
     assert plant.site.ledger_path == plant.folder / "data" / "ledger.sqlite"
 
