@@ -24,10 +24,10 @@ def brief_material(
     briefing = MaterialBriefing(
         material=inputs.material,
         orders_exported=inputs.orders_exported,
-        barge=outlook and _barge_outlook(inputs.material.case, outlook),
+        barge=_barge_outlook(inputs.material.case, outlook) if outlook else None,
         river=outlook,
         policy=inputs.policy,
-        training=policy and policy.training,
+        training=policy.training if policy else None,
         notices=inputs.notices,
     )
     fault = Notice("material_fault", detail=inputs.fault) if inputs.fault else None
@@ -49,7 +49,7 @@ def brief_material(
     )
     briefing = replace(briefing, notices=(*inputs.notices, *_stock_notices(inputs, book)))
     if fault or river is None or policy is None:
-        no_level = Notice("no_level", day=morning.level and morning.level.day)
+        no_level = Notice("no_level", day=morning.level.day if morning.level else None)
         return replace(briefing, no_advice=fault or no_level, stock=book.outlook(()))
 
     advice, book, recorded = _advise_once_a_day(book, river, policy)

@@ -30,8 +30,8 @@ def brief_morning(inputs: MorningInputs, policies: Mapping[str, Policy]) -> Morn
         day=inputs.day,
         gauge_name=inputs.gauge_name,
         level=inputs.level,
-        trend_3d_cm=river and _trend_3d_cm(river.levels),
-        levels=river and river.levels,
+        trend_3d_cm=_trend_3d_cm(river.levels) if river else None,
+        levels=river.levels if river else None,
         notices=tuple(notices),
         materials=tuple(sorted(materials, key=lambda item: item.urgency)),
     )

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import pytest
 
-from tests.support.live_plant import TODAY
+from tests.support.live_plant import TODAY, at
 from tests.support.mail_server import PASSWORD, PLANNER
 from tests.support.river_server import CLIENT_SECRET, TOKEN
 from tests.support.servers import MailServer
@@ -165,6 +165,7 @@ def test_a_failed_heartbeat_is_only_a_warning(live):
     [("LOGIN", "password", PASSWORD), ("XOAUTH2", "client_secret", CLIENT_SECRET)],
 )
 def test_no_secret_reaches_the_output_the_ledger_a_mail_or_an_export(live, mechanism, key, secret):
+    live.monkeypatch.setattr("advisor.commands.service.now", lambda: at(6))
     folder, in_url, wrong = live.plant.folder, "key-in-a-url", "a-wrong-secret"
     live.configure(
         ADVISOR_FEEDS__OUTLOOK_URL=live.river.url.replace("//", f"//user:{in_url}@")
@@ -178,7 +179,7 @@ def test_no_secret_reaches_the_output_the_ledger_a_mail_or_an_export(live, mecha
             live.configure(**server.environment(**login, **{key: given}))
             results.append(live.plant.do("run", "--date", TODAY, exit_code=exit_code))
             results.append(live.plant.do("doctor", exit_code=exit_code))
-            results.append(live.plant.do("status", "--json", exit_code=1))
+            results.append(live.plant.do("status", "--json", exit_code=exit_code))
             results.append(live.plant.do("backup", folder / given.encode().hex()))
     live.plant.do("audit", "export", "--out", folder / "audit.csv")
 
