@@ -23,7 +23,7 @@ from advisor.commands.context import (
     site_or_reference,
     warn,
 )
-from feeds.tables.text import decode
+from feeds.tables.text import decode_typed
 from policies.errors import InputError
 from policies.river.levels import LevelHistory
 from policies.terms.case import Case
@@ -236,7 +236,7 @@ def _read(path: Path | None, example: "ExampleName") -> tuple[str, str]:
     if len(content) > _LARGEST_FILE_BYTES:
         raise InputError(f"{path} has over {_LARGEST_FILE_BYTES:,} bytes, so it is no {example}.")
     try:
-        return str(path), decode(str(path), content)
+        return str(path), decode_typed(str(path), content)
     except InputError:  # its remedies are for spreadsheets
         raise InputError(
             f"{path} is empty or not plain text. `advisor design example {example}` writes a "

@@ -1,6 +1,5 @@
 """Reading config.toml, and what of it may be written to the record."""
 
-import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,7 @@ from pydantic_settings import SettingsError
 
 from advisor.delivery.settings import SECRET_KEYS
 from advisor.site.settings import Settings, SettingsWithEnvironment
-from feeds.tables.text import decode
+from feeds.tables.text import decode_typed
 from policies.errors import InputError
 from policies.values import faults_by_key
 
@@ -64,9 +63,7 @@ def _read_toml(path: Path) -> dict[str, Any]:
                 f"{path}: larger than {_LARGEST_FILE_BYTES:,} bytes. "
                 "List materials in site.material_table."
             )
-        text = decode(str(path), path.read_bytes())
-        # Pasting from a mail or a web page brings no-break spaces, which nobody can see.
-        return tomllib.loads(re.sub("\r\n?", "\n", text).replace("\u00a0", " "))
+        return tomllib.loads(decode_typed(str(path), path.read_bytes()))
     except OSError as error:
         raise InputError(
             f"{path}: {error.strerror}. Name your settings with `advisor --config FILE`, "

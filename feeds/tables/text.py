@@ -44,6 +44,11 @@ def decode(name: str, content: bytes) -> str:
     return text
 
 
+def decode_typed(name: str, content: bytes) -> str:
+    """A file that people edit. Pasting brings no-break spaces, which nobody can see."""
+    return re.sub("\r\n?", "\n", decode(name, content)).replace("\u00a0", " ")
+
+
 def split_lines(name: str, text: str) -> list[str]:
     # Some programs on Windows double the carriage return.
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

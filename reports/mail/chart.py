@@ -173,12 +173,10 @@ def _draw_river(
         axes.axvline(due, color=_INK, lw=0.9)
         axes.plot(due, median[due], "o", color=_BLUE, mec="white", ms=7, zorder=4)
         if due > official_days and panel.width - panel.x(due) > 1:
-            panel.label(panel.x(due) + 0.05, top, words.say("arrival day"), color=_INK)
+            panel.label(panel.x(due) + 0.05, top, words.say("barge due"), color=_INK)
         else:
             below = top - _LINE_HEIGHT * bool(official_days)
-            panel.label(
-                panel.x(due) - 0.05, below, words.say("arrival day"), color=_INK, ha="right"
-            )
+            panel.label(panel.x(due) - 0.05, below, words.say("barge due"), color=_INK, ha="right")
 
 
 def _draw_tariff(panel: _Panel, item: MaterialBriefing) -> None:

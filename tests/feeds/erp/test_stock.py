@@ -35,6 +35,13 @@ def test_every_row_is_counted_or_skipped_with_a_reason(stock):
 
 
 @pytest.mark.parametrize(
+    "cell", ["<b>[100234] Soda</b>", "**[100234] Soda**", "<a href=x>100234</a>"]
+)
+def test_a_material_pasted_with_its_emphasis_still_counts(stock, cell):
+    assert stock(f"{HEADER}100234;Kai;120;t\n{cell};Silo;24;t").on_hand_teu == {"100234": 12}
+
+
+@pytest.mark.parametrize(
     ("rows", "fault"),
     [
         ("100234;Kai;5;PC", 'stock.csv, row 3: unit is "PC", which cannot be converted'),
