@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack
+from threadpoolctl import ThreadpoolController
 
 from resilience.solving.banded import NormalEquations
 from resilience.solving.linear import Floats, Linear, Point
@@ -50,10 +51,13 @@ class _Iterate:
 
 def interior_points(linear: Linear) -> Iterator[Point]:
     """Ever better points, until the caller has seen enough or the arithmetic gives out."""
-    method = _Method(linear)
+    method, threads = _Method(linear), ThreadpoolController()
     for _ in range(_MOST_STEPS):
         try:
-            method.step()
+            # NumPy and SciPy each bring a pool of threads. On blocks this small the two spin
+            # against each other, and a step takes twenty times as long.
+            with threads.limit(limits=1, user_api="blas"):
+                method.step()
         except np.linalg.LinAlgError:
             return
         yield method.point()
