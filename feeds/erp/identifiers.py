@@ -12,7 +12,7 @@ _WITH_ZERO_DECIMALS = re.compile(r"(\d+)[.,]0{1,2}")
 _WITH_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,' ])\d{3}(\1\d{3})*")
 _WITH_EXPONENT = re.compile(r"\d[.,](\d+)[eE]\+(\d\d?)")
 _BEFORE_A_NAME = re.compile(r"\[([^\]]+)\].*|([^\s:]+): .*", re.DOTALL)
-_EMPHASIS = re.compile(r"</?[a-z][^<>]*>|&nbsp;|^\*\*(?=\S.*\*\*)|(?<=\S)\*\*")  # from a web page
+_MARKUP = re.compile(r"</?[a-z][^<>]*>|&nbsp;")  # web-based systems can leave it in a cell
 
 
 def identifier(cell: Cell) -> str:
@@ -58,8 +58,8 @@ class MaterialIndex:
     def find(self, cell: Cell) -> WantedMaterial | None:
         """By the number alone, as in "[100234] Name", or as in "100234: Name"."""
         key = identifier_key(cell)
-        if "<" in key or "**" in key:
-            key = identifier_key(_EMPHASIS.sub("", key))
+        if "<" in key:
+            key = identifier_key(_MARKUP.sub("", key))
         if key not in self._by_key and (parts := _BEFORE_A_NAME.fullmatch(key)):
             key = identifier_key(parts[1] or parts[2])
         return self._by_key.get(key)

@@ -9,13 +9,15 @@ from functools import partial
 from feeds.river.gauge import Gauge
 from feeds.river.readings import BERLIN, Reading, pricing_instant
 from feeds.tables.cells import Row, quoted, text_of, word_key
-from feeds.tables.dates import Dates, time_of_day
+from feeds.tables.dates import USUAL_YEARS, WRONG_YEAR, Dates, time_of_day
 from feeds.tables.header import Layout
 from feeds.tables.table import RowError, Table, parse_table
 from policies.errors import InputError
 from policies.river.levels import is_plausible
 
 SIMULATED_LABEL = "simulated_level_cm"
+
+_ANY_YEARS = range(1000, 9000)  # a simulated river can run for centuries
 
 _CM_PER_UNIT = {
     word: cm
@@ -96,7 +98,7 @@ def read_level_table(name: str, content: bytes, gauge: Gauge) -> LevelTable:
     level = table.columns["level"][0]
     unit = level.unit or _unit_in_titles(table)
     read_level = partial(table.numbers(["level"]).read_with_unit, units=_CM_PER_UNIT)
-    dates = table.dates(["date", "time"])
+    dates = table.dates(["date", "time"], years=_ANY_YEARS)
     found: list[tuple[Row, datetime, float]] = []
     blank, faults, factors = [], [], set()
     for row in _dated_rows(table):
@@ -112,6 +114,7 @@ def read_level_table(name: str, content: bytes, gauge: Gauge) -> LevelTable:
             found.append((row, moment, round(value * (factor or 1), 6)))
         except RowError as fault:
             faults.append(str(fault))
+    faults += _mistyped_years(table, found)
     readings, conflicts = _one_to_an_instant(table, found)
     if faults or conflicts:
         raise InputError.listing(faults + conflicts)
@@ -197,6 +200,19 @@ def _moment(table: Table, dates: Dates, row: Row) -> datetime:
     if table.cell(row, "time") != "" and moment.time() == time():
         return moment + table.read(row, "time", time_of_day)
     return moment
+
+
+def _mistyped_years(table: Table, found: list[tuple[Row, datetime, float]]) -> list[str]:
+    """An unusual year is believed only in a file that skips no year."""
+    years = {moment.year for _, moment, _ in found}
+    if len(years) > 1 and len(years) == max(years) - min(years) + 1:
+        return []
+    meaning = "date" if "date" in table.columns else "time"
+    return [
+        str(table.cell_fault(row, meaning, WRONG_YEAR))
+        for row, moment, _ in found
+        if moment.year not in USUAL_YEARS
+    ]
 
 
 def _one_to_an_instant(

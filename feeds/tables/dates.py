@@ -11,7 +11,9 @@ from feeds.tables.cells import Cell, CellError, plain_forms, text_of, word_key
 
 DateOrder = Literal["day-first", "month-first"]
 
-_YEARS = range(1900, 2101)
+USUAL_YEARS = range(1900, 2101)
+WRONG_YEAR = "whose year cannot be right. Correct it."
+
 _SERIAL_EPOCH = datetime(1899, 12, 30)  # noqa: DTZ001 - spreadsheets know no zones
 _SERIAL = re.compile(r"[3-6]\d{4}([.,]\d+)?")  # 1982 to 2091; a smaller number is no date
 _MONTH_NAMES = (
@@ -84,7 +86,9 @@ class Dates:
         other_cells: Callable[[], Iterable[Cell]],
         stated: DateOrder | None,
         remedy: str,
+        years: range = USUAL_YEARS,
     ) -> None:
+        self._years = years
         self._dates = dates
         self._other_cells = other_cells
         self._stated = stated
@@ -107,8 +111,8 @@ class Dates:
             raise
         except (ValueError, OverflowError) as error:
             raise CellError("a day that does not exist. Correct it.") from error
-        if moment.year not in _YEARS:
-            raise CellError("whose year cannot be right. Correct it.")
+        if moment.year not in self._years:
+            raise CellError(WRONG_YEAR)
         return moment
 
     def _read_text(self, text: str) -> datetime:
@@ -123,7 +127,7 @@ class Dates:
         clock = _CLOCK.search(text)
         day_text = text[: clock.start()] if clock else text
         day = self._days.get(day_text) or self._read_day(day_text)
-        if day.year in _YEARS:
+        if day.year in self._years:
             self._days[day_text] = day
         if not clock:
             return datetime.combine(day, time())

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from feeds.tables.cells import Cell, CellError, Row, quoted, text_of, word_key
-from feeds.tables.dates import DateOrder, Dates
+from feeds.tables.dates import USUAL_YEARS, DateOrder, Dates
 from feeds.tables.files import is_zip, read_content, require_within_limits
 from feeds.tables.header import (
     HEADER_WITHIN_ROWS,
@@ -112,7 +112,11 @@ class Table:
         )
 
     def dates(
-        self, meanings: Collection[str], stated: DateOrder | None = None, remedy: str = ""
+        self,
+        meanings: Collection[str],
+        stated: DateOrder | None = None,
+        remedy: str = "",
+        years: range = USUAL_YEARS,
     ) -> Dates:
         """The columns of `meanings` show the order; failing that, any other cell or title."""
         return Dates(
@@ -120,6 +124,7 @@ class Table:
             other_cells=lambda: (cell for row in self.titles + self.rows for cell in row.cells),
             stated=stated,
             remedy=remedy or "Write dates like 2026-07-03 or 03.07.2026.",
+            years=years,
         )
 
     def indexes(self, meanings: Collection[str]) -> set[int]:

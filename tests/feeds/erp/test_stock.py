@@ -34,10 +34,8 @@ def test_every_row_is_counted_or_skipped_with_a_reason(stock):
     ]
 
 
-@pytest.mark.parametrize(
-    "cell", ["<b>[100234] Soda</b>", "**[100234] Soda**", "<a href=x>100234</a>"]
-)
-def test_a_material_pasted_with_its_emphasis_still_counts(stock, cell):
+@pytest.mark.parametrize("cell", ["<b>[100234] Soda</b>", "<a href=x>100234</a>"])
+def test_a_material_wrapped_in_html_still_counts(stock, cell):
     assert stock(f"{HEADER}100234;Kai;120;t\n{cell};Silo;24;t").on_hand_teu == {"100234": 12}
 
 

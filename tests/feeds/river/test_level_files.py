@@ -35,6 +35,21 @@ def test_real_years_read_back_exactly(name):
     assert (file.warnings, file.simulated) == ([], False)
 
 
+@pytest.mark.parametrize("first", [1766, 2000])
+def test_a_river_may_run_for_centuries(levels, first):
+    days = [date(year, 7, 1) for year in range(first, first + 260)]
+
+    file = levels("date,simulated_level_cm\n" + "".join(f"{day},120\n" for day in days))
+
+    assert file.levels_cm == dict.fromkeys(days, 120)
+
+
+@pytest.mark.parametrize("year", ["2206", "1026", "0026"])
+def test_a_mistyped_year_is_named(levels, year):
+    with pytest.raises(InputError, match=f'row 3: date is "{year}-06-12", whose year cannot'):
+        levels(daily([97, 104, 110]).replace("2026-06-12", f"{year}-06-12"))
+
+
 @pytest.mark.parametrize("form", FORMATS)
 @pytest.mark.parametrize(("label", "per_cm"), [("Wasserstand [m]", 0.01), ("W in mm", 10)])
 def test_levels_are_converted_from_the_headers_unit_in_every_format(tmp_path, form, label, per_cm):
