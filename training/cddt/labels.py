@@ -20,7 +20,7 @@ from training.simulation.window import Opening, Window
 _FEWEST_DAYS_KEPT, _MOST_DAYS_KEPT = 30, 180
 
 # A MILP takes minutes to close the last percent, and a time limit would not be repeatable.
-MILP_LIMITS = MilpLimits(gap=0.01)
+MILP_GAP = 0.01
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -44,7 +44,8 @@ class Labels:
 class Labelling:
     by_type: dict[str, Labels]
     windows: int
-    inexact_windows: int  # solved by the MILP, to within MILP_LIMITS
+    inexact_windows: int  # solved by the MILP, to within `milp_gap`
+    milp_gap: float
 
 
 def planning_days(case: Case) -> int:
@@ -64,6 +65,7 @@ def label(
     windows: int,
     rng: np.random.Generator,
     solver: Solver = "auto",
+    milp_gap: float = MILP_GAP,
     progress: Progress = silent,
 ) -> Labelling:
     """Solve parts of the window with perfect information, varying length and opening stock.
@@ -84,7 +86,7 @@ def label(
         start = int((number + rng.random()) / windows * (window.days - tail - kept + 1))
         opening = Opening(int(rng.integers(full_days + 1)) * case.demand.teu_per_day)
         part = window.part(window.day(start), window.day(start + kept + tail - 1), opening)
-        plan = solve_perfect(part, solver, MILP_LIMITS)
+        plan = solve_perfect(part, solver, MilpLimits(gap=milp_gap))
         inexact += not plan.optimal
 
         stock = Plant(part).replay(plan.ordered[:kept])
@@ -100,4 +102,4 @@ def label(
     for index, kind in enumerate(case.order_types):
         rows = Labels(days=all_days, features=all_features[:, index], ordered=all_ordered[:, index])
         by_type[kind.name] = rows.take(~np.isnan(rows.features[:, 0]))  # its order days
-    return Labelling(by_type=by_type, windows=windows, inexact_windows=inexact)
+    return Labelling(by_type=by_type, windows=windows, inexact_windows=inexact, milp_gap=milp_gap)

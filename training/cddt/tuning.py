@@ -11,7 +11,7 @@ from policies.terms.calendar import Period
 from training.cddt.classifiers import GRID, GrownTree, TreeSettings, export_tree, fit_classifier
 from training.cddt.folds import FOLDS, FoldedLabels, fold_labels, validation_period
 from training.cddt.genetic import Evolution, Genome, evolve
-from training.cddt.labels import Labelling, label
+from training.cddt.labels import MILP_GAP, Labelling, label
 from training.perfect.solve import Solver
 from training.progress import Progress, silent
 from training.simulation.layout import RiverTable, joined
@@ -25,12 +25,15 @@ class Effort:
 
     label_windows: int
     evolution: Evolution
+    milp_gap: float = MILP_GAP  # where the dynamic programme does not apply
 
 
 # The source had 19,464 rows for each order type, and a window gives 105 on average.
 PUBLISHED = Effort(label_windows=185, evolution=Evolution())
 # For trees that only start a search.
-QUICK = Effort(label_windows=60, evolution=Evolution(generations=3, population=12, tournament=3))
+QUICK = Effort(
+    label_windows=60, evolution=Evolution(generations=3, population=12, tournament=3), milp_gap=0.05
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,6 +73,7 @@ def train_cddt(
         label_windows=effort.label_windows,
         validation=validation,
         solver=solver,
+        milp_gap=effort.milp_gap,
         progress=progress,
     )
     return tune(lesson, effort.evolution, seed=seed, workers=workers, progress=progress)
@@ -83,6 +87,7 @@ def prepare_lesson(
     label_windows: int = PUBLISHED.label_windows,
     validation: Period | None = None,
     solver: Solver = "auto",
+    milp_gap: float = MILP_GAP,
     progress: Progress = silent,
 ) -> Lesson:
     """Label the days before `validation`, which is by default the last two years."""
@@ -91,7 +96,13 @@ def prepare_lesson(
     rng = np.random.default_rng([seed, 0])
     before = window.part(window.first_day, validation.first - timedelta(1), window.opening)
     labelling = label(
-        before, river[:start], windows=label_windows, rng=rng, solver=solver, progress=progress
+        before,
+        river[:start],
+        windows=label_windows,
+        rng=rng,
+        solver=solver,
+        milp_gap=milp_gap,
+        progress=progress,
     )
     held_out = window.part(
         validation.first, validation.last, Opening(window.case.opening_stock_teu)
@@ -122,7 +133,7 @@ def tune(
     choices = [len(values) for values in GRID] * len(lesson.folded)
     best, cost_eur = evolve(choices, costs, evolution, np.random.default_rng([seed, 1]))
     settings = fitness.settings(best)
-    inexact = lesson.labelling.inexact_windows
+    inexact, gap = lesson.labelling.inexact_windows, lesson.labelling.milp_gap
     return CddtResult(
         trees={
             name: export_tree(fit_classifier(rows.labels, settings[name], seed))
@@ -131,7 +142,9 @@ def tune(
         settings=settings,
         validation=lesson.validation.window.period,
         validation_eur=cost_eur,
-        notes=(f"{inexact} label windows were solved by the MILP to within 1%, not exactly.",)
+        notes=(
+            f"{inexact} label windows were solved by the MILP to within {gap:.0%}, not exactly.",
+        )
         if inexact
         else (),
     )
