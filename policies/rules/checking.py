@@ -86,7 +86,8 @@ class _Check:
                 "A barge is ordered even when a stop on its day is more likely than not. It would "
                 f"then cost {case.tariff.stop_eur_per_teu:,g} EUR per TEU."
             )
-        full_days = case.capacity_teu / case.demand.teu_per_day + kind.lead_days
+        days_off = reach.longest_bridge_days - case.barge.lead_days  # an order has to cover them
+        full_days = case.capacity_teu / case.demand.teu_per_day + kind.lead_days + days_off
         full = Condition("position_days", above=math.ceil(full_days))
         if reach.obstacle((*rule.conditions, full)) is None:
             yield (

@@ -1,5 +1,5 @@
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 
 import pytest
 from hypothesis import given
@@ -10,6 +10,7 @@ from policies.errors import InputError
 from policies.rules.checking import check_policy
 from policies.rules.reach import Reach
 from policies.rules.trees import Condition, Split
+from policies.terms.calendar import Calendar, Period
 from tests.support.cases import REFERENCE_CASE
 from tests.support.policies import ALWAYS, NEVER, policy_with, reorder_at
 from tests.support.random_terms import FIRST_DAY, cases, openings
@@ -27,6 +28,17 @@ def findings(**trees):
 
 def test_sound_rules_raise_no_finding():
     assert findings() == []
+
+
+def test_stock_that_bridges_a_closure_is_not_taken_for_a_full_store():
+    closed = Calendar(closures=(Period(date(2026, 12, 21), date(2027, 1, 3)),))
+    ahead = Split("cover_days", 13, reorder_at(25, "spare_days"), NEVER)
+
+    found = check_policy(
+        policy_with(SOUND | {"rail": ahead}), replace(REFERENCE_CASE, calendar=closed)
+    )
+
+    assert found == []
 
 
 def test_a_rule_behind_contradictory_tests_is_unreachable():
