@@ -14,7 +14,7 @@ from advisor.demo.example_site import play_drought_morning
 def demo(
     out: Annotated[Path, typer.Option(help="The scratch site's folder.")] = Path("demo-output"),
     full: Annotated[
-        bool, typer.Option("--full", help="Play all of 2026 and retrain, in about two minutes.")
+        bool, typer.Option("--full", help="Play all of 2026 and retrain, in a minute or two.")
     ] = False,
     as_json: Json = False,
 ) -> None:
@@ -35,7 +35,7 @@ def _full_demo(out: Path, as_json: bool) -> None:
 
     from advisor.demo.year import Script, play_year
 
-    note("Playing 2026 morning by morning. This takes about two minutes.")
+    note("Playing 2026 morning by morning. This takes a minute or two.")
     with progress_bars() as progress:
         year, index = play_year(out, Script(workers=cpu_count()), progress)
     value = {

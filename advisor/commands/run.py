@@ -69,6 +69,8 @@ def print_morning(site: Site, result: MorningResult, as_json: bool) -> None:
     for delivery in result.deliveries:
         if delivery.state != "sent":
             note(f"Error: no mail for {delivery.recipient} ({delivery.state}): {delivery.detail}")
+        elif delivery.id not in result.tried:
+            note(f"{delivery.recipient} has this advice already, so nothing was sent again.")
         elif site.settings.mail.host is None:
             note(f"The mail for {delivery.recipient} is {delivery.detail}.")
         else:

@@ -39,6 +39,7 @@ class MorningRequest:
 class MorningResult:
     briefing: MorningBriefing
     deliveries: tuple[Delivery, ...] = ()  # each recipient's newest advice mail of the day
+    tried: frozenset[int] = frozenset()  # the ids of those that this run attempted
 
     @property
     def is_good(self) -> bool:
@@ -79,8 +80,8 @@ def _run(site: Site, ledger: Ledger, request: MorningRequest) -> MorningResult:
         ledger.runs.add(Run(day=day, at=now, outcome=outcome, detail=" ".join(unadvised)))
     if request.retry_refused:
         requeue_refused(site, ledger, day, now)
-    dispatch(site, ledger, day, now)
-    return MorningResult(briefing, tuple(planners_mail(site, ledger, day)))
+    tried = dispatch(site, ledger, day, now)
+    return MorningResult(briefing, tuple(planners_mail(site, ledger, day)), frozenset(tried))
 
 
 def _fetch(site: Site, request: MorningRequest) -> Fetched:

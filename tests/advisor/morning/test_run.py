@@ -28,6 +28,13 @@ def test_a_day_with_nothing_to_order_gets_a_mail_too(plant):
     assert plant.mails()[0]["Subject"].startswith("Nothing to order")
 
 
+def test_a_rerun_says_that_it_sent_nothing(plant):
+    plant.set_stock(170, MARCH)
+    first, again = (plant.do("run", "--offline", "--date", MARCH).stderr for _ in range(2))
+    assert "is written to" in first
+    assert "nothing was sent again" in again
+
+
 def test_a_dry_run_stores_and_sends_nothing(plant):
     plant.set_stock(100, MARCH)
     before = plant.dump()
