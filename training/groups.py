@@ -80,7 +80,7 @@ def _cluster(address: str) -> Iterator[None]:
         from distributed import Client, KilledWorker
     except ImportError:
         raise InputError(
-            "--scheduler needs Dask. Install it with `pip install 'kaub-advisor[cluster]'`."
+            "--scheduler needs Dask. In the project's folder, run `pip install '.[cluster]'`."
         ) from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS)  # type: ignore[no-untyped-call]

@@ -142,7 +142,8 @@ def _run_gurobi(problem: Any, limits: MilpLimits) -> None:
         import gurobipy
     except ImportError:
         raise InputError(
-            "Gurobi is not installed. Install kaub-advisor[gurobi], or use the solver highs."
+            "Gurobi is not installed. In the project's folder, run `pip install '.[gurobi]'`, "
+            "or use the solver highs."
         ) from None
     # PuLP drops `gapRel=0`, and without an environment of its own Gurobi greets on stdout.
     solver = pulp.GUROBI(
