@@ -109,7 +109,7 @@ def test_a_solve_that_stopped_early_is_not_optimal(solver, limits):
 def test_a_missing_gurobi_is_explained(monkeypatch):
     monkeypatch.setitem(sys.modules, "gurobipy", None)
 
-    with pytest.raises(InputError, match=r"Install kaub-advisor\[gurobi\]"):
+    with pytest.raises(InputError, match=r"pip install '\.\[gurobi\]'"):
         solve_perfect(window_of(REFERENCE_CASE, 30), "gurobi")
 
 
