@@ -17,7 +17,7 @@ from pathlib import Path
 from advisor.approval.policy_files import read_policy
 from advisor.commands.context import text_table
 from advisor.site.site import REFERENCE_CONFIG, STARTER_POLICY
-from feeds.river.level_table import SIMULATED_LABEL
+from feeds.river.level_table import simulated_level_table
 from policies.river.simulation import simulate_history
 
 YEARS = 26
@@ -27,8 +27,7 @@ TARGET_S, TARGET_MB = 60, 1000
 def _write_simulated(path: Path, years: int) -> Path:
     model = read_policy(STARTER_POLICY).river
     levels = simulate_history(model, date(2026 - years, 1, 1), date(2025, 12, 31), seed=0)
-    rows = (f"{day},{level_cm:g}\n" for day, level_cm in levels.by_day().items())
-    path.write_text("".join([f"date,{SIMULATED_LABEL}\n", *rows]))
+    path.write_bytes(simulated_level_table(levels))
     return path
 
 

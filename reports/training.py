@@ -4,6 +4,7 @@ import shlex
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from policies.listing import first_few
 from policies.rules.policy import Policy
 from policies.rules.policy_format import policy_checksum
 from policies.rules.trees import leaf_count
@@ -12,7 +13,6 @@ from training.groups import TrainedGroup
 from training.train import cautions_of, remarks_of
 
 _MOST_RULES_SHOWN = 15
-_MOST_MATERIALS_SHOWN = 5
 _NOT_IN_FORCE = (
     "It is not in force yet. Compare it with the policy that is, and then approve it:\n"
     "  advisor policy diff {0}\n"
@@ -67,18 +67,13 @@ def groups_json(groups: Sequence[TrainedGroup], folder: Path) -> dict[str, objec
 
 def groups_text(groups: Sequence[TrainedGroup], folder: Path) -> str:
     lines = [
-        f"{folder / group.file_name if group.policy else 'No candidate'}: for {members(group)}"
+        f"{folder / group.file_name if group.policy else 'No candidate'}: "
+        f"for {first_few(group.materials)}"
         for group in groups
     ]
     if any(group.policy for group in groups):
         lines.append(_NOT_IN_FORCE.format("FILE"))
     return "\n".join(lines)
-
-
-def members(group: TrainedGroup) -> str:
-    more = len(group.materials) - _MOST_MATERIALS_SHOWN
-    shown = ", ".join(group.materials[:_MOST_MATERIALS_SHOWN])
-    return f"{shown} and {more:,} more" if more > 0 else shown
 
 
 def _validation(policy: Policy) -> Iterator[str]:

@@ -13,11 +13,10 @@ from advisor.commands.context import Json, emit, now, open_site, text_table, war
 from advisor.ledger.contents import ApprovalContent
 from advisor.site.site import Site
 from policies.errors import InputError
+from policies.listing import first_few
 from policies.rules.checking import check_policy
 from policies.rules.policy import Policy
 from reports.rules.text import finding_text
-
-_MOST_NAMED = 5
 
 
 def approve(
@@ -143,8 +142,7 @@ def _report(
 
 
 def _scope(numbers: Sequence[str]) -> str:
-    more = f" and {len(numbers) - _MOST_NAMED:,} more" if numbers[_MOST_NAMED:] else ""
-    return ", ".join(numbers[:_MOST_NAMED]) + more or "all"
+    return first_few(numbers) or "all"
 
 
 def _login() -> str:

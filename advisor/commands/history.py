@@ -11,7 +11,7 @@ from advisor.commands.context import Json, emit, note, now, open_site, warn
 from advisor.service.downloading import archive_forecasts, download_history
 from advisor.site.history import import_levels, simulated_years
 from feeds.river.download import FIRST_YEAR, PAUSE_S
-from feeds.river.level_table import SIMULATED_LABEL
+from feeds.river.level_table import simulated_level_table
 from policies.errors import InputError, NotDoneError
 from policies.river.levels import LevelHistory
 
@@ -103,8 +103,7 @@ def simulate(
         if out is None:
             ledger.river.add_levels(levels.by_day(), "simulated")
     if out is not None:
-        rows = [f"{day},{level_cm:g}\n" for day, level_cm in levels.by_day().items()]
-        write_atomically(out, "".join([f"date,{SIMULATED_LABEL}\n", *rows]).encode())
+        write_atomically(out, simulated_level_table(levels))
     text = f"Simulated {_span(levels)}, and put them into {out or 'the history'}."
     emit(as_json, _summary(levels) | {"simulated": True}, text)
 

@@ -24,6 +24,7 @@ from advisor.commands.progress import progress_bars
 from advisor.site.history import History
 from advisor.site.site import Site
 from policies.errors import InputError, NotDoneError
+from policies.listing import first_few
 from policies.river.forecast import ForecastIssue
 from policies.rules.policy import Policy
 from policies.terms.case import Case
@@ -100,7 +101,7 @@ def _train_all(
     scheduler: str | None,
     as_json: bool,
 ) -> None:
-    from reports.training import groups_json, groups_text, members
+    from reports.training import groups_json, groups_text
     from training.groups import TrainedGroup, train_groups
     from training.train import cautions_of
 
@@ -120,7 +121,7 @@ def _train_all(
         if group.policy:
             write_policy(folder / group.file_name, group.policy)
         for text in cautions_of(group.policy) if group.policy else [str(group.fault)]:
-            warn(f"{members(group)}: {text}")
+            warn(f"{first_few(group.materials)}: {text}")
     emit(as_json, groups_json(groups, folder), groups_text(groups, folder))
     if failed := [group for group in groups if group.policy is None]:
         kind = InputError if len(failed) == len(groups) else NotDoneError

@@ -19,6 +19,7 @@ from feeds.river.readings import BERLIN
 from policies.desk.inputs import MaterialInputs
 from policies.desk.notices import Notice, NoticeCode
 from policies.errors import InputError, NotDoneError
+from policies.listing import first_few
 from policies.terms.calendar import WEEKDAYS
 from reports.wording.notices import notice_text
 
@@ -26,7 +27,6 @@ Verdict = Literal["ok", "warning", "fault"]
 
 _READING_IS_OUT = time(5, 15)
 _LEAST_FREE_BYTES = 200_000_000
-_MOST_NAMED = 5
 
 _FEED_FAULTS: dict[NoticeCode, tuple[str, Verdict, str]] = {
     "gauge_failed": ("gauge", "fault", "feeds.gauge_url and feeds.gauge_uuid"),
@@ -124,7 +124,7 @@ def _policies(site: Site, now: datetime) -> Iterator[Finding]:
             notice = Notice("other_terms", detail=" ".join(differences))
             found["warning", notice_text(notice)].append(number)
     for (verdict, message), numbers in found.items():
-        yield Finding("policy", verdict, f"{_named(numbers)}: {message}")
+        yield Finding("policy", verdict, f"{first_few(numbers)}: {message}")
 
 
 def _materials(site: Site, now: datetime) -> Iterator[Finding]:
@@ -139,7 +139,7 @@ def _materials(site: Site, now: datetime) -> Iterator[Finding]:
             verdict: Verdict = "fault" if notice.code == "material_fault" else "warning"
             found[verdict, notice_text(notice)].append(item.material.number)
     for (verdict, message), numbers in found.items():
-        yield Finding("materials", verdict, f"{_named(numbers)}: {message}")
+        yield Finding("materials", verdict, f"{first_few(numbers)}: {message}")
     if not found:
         yield Finding("materials", "ok", "Each material has its terms and a recent stock figure.")
 
@@ -197,8 +197,3 @@ def _mail(site: Site, now: datetime) -> Iterator[Finding]:
 def _sentence(clause: str) -> str:
     starts_with_word = clause.partition(" ")[0].isalpha()  # not with a host name or a key
     return clause[0].upper() + clause[1:] if starts_with_word else clause
-
-
-def _named(numbers: list[str]) -> str:
-    more = len(numbers) - _MOST_NAMED
-    return ", ".join(numbers[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")

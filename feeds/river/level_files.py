@@ -18,6 +18,7 @@ from feeds.tables.files import is_zip, read_content
 from feeds.tables.text import decode
 from feeds.tables.workbook import is_workbook
 from policies.errors import InputError
+from policies.listing import first_few
 from policies.river.levels import HIGHEST_LEVEL_CM, LOWEST_LEVEL_CM, is_plausible
 
 _MOST_NAMED = 8
@@ -48,7 +49,7 @@ def read_levels(path: Path, gauge: Gauge | None = None) -> LevelFile:
         _refuse_metres(path.name, table.readings, unit_stated=table.unit_stated)
     levels_cm, warnings = _daily_levels(path.name, table.readings)
     if table.rows_without_level:
-        rows = _some([str(row) for row in table.rows_without_level])
+        rows = first_few([str(row) for row in table.rows_without_level], _MOST_NAMED)
         warnings.append(f"{path.name}: rows without a level were left out: {rows}.")
     return LevelFile(levels_cm, table.warnings + warnings, table.simulated)
 
@@ -106,10 +107,11 @@ def _daily_levels(name: str, readings: Sequence[Reading]) -> tuple[dict[date, fl
     warnings = []
     for cause, count in Counter(reading.cause for reading in rejected).items():
         named = [f"{r.value:.10g} on {_day(r)}" for r in rejected if r.cause == cause]
-        warnings.append(f"{name}: ignored {count:,} as {cause}: {_some(named)}.")
+        warnings.append(f"{name}: ignored {count:,} as {cause}: {first_few(named, _MOST_NAMED)}.")
     daily = daily_readings(good)
     if off := [str(day) for day, reading in daily.items() if reading.at != pricing_instant(day)]:
-        warnings.append(f"{name}: no good 05:00 reading, so the nearest counts, on {_some(off)}.")
+        days = first_few(off, _MOST_NAMED)
+        warnings.append(f"{name}: no good 05:00 reading, so the nearest counts, on {days}.")
     return {day: reading.level_cm for day, reading in daily.items()}, warnings
 
 
@@ -120,8 +122,3 @@ def _vary(rejected: Sequence[Rejected]) -> bool:
 
 def _day(reading: Reading | Rejected) -> date:
     return reading.at.astimezone(BERLIN).date()
-
-
-def _some(items: Sequence[str]) -> str:
-    more = f" and {len(items) - _MOST_NAMED:,} more" if len(items) > _MOST_NAMED else ""
-    return ", ".join(items[:_MOST_NAMED]) + more

@@ -13,10 +13,9 @@ from feeds.tables.dates import USUAL_YEARS, WRONG_YEAR, Dates, time_of_day
 from feeds.tables.header import Layout
 from feeds.tables.table import RowError, Table, parse_table
 from policies.errors import InputError
-from policies.river.levels import is_plausible
+from policies.river.levels import LevelHistory, is_plausible
 
-SIMULATED_LABEL = "simulated_level_cm"
-
+_SIMULATED_LABEL = "simulated_level_cm"
 _ANY_YEARS = range(1000, 9000)  # a simulated river can run for centuries
 
 _CM_PER_UNIT = {
@@ -92,6 +91,12 @@ def _layout(gauge: Gauge) -> Layout:
     )
 
 
+def simulated_level_table(levels: LevelHistory) -> bytes:
+    """A CSV file whose header keeps it marked as simulated when it is read."""
+    rows = (f"{day},{level_cm:g}\n" for day, level_cm in levels.by_day().items())
+    return "".join([f"date,{_SIMULATED_LABEL}\n", *rows]).encode()
+
+
 def read_level_table(name: str, content: bytes, gauge: Gauge) -> LevelTable:
     table = _of_gauge(parse_table(name, content, _layout(gauge)), gauge)
     table.require_single(["level"])
@@ -122,7 +127,7 @@ def read_level_table(name: str, content: bytes, gauge: Gauge) -> LevelTable:
         readings=readings,
         unit_stated=None not in factors,
         converted=factors.isdisjoint({None, 1}),
-        simulated=word_key(level.label) == word_key(SIMULATED_LABEL),
+        simulated=word_key(level.label) == word_key(_SIMULATED_LABEL),
         rows_without_level=blank,
         warnings=_doubts(table, gauge),
     )
@@ -181,9 +186,13 @@ def _cm_per_unit(table: Table, row: Row, unit_of_column: str) -> float | None:
     return _CM_PER_UNIT.get(unit_of_column)
 
 
+def _day_column(table: Table) -> str:
+    return "date" if "date" in table.columns else "time"
+
+
 def _dated_rows(table: Table) -> Iterator[Row]:
     """Without footnotes, page titles and rows such as "Mean"."""
-    meaning = "date" if "date" in table.columns else "time"
+    meaning = _day_column(table)
     for row in table.rows:
         when, level = text_of(table.cell(row, meaning)), text_of(table.cell(row, "level"))
         if when[:1].isdigit():
@@ -207,7 +216,7 @@ def _mistyped_years(table: Table, found: list[tuple[Row, datetime, float]]) -> l
     years = {moment.year for _, moment, _ in found}
     if len(years) > 1 and len(years) == max(years) - min(years) + 1:
         return []
-    meaning = "date" if "date" in table.columns else "time"
+    meaning = _day_column(table)
     return [
         str(table.cell_fault(row, meaning, WRONG_YEAR))
         for row, moment, _ in found
