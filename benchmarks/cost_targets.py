@@ -13,8 +13,7 @@ from statistics import median
 
 from advisor.commands.context import text_table
 from advisor.commands.progress import progress_bars
-from advisor.site.history import file_history
-from advisor.site.site import REFERENCE_CONFIG, Site
+from benchmarks.reference import reference_inputs
 from policies.terms.calendar import Period
 from policies.terms.case import Case
 from training.backtest.learning import Teaching
@@ -41,11 +40,6 @@ TARGETS = (
     Target("2000-2021", Period(date(2022, 1, 1), date(2023, 9, 1)), 0.86, 0.80),
     Target("each year's past", WALK, 0.86, 0.82),
 )
-
-
-def reference_inputs(levels: Path) -> tuple[Case, RiverRecord]:
-    site = Site.load(REFERENCE_CONFIG, environment=False)
-    return site.material(None).case, RiverRecord(file_history(site, levels).levels)
 
 
 def _costs(walk: Walk, window: Window, river: RiverRecord) -> Costs:
@@ -82,7 +76,8 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--workers", type=int, default=2)
     arguments = parser.parse_args()
-    case, river = reference_inputs(arguments.levels)
+    case, history = reference_inputs(arguments.levels)
+    river = RiverRecord(history)
     with progress_bars() as progress:
         walks = walk_forward(
             ("search", "threshold"),

@@ -9,10 +9,6 @@ from dataclasses import dataclass
 from multiprocessing import get_context
 from pathlib import Path
 
-from advisor.site.history import file_history
-from advisor.site.site import REFERENCE_CONFIG, Site
-from policies.river.levels import LevelHistory
-from policies.terms.tariff import Tariff
 from resilience.solving.outcome import Method, Search
 from resilience.solving.solve import Proof
 
@@ -34,11 +30,6 @@ def parse_arguments(description: str | None, milp_limit_s: float) -> argparse.Na
     parser.add_argument("levels", type=Path, help="daily Kaub levels, 2000 to 2025")
     parser.add_argument("--milp-limit", type=float, default=milp_limit_s, help="seconds")
     return parser.parse_args()
-
-
-def reference_river(levels: Path) -> tuple[LevelHistory, Tariff]:
-    site = Site.load(REFERENCE_CONFIG, environment=False)
-    return file_history(site, levels).levels, site.material(None).case.tariff
 
 
 def print_headings() -> None:

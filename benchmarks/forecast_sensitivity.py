@@ -13,7 +13,8 @@ from statistics import NormalDist
 import numpy as np
 
 from advisor.commands.context import text_table
-from benchmarks.cost_targets import TARGETS, reference_inputs
+from benchmarks.cost_targets import TARGETS
+from benchmarks.reference import reference_inputs
 from policies.river.fan import PINNED
 from policies.river.forecast import FORECAST_CEILING_CM, ForecastIssue, ForecastPeriod
 from policies.river.levels import LevelHistory
@@ -86,8 +87,8 @@ def _last_row_error_cm(issues: list[ForecastIssue], history: LevelHistory) -> fl
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("levels", type=Path)
-    case, river = reference_inputs(parser.parse_args().levels)
-    history, days = river.levels, TARGETS[0].tested_on
+    case, history = reference_inputs(parser.parse_args().levels)
+    days = TARGETS[0].tested_on
     policy = train_policy(case, history, history.first_day, days.first - timedelta(1))
     rows = [["none: the river model alone", "", f"{share_of_sq(policy, history, days, []):.3f}"]]
     for skill in SKILLS:

@@ -6,7 +6,8 @@ Run: python -m benchmarks.network LEVELS.csv
 from datetime import date
 from functools import partial
 
-from benchmarks.design_runs import parse_arguments, print_headings, race, reference_river
+from benchmarks.design_runs import parse_arguments, print_headings, race
+from benchmarks.reference import reference_inputs
 from resilience.description import parse_description
 from resilience.examples import example_text
 from resilience.network.case import Network
@@ -25,11 +26,11 @@ def _solve(scenarios: Scenarios, search: Search) -> Proof:
 
 def main() -> None:
     arguments = parse_arguments(__doc__, milp_limit_s=360)
-    history, tariff = reference_river(arguments.levels)
+    case, history = reference_inputs(arguments.levels)
     history = history.between(date(2015, 1, 1), date(2022, 12, 31))
     print_headings()
     for count, target_s in TARGET_S_BY_SCENARIOS.items():
-        solve = partial(_solve, build_scenarios(history, tariff, count))
+        solve = partial(_solve, build_scenarios(history, case.tariff, count))
         race(f"Network, {count} scenarios", solve, target_s, arguments.milp_limit)
 
 

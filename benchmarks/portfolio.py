@@ -5,7 +5,8 @@ Run: python -m benchmarks.portfolio LEVELS.csv
 
 from functools import partial
 
-from benchmarks.design_runs import parse_arguments, print_headings, race, reference_river
+from benchmarks.design_runs import parse_arguments, print_headings, race
+from benchmarks.reference import reference_inputs
 from resilience.description import parse_description
 from resilience.examples import example_text
 from resilience.portfolio.case import Portfolio
@@ -29,7 +30,8 @@ def _solve(products: tuple[str, ...], scenarios: Scenarios, search: Search) -> P
 
 def main() -> None:
     arguments = parse_arguments(__doc__, milp_limit_s=600)
-    scenarios = build_scenarios(*reference_river(arguments.levels), SCENARIOS)
+    case, history = reference_inputs(arguments.levels)
+    scenarios = build_scenarios(history, case.tariff, SCENARIOS)
     print_headings()
     for products, target_s in TARGET_S_BY_PRODUCTS.items():
         solve = partial(_solve, products, scenarios)

@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from advisor.commands.context import text_table
-from benchmarks.cost_targets import TARGETS, reference_inputs
+from benchmarks.cost_targets import TARGETS
+from benchmarks.reference import reference_inputs
 from policies.river.recent import RecentLevels
 from policies.river.simulation import simulate_histories
 from training.river.fitting import fit_river_model
@@ -21,8 +22,8 @@ LEADS = (7, 14, 21)
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("levels", type=Path)
-    case, river = reference_inputs(parser.parse_args().levels)
-    history, days, tariff = river.levels, TARGETS[0].tested_on, case.tariff
+    case, history = reference_inputs(parser.parse_args().levels)
+    days, tariff = TARGETS[0].tested_on, case.tariff
     fitted = history.between(history.first_day, days.first - timedelta(1))
     model = fit_river_model(fitted)
 
