@@ -52,10 +52,6 @@ class Drift:
     untrained_days: tuple[date, ...]  # the level lay outside the range of the training years
     seasons: Seasons | TooLittle
 
-    @property
-    def untrained_share(self) -> float:
-        return len(self.untrained_days) / self.days
-
 
 def drift(
     past: Past, case: Case, policy: Policy, levels: LevelHistory, issues: Sequence[ForecastIssue]

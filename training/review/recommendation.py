@@ -8,7 +8,7 @@ from policies.terms.case import Case
 from training.review.contest import Contest
 from training.review.drift import Drift
 from training.review.past import TooLittle
-from training.train import CAUTION
+from training.train import cautions_of
 
 MARGIN = 0.02  # a smaller difference in cost is taken as luck
 FEWEST_DAYS_TO_WIN = 365  # a gain must hold through every season; a loss need not
@@ -55,7 +55,7 @@ def recommend(
     if isinstance(candidate, TooLittle):
         return Recommendation(ground="no_candidate", holds={"no_candidate": True})
     trained = candidate.training
-    cautions = [note.removeprefix(CAUTION) for note in trained.notes if note.startswith(CAUTION)]
+    cautions = cautions_of(candidate)
     changed_terms = case.differences(incumbent.case)
     holds: dict[Ground, bool] = {
         "no_candidate": False,

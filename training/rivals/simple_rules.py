@@ -69,10 +69,6 @@ def run_sq(window: Window) -> Outcome:
     return Simulator(window).run(sq_trees(window.case), safety_net=False)
 
 
-def run_rail(window: Window) -> Outcome:
-    return Simulator(window).run(rail_trees(window.case), safety_net=True)
-
-
 def level_table(history: LevelHistory, days: Period) -> RiverTable:
     """All that `threshold` needs to know of the river."""
     carry = LONGEST_INTERPOLATED_GAP_DAYS

@@ -12,7 +12,7 @@ from tests.support.known_answers import known_eur, real_history, real_window
 from training.rivals.simple_rules import (
     ThresholdRule,
     level_table,
-    run_rail,
+    rail_trees,
     run_sq,
     tune_threshold,
 )
@@ -20,6 +20,10 @@ from training.simulation.simulator import Simulator
 from training.simulation.window import Window
 
 RULE = ThresholdRule(level_cm=125, reorder_days=20)
+
+
+def run_rail(window):
+    return Simulator(window).run(rail_trees(window.case), safety_net=True)
 
 
 def run_rule(history, window):
