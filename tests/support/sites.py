@@ -43,6 +43,13 @@ class Plant:
         if not starter_policy:
             self.put_in_force(barge_above_110_cm())
 
+    @classmethod
+    def at(cls, folder):
+        """A site that exists already."""
+        plant = cls.__new__(cls)
+        plant.folder, plant.config, plant.environment = folder, folder / "config.toml", {}
+        return plant
+
     @property
     def site(self):
         return Site.load(self.config)

@@ -1,0 +1,66 @@
+"""A site that release 085a96d used for three mornings of July 2026, in /var/lib/kaub-advisor.
+
+It has a made-up plant with two materials, ERP exports, an approved hand edit, accepted and
+declined advice, a receipt and a stock count. It sets `count_likely_stops = false` and offers a
+small truck, so its records hold decisions of the first safety net. `answers.json` is what that
+release printed. Never make these files again with later code.
+"""
+
+import json
+import shutil
+from datetime import date
+from pathlib import Path
+
+import pytest
+
+from tests.support.sites import Plant
+
+STORED = Path(__file__).with_name("085a96d")
+ANSWERS = json.loads((STORED / "answers.json").read_text("utf-8"))
+NEXT_MORNING = date(2026, 7, 16)
+
+
+@pytest.fixture
+def plant(tmp_path):
+    return Plant.at(shutil.copytree(STORED, tmp_path / "site"))
+
+
+def holds(now, then):
+    """Whether JSON has every key and value that it had. It may have gained keys."""
+    if isinstance(then, dict):
+        return all(key in now and holds(now[key], value) for key, value in then.items())
+    if isinstance(then, list):
+        return len(now) == len(then) and all(map(holds, now, then))
+    return now == then
+
+
+def test_its_chain_and_policies_verify(plant):
+    found = plant.json("audit", "verify", "--head", ANSWERS["head"])
+
+    assert found["intact"]
+    assert found["witnessed"] == {ANSWERS["head"]: 9}
+
+
+def test_its_decisions_replay(plant):
+    found = plant.do("audit", "replay", "--from", "2026-07-13", "--to", "2026-07-15")
+
+    assert "3 decisions" in found.output
+
+
+def test_its_orders_are_still_open(plant):
+    assert holds(plant.json("order", "list", "--material", "100234"), ANSWERS["open_orders"])
+
+
+def test_its_next_morning_advises_as_it_did(plant):
+    assert holds(plant.run(NEXT_MORNING)["materials"], ANSWERS["next_morning"])
+    assert plant.json("audit", "verify")["intact"]
+    plant.do("audit", "replay", "--from", "2026-07-13", "--to", NEXT_MORNING)
+
+
+def test_a_lost_policy_file_is_restored_as_it_was(plant):
+    path = plant.folder / "data" / "policies" / "585b77183df5.json"
+    path.unlink()
+
+    plant.do("policy", "restore")
+
+    assert path.read_bytes() == (STORED / "data" / "policies" / path.name).read_bytes()
