@@ -18,8 +18,8 @@ from policies.terms.calendar import Period
 from policies.terms.case import Case
 from training.backtest.learning import Teaching
 from training.backtest.planners import RiverRecord
+from training.baselines.simple_rules import run_sq
 from training.comparison.walk import Walk, walk_forward
-from training.rivals.simple_rules import run_sq
 from training.simulation.accounting import Costs
 from training.simulation.simulator import Plant
 from training.simulation.window import Window

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from multiprocessing import get_context
 from pathlib import Path
 
-from resilience.solving.outcome import Method, Search
+from resilience.solving.outcome import Method, SolveOptions
 from resilience.solving.solve import Proof
 
 GAP = 0.01
@@ -36,7 +36,9 @@ def print_headings() -> None:
     print(_ROW.format("Case", "Method", "Wall s", "CPU s", "MB", "Cost", "Bound", "Gap", "Stop"))
 
 
-def race(case: str, solve: Callable[[Search], Proof], target_s: float, milp_limit_s: float) -> None:
+def race(
+    case: str, solve: Callable[[SolveOptions], Proof], target_s: float, milp_limit_s: float
+) -> None:
     """Both methods, one after the other. The target is judged on wall time."""
     ours = _run(case, solve, "benders", 10 * target_s)
     plain = _run(case, solve, "milp", milp_limit_s)
@@ -49,7 +51,7 @@ def race(case: str, solve: Callable[[Search], Proof], target_s: float, milp_limi
     )
 
 
-def _run(case: str, solve: Callable[[Search], Proof], method: Method, seconds: float) -> _Run:
+def _run(case: str, solve: Callable[[SolveOptions], Proof], method: Method, seconds: float) -> _Run:
     with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
         run = fresh.submit(_timed, solve, method, seconds).result()
     proof = run.proof
@@ -61,8 +63,8 @@ def _run(case: str, solve: Callable[[Search], Proof], method: Method, seconds: f
     return run
 
 
-def _timed(solve: Callable[[Search], Proof], method: Method, seconds: float) -> _Run:
+def _timed(solve: Callable[[SolveOptions], Proof], method: Method, seconds: float) -> _Run:
     wall, cpu = time.perf_counter(), time.process_time()
-    proof = solve(Search(method=method, gap=GAP).within(seconds))
+    proof = solve(SolveOptions(method=method, gap=GAP).within(seconds))
     peak_kb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return _Run(proof, time.perf_counter() - wall, time.process_time() - cpu, peak_kb / 1024)

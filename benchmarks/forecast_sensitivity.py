@@ -22,7 +22,7 @@ from policies.river.model import RiverModel
 from policies.river.recent import RecentLevels
 from policies.rules.policy import Policy
 from policies.terms.calendar import Period
-from training.rivals.simple_rules import run_sq
+from training.baselines.simple_rules import run_sq
 from training.river.features import river_feature_table
 from training.simulation.simulator import Simulator
 from training.simulation.window import Window

@@ -23,12 +23,12 @@ from typing import Any
 
 from advisor.ledger.runs import Run
 from advisor.morning.run import MorningRequest, run_morning
-from advisor.site.creation import create_site
+from advisor.setup.creation import create_site
 from advisor.site.history import file_history
 from advisor.site.site import Site
 from feeds.river.forecast import parse_forecast
 from feeds.river.readings import Reading
-from policies.desk.inputs import StockFigure
+from policies.briefing.inputs import StockFigure
 from policies.river.levels import LevelHistory
 
 DAY = date(2026, 7, 10)

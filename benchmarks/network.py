@@ -13,13 +13,13 @@ from resilience.examples import example_text
 from resilience.network.case import Network
 from resilience.network.design import design_network
 from resilience.scenarios import Scenarios, build_scenarios
-from resilience.solving.outcome import Search
+from resilience.solving.outcome import SolveOptions
 from resilience.solving.solve import Proof
 
 TARGET_S_BY_SCENARIOS = {8: 10, 100: 120}
 
 
-def _solve(scenarios: Scenarios, search: Search) -> Proof:
+def _solve(scenarios: Scenarios, search: SolveOptions) -> Proof:
     network = parse_description(Network, "example", example_text("network"))
     return design_network(network, scenarios, search).proof
 

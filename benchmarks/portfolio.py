@@ -13,14 +13,14 @@ from resilience.portfolio.case import Portfolio
 from resilience.portfolio.design import design_portfolio
 from resilience.portfolio.study import study_portfolio
 from resilience.scenarios import Scenarios, build_scenarios
-from resilience.solving.outcome import Search
+from resilience.solving.outcome import SolveOptions
 from resilience.solving.solve import Proof
 
 SCENARIOS = 42
 TARGET_S_BY_PRODUCTS = {("P1",): 60, ("P1", "P2", "P3", "P4"): 600}
 
 
-def _solve(products: tuple[str, ...], scenarios: Scenarios, search: Search) -> Proof:
+def _solve(products: tuple[str, ...], scenarios: Scenarios, search: SolveOptions) -> Proof:
     portfolio = parse_description(Portfolio, "example", example_text("portfolio")).only(products)
     if search.method == "milp":
         return design_portfolio(portfolio, scenarios, search).proof

@@ -17,7 +17,7 @@ from policies.river.model import RiverModel
 from training.backtest.planners import ClassifierPlanner, RiverRecord
 from training.cddt.classifiers import GRID, TreeSettings, fit_classifier
 from training.cddt.folds import FOLDS
-from training.cddt.tuning import PUBLISHED, Lesson, prepare_lesson, tune
+from training.cddt.tuning import PUBLISHED, TrainingSet, prepare_training_set, tune
 from training.river.fitting import fit_river_model
 from training.simulation.simulator import Plant
 from training.simulation.window import Window
@@ -27,18 +27,18 @@ BASELINE_CANDIDATES = 5
 
 
 def plain_cost_eur(
-    lesson: Lesson, river: RiverRecord, model: RiverModel, rng: np.random.Generator
+    training_set: TrainingSet, river: RiverRecord, model: RiverModel, rng: np.random.Generator
 ) -> float:
     """One random candidate's fitness, with nothing kept from any other."""
-    window, total_eur = lesson.validation.window, 0.0
+    window, total_eur = training_set.validation.window, 0.0
     settings = {
         name: TreeSettings(*(values[rng.integers(len(values))] for values in GRID))
-        for name in lesson.folded
+        for name in training_set.folded
     }
     for fold in range(FOLDS):
         classifiers = {
             name: fit_classifier(rows.without(fold), settings[name], seed=0)
-            for name, rows in lesson.folded.items()
+            for name, rows in training_set.folded.items()
         }
         plant = Plant(window)
         planner = ClassifierPlanner(classifiers=classifiers, model=model, trained=window.period)
@@ -57,17 +57,17 @@ def main() -> None:
     table = river.table(model, case, window.period)
 
     started = time.perf_counter()
-    lesson = prepare_lesson(window, table, seed=0)
+    training_set = prepare_training_set(window, table, seed=0)
     labelled, cpu_started = time.perf_counter(), time.process_time()
-    tune(lesson, PUBLISHED.evolution, seed=0, workers=arguments.workers)
+    tune(training_set, PUBLISHED.evolution, seed=0, workers=arguments.workers)
     tuning_seconds, cpu_seconds = time.perf_counter() - labelled, time.process_time() - cpu_started
 
     rng, cpu_started = np.random.default_rng(0), time.process_time()
     for _ in range(BASELINE_CANDIDATES):
-        plain_cost_eur(lesson, river, model, rng)
+        plain_cost_eur(training_set, river, model, rng)
     plain_seconds = (time.process_time() - cpu_started) / BASELINE_CANDIDATES
 
-    rows = len(next(iter(lesson.labelling.by_type.values())))
+    rows = len(next(iter(training_set.labelling.by_type.values())))
     each_seconds = cpu_seconds / (PUBLISHED.evolution.generations * PUBLISHED.evolution.population)
     print(f"Labelling {rows:,} days: {labelled - started:.1f} s")
     print(f"Tuning, {arguments.workers} workers: {tuning_seconds:.1f} s ({cpu_seconds:.1f} s CPU)")

@@ -2,7 +2,7 @@
 
 import codecs
 
-from reports.spreadsheet import Table, csv_bytes
+from reports.spreadsheet import Sheet, csv_bytes
 from training.backtest.run import Backtest
 
 
@@ -60,5 +60,5 @@ def backtest_text(policy: str, result: Backtest, *, simulated: bool) -> str:
 def orders_csv(result: Backtest) -> bytes:
     """For scripts, so without the byte order mark that spreadsheets like."""
     rows = [(order.day, order.order_type) for order in result.outcome.orders]
-    table = Table(title="Orders", columns=("date", "order_type"), rows=rows)
+    table = Sheet(title="Orders", columns=("date", "order_type"), rows=rows)
     return csv_bytes(table).removeprefix(codecs.BOM_UTF8)

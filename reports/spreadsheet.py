@@ -22,13 +22,13 @@ _NOT_IN_SHEET_NAME = re.compile(r"[\\/*?:\[\]']")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Table:
+class Sheet:
     title: str  # the sheet's name
     columns: Sequence[str]
     rows: Sequence[Sequence[Value]]
 
 
-def csv_bytes(table: Table) -> bytes:
+def csv_bytes(table: Sheet) -> bytes:
     """Commas, decimal points and ISO dates, in UTF-8 with the mark by which Excel knows it.
 
     Text that a spreadsheet would run as a formula gets a leading apostrophe.
@@ -38,7 +38,7 @@ def csv_bytes(table: Table) -> bytes:
     return text.getvalue().encode("utf-8-sig")
 
 
-def xlsx_bytes(*tables: Table) -> bytes:
+def xlsx_bytes(*tables: Sheet) -> bytes:
     """One sheet per table. A time with a zone is written as its clock showed it."""
     from openpyxl import Workbook  # slow to import, and most mornings attach no workbook
 
@@ -57,7 +57,7 @@ def xlsx_bytes(*tables: Table) -> bytes:
     return content.getvalue()
 
 
-def _fill(sheet: Any, table: Table) -> None:
+def _fill(sheet: Any, table: Sheet) -> None:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
@@ -90,7 +90,7 @@ def _fill(sheet: Any, table: Table) -> None:
         sheet.append([cell_of(value) for value in row])
 
 
-def _widths(table: Table) -> list[int]:
+def _widths(table: Sheet) -> list[int]:
     widths = [len(name) + 4 for name in table.columns]  # with room for the filter's button
     for row in table.rows[:_ROWS_MEASURED]:
         for index, value in enumerate(row):

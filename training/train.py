@@ -16,14 +16,14 @@ from policies.rules.policy_format import sealed
 from policies.rules.trees import Leaf, Node
 from policies.terms.calendar import Period
 from policies.terms.case import Case
+from training.baselines.simple_rules import run_sq
 from training.cddt.folds import validation_period
 from training.cddt.tuning import PUBLISHED, QUICK, Effort, train_cddt
 from training.perfect.solve import Solver
 from training.progress import Progress, silent
-from training.rivals.simple_rules import run_sq
 from training.river.features import river_feature_table
 from training.river.fitting import fit_river_model
-from training.search.selection import Search, SearchEffort
+from training.search.selection import SearchEffort, TreeSearch
 from training.simulation.layout import RiverTable
 from training.simulation.simulator import Simulator, Trees
 from training.simulation.window import Window
@@ -83,7 +83,7 @@ def train_policy(
         )
         trees, notes = cddt.trees, cddt.notes
         if method == "search":
-            found = Search(
+            found = TreeSearch(
                 case=case,
                 history=levels,
                 issues=issues,

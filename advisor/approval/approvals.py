@@ -6,7 +6,7 @@ from datetime import date, datetime
 
 from advisor.ledger.contents import ApprovalContent
 from advisor.ledger.ledger import Ledger
-from policies.desk.inputs import PolicyStamp
+from policies.briefing.inputs import PolicyStamp
 
 
 @dataclass(frozen=True, kw_only=True)

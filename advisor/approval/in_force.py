@@ -9,7 +9,7 @@ from advisor.ledger.contents import ApprovalContent
 from advisor.ledger.ledger import Ledger
 from advisor.site.materials import SiteMaterial
 from advisor.site.site import Site
-from policies.desk.inputs import PolicyStamp
+from policies.briefing.inputs import PolicyStamp
 from policies.errors import InputError, NotDoneError
 from policies.rules.policy import Policy
 from policies.rules.policy_format import policy_checksum

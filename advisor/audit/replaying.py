@@ -11,7 +11,7 @@ from advisor.audit.differences import Difference, differences
 from advisor.ledger.contents import DecisionContent
 from advisor.ledger.ledger import Ledger
 from advisor.ledger.records import Record
-from policies.desk.morning_brief import brief_morning
+from policies.briefing.morning_brief import brief_morning
 from policies.errors import NotDoneError
 from policies.rules.policy import Policy
 

@@ -29,7 +29,7 @@ from policies.terms.calendar import Period
 from training.backtest.names import LEARNERS, NAMES
 
 if TYPE_CHECKING:
-    from training.rivals.simple_rules import ThresholdRule
+    from training.baselines.simple_rules import ThresholdRule
 
 Solver = Annotated[
     Literal["auto", "dp", "highs", "gurobi"],
@@ -145,7 +145,7 @@ def _policy(site: Site, name: str, material: str | None) -> Policy | str:
 def _given_rule(
     name: str, level_cm: float | None, reorder_days: float | None
 ) -> "ThresholdRule | None":
-    from training.rivals.simple_rules import ThresholdRule
+    from training.baselines.simple_rules import ThresholdRule
 
     if level_cm is None and reorder_days is None:
         return None

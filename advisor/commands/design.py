@@ -31,7 +31,7 @@ from policies.terms.case import Case
 if TYPE_CHECKING:
     from resilience.examples import ExampleName
     from resilience.scenarios import Scenarios
-    from resilience.solving.outcome import Bounds, Search
+    from resilience.solving.outcome import Bounds, SolveOptions
 
 app = typer.Typer(help="Choose suppliers and storage for the year.", no_args_is_help=True)
 
@@ -255,8 +255,8 @@ def _require_writable(outputs: list[Path | None], inputs: list[Path | None]) -> 
         taken.append(path.resolve())
 
 
-def _search(method: _Method, gap: float, seconds: float) -> "Search":
-    from resilience.solving.outcome import Search
+def _search(method: _Method, gap: float, seconds: float) -> "SolveOptions":
+    from resilience.solving.outcome import SolveOptions
 
     started = shown = time.monotonic()
 
@@ -273,7 +273,7 @@ def _search(method: _Method, gap: float, seconds: float) -> "Search":
             state += f", gap {bounds.gap:.2%}"
         note(f"{shown - started:5.0f} s  {stage}: {state}")
 
-    return Search(method=method.value, gap=gap, progress=show).within(seconds)
+    return SolveOptions(method=method.value, gap=gap, progress=show).within(seconds)
 
 
 def _deliver(

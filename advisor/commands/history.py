@@ -9,7 +9,8 @@ import typer
 from advisor.atomic import write_atomically
 from advisor.commands.context import Json, emit, note, now, open_site, warn
 from advisor.service.downloading import archive_forecasts, download_history
-from advisor.site.history import import_levels, simulated_years
+from advisor.setup.simulated_history import simulated_years
+from advisor.site.history import import_levels
 from feeds.river.download import FIRST_YEAR, PAUSE_S
 from feeds.river.level_table import simulated_level_table
 from policies.errors import InputError, NotDoneError

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from advisor.commands.context import Json, emit, now
-from advisor.site.creation import create_site
+from advisor.setup.creation import create_site
 
 
 def init(

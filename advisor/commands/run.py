@@ -7,11 +7,11 @@ from typing import Annotated
 import typer
 
 from advisor.commands.context import Json, day_option, emit, note, now, open_site, warn
-from advisor.morning.run import MorningRequest, MorningResult, rehearse_morning, run_morning
+from advisor.morning.run import MorningRequest, MorningResult, preview_morning, run_morning
 from advisor.service.heartbeat import ping_heartbeat
 from advisor.site.site import Site
-from policies.desk.briefing import MaterialBriefing, MorningBriefing
-from policies.desk.morning_brief import brief_morning
+from policies.briefing.briefing import MaterialBriefing, MorningBriefing
+from policies.briefing.morning_brief import brief_morning
 from reports.mail.text import advice_text
 from reports.wording.notices import notice_text
 
@@ -41,7 +41,7 @@ def run(
         retry_refused=retry_refused,
     )
     if dry_run:
-        gathered = rehearse_morning(site, request)
+        gathered = preview_morning(site, request)
         result = MorningResult(brief_morning(gathered.inputs, gathered.policies))
     else:
         result = run_morning(site, request)

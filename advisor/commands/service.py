@@ -43,13 +43,13 @@ def doctor(
     as_json: Json = False,
 ) -> None:
     """Check the settings, ledger, policy, feeds and mail login. Exit 1 on a fault."""
-    from advisor.service.doctor import Finding, examine
+    from advisor.service.doctor import Diagnosis, examine
 
     try:
         site = open_site(context)
     except InputError as error:
         if as_json:
-            faults = [Finding("settings", "fault", line) for line in str(error).splitlines()]
+            faults = [Diagnosis("settings", "fault", line) for line in str(error).splitlines()]
             emit(True, {"ok": False, "findings": faults}, "")
         raise
     findings = []

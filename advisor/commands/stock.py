@@ -7,7 +7,7 @@ import typer
 
 from advisor.commands.context import Json, MaterialNumber, day_option, emit, open_site, warn
 from advisor.commands.quantities import QUANTITY_HELP, parse_teu, quantity_text
-from policies.desk.inputs import StockFigure
+from policies.briefing.inputs import StockFigure
 
 app = typer.Typer(help="Record stock.", no_args_is_help=True)
 

@@ -7,7 +7,7 @@ import typer
 from advisor.commands.context import Json, MaterialNumber, emit, now, open_site
 from advisor.commands.quantities import QUANTITY_HELP, parse_teu
 from advisor.commands.run import MorningDay, morning_json
-from advisor.morning.run import MorningRequest, rehearse_morning
+from advisor.morning.run import MorningRequest, preview_morning
 from advisor.morning.what_if import Assumptions, what_if
 from reports.mail.what_if import what_if_text
 
@@ -42,7 +42,7 @@ def what_if_command(
         late_days=late_days,
     )
     request = MorningRequest(day=day or site.today(), now=now(), offline=True)
-    result = what_if(rehearse_morning(site, request), material.number, assumptions)
+    result = what_if(preview_morning(site, request), material.number, assumptions)
     value = {
         "changes": result.changes,
         "today": morning_json(result.today),

@@ -5,9 +5,9 @@ from itertools import groupby
 from pathlib import Path
 
 from advisor.atomic import write_atomically
-from advisor.delivery.smtp import Outcome, send
+from advisor.delivery.smtp import SendResult, send
 from advisor.ledger.contents import MailContent
-from advisor.ledger.deliveries import Delivery, DeliveryState
+from advisor.ledger.deliveries import DeliveryState, MailDelivery
 from advisor.ledger.ledger import Ledger
 from advisor.site.site import Site
 from reports.mail.compose import browser_view
@@ -36,20 +36,20 @@ def dispatch(site: Site, ledger: Ledger, day: date, now: datetime) -> set[int]:
     return {delivery.id for delivery in waiting}
 
 
-def _state(before: Delivery, outcome: Outcome) -> DeliveryState:
+def _state(before: MailDelivery, outcome: SendResult) -> DeliveryState:
     """A mail that may have arrived stays in doubt, so that any successor is a correction."""
     in_doubt = outcome.may_have_left or before.state == "sending"
     return "sending" if outcome.state == "deferred" and in_doubt else outcome.state
 
 
-def _drop_overtaken(ledger: Ledger, sent: Delivery, now: datetime) -> None:
+def _drop_overtaken(ledger: Ledger, sent: MailDelivery, now: datetime) -> None:
     """Old advice must not arrive after its correction, nor word of a failure after the advice."""
     for older in ledger.deliveries.undelivered_to(sent.recipient, sent.day):
         if older.id < sent.id and sent.kind == "advice":
             ledger.deliveries.mark(older, "superseded", now)
 
 
-def planners_mail(site: Site, ledger: Ledger, day: date) -> list[Delivery]:
+def planners_mail(site: Site, ledger: Ledger, day: date) -> list[MailDelivery]:
     """The newest advice mail of `day` for each of the site's present planners."""
     planners = {planner.lower() for item in site.materials.values() for planner in item.planners}
     newest = {
@@ -76,18 +76,20 @@ def expire_before(ledger: Ledger, day: date, now: datetime) -> None:
                 ledger.deliveries.mark(delivery, "expired", now, delivery.detail)
 
 
-def outbox_path(site: Site, delivery: Delivery) -> Path:
+def outbox_path(site: Site, delivery: MailDelivery) -> Path:
     return site.outbox / f"{delivery.day}-{delivery.kind}-{delivery.mail}.eml"
 
 
-def transmit(site: Site, message: bytes, recipients: list[str], path: Path) -> dict[str, Outcome]:
+def transmit(
+    site: Site, message: bytes, recipients: list[str], path: Path
+) -> dict[str, SendResult]:
     """By SMTP or, without mail.host, to `path` with an .html copy beside it."""
     if site.settings.mail.host is not None:
         return send(site.settings.mail, message, recipients)
     try:
         write_atomically(path.with_suffix(".html"), browser_view(message).encode())
         write_atomically(path, message)
-        outcome = Outcome("sent", f"written to {path}")
+        outcome = SendResult("sent", f"written to {path}")
     except OSError as error:
-        outcome = Outcome("deferred", f"{path} cannot be written: {error.strerror}.")
+        outcome = SendResult("deferred", f"{path} cannot be written: {error.strerror}.")
     return dict.fromkeys(recipients, outcome)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pydantic import SecretStr
 
-from advisor.delivery.settings import MailSettings
+from advisor.site.mail_settings import MailSettings
 from feeds.http import FeedError, Http, parse_json
 
 _SCOPE = "https://outlook.office365.com/.default"

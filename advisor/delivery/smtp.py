@@ -9,14 +9,14 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from advisor.delivery.login import Login, LoginError
-from advisor.delivery.settings import MailSettings
+from advisor.site.mail_settings import MailSettings
 
 _LOGIN_REQUIRED = 530
 _LONGEST_DETAIL = 600
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SendResult:
     """A deferred mail is worth another try; a refused one is not."""
 
     state: Literal["sent", "deferred", "refused"]
@@ -33,16 +33,16 @@ _FAULTS = (OSError, UnicodeError, LoginError, _SetupError)  # smtplib's and ssl'
 
 def send(
     settings: MailSettings, raw_message: bytes, recipients: Sequence[str]
-) -> dict[str, Outcome]:
+) -> dict[str, SendResult]:
     """Faults of the network, of TLS and of the login defer the mail: someone can mend them."""
     login = Login(settings)
-    outcomes: dict[str, Outcome] = {}
+    outcomes: dict[str, SendResult] = {}
     try:
         with _connected(settings, login) as smtp:
             _transact(smtp, settings.sender_address, raw_message, recipients, outcomes)
     except _FAULTS as error:
         for address in recipients:
-            outcomes.setdefault(address, Outcome("deferred", _explain(error, settings)))
+            outcomes.setdefault(address, SendResult("deferred", _explain(error, settings)))
     return {
         address: replace(outcomes[address], detail=_printable(outcomes[address].detail, login))
         for address in recipients
@@ -115,7 +115,7 @@ def _transact(
     sender: str,
     raw_message: bytes,
     recipients: Sequence[str],
-    outcomes: dict[str, Outcome],
+    outcomes: dict[str, SendResult],
 ) -> None:
     """Fills `outcomes` as it goes, so that a broken connection loses no verdict."""
     _offer_sender(smtp, sender)
@@ -129,26 +129,28 @@ def _transact(
     outcomes |= dict.fromkeys(accepted, _hand_over(smtp, raw_message))
 
 
-def _hand_over(smtp: smtplib.SMTP, raw_message: bytes) -> Outcome:
+def _hand_over(smtp: smtplib.SMTP, raw_message: bytes) -> SendResult:
     try:
         code, text = smtp.data(re.sub(rb"\r?\n", b"\r\n", raw_message))
     except smtplib.SMTPDataError as error:
         return _not_taken("message", error.smtp_code, error.smtp_error)
     except OSError:
         detail = "the connection broke before the server confirmed the mail."
-        return Outcome("deferred", detail, may_have_left=True)
-    return Outcome("sent", _reply(code, text)) if code == 250 else _not_taken("message", code, text)
+        return SendResult("deferred", detail, may_have_left=True)
+    return (
+        SendResult("sent", _reply(code, text)) if code == 250 else _not_taken("message", code, text)
+    )
 
 
-def _not_taken(what: str, code: int, text: bytes | str) -> Outcome:
+def _not_taken(what: str, code: int, text: bytes | str) -> SendResult:
     reply = _reply(code, text)
     if code == _LOGIN_REQUIRED:
-        return Outcome("deferred", f"the server wants a login ({reply}). Check mail.login.")
+        return SendResult("deferred", f"the server wants a login ({reply}). Check mail.login.")
     if code >= 500:
         remedy = "Check its spelling." if what == "address" else "Show this to the mail admin."
         then = "Once it is mended: `advisor run --retry-refused`."
-        return Outcome("refused", f"the server refused the {what} ({reply}). {remedy} {then}")
-    return Outcome("deferred", f"the server cannot take the {what} now ({reply}).")
+        return SendResult("refused", f"the server refused the {what} ({reply}). {remedy} {then}")
+    return SendResult("deferred", f"the server cannot take the {what} now ({reply}).")
 
 
 def _explain(error: Exception, settings: MailSettings) -> str:

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from advisor.morning.run import MorningRequest, MorningResult, run_morning
 from advisor.orders.entries import add_order
-from advisor.site.creation import create_site
+from advisor.setup.creation import create_site
 from advisor.site.history import import_levels
 from advisor.site.site import REFERENCE_CONFIG, Site
 from feeds.river.readings import BERLIN
-from policies.desk.inputs import StockFigure
+from policies.briefing.inputs import StockFigure
 from policies.errors import InputError
 
 LEVELS_2026 = Path(__file__).with_name("kaub_2026.csv")

@@ -12,9 +12,9 @@ from advisor.orders.entries import (
     receive_order,
     record_override,
 )
+from policies.briefing.inputs import StockFigure
 from policies.decision.advice import AdvisedOrder
 from policies.decision.projection import served
-from policies.desk.inputs import StockFigure
 from policies.terms.calendar import DAY
 from policies.terms.material import Material
 

@@ -13,9 +13,10 @@ from advisor.delivery.dispatch import outbox_path
 from advisor.demo.example_site import LEVELS_2026, at_dawn, create_example_site
 from advisor.demo.planner import ExamplePlanner
 from advisor.morning.run import MorningRequest, run_morning
-from advisor.quarter.recalling import recall_quarter
+from advisor.quarter.ledger_history import recall_quarter
 from advisor.quarter.retraining import Retrained, RetrainRequest, retrain
-from advisor.site.history import file_history, simulated_years
+from advisor.setup.simulated_history import simulated_years
+from advisor.site.history import file_history
 from advisor.site.site import Site
 from policies.errors import NotDoneError
 from policies.terms.calendar import Period, days_from

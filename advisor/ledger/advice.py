@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
+from policies.briefing.briefing import MaterialBriefing
 from policies.decision.advice import AdvisedOrder
-from policies.desk.briefing import MaterialBriefing
 
 
 @dataclass(frozen=True, kw_only=True)

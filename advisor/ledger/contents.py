@@ -7,9 +7,9 @@ from typing import Any, Literal, Self
 from pydantic import TypeAdapter, ValidationError
 
 from advisor.ledger.records import ON_DAMAGE
+from policies.briefing.inputs import MorningInputs
+from policies.briefing.notices import Notice
 from policies.decision.advice import Advice
-from policies.desk.inputs import MorningInputs
-from policies.desk.notices import Notice
 from policies.errors import NotDoneError
 from policies.values import Stored, faults_by_key
 

@@ -24,7 +24,7 @@ _UNDELIVERED = "state IN ('pending', 'sending', 'deferred')"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Delivery:
+class MailDelivery:
     id: int
     mail: int  # the number of the mail's record
     day: date
@@ -38,7 +38,7 @@ class Delivery:
     updated_at: datetime
 
 
-_DELIVERIES = TypeAdapter(list[Delivery])
+_DELIVERIES = TypeAdapter(list[MailDelivery])
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class Deliveries:
         )
 
     def mark(
-        self, delivery: Delivery, state: DeliveryState, at: datetime, detail: str = ""
+        self, delivery: MailDelivery, state: DeliveryState, at: datetime, detail: str = ""
     ) -> None:
         self.connection.execute(
             "UPDATE deliveries SET state = ?1, detail = ?2, updated_at = ?3, "
@@ -74,18 +74,18 @@ class Deliveries:
             (state, detail, instant_text(at), delivery.id),
         )
 
-    def between(self, first: date, last: date) -> list[Delivery]:
+    def between(self, first: date, last: date) -> list[MailDelivery]:
         """Oldest first."""
         return self._select("day BETWEEN ? AND ?", first.isoformat(), last.isoformat())
 
-    def undelivered(self) -> list[Delivery]:
+    def undelivered(self) -> list[MailDelivery]:
         """Those that still wait for an attempt."""
         return self._select(_UNDELIVERED)
 
-    def undelivered_to(self, recipient: str, day: date) -> list[Delivery]:
+    def undelivered_to(self, recipient: str, day: date) -> list[MailDelivery]:
         where = f"{_UNDELIVERED} AND day = ? AND recipient = ? COLLATE NOCASE"
         return self._select(where, day.isoformat(), recipient)
 
-    def _select(self, where: str, *values: str) -> list[Delivery]:
+    def _select(self, where: str, *values: str) -> list[MailDelivery]:
         rows = self.connection.execute(f"SELECT * FROM deliveries WHERE {where}", values)
         return sorted(_DELIVERIES.validate_python(map(dict, rows)), key=lambda item: item.id)

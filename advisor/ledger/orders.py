@@ -9,7 +9,7 @@ from typing import Literal
 from pydantic import TypeAdapter
 
 from advisor.ledger.database import day_from
-from policies.desk.inputs import OrderSource
+from policies.briefing.inputs import OrderSource
 
 # `closed`: gone from a newer ERP export, which does not say whether it came or was cancelled.
 OrderStatus = Literal["open", "received", "closed", "cancelled"]

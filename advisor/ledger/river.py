@@ -10,7 +10,7 @@ from pydantic import TypeAdapter
 
 from advisor.ledger.database import instant_text, transaction
 from feeds.river.readings import BERLIN, Reading, Rejected, daily_readings
-from policies.desk.inputs import Level, LevelSource
+from policies.briefing.inputs import Level, LevelSource
 from policies.river.forecast import ForecastIssue
 from policies.terms.calendar import DAY
 

@@ -4,7 +4,7 @@ import sqlite3
 from dataclasses import dataclass
 from datetime import date
 
-from policies.desk.inputs import StockFigure
+from policies.briefing.inputs import StockFigure
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,11 @@ from datetime import date, datetime
 from pathlib import Path
 
 from advisor.delivery.dispatch import dispatch, transmit
-from advisor.delivery.settings import SECRET_KEYS
-from advisor.delivery.smtp import Outcome
+from advisor.delivery.smtp import SendResult
 from advisor.ledger.runs import Run
 from advisor.morning.lock import site_lock
-from advisor.morning.posting import envelope_for, queue_mail
+from advisor.morning.recording import envelope_for, queue_mail
+from advisor.site.mail_settings import SECRET_KEYS
 from advisor.site.site import Site
 from policies.errors import InputError, NotDoneError
 from reports.mail.compose import Envelope, failure_mail
@@ -65,7 +65,7 @@ def _send_off_record(
     with suppress(OSError):
         if told.read_bytes() == gist.encode():
             return
-    outcomes: list[Outcome] = []
+    outcomes: list[SendResult] = []
     for place, envelope in enumerate(envelopes, 1):
         path = site.outbox / f"{day}-failure-unrecorded-{place}.eml"
         message = failure_mail(day, cause, envelope).as_bytes()

@@ -12,7 +12,7 @@ from feeds.http import FeedError
 from feeds.river.forecast import fetch_forecast, fetch_outlook
 from feeds.river.gauge import GaugeReply, fetch_gauge
 from feeds.river.readings import BERLIN, screen
-from policies.desk.notices import Notice, NoticeCode
+from policies.briefing.notices import Notice, NoticeCode
 from policies.river.forecast import ForecastIssue
 
 _NEWS_DAYS = 3  # a bad reading stays in the gauge's reply for a month, but is soon old news

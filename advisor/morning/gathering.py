@@ -11,7 +11,7 @@ from advisor.ledger.orders import Order, OrderReceipt, by_material
 from advisor.orders.following import recent_advice
 from advisor.site.materials import SiteMaterial
 from advisor.site.site import Site
-from policies.desk.inputs import (
+from policies.briefing.inputs import (
     MaterialInputs,
     MorningInputs,
     OpenOrder,
@@ -20,7 +20,7 @@ from policies.desk.inputs import (
     Receipt,
     StockFigure,
 )
-from policies.desk.notices import Notice
+from policies.briefing.notices import Notice
 from policies.errors import InputError, NotDoneError
 from policies.river.outlook import ISSUE_LOOKBACK_DAYS, LOOKBACK_DAYS
 from policies.rules.policy import Policy

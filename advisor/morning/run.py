@@ -4,19 +4,19 @@ from dataclasses import dataclass
 from datetime import date, datetime, time
 
 from advisor.delivery.dispatch import dispatch, expire_before, planners_mail, requeue_refused
-from advisor.ledger.deliveries import Delivery
+from advisor.ledger.deliveries import MailDelivery
 from advisor.ledger.ledger import Ledger
 from advisor.ledger.runs import Run, RunOutcome
 from advisor.morning.failure import cause_of, report_failure
 from advisor.morning.fetching import Fetched, fetch_river
 from advisor.morning.gathering import Gathered, gather
 from advisor.morning.lock import site_lock
-from advisor.morning.posting import post_advice
+from advisor.morning.recording import record_advice
 from advisor.orders.importing import pick_up_exports
 from advisor.site.site import Site
-from policies.desk.briefing import MorningBriefing
-from policies.desk.morning_brief import brief_morning
-from policies.desk.notices import Notice
+from policies.briefing.briefing import MorningBriefing
+from policies.briefing.morning_brief import brief_morning
+from policies.briefing.notices import Notice
 from policies.errors import InputError, NotDoneError
 from policies.river.levels import require_plausible
 from policies.terms.calendar import DAY
@@ -38,7 +38,7 @@ class MorningRequest:
 @dataclass(frozen=True)
 class MorningResult:
     briefing: MorningBriefing
-    deliveries: tuple[Delivery, ...] = ()  # each recipient's newest advice mail of the day
+    deliveries: tuple[MailDelivery, ...] = ()  # each recipient's newest advice mail of the day
     tried: frozenset[int] = frozenset()  # the ids of those that this run attempted
 
     @property
@@ -62,7 +62,7 @@ def run_morning(site: Site, request: MorningRequest) -> MorningResult:
         raise NotDoneError(f"The morning of {request.day} failed. {cause}") from error
 
 
-def rehearse_morning(site: Site, request: MorningRequest) -> Gathered:
+def preview_morning(site: Site, request: MorningRequest) -> Gathered:
     """What the morning would know, with nothing stored."""
     fetched = _fetch(site, request)
     with site.ledger() as ledger, ledger.transaction(keep=False):
@@ -75,7 +75,7 @@ def _run(site: Site, ledger: Ledger, request: MorningRequest) -> MorningResult:
     briefing = brief_morning(gathered.inputs, gathered.policies)
     unadvised = [item.material.number for item in briefing.materials if item.advice is None]
     with ledger.transaction():
-        post_advice(site, ledger, gathered.inputs, briefing, now)
+        record_advice(site, ledger, gathered.inputs, briefing, now)
         outcome: RunOutcome = "no_advice" if unadvised else "advised"
         ledger.runs.add(Run(day=day, at=now, outcome=outcome, detail=" ".join(unadvised)))
     if request.retry_refused:

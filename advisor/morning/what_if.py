@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from advisor.morning.gathering import Gathered
-from policies.desk.briefing import MorningBriefing
-from policies.desk.inputs import Level, MaterialInputs, MorningInputs, OpenOrder, StockFigure
-from policies.desk.morning_brief import brief_morning
+from policies.briefing.briefing import MorningBriefing
+from policies.briefing.inputs import Level, MaterialInputs, MorningInputs, OpenOrder, StockFigure
+from policies.briefing.morning_brief import brief_morning
 from policies.errors import InputError
 from policies.river.levels import require_plausible
 from policies.terms.calendar import DAY

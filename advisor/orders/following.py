@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from advisor.ledger.advice import AdviceEntry
 from advisor.ledger.ledger import Ledger
 from advisor.ledger.orders import Order
-from policies.desk.matching import Load, pair_up
+from policies.briefing.matching import MatchKey, pair_up
 
 _ADVICE_LASTS_DAYS = 10  # over Easter or Christmas, the next export can be that far off
 
@@ -20,8 +20,8 @@ def link_to_advice(ledger: Ledger, advice: list[AdviceEntry], new: list[Order]) 
     """The new orders of one material. One that follows advice counts as placed on that day."""
     waiting = [entry for entry in advice if entry.order_id is None]
     pairs = pair_up(
-        [Load(entry.mode, entry.order.quantity_teu, entry.order.due) for entry in waiting],
-        [Load(order.mode, order.ordered_teu, order.due) for order in new],
+        [MatchKey(entry.mode, entry.order.quantity_teu, entry.order.due) for entry in waiting],
+        [MatchKey(order.mode, order.ordered_teu, order.due) for order in new],
     )
     linked = list(new)
     for place, wanted in pairs.items():

@@ -16,8 +16,8 @@ from feeds.erp.newest import newest_export
 from feeds.erp.options import WantedMaterial
 from feeds.erp.orders import OrderExport, OrderLine, read_orders
 from feeds.erp.stock import StockExport, read_stock
-from policies.desk.inputs import StockFigure
-from policies.desk.notices import Notice
+from policies.briefing.inputs import StockFigure
+from policies.briefing.notices import Notice
 from policies.errors import InputError
 
 _DAY_IN_NAME = re.compile(r"(?<!\d)(20\d\d)-?(\d\d)-?(\d\d)(?!\d)")

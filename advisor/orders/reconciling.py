@@ -9,7 +9,7 @@ from advisor.ledger.ledger import Ledger
 from advisor.ledger.orders import Order, OrderReceipt
 from advisor.orders.following import link_to_advice
 from feeds.erp.orders import OrderLine
-from policies.desk.matching import Load, pair_up
+from policies.briefing.matching import MatchKey, pair_up
 from policies.terms.case import Case
 from policies.values import TEU_TOLERANCE
 
@@ -83,8 +83,11 @@ class Reconciler:
             and (order.placed or self.as_of) <= self.as_of
         ]
         found = pair_up(
-            [Load(order.mode, order.ordered_teu, order.due) for order in own],
-            [Load(line.mode, line.ordered_teu or line.quantity_teu, line.due) for line in lines],
+            [MatchKey(order.mode, order.ordered_teu, order.due) for order in own],
+            [
+                MatchKey(line.mode, line.ordered_teu or line.quantity_teu, line.due)
+                for line in lines
+            ],
         )
         pairs = [(own[wanted], lines[place]) for place, wanted in found.items()]
         return pairs, [line for place, line in enumerate(lines) if place not in found]

@@ -10,11 +10,11 @@ from advisor.approval.in_force import PoliciesInForce
 from advisor.approval.policy_files import write_policy
 from advisor.atomic import write_atomically
 from advisor.ledger.ledger import Ledger
-from advisor.quarter.recalling import recall_quarter
+from advisor.quarter.ledger_history import recall_quarter
 from advisor.quarter.updating import measured_levels, update_history
 from advisor.site.history import site_history
 from advisor.site.site import Site
-from policies.desk.inputs import PolicyStamp
+from policies.briefing.inputs import PolicyStamp
 from policies.errors import InputError
 from policies.river.levels import LONGEST_INTERPOLATED_GAP_DAYS, LevelHistory
 from policies.rules.policy import Policy
@@ -24,7 +24,7 @@ from policies.terms.case import Case
 from reports.quarter.page import quarter_html
 from reports.quarter.report import QuarterReport
 from training.progress import Progress, silent
-from training.review.past import Past, TooLittle
+from training.review.past import InsufficientData, Past
 from training.review.review import review_quarter
 from training.review.spans import training_span
 from training.suitability import FEWEST_YEARS
@@ -120,7 +120,7 @@ def _incumbent(in_force: PolicyStamp, day: date, past: Past) -> str:
 
 def _train(
     ledger: Ledger, case: Case, measured: LevelHistory, request: RetrainRequest, progress: Progress
-) -> Policy | TooLittle:
+) -> Policy | InsufficientData:
     """Simulated years are used only where the measured ones are too few."""
     last = months_before(request.day, request.hold_out_months) - DAY
 
@@ -133,7 +133,7 @@ def _train(
         if span is None or span.days < 365 * FEWEST_YEARS:
             span = span_of(history.levels)
         if span is None or span.days < 365 * FEWEST_YEARS:
-            return TooLittle(
+            return InsufficientData(
                 reason=f"Training needs {FEWEST_YEARS} years of levels without a long gap, and "
                 f"the longest such run up to {last} has {span.days if span else 0:,} days. Add "
                 "years with `advisor history download` or `advisor history import`."
@@ -151,11 +151,11 @@ def _train(
             progress=progress,
         )
     except InputError as error:
-        return TooLittle(reason=str(error))
+        return InsufficientData(reason=str(error))
 
 
-def _history_warnings(measured: LevelHistory, candidate: Policy | TooLittle) -> list[str]:
-    if isinstance(candidate, TooLittle):
+def _history_warnings(measured: LevelHistory, candidate: Policy | InsufficientData) -> list[str]:
+    if isinstance(candidate, InsufficientData):
         return []
     return [
         f"There are no measured levels from {gap.first} to {gap.last}, and training does not "

@@ -13,11 +13,11 @@ from advisor.audit.verifying import verify
 from advisor.delivery.smtp import check_login
 from advisor.morning.failure import cause_of
 from advisor.morning.fetching import fetch_river
-from advisor.morning.run import MorningRequest, rehearse_morning
+from advisor.morning.run import MorningRequest, preview_morning
 from advisor.site.site import Site
 from feeds.river.readings import BERLIN
-from policies.desk.inputs import MaterialInputs
-from policies.desk.notices import Notice, NoticeCode
+from policies.briefing.inputs import MaterialInputs
+from policies.briefing.notices import Notice, NoticeCode
 from policies.errors import InputError, NotDoneError
 from policies.listing import first_few
 from policies.terms.calendar import WEEKDAYS
@@ -36,15 +36,15 @@ _FEED_FAULTS: dict[NoticeCode, tuple[str, Verdict, str]] = {
 
 
 @dataclass(frozen=True)
-class Finding:
+class Diagnosis:
     check: str
     verdict: Verdict
     message: str  # for a warning or a fault, with its remedy
 
 
-def examine(site: Site, now: datetime, *, offline: bool = False) -> Iterator[Finding]:
+def examine(site: Site, now: datetime, *, offline: bool = False) -> Iterator[Diagnosis]:
     """A check that breaks down is a fault of its own, and the others still run."""
-    checks: dict[str, Callable[[Site, datetime], Iterator[Finding]]] = {
+    checks: dict[str, Callable[[Site, datetime], Iterator[Diagnosis]]] = {
         "settings": _settings,
         "ledger": _ledger,
         "policy": _policies,
@@ -61,16 +61,16 @@ def examine(site: Site, now: datetime, *, offline: bool = False) -> Iterator[Fin
         except Exception as error:
             cause = cause_of(error, site)
             repeated = "Not checked, because of the fault above."
-            yield Finding(name, "fault", repeated if cause in causes else cause)
+            yield Diagnosis(name, "fault", repeated if cause in causes else cause)
             causes.add(cause)
 
 
-def _settings(site: Site, now: datetime) -> Iterator[Finding]:
+def _settings(site: Site, now: datetime) -> Iterator[Diagnosis]:
     schedule = site.settings.schedule
-    yield Finding("settings", "ok", f"{site.config_path} is valid.")
+    yield Diagnosis("settings", "ok", f"{site.config_path} is valid.")
     start = schedule.instant(site.day_of(now), schedule.time).astimezone(BERLIN)
     if start.time() < _READING_IS_OUT:
-        yield Finding(
+        yield Diagnosis(
             "settings",
             "warning",
             "The morning runs before the 05:00 reading is out. Set schedule.time to 05:15 "
@@ -78,7 +78,7 @@ def _settings(site: Site, now: datetime) -> Iterator[Finding]:
         )
     ordering = {day for item in site.configured.values() for day in item.case.calendar.order_days}
     if unserved := [day for day in WEEKDAYS if day in ordering and day not in schedule.weekdays]:
-        yield Finding(
+        yield Diagnosis(
             "settings",
             "warning",
             f"The advice counts on orders on {', '.join(unserved)}, when no morning runs. "
@@ -86,29 +86,31 @@ def _settings(site: Site, now: datetime) -> Iterator[Finding]:
         )
     for name, tariff in site.settings.tariffs.items():
         for warning in tariff.warnings():
-            yield Finding("settings", "warning", f"tariffs.{name}: {warning}")
+            yield Diagnosis("settings", "warning", f"tariffs.{name}: {warning}")
 
 
-def _ledger(site: Site, now: datetime) -> Iterator[Finding]:
+def _ledger(site: Site, now: datetime) -> Iterator[Diagnosis]:
     with site.ledger() as ledger:
         damage = ledger.damage()
         # The policy's file has a check of its own below.
         verified = None if damage else verify(site, ledger)
         broken_chain = verified.faults[0] if verified and verified.first_bad_record else None
     if damage:
-        yield Finding("ledger", "fault", f"The file is damaged ({damage}). Restore a backup.")
+        yield Diagnosis("ledger", "fault", f"The file is damaged ({damage}). Restore a backup.")
     elif broken_chain:
-        yield Finding("ledger", "fault", f"{broken_chain} Tell the auditor, and restore a backup.")
+        yield Diagnosis(
+            "ledger", "fault", f"{broken_chain} Tell the auditor, and restore a backup."
+        )
     elif not all(os.access(path, os.W_OK) for path in (site.data_dir, site.ledger_path)):
         message = f"{site.data_dir} is not writable. Give it to the user that runs the service."
-        yield Finding("ledger", "fault", message)
+        yield Diagnosis("ledger", "fault", message)
     else:
-        yield Finding("ledger", "ok", f"{site.ledger_path} is whole.")
+        yield Diagnosis("ledger", "ok", f"{site.ledger_path} is whole.")
     if (free := shutil.disk_usage(site.data_dir).free) < _LEAST_FREE_BYTES:
-        yield Finding("ledger", "warning", f"Only {free // 10**6} MB are free. Make room.")
+        yield Diagnosis("ledger", "warning", f"Only {free // 10**6} MB are free. Make room.")
 
 
-def _policies(site: Site, now: datetime) -> Iterator[Finding]:
+def _policies(site: Site, now: datetime) -> Iterator[Diagnosis]:
     found: dict[tuple[Verdict, str], list[str]] = defaultdict(list)
     with site.ledger() as ledger:
         in_force = PoliciesInForce(site, ledger)
@@ -124,24 +126,24 @@ def _policies(site: Site, now: datetime) -> Iterator[Finding]:
             notice = Notice("other_terms", detail=" ".join(differences))
             found["warning", notice_text(notice)].append(number)
     for (verdict, message), numbers in found.items():
-        yield Finding("policy", verdict, f"{first_few(numbers)}: {message}")
+        yield Diagnosis("policy", verdict, f"{first_few(numbers)}: {message}")
 
 
-def _materials(site: Site, now: datetime) -> Iterator[Finding]:
+def _materials(site: Site, now: datetime) -> Iterator[Diagnosis]:
     day = site.day_of(now)
-    gathered = rehearse_morning(site, MorningRequest(day=day, now=now, offline=True))
+    gathered = preview_morning(site, MorningRequest(day=day, now=now, offline=True))
     found: dict[tuple[Verdict, str], list[str]] = defaultdict(list)
     for notice in gathered.inputs.notices:
         if notice.code == "export_failed":
-            yield Finding("exports", "fault", notice_text(notice))
+            yield Diagnosis("exports", "fault", notice_text(notice))
     for item in gathered.inputs.materials:
         for notice in _material_notices(item, day, site):
             verdict: Verdict = "fault" if notice.code == "material_fault" else "warning"
             found[verdict, notice_text(notice)].append(item.material.number)
     for (verdict, message), numbers in found.items():
-        yield Finding("materials", verdict, f"{first_few(numbers)}: {message}")
+        yield Diagnosis("materials", verdict, f"{first_few(numbers)}: {message}")
     if not found:
-        yield Finding("materials", "ok", "Each material has its terms and a recent stock figure.")
+        yield Diagnosis("materials", "ok", "Each material has its terms and a recent stock figure.")
 
 
 def _material_notices(item: MaterialInputs, day: date, site: Site) -> Iterator[Notice]:
@@ -154,7 +156,7 @@ def _material_notices(item: MaterialInputs, day: date, site: Site) -> Iterator[N
         yield Notice("stock_too_old", day=item.stock.day, amount=age)
 
 
-def _feeds(site: Site, now: datetime) -> Iterator[Finding]:
+def _feeds(site: Site, now: datetime) -> Iterator[Diagnosis]:
     fetched = fetch_river(site.settings.feeds, now)
     if gauge := fetched.gauge:
         newest = gauge.readings[-1]
@@ -165,33 +167,35 @@ def _feeds(site: Site, now: datetime) -> Iterator[Finding]:
             remedy = "If this lasts, type the level in: `advisor run --level CM`."
             age_days = (site.day_of(now) - site.day_of(newest.at)).days
             is_dead = age_days > site.settings.morning.max_level_age_days
-            yield Finding("gauge", "fault" if is_dead else "warning", f"{message} {doubt} {remedy}")
+            yield Diagnosis(
+                "gauge", "fault" if is_dead else "warning", f"{message} {doubt} {remedy}"
+            )
         else:
-            yield Finding("gauge", "ok", message)
+            yield Diagnosis("gauge", "ok", message)
     for issue in fetched.issues:
         check = "forecast" if issue.kind == "daily" else "outlook"
         if issue.is_current(site.day_of(now)):
-            yield Finding(check, "ok", f"Issued on {issue.issued}.")
+            yield Diagnosis(check, "ok", f"Issued on {issue.issued}.")
         else:
             remedy = f"The river model stands in. If this lasts, check feeds.{check}_url."
-            yield Finding(check, "warning", f"The issue of {issue.issued} is stale. {remedy}")
+            yield Diagnosis(check, "warning", f"The issue of {issue.issued} is stale. {remedy}")
     for failure in fetched.failures:
         check, verdict, keys = _FEED_FAULTS[failure.code]
         remedy = f"Check {keys}, and the firewall or HTTPS_PROXY."
-        yield Finding(check, verdict, f"{_sentence(failure.detail)}. {remedy}")
+        yield Diagnosis(check, verdict, f"{_sentence(failure.detail)}. {remedy}")
 
 
-def _mail(site: Site, now: datetime) -> Iterator[Finding]:
+def _mail(site: Site, now: datetime) -> Iterator[Diagnosis]:
     mail = site.settings.mail
     if mail.host is None:
         message = f"Mail goes to {site.outbox} and reaches nobody. Set mail.host to send it."
-        yield Finding("mail", "warning", message)
+        yield Diagnosis("mail", "warning", message)
     elif fault := check_login(mail):
-        yield Finding("mail", "fault", _sentence(fault))
+        yield Diagnosis("mail", "fault", _sentence(fault))
     else:
         login = "no login" if mail.login == "none" else f"{mail.login} login"
         server = f"{mail.host}:{mail.server_port}"
-        yield Finding("mail", "ok", f"{server} takes mail from {mail.sender_address} ({login}).")
+        yield Diagnosis("mail", "ok", f"{server} takes mail from {mail.sender_address} ({login}).")
 
 
 def _sentence(clause: str) -> str:

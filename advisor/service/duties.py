@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
 from advisor.delivery.dispatch import dispatch, planners_mail
-from advisor.ledger.deliveries import Delivery
+from advisor.ledger.deliveries import MailDelivery
 from advisor.morning.failure import cause_of, report_failure
 from advisor.morning.lock import site_lock
 from advisor.morning.run import MorningRequest, run_morning
@@ -118,7 +118,7 @@ class Duties:
         if tried and is_good:
             self._ping()
 
-    def _is_worth_a_try(self, delivery: Delivery, now: datetime) -> bool:
+    def _is_worth_a_try(self, delivery: MailDelivery, now: datetime) -> bool:
         """A restart tries at once, since it often follows a repair."""
         pause = pause_after(delivery.attempts, self._schedule.retry_s)
         return self._just_started or now >= delivery.updated_at + pause
@@ -160,7 +160,7 @@ class Duties:
             _log.warning("%s", fault)
 
 
-def _log_deliveries(deliveries: Iterable[Delivery]) -> None:
+def _log_deliveries(deliveries: Iterable[MailDelivery]) -> None:
     for item in deliveries:
         level = logging.INFO if item.state == "sent" else logging.ERROR
         _log.log(level, "Mail for %s, %s: %s", item.recipient, item.state, item.detail)

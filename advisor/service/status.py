@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
 from advisor.delivery.dispatch import planners_mail
-from advisor.ledger.deliveries import Delivery
+from advisor.ledger.deliveries import MailDelivery
 from advisor.ledger.runs import Run
 from advisor.site.settings import ScheduleSettings
 from advisor.site.site import Site
@@ -17,7 +17,7 @@ _MOST_NAMED = 10
 @dataclass(frozen=True, kw_only=True)
 class Status:
     last_run: Run | None
-    deliveries: tuple[Delivery, ...]  # of the last run's day
+    deliveries: tuple[MailDelivery, ...]  # of the last run's day
     next_morning: datetime
     problems: tuple[str, ...]
 
@@ -48,7 +48,7 @@ def _mornings_around(schedule: ScheduleSettings, today: date) -> dict[date, date
     return {day: instant for day in days if (instant := schedule.morning_of(day))}
 
 
-def _problems(run: Run | None, deliveries: list[Delivery], last_due: date) -> Iterator[str]:
+def _problems(run: Run | None, deliveries: list[MailDelivery], last_due: date) -> Iterator[str]:
     if run is None:
         yield "No morning has run yet. Start `advisor serve`, or try `advisor run`."
         return

@@ -1,20 +1,15 @@
 """The level history that offline commands work on: a file's, or the site's own."""
 
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from pathlib import Path
 
-from advisor.approval.in_force import PoliciesInForce
 from advisor.ledger.ledger import Ledger
 from advisor.site.site import Site
 from feeds.river.level_files import read_levels
-from policies.desk.inputs import LevelSource
-from policies.errors import InputError
+from policies.briefing.inputs import LevelSource
 from policies.river.forecast import ForecastIssue
 from policies.river.levels import LevelHistory
-from policies.river.simulation import simulate_history
-
-_DAYS_PER_YEAR = 365.25
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,14 +50,3 @@ def import_levels(site: Site, ledger: Ledger, path: Path) -> History:
     source: LevelSource = "simulated" if history.simulated_until else "file"
     ledger.river.add_levels(history.levels.by_day(), source)
     return history
-
-
-def simulated_years(site: Site, ledger: Ledger, years: int, seed: int) -> LevelHistory:
-    """Years drawn from the river model in force, ending where the measured history starts."""
-    measured = (day for day, level in ledger.river.levels().items() if level.source != "simulated")
-    last = min(measured, default=site.today()) - timedelta(1)
-    if years >= last.year:
-        raise InputError(f"--years is {years}; expected fewer than {last.year}.")
-    first = last - timedelta(round(years * _DAYS_PER_YEAR) - 1)
-    model = PoliciesInForce(site, ledger).policy(next(iter(site.configured))).river
-    return simulate_history(model, first, last, seed)

@@ -18,11 +18,11 @@ from pydantic import (
 )
 from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, SettingsConfigDict
 
-from advisor.delivery.settings import Address, MailSettings
+from advisor.site.mail_settings import Address, MailSettings
 from feeds.erp.options import ErpOptions
 from feeds.http import Http
 from feeds.river.gauge import KAUB, Gauge
-from policies.desk.inputs import DeskRules
+from policies.briefing.inputs import MorningRules
 from policies.terms.calendar import WEEKDAYS, Calendar, Period, Weekday
 from policies.terms.carrier_tariff import CarrierTariff
 from policies.terms.case import MAX_LEAD_DAYS
@@ -54,11 +54,11 @@ def _lists_decoded(section: object) -> object:
 CalendarSection = Annotated[Calendar, BeforeValidator(_lists_decoded)]
 
 
-class Section(BaseModel):
+class SettingsSection(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
-class SiteSettings(Section):
+class SiteSettings(SettingsSection):
     name: str = ""
     banner: str = ""
     data_dir: Path = Path("data")
@@ -66,7 +66,7 @@ class SiteSettings(Section):
     demand_plan: Path | None = None
 
 
-class FeedSettings(Section):
+class FeedSettings(SettingsSection):
     gauge_name: str = Field(KAUB.name, min_length=1)
     gauge_uuid: str = Field(KAUB.uuid, min_length=1)
     gauge_url: Url = Field("https://www.pegelonline.wsv.de/webservices/rest-api/v2", min_length=1)
@@ -88,7 +88,7 @@ class FeedSettings(Section):
 TimeOfDay = time  # the section below has a key called `time`
 
 
-class ScheduleSettings(Section):
+class ScheduleSettings(SettingsSection):
     time: TimeOfDay = TimeOfDay(6)
     timezone: ZoneInfo = ZoneInfo("Europe/Berlin")
     weekdays: tuple[Weekday, ...] = Field(WEEKDAYS, min_length=1)
@@ -105,11 +105,11 @@ class ScheduleSettings(Section):
         return self.instant(day, self.time) if WEEKDAYS[day.weekday()] in self.weekdays else None
 
 
-class ApprovalSettings(Section):
+class ApprovalSettings(SettingsSection):
     two_names: bool = False
 
 
-class OrderTypeSettings(Section):
+class OrderTypeSettings(SettingsSection):
     """A key that is left out comes from the `like` material."""
 
     mode: str | None = Field(None, min_length=1)
@@ -119,7 +119,7 @@ class OrderTypeSettings(Section):
     suspended: tuple[Period, ...] | None = None
 
 
-class MaterialSettings(Section):
+class MaterialSettings(SettingsSection):
     """Quantities are in `unit`. A key that is left out comes from the `like` material."""
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
@@ -141,12 +141,12 @@ class MaterialSettings(Section):
     order_types: dict[str, OrderTypeSettings] = {}
 
 
-class Settings(Section):
+class Settings(SettingsSection):
     site: SiteSettings = SiteSettings()
     feeds: FeedSettings = FeedSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     mail: MailSettings = MailSettings()
-    morning: DeskRules = DeskRules()
+    morning: MorningRules = MorningRules()
     calendar: CalendarSection = Calendar()
     erp: ErpOptions = ErpOptions()
     approval: ApprovalSettings = ApprovalSettings()

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 from pydantic import BaseModel, ValidationError
 from pydantic_settings import SettingsError
 
-from advisor.delivery.settings import SECRET_KEYS
+from advisor.site.mail_settings import SECRET_KEYS
 from advisor.site.settings import Settings, SettingsWithEnvironment
 from feeds.tables.text import decode_typed
 from policies.errors import InputError

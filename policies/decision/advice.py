@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from policies.decision.guards import Guard, GuardStep, fastest_type, overfill, rescue
-from policies.decision.projection import Delivery, Projection
+from policies.decision.projection import Load, Projection
 from policies.river.outlook import RiverState, river_features, river_outlook
 from policies.rules.policy import Policy
 from policies.rules.trees import Step, walk
@@ -21,7 +21,7 @@ class Situation:
     river: RiverState
     case: Case
     stock_teu: float  # before today's deliveries and demand
-    deliveries: tuple[Delivery, ...] = ()  # due today or later
+    deliveries: tuple[Load, ...] = ()  # due today or later
     ordered_today: frozenset[str] = frozenset()  # order types; their loads are in `deliveries`
     last_day: date | None = None  # a backtest orders nothing that arrives after it
 

@@ -16,7 +16,7 @@ HORIZON_DAYS = 120
 
 
 @dataclass(frozen=True)
-class Delivery:
+class Load:
     due: date
     quantity_teu: float
 
@@ -33,7 +33,7 @@ class Projection:
 
     @classmethod
     def of(
-        cls, case: Case, today: date, stock_teu: float, deliveries: Iterable[Delivery]
+        cls, case: Case, today: date, stock_teu: float, deliveries: Iterable[Load]
     ) -> "Projection":
         arriving, on_order = [0.0] * (HORIZON_DAYS + 1), 0.0
         for delivery in deliveries:

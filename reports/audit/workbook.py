@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from datetime import date
 
 from reports.audit.trail import Changed, Decided, PlacedOrder, Trail
-from reports.spreadsheet import Table, Value, csv_bytes, xlsx_bytes
+from reports.spreadsheet import Sheet, Value, csv_bytes, xlsx_bytes
 from reports.wording.language import words_in
 from reports.wording.notices import notice_text
 from reports.wording.orders import GUARD_NAMES
@@ -41,7 +41,7 @@ def trail_csv(trail: Trail) -> bytes:
     return csv_bytes(_mornings(trail))
 
 
-def _mornings(trail: Trail) -> Table:
+def _mornings(trail: Trail) -> Sheet:
     changes: dict[tuple[int, str | None], list[Changed]] = defaultdict(list)
     for change in trail.changes:
         changes[change.record, change.material].append(change)
@@ -62,7 +62,7 @@ def _mornings(trail: Trail) -> Table:
     ]
     rows.sort(key=lambda row: str(row["Date"]))
     cells = [[None if row.get(c) == "" else row.get(c) for c in _MORNING_COLUMNS] for row in rows]
-    return Table(title="Mornings", columns=_MORNING_COLUMNS, rows=cells)
+    return Sheet(title="Mornings", columns=_MORNING_COLUMNS, rows=cells)
 
 
 def _decided(item: Decided) -> dict[str, Value]:
@@ -110,7 +110,7 @@ def _mail_by_day(trail: Trail) -> dict[date, str]:
     }
 
 
-def _details(trail: Trail) -> list[Table]:
+def _details(trail: Trail) -> list[Sheet]:
     orders = {
         "id": "Order",
         "material": "Material",
@@ -162,7 +162,7 @@ def _details(trail: Trail) -> list[Table]:
     ]
 
 
-def _about(trail: Trail) -> Table:
+def _about(trail: Trail) -> Sheet:
     rows: list[tuple[str, Value]] = [
         ("Site", trail.site_name or None),
         ("From", trail.period.first),
@@ -176,12 +176,12 @@ def _about(trail: Trail) -> Table:
         ("Not covered", "Orders, delivery states and failed runs. They are as they stand today."),
         ("Names", "Names are recorded as typed, not authenticated."),
     ]
-    return Table(title="About", columns=("Item", "Value"), rows=rows)
+    return Sheet(title="About", columns=("Item", "Value"), rows=rows)
 
 
-def _sheet(title: str, columns: dict[str, str], items: Iterable[object]) -> Table:
+def _sheet(title: str, columns: dict[str, str], items: Iterable[object]) -> Sheet:
     rows = [[_cell(getattr(item, field)) for field in columns] for item in items]
-    return Table(title=title, columns=list(columns.values()), rows=rows)
+    return Sheet(title=title, columns=list(columns.values()), rows=rows)
 
 
 def _cell(value: object) -> Value:

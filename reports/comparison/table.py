@@ -1,12 +1,12 @@
 """One row for each policy, seed and year, for an analyst's own sums."""
 
-from reports.spreadsheet import Table, Value
+from reports.spreadsheet import Sheet, Value
 from training.comparison.compare import Comparison
 
 _COSTS = ("freight_eur", "holding_eur", "shortage_eur", "closing_credit_eur", "shortage_teu")
 
 
-def comparison_table(comparison: Comparison, *, simulated: bool) -> Table:
+def comparison_table(comparison: Comparison, *, simulated: bool) -> Sheet:
     rows: list[list[Value]] = [
         [
             standing.policy,
@@ -31,4 +31,4 @@ def comparison_table(comparison: Comparison, *, simulated: bool) -> Table:
         *(f"orders_{kind.name}" for kind in comparison.window.case.order_types),
         *("trained_from", "trained_to", "levels"),
     ]
-    return Table(title="Comparison", columns=columns, rows=rows)
+    return Sheet(title="Comparison", columns=columns, rows=rows)

@@ -21,7 +21,7 @@ from reports.wording.language import words_in
 from reports.wording.orders import loads_text
 from training.review.adherence import Adherence
 from training.review.costs import QuarterCosts
-from training.review.past import TooLittle
+from training.review.past import InsufficientData
 
 _DROUGHT_MONTH = 7
 
@@ -41,8 +41,8 @@ class DemoYear:
     material: Material
     period: Period
     mornings: tuple[PlayedMorning, ...]  # one for each day
-    costs: QuarterCosts | TooLittle
-    adherence: Adherence | TooLittle
+    costs: QuarterCosts | InsufficientData
+    adherence: Adherence | InsufficientData
     quarter: QuarterReport
     review_day: date
     simulated_years: int

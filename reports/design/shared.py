@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from reports.page import palette
 from reports.page.charts import chart, data_uri
 from reports.page.numbers import number, percent
-from reports.spreadsheet import Table, csv_bytes
+from reports.spreadsheet import Sheet, csv_bytes
 from resilience.costs import YearCosts
 from resilience.scenarios import MONTH_OF_DAY, Scenarios
 from resilience.solving.linear import Floats
@@ -127,4 +127,4 @@ def plan_csv(headings: Sequence[str], labels: Sequence[Sequence[str]], planned: 
                     yield [when.month, when.day, *label, amount]
 
     columns = ["order_month", "order_day", *headings, "quantity"]
-    return csv_bytes(Table(title="Plan", columns=columns, rows=list(rows())))
+    return csv_bytes(Sheet(title="Plan", columns=columns, rows=list(rows())))

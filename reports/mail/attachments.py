@@ -4,12 +4,12 @@ import io
 import zipfile
 from typing import NamedTuple
 
-from policies.desk.briefing import MorningBriefing
+from policies.briefing.briefing import MorningBriefing
 from reports.mail.letter import Letter
 from reports.mail.material import MaterialReport
 from reports.mail.text import letter_text
 from reports.mail.trace import reason_for
-from reports.spreadsheet import Table, Value, xlsx_bytes
+from reports.spreadsheet import Sheet, Value, xlsx_bytes
 from reports.wording.language import Words
 from reports.wording.orders import mode_text
 
@@ -46,7 +46,7 @@ def orders_file(words: Words, briefing: MorningBriefing) -> Attachment:
     return Attachment(words.say("orders-{day}", day=briefing.day) + ".xlsx", _XLSX, workbook)
 
 
-def _orders_table(words: Words, briefing: MorningBriefing) -> Table:
+def _orders_table(words: Words, briefing: MorningBriefing) -> Sheet:
     rows: list[tuple[Value, ...]] = []
     for item in briefing.materials:
         if item.advice is None:
@@ -81,10 +81,10 @@ def _orders_table(words: Words, briefing: MorningBriefing) -> Table:
         words.say("Status"),
         words.say("Why"),
     )
-    return Table(title=words.say("Proposed orders"), columns=columns, rows=rows)
+    return Sheet(title=words.say("Proposed orders"), columns=columns, rows=rows)
 
 
-def _materials_table(words: Words, briefing: MorningBriefing) -> Table:
+def _materials_table(words: Words, briefing: MorningBriefing) -> Sheet:
     """The mail lists only the most urgent; here a planner can look up any."""
     rows: list[tuple[Value, ...]] = []
     for item in briefing.materials:
@@ -107,4 +107,4 @@ def _materials_table(words: Words, briefing: MorningBriefing) -> Table:
         words.say("First shortage"),
         words.say("Policy"),
     )
-    return Table(title=words.say("All materials"), columns=columns, rows=rows)
+    return Sheet(title=words.say("All materials"), columns=columns, rows=rows)

@@ -19,8 +19,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
+from policies.briefing.briefing import MaterialBriefing, MorningBriefing, StockOutlook
 from policies.decision.projection import HORIZON_DAYS
-from policies.desk.briefing import MaterialBriefing, MorningBriefing, StockOutlook
 from policies.river.levels import LevelHistory
 from policies.river.outlook import RiverOutlook
 from reports.wording.language import Words

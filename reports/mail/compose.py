@@ -10,7 +10,7 @@ from datetime import date, datetime
 from email.header import Header
 from email.message import EmailMessage
 
-from policies.desk.briefing import MorningBriefing
+from policies.briefing.briefing import MorningBriefing
 from reports.mail.attachments import Attachment, orders_file, traces_file
 from reports.mail.html import Picture, letter_html
 from reports.mail.letter import Letter, clipped, joined, one_line

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from policies.desk.briefing import MaterialBriefing, MorningBriefing
-from policies.desk.notices import Notice, NoticeCode
+from policies.briefing.briefing import MaterialBriefing, MorningBriefing
+from policies.briefing.notices import Notice, NoticeCode
 from reports.mail.letter import Entry, KeyFigure, Letter, Section, Tone, joined, with_entries
 from reports.mail.material import BACKGROUND, MaterialReport, notice_entry, policy_text
 from reports.mail.river import dated, river_inputs, stock_source

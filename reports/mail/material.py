@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
-from policies.desk.briefing import BargeOutlook, MaterialBriefing
-from policies.desk.notices import Notice, NoticeCode
+from policies.briefing.briefing import BargeOutlook, MaterialBriefing
+from policies.briefing.notices import Notice, NoticeCode
 from policies.terms.material import Material
 from reports.mail import stock
 from reports.mail.letter import Entry, KeyFigure, Letter, Section, Tone, joined, with_entries

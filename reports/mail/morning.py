@@ -3,7 +3,7 @@
 from dataclasses import replace
 from datetime import date
 
-from policies.desk.briefing import MorningBriefing
+from policies.briefing.briefing import MorningBriefing
 from reports.mail.digest import digest_letter
 from reports.mail.letter import Entry, Letter, Section, clipped, joined
 from reports.mail.material import MaterialReport

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from datetime import date
 from zoneinfo import ZoneInfo
 
-from policies.desk.briefing import MorningBriefing
-from policies.desk.inputs import LevelSource, StockFigure
+from policies.briefing.briefing import MorningBriefing
+from policies.briefing.inputs import LevelSource, StockFigure
 from policies.river.outlook import RiverOutlook
 from reports.mail.letter import Entry, KeyFigure
 from reports.wording.language import Words, translatable

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
+from policies.briefing.briefing import OrderStanding, Shortage, StockOutlook
+from policies.briefing.inputs import OpenOrder
 from policies.decision.projection import HORIZON_DAYS
-from policies.desk.briefing import OrderStanding, Shortage, StockOutlook
-from policies.desk.inputs import OpenOrder
 from policies.terms.material import Material
 from reports.mail.letter import Entry, Section, joined
 from reports.wording import commands

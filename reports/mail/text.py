@@ -5,7 +5,7 @@ Sentences are not wrapped: a phone or a terminal does that at its own width.
 
 from collections.abc import Iterator
 
-from policies.desk.briefing import MorningBriefing
+from policies.briefing.briefing import MorningBriefing
 from reports.mail.letter import Entry, Letter, Section, one_line
 from reports.mail.morning import morning_letter
 from reports.wording.language import words_in

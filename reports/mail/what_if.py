@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
-from policies.desk.briefing import MorningBriefing
+from policies.briefing.briefing import MorningBriefing
 from reports.mail.letter import Entry, one_line
 from reports.mail.material import MaterialReport
 from reports.mail.river import river_summary

@@ -14,7 +14,7 @@ from training.review.costs import QuarterCosts
 from training.review.drift import Drift
 from training.review.forecasts import FEWEST_ISSUES
 from training.review.lead_times import FEWEST_RECEIPTS
-from training.review.past import TooLittle
+from training.review.past import InsufficientData
 from training.review.recommendation import GROUNDS
 
 
@@ -32,7 +32,7 @@ def quarter_html(report: QuarterReport) -> str:
         and season_chart(drift, review.period, material.case.tariff),
         rule_pairs=isinstance(review.candidate, Policy)
         and rule_pairs(review.incumbent, review.candidate),
-        lacking=lambda part: isinstance(part, TooLittle),
+        lacking=lambda part: isinstance(part, InsufficientData),
         quantity=lambda teu: words.quantity(teu, material),
         words=words,
         period_text=period_text,

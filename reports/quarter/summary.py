@@ -10,7 +10,7 @@ from training.review.adherence import Adherence
 from training.review.contest import Contest
 from training.review.costs import QuarterCosts
 from training.review.drift import Drift, Seasons
-from training.review.past import TooLittle
+from training.review.past import InsufficientData
 
 
 def quarter_text(report: QuarterReport, page: Path) -> str:
@@ -75,7 +75,7 @@ def quarter_json(report: QuarterReport, page: Path) -> dict[str, object]:
         "incumbent": _policy(review.incumbent, report.incumbent_version),
         **{name: _part(report, part) for name, part in parts.items()},
         "too_little_data": {
-            name: part.reason for name, part in parts.items() if isinstance(part, TooLittle)
+            name: part.reason for name, part in parts.items() if isinstance(part, InsufficientData)
         },
         "recommendation": {
             "approve": advice.approve,
@@ -91,7 +91,7 @@ def quarter_json(report: QuarterReport, page: Path) -> dict[str, object]:
 
 def _part(report: QuarterReport, part: object) -> object:
     match part:
-        case TooLittle():
+        case InsufficientData():
             return None
         case Policy():
             return _policy(part, report.candidate_version) | {"file": report.candidate_path}

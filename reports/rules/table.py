@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from reports.rules.glossary import ABOUT_FEATURES
 from reports.rules.rulebook import Rulebook, rule_sentence
-from reports.spreadsheet import Table, Value, csv_bytes, xlsx_bytes
+from reports.spreadsheet import Sheet, Value, csv_bytes, xlsx_bytes
 
 _HOW_TO_READ = (
     "A rule applies if each feature is above the figure in its > column and at most the figure "
@@ -15,7 +15,7 @@ _HOW_TO_READ = (
 
 def rules_xlsx(book: Rulebook) -> bytes:
     notes = (
-        Table(title=title, columns=("Name", "Text"), rows=rows) for title, _, rows in _notes(book)
+        Sheet(title=title, columns=("Name", "Text"), rows=rows) for title, _, rows in _notes(book)
     )
     return xlsx_bytes(_decision_table(book), *notes)
 
@@ -30,7 +30,7 @@ def rules_csv(book: Rulebook) -> bytes:
         for _, kind, entries in _notes(book)
         for name, text in entries
     ]
-    return csv_bytes(Table(title=table.title, columns=("kind", *table.columns), rows=rows))
+    return csv_bytes(Sheet(title=table.title, columns=("kind", *table.columns), rows=rows))
 
 
 def rules_json(book: Rulebook) -> dict[str, object]:
@@ -54,7 +54,7 @@ def rules_json(book: Rulebook) -> dict[str, object]:
     }
 
 
-def _decision_table(book: Rulebook) -> Table:
+def _decision_table(book: Rulebook) -> Sheet:
     features = {name: f" [{unit}]" if unit else "" for name, _, unit, _ in book.features}
     limits = [f"{name} {sign}{unit}" for name, unit in features.items() for sign in (">", "<=")]
     rows: list[list[Value]] = []
@@ -76,7 +76,7 @@ def _decision_table(book: Rulebook) -> Table:
             )
     columns = ["rule", "tree", "order_type", "advice", *limits]
     columns += ["quantity_teu", "lead_days", "fired_in_training", "in_words"]
-    return Table(title="Rules", columns=columns, rows=rows)
+    return Sheet(title="Rules", columns=columns, rows=rows)
 
 
 def _notes(book: Rulebook) -> Iterator[tuple[str, str, list[tuple[str, str]]]]:

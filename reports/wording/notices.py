@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from policies.desk.notices import Notice, NoticeCode
+from policies.briefing.notices import Notice, NoticeCode
 from policies.terms.material import Material
 from reports.wording import commands
 from reports.wording.language import Words, translatable, words_in

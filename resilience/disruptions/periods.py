@@ -60,7 +60,7 @@ class Trend:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Standing:
+class YearRank:
     """The history's last year up to `last_day`, beside the same days of `earlier` years.
 
     `rank` is 1 if no earlier year cost more. `missing_days` have no level, and count as calm.
@@ -136,12 +136,12 @@ def trend(years: Sequence[Year]) -> Trend | None:
     return Trend(days_per_decade=float(slope), at_least=float(low), at_most=float(high))
 
 
-def standing(river: RiverDays) -> Standing:
+def standing(river: RiverDays) -> YearRank:
     last_day = river.history.day(np.flatnonzero(river.known)[-1])
     this_year = river.year == last_day.year
     so_far = _tally(river, last_day.year, this_year)
     earlier = tuple(year for year in by_year(river, last_day) if year.year < last_day.year)
-    return Standing(
+    return YearRank(
         last_day=last_day,
         so_far=so_far,
         missing_days=last_day.timetuple().tm_yday - int(river.known[this_year].sum()),

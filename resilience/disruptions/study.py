@@ -25,7 +25,7 @@ class RiverStudy:
     years: list[periods.Year]
     decades: list[periods.Decade]
     trend: periods.Trend | None
-    standing: periods.Standing
+    standing: periods.YearRank
 
     @property
     def missing_days(self) -> int:

@@ -10,7 +10,7 @@ from resilience.network.simulation import NetworkYears, simulate
 from resilience.scenarios import Scenarios
 from resilience.solving.highs import meet_scenarios
 from resilience.solving.linear import Floats, Mask
-from resilience.solving.outcome import Search
+from resilience.solving.outcome import SolveOptions
 from resilience.solving.program import Solution
 from resilience.solving.solve import Proof, solve, solve_one_year
 from resilience.solving.subproblem import solve_subproblem
@@ -52,7 +52,7 @@ class NetworkResult:
         return design.cost / self.disruption_free.cost
 
 
-def design_network(network: Network, scenarios: Scenarios, search: Search) -> NetworkResult:
+def design_network(network: Network, scenarios: Scenarios, search: SolveOptions) -> NetworkResult:
     calm_model = NetworkModel(network, scenarios.undisturbed())
     calm_solution, calm_bound = solve_one_year(calm_model.program)  # the warm start, 1.36
     calm = _checked(calm_model, calm_solution)
@@ -71,7 +71,11 @@ def design_network(network: Network, scenarios: Scenarios, search: Search) -> Ne
 
 
 def replan(
-    network: Network, scenarios: Scenarios, qualified: Mask, increments: int | None, search: Search
+    network: Network,
+    scenarios: Scenarios,
+    qualified: Mask,
+    increments: int | None,
+    search: SolveOptions,
 ) -> NetworkDesign | None:
     """The best plan with these suppliers and increments, or None if time runs out first.
 

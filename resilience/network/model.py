@@ -11,7 +11,7 @@ import numpy as np
 from resilience.network.case import Network
 from resilience.scenarios import YEAR_DAYS, Scenarios
 from resilience.solving.linear import Floats, Indices, Mask
-from resilience.solving.program import Gate, Program, ProgramBuilder, Solution
+from resilience.solving.program import Program, ProgramBuilder, Solution, SupplierLimit
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -39,7 +39,9 @@ class NetworkModel:
         most_stock = 2 * self._demand.sum()  # all that is ordered, and all that is not consumed
         build = ProgramBuilder(scenarios, self.scenarios.days, ceiling=most_stock)
         for supplier in self.network.suppliers:
-            build.gate(Gate(cost=supplier.qualification_cost, volume=self._total))  # 1.3
+            build.supplier_limit(
+                SupplierLimit(cost=supplier.qualification_cost, volume=self._total)
+            )  # 1.3
         increments = self.network.increments
         return build, build.storage(increments.cost, increments.most_useful(most_stock))
 

@@ -7,7 +7,7 @@ from policies.errors import InputError
 from resilience.network.case import Network
 from resilience.network.design import NetworkDesign, NetworkResult, design_network, replan
 from resilience.scenarios import YEAR_DAYS, Scenarios
-from resilience.solving.outcome import Bounds, Search
+from resilience.solving.outcome import Bounds, SolveOptions
 from resilience.solving.solve import prove
 
 MOST_SCENARIOS = 300
@@ -39,7 +39,7 @@ class NetworkStudy:
 
 
 def study_network(
-    network: Network, scenarios: Scenarios, search: Search, *, compare: bool = True
+    network: Network, scenarios: Scenarios, search: SolveOptions, *, compare: bool = True
 ) -> NetworkStudy:
     """The design comes first; the comparisons get whatever time it leaves."""
     if len(scenarios) > MOST_SCENARIOS:
@@ -77,7 +77,7 @@ _Named = tuple[str, NetworkDesign]
 
 
 class _Comparer:
-    def __init__(self, network: Network, scenarios: Scenarios, search: Search) -> None:
+    def __init__(self, network: Network, scenarios: Scenarios, search: SolveOptions) -> None:
         self._network, self._scenarios, self._search = network, scenarios, search
         self.unfinished: list[str] = []
 

@@ -10,7 +10,7 @@ from resilience.portfolio.model import PortfolioModel, PortfolioPlan
 from resilience.portfolio.simulation import PortfolioYears, simulate
 from resilience.scenarios import Scenarios
 from resilience.solving.highs import meet_scenarios
-from resilience.solving.outcome import Search
+from resilience.solving.outcome import SolveOptions
 from resilience.solving.program import Solution
 from resilience.solving.solve import Proof, solve, solve_one_year
 
@@ -81,7 +81,10 @@ class PortfolioResult:
 
 
 def design_portfolio(
-    portfolio: Portfolio, scenarios: Scenarios, search: Search, alone: Sequence[PortfolioPlan] = ()
+    portfolio: Portfolio,
+    scenarios: Scenarios,
+    search: SolveOptions,
+    alone: Sequence[PortfolioPlan] = (),
 ) -> PortfolioResult:
     """`alone`, a plan for each product, is the warm start if they fit together."""
     calm, calm_bound = solve_one_year(PortfolioModel(portfolio, scenarios.undisturbed()).program)

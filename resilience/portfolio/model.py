@@ -7,7 +7,7 @@ import numpy as np
 from resilience.portfolio.case import Portfolio
 from resilience.scenarios import YEAR_DAYS, Scenarios
 from resilience.solving.linear import Floats, Indices, Mask
-from resilience.solving.program import Gate, Program, ProgramBuilder, Solution
+from resilience.solving.program import Program, ProgramBuilder, Solution, SupplierLimit
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -49,7 +49,9 @@ class PortfolioModel:
         build = ProgramBuilder(scenarios, self.scenarios.days, ceiling)
         for product, source in portfolio.sources:  # 3.2, 3.3, 3.12
             volume = self._needed[product]
-            build.gate(Gate(cost=source.qualification_cost, volume=volume, product=product))
+            build.supplier_limit(
+                SupplierLimit(cost=source.qualification_cost, volume=volume, product=product)
+            )
         port, plant = (
             build.storage(increments.cost, increments.most_useful(space))
             for increments in (portfolio.port_increments, portfolio.plant_increments)

@@ -6,7 +6,7 @@ from policies.errors import InputError
 from resilience.portfolio.case import Portfolio
 from resilience.portfolio.design import PortfolioResult, design_portfolio
 from resilience.scenarios import Scenarios
-from resilience.solving.outcome import Search
+from resilience.solving.outcome import SolveOptions
 
 # Memory grows with the square of this product and time with its cube: 2 GB at the limit.
 MOST_PRODUCTS_TIMES_SCENARIOS = 340
@@ -40,7 +40,9 @@ class PortfolioStudy:
         return self.saving / resilience_cost if resilience_cost > 1e-6 * self.alone_cost else None
 
 
-def study_portfolio(portfolio: Portfolio, scenarios: Scenarios, search: Search) -> PortfolioStudy:
+def study_portfolio(
+    portfolio: Portfolio, scenarios: Scenarios, search: SolveOptions
+) -> PortfolioStudy:
     """The single plans come first, as they are a good start, but get at most half of the time."""
     products = portfolio.products
     most = min(MOST_PRODUCTS_TIMES_SCENARIOS // len(products), MOST_SCENARIOS)

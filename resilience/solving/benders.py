@@ -14,7 +14,7 @@ import numpy as np
 
 from resilience.solving.highs import Milp, meet_scenarios
 from resilience.solving.linear import Floats, Mask
-from resilience.solving.outcome import SMALLEST_GAP, Bounds, Search
+from resilience.solving.outcome import SMALLEST_GAP, Bounds, SolveOptions
 from resilience.solving.program import Program, Solution
 from resilience.solving.subproblem import Cut, optimality_cut, product_cut, solve_subproblem
 
@@ -25,7 +25,7 @@ _SLIVER = 0.05  # of an increment
 class Master:
     """Equations 1.28 to 1.35. `floor` is a small program that never costs more than the real one.
 
-    It has the same gates and storage, and the cost of its other columns lifts the lower bound.
+    It has the same suppliers and storage, and the cost of its other columns lifts the lower bound.
     """
 
     def __init__(self, floor: Program) -> None:
@@ -41,35 +41,39 @@ class Master:
         )
 
     def add(self, cut: Cut) -> None:
-        milp, gates = self._milp, self._floor.gates
+        milp, supplier_limits = self._milp, self._floor.supplier_limits
         losses = {}
         for supplier in np.flatnonzero(cut.if_dropped):
-            product, loss = gates[supplier].product, cut.if_dropped[supplier]
+            product, loss = supplier_limits[supplier].product, cut.if_dropped[supplier]
             if product not in losses:
                 losses[product] = milp.add_column(0.0)
-            columns = np.array([losses[product], milp.gates[supplier]])
+            columns = np.array([losses[product], milp.supplier_limits[supplier]])
             milp.add_at_least(loss, columns, np.array([1.0, loss]))
         milp.add_at_least(
             cut.constant,
-            np.array([self._operating, *self._floor.storage, *milp.gates, *losses.values()]),
+            np.array(
+                [self._operating, *self._floor.storage, *milp.supplier_limits, *losses.values()]
+            ),
             np.concatenate([[1.0], -cut.per_increment, -cut.if_qualified, -np.ones(len(losses))]),
         )
 
     def propose(self) -> tuple[Mask, Floats, float]:
         """The suppliers and increments that look cheapest, and the lower bound."""
-        solution, lower = self._milp.solve(Search(gap=SMALLEST_GAP))
+        solution, lower = self._milp.solve(SolveOptions(gap=SMALLEST_GAP))
         assert solution is not None, "the master always has a solution: qualify everyone"
         return solution.qualified, solution.values[self._floor.storage], lower
 
 
 class Benders:
     def __init__(
-        self, program: Program, floor: Program, start: Solution, lower: float, search: Search
+        self, program: Program, floor: Program, start: Solution, lower: float, search: SolveOptions
     ) -> None:
         """`start` and `lower` are the warm start: a feasible solution and a proven bound."""
         self._program, self._search = program, search
         self._master = Master(floor)
-        self._has_several_products = len({gate.product for gate in program.gates}) > 1
+        self._has_several_products = (
+            len({supplier_limit.product for supplier_limit in program.supplier_limits}) > 1
+        )
         self._best, self._lower = start, lower
         self._relaxed: dict[bytes, Solution | None] = {}  # by suppliers: with storage in any amount
         self._tried: set[tuple[bytes, tuple[float, ...]]] = set()
@@ -159,11 +163,12 @@ class Benders:
         carried = best.values / np.where(program.linear.first_stage, 1, program.scenario.max() + 1)
         busy = np.array(
             [
-                gate.cost == 0 or carried[program.supplier == i].sum() > _IDLE_SHARE * gate.volume
-                for i, gate in enumerate(program.gates)
+                supplier_limit.cost == 0
+                or carried[program.supplier == i].sum() > _IDLE_SHARE * supplier_limit.volume
+                for i, supplier_limit in enumerate(program.supplier_limits)
             ]
         )
-        owners = np.array([gate.product for gate in program.gates])
+        owners = np.array([supplier_limit.product for supplier_limit in program.supplier_limits])
         qualified = best.qualified & (busy | ~np.isin(owners, owners[busy]))
         rounding_loss = best.cost - relaxed.cost
         if (qualified != best.qualified).any() or rounding_loss > self._search.gap / 10 * best.cost:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from resilience.solving.linear import Floats, Indices, Linear, Mask, Point
-from resilience.solving.outcome import Bounds, Search
+from resilience.solving.outcome import Bounds, SolveOptions
 from resilience.solving.program import Program, Solution
 
 _OPTIMAL = highspy.HighsModelStatus.kOptimal
@@ -38,34 +38,36 @@ def meet_scenarios(program: Program, qualified: Mask, first_stage: Floats) -> So
 
 
 class Milp:
-    """A program with its whole numbers and gates, loaded once and open to further rows."""
+    """A program with its whole numbers and supplier limits, loaded once and open to more rows."""
 
     def __init__(self, program: Program) -> None:
         self._program = program
         self._highs = _load(program.linear)
         # A free supplier never does harm, and fixing it spares the search a tie.
         costs = program.qualification_costs
-        self.gates = np.array([self.add_column(cost, float(cost == 0), 1.0) for cost in costs])
-        whole = np.concatenate([program.storage, self.gates]).astype(np.int32)
+        self.supplier_limits = np.array(
+            [self.add_column(cost, float(cost == 0), 1.0) for cost in costs]
+        )
+        whole = np.concatenate([program.storage, self.supplier_limits]).astype(np.int32)
         kinds = np.full(len(whole), highspy.HighsVarType.kInteger.value, dtype=np.uint8)
         self._highs.changeColsIntegrality(len(whole), whole, kinds)
         self._add_gate_rows()
 
     def _add_gate_rows(self) -> None:
         program = self._program
-        for supplier, gate in enumerate(program.gates):
+        for supplier, supplier_limit in enumerate(program.supplier_limits):
             own = np.flatnonzero(program.supplier == supplier)
             for scenario in np.unique(program.scenario[own]):
                 columns = own[program.scenario[own] == scenario]
                 self.add_at_least(
                     0.0,
-                    np.append(columns, self.gates[supplier]),
-                    np.append(-np.ones(len(columns)), gate.volume),
+                    np.append(columns, self.supplier_limits[supplier]),
+                    np.append(-np.ones(len(columns)), supplier_limit.volume),
                 )
-        products = np.array([gate.product for gate in program.gates])
+        products = np.array([supplier_limit.product for supplier_limit in program.supplier_limits])
         for product in np.unique(products):
-            gates = self.gates[products == product]
-            self.add_at_least(1.0, gates, np.ones(len(gates)))
+            supplier_limits = self.supplier_limits[products == product]
+            self.add_at_least(1.0, supplier_limits, np.ones(len(supplier_limits)))
 
     def add_column(self, cost: float, lower: float = 0.0, upper: float = math.inf) -> int:
         self._highs.addCol(cost, lower, upper, 0, np.empty(0, np.int32), np.empty(0))
@@ -74,7 +76,7 @@ class Milp:
     def add_at_least(self, bound: float, columns: Indices, coefficients: Floats) -> None:
         self._highs.addRow(bound, math.inf, len(columns), columns.astype(np.int32), coefficients)
 
-    def solve(self, search: Search) -> tuple[Solution | None, float]:
+    def solve(self, search: SolveOptions) -> tuple[Solution | None, float]:
         """The best solution found, if any, and a proven lower bound."""
         highs = self._highs
 
@@ -94,7 +96,7 @@ class Milp:
         if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible.value:
             return None, lower
         everything = np.maximum(highs.getSolution().col_value, 0.0)
-        qualified = everything[self.gates] > 0.5
+        qualified = everything[self.supplier_limits] > 0.5
         values = everything[: len(self._program.supplier)] * self._program.usable(qualified)
         values[self._program.storage] = values[self._program.storage].round()
         return self._program.solution(qualified, values), lower

@@ -32,7 +32,7 @@ Progress = Callable[[str, Bounds], None]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Search:
+class SolveOptions:
     """How to solve, how well and until when. `progress` hears of the `stage` and its bounds."""
 
     method: Method = "benders"
@@ -52,10 +52,10 @@ class Search:
     def seconds_left(self) -> float:
         return max(self.deadline - monotonic(), 0.0)
 
-    def within(self, seconds: float) -> "Search":
+    def within(self, seconds: float) -> "SolveOptions":
         return replace(self, deadline=min(self.deadline, monotonic() + seconds))
 
-    def named(self, stage: str) -> "Search":
+    def named(self, stage: str) -> "SolveOptions":
         return replace(self, stage=stage)
 
     def report(self, bounds: Bounds) -> None:

@@ -12,7 +12,7 @@ SHARED = -1  # in place of a scenario, supplier or product: the column belongs t
 
 
 @dataclass(frozen=True, kw_only=True)
-class Gate:
+class SupplierLimit:
     """A supplier's columns stay at zero until it is qualified, and then sum to at most `volume`."""
 
     cost: float
@@ -22,13 +22,13 @@ class Gate:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Program:
-    """`linear` with one yes-or-no per gate and whole numbers in the `storage` columns.
+    """`linear` with one yes-or-no per supplier and whole numbers in the `storage` columns.
 
     `scenario`, `supplier` and `product` say whose each column is. Every product needs a supplier.
     """
 
     linear: Linear
-    gates: tuple[Gate, ...]
+    supplier_limits: tuple[SupplierLimit, ...]
     storage: Indices
     scenario: Indices
     supplier: Indices
@@ -36,7 +36,9 @@ class Program:
 
     @property
     def qualification_costs(self) -> Floats:
-        return np.array([gate.cost for gate in self.gates], dtype=np.float64)
+        return np.array(
+            [supplier_limit.cost for supplier_limit in self.supplier_limits], dtype=np.float64
+        )
 
     def usable(self, qualified: Mask) -> Mask:
         """The columns that can be above zero with these suppliers."""
@@ -65,11 +67,11 @@ class ProgramBuilder:
         self._entries: list[list[np.ndarray]] = []
         self._balances: list[tuple[Indices, int]] = []
         self._storage: list[int] = []
-        self._gates: list[Gate] = []
+        self._gates: list[SupplierLimit] = []
         self.each_scenario = np.arange(scenarios)[:, None]
 
-    def gate(self, gate: Gate) -> int:
-        self._gates.append(gate)
+    def supplier_limit(self, supplier_limit: SupplierLimit) -> int:
+        self._gates.append(supplier_limit)
         return len(self._gates) - 1
 
     def columns(
@@ -147,7 +149,7 @@ class ProgramBuilder:
         )
         return Program(
             linear=linear,
-            gates=tuple(self._gates),
+            supplier_limits=tuple(self._gates),
             storage=np.array(self._storage, dtype=np.int64),
             scenario=scenario,
             supplier=supplier,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from resilience.solving.benders import Benders
 from resilience.solving.highs import Milp, meet_scenarios
-from resilience.solving.outcome import SMALLEST_GAP, Bounds, Search, StopReason
+from resilience.solving.outcome import SMALLEST_GAP, Bounds, SolveOptions, StopReason
 from resilience.solving.program import Program, Solution
 
 
@@ -16,7 +16,7 @@ class Proof(Bounds):
 
 
 def solve(
-    program: Program, floor: Program, start: Solution, lower: float, search: Search
+    program: Program, floor: Program, start: Solution, lower: float, search: SolveOptions
 ) -> tuple[Solution, Proof]:
     """`start` is feasible and `lower` proven. The plain MILP only falls back on them."""
     if search.method == "benders":
@@ -30,13 +30,13 @@ def solve(
     return best, prove(best.cost, lower, search)
 
 
-def prove(cost: float, lower: float, search: Search) -> Proof:
+def prove(cost: float, lower: float, search: SolveOptions) -> Proof:
     bounds = Bounds(lower=min(lower, cost), upper=cost)
     return Proof(lower=bounds.lower, upper=cost, stop_reason=search.stop_reason(bounds))
 
 
 def solve_one_year(program: Program, gap: float = SMALLEST_GAP) -> tuple[Solution, float]:
     """The optimum and its bound for a single scenario, which is quick enough to need no limit."""
-    solution, lower = Milp(program).solve(Search(gap=gap))
+    solution, lower = Milp(program).solve(SolveOptions(gap=gap))
     assert solution is not None, "a network that passed its checks can always go short"
     return solution, lower

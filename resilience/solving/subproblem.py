@@ -13,7 +13,7 @@ import numpy as np
 from resilience.solving.highs import simplex
 from resilience.solving.interior import interior_points
 from resilience.solving.linear import Floats, Linear, Mask, Point
-from resilience.solving.outcome import SMALLEST_GAP, Bounds, Search
+from resilience.solving.outcome import SMALLEST_GAP, Bounds, SolveOptions
 from resilience.solving.program import SHARED, Program
 
 _MOST_ROWS_FOR_SIMPLEX = 2000
@@ -35,7 +35,7 @@ class Cut:
 
 def solve_linear(
     linear: Linear,
-    search: Search,
+    search: SolveOptions,
     tolerance: float,
     cutoff: float = math.inf,
     heard: Callable[[float], None] = lambda bound: None,
@@ -62,7 +62,7 @@ def solve_subproblem(
     program: Program,
     qualified: Mask,
     increments: Floats | None,
-    search: Search,
+    search: SolveOptions,
     cutoff: float = math.inf,
     heard: Callable[[float], None] = lambda bound: None,
 ) -> Point:
@@ -97,7 +97,7 @@ def optimality_cut(program: Program, prices: Floats) -> Cut:
     gains[program.storage] = 0.0
     gated = program.supplier != SHARED
     constant = float(program.linear.rhs @ prices + gains[~gated].sum())
-    by_supplier = np.bincount(program.supplier[gated], gains[gated], len(program.gates))
+    by_supplier = np.bincount(program.supplier[gated], gains[gated], len(program.supplier_limits))
     # No cost is negative, so a steeper fall per whole step says nothing more, and would only
     # let the master profit from its integer tolerance.
     steepest = -max(constant, 0.0)
@@ -105,11 +105,11 @@ def optimality_cut(program: Program, prices: Floats) -> Cut:
         constant=constant,
         per_increment=np.maximum(-(prices @ program.linear.matrix)[program.storage], steepest),
         if_qualified=np.maximum(by_supplier, steepest),
-        if_dropped=np.zeros(len(program.gates)),
+        if_dropped=np.zeros(len(program.supplier_limits)),
     )
 
 
-def product_cut(program: Program, qualified: Mask, prices: Floats, search: Search) -> Cut:
+def product_cut(program: Program, qualified: Mask, prices: Floats, search: SolveOptions) -> Cut:
     """What it costs to drop each supplier, product by product.
 
     An optimality cut knows nothing about dropping a supplier, so the master would try nearly every
@@ -117,7 +117,7 @@ def product_cut(program: Program, qualified: Mask, prices: Floats, search: Searc
     interact (a Lagrangian relaxation), and one small program per supplier bounds them all.
     """
     linear = program.linear
-    owners = np.array([gate.product for gate in program.gates])
+    owners = np.array([supplier_limit.product for supplier_limit in program.supplier_limits])
     own_rows = {p: ~linear.rows_with(program.product != p) for p in np.unique(owners)}
     shared_prices = np.where(np.any(list(own_rows.values()), axis=0), 0.0, prices)
     charged = replace(linear, cost=linear.cost - shared_prices @ linear.matrix)
@@ -134,7 +134,7 @@ def product_cut(program: Program, qualified: Mask, prices: Floats, search: Searc
     with_all = {product: bound(product, everyone) for product in own_rows}
     if_dropped = np.zeros(len(owners))
     for supplier, product in enumerate(owners):
-        if (owners == product).sum() > 1 and program.gates[supplier].cost > 0:
+        if (owners == product).sum() > 1 and program.supplier_limits[supplier].cost > 0:
             without = bound(product, np.arange(len(owners)) != supplier)
             if_dropped[supplier] = max(without - with_all[product], 0.0)
 

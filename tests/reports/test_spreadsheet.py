@@ -9,13 +9,13 @@ from hypothesis import strategies as st
 from openpyxl import load_workbook
 
 from policies.errors import InputError
-from reports.spreadsheet import Table, csv_bytes, xlsx_bytes
+from reports.spreadsheet import Sheet, csv_bytes, xlsx_bytes
 
 FORMULAS = ["=1+1", "+1", "-1+1", "@SUM(A1)", " =1", "\t=1", "\x00=1"]
 
 
 def table_of(*values):
-    return Table(title="Orders", columns=["Value"], rows=[[value] for value in values])
+    return Sheet(title="Orders", columns=["Value"], rows=[[value] for value in values])
 
 
 def cells_of(*values):
@@ -65,7 +65,7 @@ def test_characters_that_xml_forbids_become_spaces():
 
 
 def test_the_header_is_bold_and_frozen_and_columns_fit():
-    table = Table(title="Q3/2026: " + "x" * 40, columns=["No", "Name"], rows=[[1, "n" * 30]])
+    table = Sheet(title="Q3/2026: " + "x" * 40, columns=["No", "Name"], rows=[[1, "n" * 30]])
 
     sheet = load_workbook(io.BytesIO(xlsx_bytes(table))).active
 
@@ -76,4 +76,4 @@ def test_the_header_is_bold_and_frozen_and_columns_fit():
 
 def test_more_rows_than_excel_opens_are_refused():
     with pytest.raises(InputError, match="1,048,576 rows"):
-        xlsx_bytes(Table(title="Orders", columns=["No"], rows=[[1]] * 1_048_576))
+        xlsx_bytes(Sheet(title="Orders", columns=["No"], rows=[[1]] * 1_048_576))

@@ -1,4 +1,4 @@
-"""Mornings for the mail to report, made by the real desk from the real 2026 levels."""
+"""Mornings for the mail to report, made by the real briefing from the real 2026 levels."""
 
 import csv
 from dataclasses import replace
@@ -6,16 +6,16 @@ from datetime import date, datetime, timedelta
 from functools import cache
 from zoneinfo import ZoneInfo
 
-from policies.desk.inputs import (
-    DeskRules,
+from policies.briefing.inputs import (
     Level,
     MaterialInputs,
     MorningInputs,
+    MorningRules,
     OpenOrder,
     PolicyStamp,
     StockFigure,
 )
-from policies.desk.morning_brief import brief_morning
+from policies.briefing.morning_brief import brief_morning
 from policies.river.forecast import ForecastIssue, ForecastPeriod
 from policies.rules.trees import Split
 from policies.terms.material import Material
@@ -90,7 +90,7 @@ def briefing_of(*materials, level_cm=78, trees=TREES, policy=None, **changes):
         level=Level(day=TODAY, level_cm=level_cm, source="gauge", measured_at=MORNING),
         levels_cm={when: cm + shift for when, cm in history.items() if when <= TODAY},
         issues=(falling_forecast(level_cm),),
-        rules=DeskRules(),
+        rules=MorningRules(),
         materials=materials,
     )
     return brief_morning(replace(inputs, **changes), {STAMP.checksum: policy or policy_with(trees)})

@@ -10,9 +10,9 @@ from resilience.network.case import Network, Route, Supplier
 from resilience.parts import Demand, Increments
 from resilience.portfolio.case import Express, Holding, Portfolio, Product, Source
 from resilience.scenarios import Scenarios
-from resilience.solving.outcome import Search
+from resilience.solving.outcome import SolveOptions
 
-EXACT = Search(gap=1e-6)
+EXACT = SolveOptions(gap=1e-6)
 TENTH_A_DAY = 36.5  # as a holding cost per year
 DEAR_STORAGE = Increments(size=5, cost=100)
 

@@ -1,4 +1,4 @@
-"""A quarter as a site would have recorded it, played by the real desk without ledger or mail."""
+"""A quarter as a site would have recorded it, by the real briefing without ledger or mail."""
 
 from dataclasses import replace
 from datetime import date, timedelta
@@ -6,16 +6,16 @@ from functools import cache
 
 from feeds.river.gauge import KAUB
 from feeds.river.level_files import read_levels
-from policies.decision.projection import served
-from policies.desk.inputs import (
-    DeskRules,
+from policies.briefing.inputs import (
     Level,
     MaterialInputs,
     MorningInputs,
+    MorningRules,
     OpenOrder,
     StockFigure,
 )
-from policies.desk.morning_brief import brief_morning
+from policies.briefing.morning_brief import brief_morning
+from policies.decision.projection import served
 from policies.river.levels import LevelHistory
 from policies.river.outlook import LOOKBACK_DAYS
 from policies.terms.calendar import Period, days_from
@@ -65,7 +65,7 @@ def morning_of(day, stock_teu, orders=(), material=MATERIAL, exported=None):
         level=Level(day=day, level_cm=known[day], source="file"),
         levels_cm=known,
         issues=(),
-        rules=DeskRules(),
+        rules=MorningRules(),
         materials=(own,),
     )
 

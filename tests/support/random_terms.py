@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 from hypothesis import strategies as st
 
-from policies.decision.projection import Delivery
+from policies.decision.projection import Load
 from policies.rules.trees import Leaf, Split
 from policies.terms.calendar import WEEKDAYS, Calendar, Period
 from policies.terms.case import OrderType
@@ -69,7 +69,7 @@ def cases(draw, quantities=(4, 7.5, 10, 20, 50), demands=(2.5, 5, 8), longest_le
 
 def openings(latest_due=140):
     due = st.integers(0, latest_due).map(lambda day: FIRST_DAY + timedelta(day))
-    deliveries = st.lists(st.builds(Delivery, due, st.sampled_from([10, 35, 120])), max_size=3)
+    deliveries = st.lists(st.builds(Load, due, st.sampled_from([10, 35, 120])), max_size=3)
     return st.builds(Opening, st.sampled_from([0, 15, 40, 105]), deliveries.map(tuple))
 
 

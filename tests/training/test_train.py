@@ -15,7 +15,7 @@ from tests.support.efforts import SLIGHT_EFFORT
 from tests.support.forecasts import daily_issue
 from tests.support.policies import synthetic_history
 from tests.support.sound_rules import assert_sensible_at_the_extremes, assert_small_round_and_alive
-from training.rivals.simple_rules import level_table, run_sq, tune_threshold
+from training.baselines.simple_rules import level_table, run_sq, tune_threshold
 from training.river.features import river_feature_table
 from training.simulation.simulator import Simulator
 from training.simulation.window import Window

@@ -15,11 +15,11 @@ from training.backtest.planners import (
     StochasticPlanner,
     TreePlanner,
 )
-from training.cddt.tuning import prepare_lesson
+from training.baselines.f1_tuned import best_network, best_tree, regression
+from training.baselines.simple_rules import ThresholdRule, rail_trees, sq_trees, tune_threshold
+from training.cddt.tuning import prepare_training_set
 from training.perfect.solve import Solver
 from training.progress import Progress, silent
-from training.rivals.f1_tuned import best_network, best_tree, regression
-from training.rivals.simple_rules import ThresholdRule, rail_trees, sq_trees, tune_threshold
 from training.river.fitting import fit_river_model
 from training.simulation.window import Window
 from training.suitability import training_levels
@@ -100,7 +100,7 @@ def _learn_from_labels(
     name: str, window: Window, known: RiverRecord, teaching: Teaching, progress: Progress
 ) -> Planner:
     model = fit_river_model(known.levels)
-    lesson = prepare_lesson(
+    training_set = prepare_training_set(
         window,
         known.table(model, window.case, window.period),
         seed=teaching.seed,
@@ -109,8 +109,8 @@ def _learn_from_labels(
         progress=progress,
     )
     fitted: dict[str, Any] = {}
-    for order_type, rows in lesson.folded.items():
-        progress("Tuning for F1", len(fitted), len(lesson.folded))
+    for order_type, rows in training_set.folded.items():
+        progress("Tuning for F1", len(fitted), len(training_set.folded))
         if name == "ml-lr":
             fitted[order_type] = regression(rows)
         else:

@@ -14,11 +14,11 @@ from policies.rules.policy import Policy
 from policies.rules.trees import Leaf, Node
 from policies.terms.calendar import Period
 from policies.terms.case import Case
+from training.baselines.simple_rules import level_table
+from training.baselines.stochastic import follow_stochastic
 from training.cddt.classifiers import published_inputs
 from training.perfect.milp import MilpSolver
 from training.progress import Progress, silent
-from training.rivals.simple_rules import level_table
-from training.rivals.stochastic import follow_stochastic
 from training.river.features import river_feature_table
 from training.simulation.kernel import Floats
 from training.simulation.layout import COLUMNS, RiverTable

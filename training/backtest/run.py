@@ -14,10 +14,10 @@ from training.backtest.learning import (
 )
 from training.backtest.names import FIXED_RULES, PERFECT
 from training.backtest.planners import Planner, RiverRecord, TreePlanner
+from training.baselines.simple_rules import ThresholdRule, run_sq
 from training.perfect.milp import MilpLimits
 from training.perfect.solve import DEFAULT_LIMITS, PerfectPlan, solve_perfect
 from training.progress import Progress, silent
-from training.rivals.simple_rules import ThresholdRule, run_sq
 from training.simulation.accounting import Outcome
 from training.simulation.simulator import Plant
 from training.simulation.window import Window

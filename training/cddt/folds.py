@@ -8,8 +8,8 @@ import numpy as np
 from policies.errors import InputError
 from policies.terms.calendar import Period
 from policies.terms.case import Case
+from training.baselines.simple_rules import regular_barge
 from training.cddt.labels import Labelling, Labels, fewest_labelled_days
-from training.rivals.simple_rules import regular_barge
 from training.simulation.kernel import Ints
 from training.simulation.window import Window
 

@@ -37,7 +37,7 @@ QUICK = Effort(
 
 
 @dataclass(frozen=True, kw_only=True)
-class Lesson:
+class TrainingSet:
     """What CDDT and the `ml-` benchmarks all learn from."""
 
     labelling: Labelling
@@ -66,7 +66,7 @@ def train_cddt(
     progress: Progress = silent,
 ) -> CddtResult:
     """`window` holds labelled and validation years alike. `workers` changes only the time."""
-    lesson = prepare_lesson(
+    training_set = prepare_training_set(
         window,
         river,
         seed=seed,
@@ -76,10 +76,10 @@ def train_cddt(
         milp_gap=effort.milp_gap,
         progress=progress,
     )
-    return tune(lesson, effort.evolution, seed=seed, workers=workers, progress=progress)
+    return tune(training_set, effort.evolution, seed=seed, workers=workers, progress=progress)
 
 
-def prepare_lesson(
+def prepare_training_set(
     window: Window,
     river: RiverTable,
     *,
@@ -89,7 +89,7 @@ def prepare_lesson(
     solver: Solver = "auto",
     milp_gap: float = MILP_GAP,
     progress: Progress = silent,
-) -> Lesson:
+) -> TrainingSet:
     """Label the days before `validation`, which is by default the last two years."""
     validation = validation or validation_period(window)
     start, stop = window.index(validation.first), window.index(validation.last) + 1
@@ -107,7 +107,7 @@ def prepare_lesson(
     held_out = window.part(
         validation.first, validation.last, Opening(window.case.opening_stock_teu)
     )
-    return Lesson(
+    return TrainingSet(
         labelling=labelling,
         folded=fold_labels(labelling, window.case, rng),
         validation=Simulator(held_out, river[start:stop]),
@@ -115,14 +115,17 @@ def prepare_lesson(
 
 
 def tune(
-    lesson: Lesson,
+    training_set: TrainingSet,
     evolution: Evolution,
     *,
     seed: int,
     workers: int = 1,
     progress: Progress = silent,
 ) -> CddtResult:
-    fitness, rounds = _Fitness(lesson, seed, workers), iter(range(1, evolution.generations + 2))
+    fitness, rounds = (
+        _Fitness(training_set, seed, workers),
+        iter(range(1, evolution.generations + 2)),
+    )
 
     def costs(generation: list[Genome]) -> list[float]:
         found = fitness.costs(generation)
@@ -130,17 +133,17 @@ def tune(
         return found
 
     progress("Tuning the trees", 0, evolution.generations + 1)
-    choices = [len(values) for values in GRID] * len(lesson.folded)
+    choices = [len(values) for values in GRID] * len(training_set.folded)
     best, cost_eur = evolve(choices, costs, evolution, np.random.default_rng([seed, 1]))
     settings = fitness.settings(best)
-    inexact, gap = lesson.labelling.inexact_windows, lesson.labelling.milp_gap
+    inexact, gap = training_set.labelling.inexact_windows, training_set.labelling.milp_gap
     return CddtResult(
         trees={
             name: export_tree(fit_classifier(rows.labels, settings[name], seed))
-            for name, rows in lesson.folded.items()
+            for name, rows in training_set.folded.items()
         },
         settings=settings,
-        validation=lesson.validation.window.period,
+        validation=training_set.validation.window.period,
         validation_eur=cost_eur,
         notes=(
             f"{inexact} label windows were solved by the MILP to within {gap:.0%}, not exactly.",
@@ -153,11 +156,11 @@ def tune(
 class _Fitness:
     """A genome's cost on the validation years, averaged over the folds. Nothing is done twice."""
 
-    def __init__(self, lesson: Lesson, seed: int, workers: int) -> None:
-        self._lesson, self._seed, self._workers = lesson, seed, workers
+    def __init__(self, training_set: TrainingSet, seed: int, workers: int) -> None:
+        self._lesson, self._seed, self._workers = training_set, seed, workers
         self._rows = {
             name: [rows.without(fold) for fold in range(FOLDS)]
-            for name, rows in lesson.folded.items()
+            for name, rows in training_set.folded.items()
         }
         self._grown: dict[tuple[str, TreeSettings], list[GrownTree]] = {}
         self._costs: dict[Genome, float] = {}

@@ -9,13 +9,13 @@ from training.backtest.learning import Teaching
 from training.backtest.names import NAMES, PERFECT
 from training.backtest.planners import RiverRecord
 from training.backtest.run import bridged_gaps, unproven
+from training.baselines.simple_rules import run_sq
 from training.comparison.agreement import f1_scores
 from training.comparison.sensitivity import Sensitivity, sensitivities
 from training.comparison.standings import Standing, Verdict, standings, verdict
 from training.comparison.walk import Walk, walk_forward
 from training.perfect.solve import solve_perfect
 from training.progress import Progress, silent
-from training.rivals.simple_rules import run_sq
 from training.simulation.window import Window, complete_levels
 from training.suitability import FEWEST_YEARS
 

@@ -10,9 +10,9 @@ from typing import Literal
 
 from policies.terms.case import Case
 from training.backtest.planners import RiverRecord, TreePlanner
+from training.baselines.simple_rules import run_sq
 from training.comparison.walk import Walk, play_years
 from training.progress import Progress, silent
-from training.rivals.simple_rules import run_sq
 from training.simulation.window import Window
 
 _STOP_FACTORS = (0.25, 0.5, 0.75, 1.0, 1.25, 1.5)

@@ -3,18 +3,18 @@
 from dataclasses import dataclass
 from datetime import date
 
-from training.review.past import Answer, Past, TooLittle
+from training.review.past import Answer, InsufficientData, Past
 
 
 @dataclass(frozen=True, kw_only=True)
-class Tally:
+class AdviceCounts:
     advised: int
     followed: int
     overridden: int  # the planner recorded another decision, with a reason
     ignored: int
 
     @classmethod
-    def of(cls, answers: list[Answer]) -> "Tally":
+    def of(cls, answers: list[Answer]) -> "AdviceCounts":
         outcomes = [answer.outcome for answer in answers]
         return cls(
             advised=len(outcomes),
@@ -43,16 +43,16 @@ class Adherence:
     mornings_with_advice: int
     mornings_without_advice: int
     mornings_missed: int
-    total: Tally
-    by_mode: dict[str, Tally]
+    total: AdviceCounts
+    by_mode: dict[str, AdviceCounts]
     unadvised_orders: int
     departures: tuple[Departure, ...]
 
 
-def adherence(past: Past) -> Adherence | TooLittle:
+def adherence(past: Past) -> Adherence | InsufficientData:
     recorded = {day for day in past.mornings if day in past.period}
     if not recorded:
-        return TooLittle(reason="No morning was recorded for this material in the quarter.")
+        return InsufficientData(reason="No morning was recorded for this material in the quarter.")
     answers = sorted(past.answers, key=lambda answer: answer.day)
     unfollowed = [answer for answer in answers if answer.outcome != "followed"]
     followers = {answer.order_id for answer in answers}
@@ -69,9 +69,9 @@ def adherence(past: Past) -> Adherence | TooLittle:
         mornings_with_advice=len(past.advised_mornings),
         mornings_without_advice=len(recorded) - len(past.advised_mornings),
         mornings_missed=len(past.scheduled - recorded),
-        total=Tally.of(answers),
+        total=AdviceCounts.of(answers),
         by_mode={
-            mode: Tally.of([answer for answer in answers if answer.mode == mode])
+            mode: AdviceCounts.of([answer for answer in answers if answer.mode == mode])
             for mode in sorted({answer.mode for answer in answers})
         },
         unadvised_orders=len(unadvised),

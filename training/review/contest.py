@@ -12,9 +12,9 @@ from policies.river.levels import LevelHistory
 from policies.rules.policy import Policy
 from policies.terms.calendar import DAY, Period
 from policies.terms.case import Case
-from training.review.past import TooLittle
+from training.baselines.simple_rules import run_sq
+from training.review.past import InsufficientData
 from training.review.spans import unbroken_spans
-from training.rivals.simple_rules import run_sq
 from training.river.features import river_feature_table
 from training.simulation.accounting import Costs
 from training.simulation.simulator import Simulator
@@ -66,17 +66,19 @@ def contest(
     incumbent: Policy,
     levels: LevelHistory,
     issues: Sequence[ForecastIssue] = (),
-) -> Contest | TooLittle:
+) -> Contest | InsufficientData:
     """`levels` must be measured ones. Both run with the safety net, as a morning would."""
     try:
         incumbent.require_trees_for(case)
     except InputError:
-        return TooLittle(reason="The policy in force lacks a tree for one of today's order types.")
+        return InsufficientData(
+            reason="The policy in force lacks a tree for one of today's order types."
+        )
     unseen = unseen_periods(levels, [candidate, incumbent])
     periods = [period for period in unseen if period.days >= FEWEST_DAYS]
     if not periods:
         longest = max((period.days for period in unseen), default=0)
-        return TooLittle(
+        return InsufficientData(
             reason=f"The longest run of measured days that neither policy was trained on has "
             f"{longest} days, and a comparison needs three months."
             if unseen

@@ -9,20 +9,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
-from policies.decision.projection import Delivery
-from policies.desk.inputs import Receipt, StockFigure
-from policies.desk.stock_book import StockBook
+from policies.briefing.inputs import Receipt, StockFigure
+from policies.briefing.stock_account import StockAccount
+from policies.decision.projection import Load
 from policies.errors import InputError, NotDoneError
 from policies.river.forecast import ForecastIssue
 from policies.river.levels import LevelHistory
 from policies.terms.calendar import DAY, Period
 from policies.terms.case import Case, OrderType
+from training.baselines.simple_rules import run_sq
 from training.perfect.solve import solve_perfect
-from training.review.obedient import follow_advice
-from training.review.past import Arrival, Past, PastMorning, PastOrder, TooLittle
-from training.rivals.simple_rules import run_sq
+from training.review.advice_followed import follow_advice
+from training.review.past import Arrival, InsufficientData, Past, PastMorning, PastOrder
 from training.simulation.accounting import Outcome, price_orders
-from training.simulation.window import Opening, Order, Window
+from training.simulation.window import Opening, PlacedOrder, Window
 
 # A count that differs from the books by more days of demand shows that they miss something.
 _TOLERATED_COUNT_DAYS = 2
@@ -82,10 +82,10 @@ class QuarterCosts:
 
 def quarter_costs(
     past: Past, levels: LevelHistory, issues: Sequence[ForecastIssue] = ()
-) -> QuarterCosts | TooLittle:
+) -> QuarterCosts | InsufficientData:
     """`levels` must be measured ones."""
     if not past.advised_mornings:
-        return TooLittle(
+        return InsufficientData(
             reason="No morning of the quarter gave advice for this material, so there is no "
             "recorded stock to start from."
         )
@@ -93,14 +93,14 @@ def quarter_costs(
     period = Period(start.day, past.period.last)
     needed_days = max(kind.lead_days for kind in case.order_types) + 7
     if period.days < needed_days:
-        return TooLittle(
+        return InsufficientData(
             reason=f"Advice begins only on {start.day}. Costs can be compared after {needed_days} "
             "days, when a week of orders has arrived."
         )
     try:
         return _compare(past, start, _window(case, levels, period), levels, issues)
     except (InputError, NotDoneError) as error:
-        return TooLittle(reason=f"The quarter cannot be priced. {error}")
+        return InsufficientData(reason=f"The quarter cannot be priced. {error}")
 
 
 def _compare(
@@ -120,19 +120,19 @@ def _compare(
     earlier = {order: loads for order, loads in arrivals.items() if placed[order] < period.first}
     own = [order for order in arrivals if order not in earlier]
 
-    def load(order: PastOrder, teu: float, due: date) -> Order:
+    def load(order: PastOrder, teu: float, due: date) -> PlacedOrder:
         kind = _priced_as(case, order.mode, teu)
-        return Order(day=placed[order], order_type=kind.name, quantity_teu=teu, due=due)
+        return PlacedOrder(day=placed[order], order_type=kind.name, quantity_teu=teu, due=due)
 
-    def delivered(orders: list[PastOrder]) -> list[Order]:
+    def delivered(orders: list[PastOrder]) -> list[PlacedOrder]:
         return [load(o, item.quantity_teu, item.day) for o in orders for item in arrivals[o]]
 
     inherited = delivered(list(earlier))
 
-    def priced(orders: Sequence[Order]) -> Outcome:
+    def priced(orders: Sequence[PlacedOrder]) -> Outcome:
         return price_orders(window, [*inherited, *(item for item in orders if item.due in period)])
 
-    on_the_way = tuple(Delivery(item.due, item.quantity_teu) for item in inherited)
+    on_the_way = tuple(Load(item.due, item.quantity_teu) for item in inherited)
     rivals_window = replace(window, opening=Opening(window.opening.stock_teu, on_the_way))
     perfect = solve_perfect(rivals_window)
     advised = follow_advice(past, window, earlier, levels, issues)
@@ -188,7 +188,7 @@ def _not_yet_counted(past: Past, order: PastOrder, start: PastMorning) -> list[A
 def _opening_teu(start: PastMorning, arrivals: dict[PastOrder, list[Arrival]]) -> float:
     """Rolled forward as that morning did, but also by receipts that were recorded after it."""
     loads = (item for loads in arrivals.values() for item in loads)
-    return StockBook(
+    return StockAccount(
         today=start.day,
         case=start.own.material.case,
         figure=_figure(start),
@@ -201,7 +201,7 @@ def _opening_teu(start: PastMorning, arrivals: dict[PastOrder, list[Arrival]]) -
 
 def _sq_orders(
     window: Window, start: PastMorning, earlier: dict[PastOrder, list[Arrival]]
-) -> tuple[Order, ...]:
+) -> tuple[PlacedOrder, ...]:
     """`sq` counts what is on order, so it must also see loads that come after the last day."""
     later_teu = sum(
         max(listed.quantity_teu - sum(item.quantity_teu for item in loads), 0.0)
@@ -209,7 +209,7 @@ def _sq_orders(
         for listed in start.own.orders
         if listed.id == order.id and listed.due > window.last_day and not order.cancelled
     )
-    deliveries = (*window.opening.deliveries, Delivery(window.last_day + DAY, later_teu))
+    deliveries = (*window.opening.deliveries, Load(window.last_day + DAY, later_teu))
     return run_sq(replace(window, opening=replace(window.opening, deliveries=deliveries))).orders
 
 

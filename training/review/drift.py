@@ -13,7 +13,7 @@ from policies.rules.features import FEATURES, RIVER_FEATURES
 from policies.rules.policy import Policy
 from policies.terms.calendar import Period
 from policies.terms.case import Case
-from training.review.past import Past, TooLittle
+from training.review.past import InsufficientData, Past
 from training.river.features import river_feature_table
 
 FEWEST_DAYS = 14
@@ -50,18 +50,18 @@ class Drift:
     stop_share: float
     features: tuple[FeatureDrift, ...]  # the level, and whatever the trees test
     untrained_days: tuple[date, ...]  # the level lay outside the range of the training years
-    seasons: Seasons | TooLittle
+    seasons: Seasons | InsufficientData
 
 
 def drift(
     past: Past, case: Case, policy: Policy, levels: LevelHistory, issues: Sequence[ForecastIssue]
-) -> Drift | TooLittle:
+) -> Drift | InsufficientData:
     """`levels` must be measured ones."""
     period, ranges = past.period, policy.training.feature_ranges
     quarter = levels.between(period.first, period.last)
     known = ~np.isnan(quarter.levels_cm)
     if known.sum() < FEWEST_DAYS:
-        return TooLittle(
+        return InsufficientData(
             reason=f"The quarter has measured levels for {known.sum()} days, and a comparison "
             f"needs {FEWEST_DAYS}."
         )
@@ -102,7 +102,7 @@ def _feature_drift(name: str, values: Floats, trained: tuple[float, float]) -> F
 
 def _seasons(
     case: Case, policy: Policy, levels: LevelHistory, period: Period, mean_cm: float
-) -> Seasons | TooLittle:
+) -> Seasons | InsufficientData:
     trained = policy.training
     learnt = levels.between(trained.first_day, trained.last_day).interpolated()
     rows = []
@@ -112,7 +112,7 @@ def _seasons(
         if year != period.first.year and not np.isnan(row).any():
             rows.append(row)
     if len(rows) < FEWEST_SEASONS:
-        return TooLittle(
+        return InsufficientData(
             reason=f"The site has measured levels for this season in {len(rows)} of the training "
             f"years ({trained.first_day.year} to {trained.last_day.year}), too few to say how "
             "unusual the quarter was."

@@ -13,7 +13,7 @@ from policies.river.levels import LevelHistory
 from policies.river.model import RiverModel
 from policies.river.recent import RecentLevels
 from policies.terms.calendar import Period
-from training.review.past import TooLittle
+from training.review.past import InsufficientData
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)  # both official forecasts publish these
 FEWEST_ISSUES = 20
@@ -71,11 +71,11 @@ class _Case:
 
 def score_official(
     kind: ForecastKind, issues: Sequence[ForecastIssue], levels: LevelHistory, model: RiverModel
-) -> ForecastScores | TooLittle:
+) -> ForecastScores | InsufficientData:
     """The whole archive counts: one quarter holds only a few spells of weather."""
     archive = [issue for issue in issues if issue.kind == kind]
     if not archive:
-        return TooLittle(
+        return InsufficientData(
             reason="The archive holds no issue of this forecast. BfG keeps none, so it grows only "
             "as the service runs."
         )
@@ -85,14 +85,14 @@ def score_official(
             for first, last in _LEAD_GROUPS[kind]:
                 if first <= lead <= last:
                     grouped[first, last].append(case)
-    return _scores(grouped, has_model_range=kind == "daily") or TooLittle(
+    return _scores(grouped, has_model_range=kind == "daily") or InsufficientData(
         reason=f"None of the archive's {len(archive)} issues can be checked against levels yet."
     )
 
 
 def score_model(
     model: RiverModel, levels: LevelHistory, period: Period
-) -> ForecastScores | TooLittle:
+) -> ForecastScores | InsufficientData:
     """The model alone, from each morning of the period, out to the time that a barge takes."""
     fan = RecentLevels.of(model, levels, period.first, period.last).fan(MODEL_LEADS)
     model_cm = np.stack([fan.quantile_cm(chance) for chance in QUANTILES], axis=-1)
@@ -105,7 +105,7 @@ def score_model(
                 grouped[lead, lead].append(
                     _Case(issued=day, outcome_cm=outcome_cm, today_cm=today_cm, model_cm=forecast)
                 )
-    return _scores(grouped, has_model_range=True) or TooLittle(
+    return _scores(grouped, has_model_range=True) or InsufficientData(
         reason="The quarter has no two measured levels a week apart."
     )
 

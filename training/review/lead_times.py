@@ -7,7 +7,7 @@ from statistics import fmean
 
 from policies.terms.case import Case
 from policies.values import TEU_TOLERANCE
-from training.review.past import Past, TooLittle
+from training.review.past import InsufficientData, Past
 
 FEWEST_RECEIPTS = 5
 
@@ -48,10 +48,10 @@ class LeadTimes:
     late: tuple[Shipment, ...]  # latest first
 
 
-def lead_times(past: Past, case: Case) -> LeadTimes | TooLittle:
+def lead_times(past: Past, case: Case) -> LeadTimes | InsufficientData:
     shipments = list(_shipments(past, case))
     if not shipments:
-        return TooLittle(reason="No recorded order arrived or fell due in the quarter.")
+        return InsufficientData(reason="No recorded order arrived or fell due in the quarter.")
     return LeadTimes(
         by_mode=tuple(
             _summary(mode, [item for item in shipments if item.mode == mode], case)

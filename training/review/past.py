@@ -7,8 +7,8 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Literal
 
+from policies.briefing.inputs import MaterialInputs, MorningInputs
 from policies.decision.advice import Advice
-from policies.desk.inputs import MaterialInputs, MorningInputs
 from policies.rules.policy import Policy
 from policies.terms.calendar import DAY, Period
 from policies.values import TEU_TOLERANCE
@@ -18,7 +18,7 @@ _MOST_DAYS_EARLY = 7
 
 
 @dataclass(frozen=True, kw_only=True)
-class TooLittle:
+class InsufficientData:
     """Stands in for a part of the review that the data cannot support."""
 
     reason: str

@@ -7,7 +7,7 @@ from policies.rules.policy import Policy
 from policies.terms.case import Case
 from training.review.contest import Contest
 from training.review.drift import Drift
-from training.review.past import TooLittle
+from training.review.past import InsufficientData
 from training.train import cautions_of
 
 MARGIN = 0.02  # a smaller difference in cost is taken as luck
@@ -47,12 +47,12 @@ class Recommendation:
 
 def recommend(
     case: Case,
-    candidate: Policy | TooLittle,
+    candidate: Policy | InsufficientData,
     incumbent: Policy,
-    contest: Contest | TooLittle,
-    drift: Drift | TooLittle,
+    contest: Contest | InsufficientData,
+    drift: Drift | InsufficientData,
 ) -> Recommendation:
-    if isinstance(candidate, TooLittle):
+    if isinstance(candidate, InsufficientData):
         return Recommendation(ground="no_candidate", holds={"no_candidate": True})
     trained = candidate.training
     cautions = cautions_of(candidate)

@@ -14,7 +14,7 @@ from training.review.costs import QuarterCosts, quarter_costs
 from training.review.drift import Drift, drift
 from training.review.forecasts import ForecastScores, score_model, score_official
 from training.review.lead_times import LeadTimes, lead_times
-from training.review.past import Past, TooLittle
+from training.review.past import InsufficientData, Past
 from training.review.recommendation import Recommendation, recommend
 
 
@@ -23,15 +23,15 @@ class Review:
     material: Material
     period: Period
     incumbent: Policy
-    candidate: Policy | TooLittle
-    costs: QuarterCosts | TooLittle
-    adherence: Adherence | TooLittle
-    lead_times: LeadTimes | TooLittle
-    daily_forecast: ForecastScores | TooLittle
-    weekly_forecast: ForecastScores | TooLittle
-    river_model: ForecastScores | TooLittle  # the incumbent's
-    drift: Drift | TooLittle
-    contest: Contest | TooLittle
+    candidate: Policy | InsufficientData
+    costs: QuarterCosts | InsufficientData
+    adherence: Adherence | InsufficientData
+    lead_times: LeadTimes | InsufficientData
+    daily_forecast: ForecastScores | InsufficientData
+    weekly_forecast: ForecastScores | InsufficientData
+    river_model: ForecastScores | InsufficientData  # the incumbent's
+    drift: Drift | InsufficientData
+    contest: Contest | InsufficientData
     recommendation: Recommendation
 
     def incumbent_has_seen(self, period: Period) -> bool:
@@ -47,7 +47,7 @@ def review_quarter(
     issues: Sequence[ForecastIssue],
     *,
     incumbent: Policy,
-    candidate: Policy | TooLittle,
+    candidate: Policy | InsufficientData,
 ) -> Review:
     """No level or forecast from after the quarter is read."""
     case, period = material.case, past.period
@@ -55,8 +55,8 @@ def review_quarter(
     issues = [issue for issue in issues if issue.issued <= period.last]
     drifted = drift(past, case, incumbent, levels, issues)
     contested = (
-        TooLittle(reason="There is no candidate to compare.")
-        if isinstance(candidate, TooLittle)
+        InsufficientData(reason="There is no candidate to compare.")
+        if isinstance(candidate, InsufficientData)
         else contest(case, candidate, incumbent, levels, issues)
     )
     return Review(

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from policies.rules.trees import leaf_count
-from training.rivals.simple_rules import sq_trees
+from training.baselines.simple_rules import sq_trees
+from training.search.constraints import RuleConstraints
 from training.search.reasons import Draft
-from training.search.sense import Sense
 from training.simulation.simulator import Simulator
 
 # As shares of the cost of `sq`. A rule must earn its place in the mail and in the audit.
@@ -23,11 +23,13 @@ _CHECKPOINTS = (3, 6, 10)
 class Scorer:
     """Scores are shares of `sq`, and lower is better. One scorer serves one thread."""
 
-    def __init__(self, sense: Sense, real: Simulator, simulated: Sequence[Simulator]) -> None:
-        self.sense = sense
+    def __init__(
+        self, constraints: RuleConstraints, real: Simulator, simulated: Sequence[Simulator]
+    ) -> None:
+        self.constraints = constraints
         self._real = real
         self._rivers = [*simulated, real]
-        sq = sq_trees(sense.case)
+        sq = sq_trees(constraints.case)
         sq_eur = [river.costs(sq, safety_net=False).total_eur for river in self._rivers]
         self._sq_eur = max(abs(sum(sq_eur)), 1.0)
         self._costs: dict[Draft, list[float]] = {}
@@ -48,7 +50,7 @@ class Scorer:
 
     def idle_leaves(self, draft: Draft) -> int:
         if draft not in self._idle:
-            hits = self._real.survey(self.sense.trees(draft), safety_net=True).leaf_hits
+            hits = self._real.survey(self.constraints.trees(draft), safety_net=True).leaf_hits
             self._idle[draft] = sum(days < _FEWEST_DAYS for tree in hits.values() for days in tree)
         return self._idle[draft]
 
@@ -56,12 +58,12 @@ class Scorer:
         return sum(self._shares(draft, len(self._rivers))) + self._leaf_charge(draft)
 
     def _leaf_charge(self, draft: Draft) -> float:
-        return _PER_LEAF * sum(map(leaf_count, self.sense.trees(draft).values()))
+        return _PER_LEAF * sum(map(leaf_count, self.constraints.trees(draft).values()))
 
     def _shares(self, draft: Draft, rivers: int) -> list[float]:
         known = self._costs.setdefault(draft, [])
         if len(known) < rivers:
-            forest = self._real.flatten(self.sense.trees(draft))
+            forest = self._real.flatten(self.constraints.trees(draft))
             known += [
                 river.costs(forest, safety_net=True).total_eur / self._sq_eur
                 for river in self._rivers[len(known) : rivers]

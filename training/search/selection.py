@@ -13,15 +13,15 @@ from policies.river.model import RiverModel
 from policies.rules.trees import Node
 from policies.terms.calendar import Period
 from policies.terms.case import Case, OrderType
+from training.baselines.simple_rules import regular_barge, sq_trees, tune_threshold
 from training.progress import Progress
-from training.rivals.simple_rules import regular_barge, sq_trees, tune_threshold
 from training.river.features import river_feature_table
 from training.river.fitting import fit_river_model
 from training.search.annealing import anneal
+from training.search.constraints import RuleConstraints
 from training.search.pruning import draft_from, pruned
 from training.search.reasons import Draft, Limit, Reason
 from training.search.scoring import Scorer
-from training.search.sense import Sense
 from training.search.years import YEARS_PER_RIVER, at_expected_rates, simulated_years
 from training.simulation.simulator import Simulator, Trees
 from training.simulation.window import Opening, Window
@@ -44,7 +44,7 @@ class SearchResult:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Search:
+class TreeSearch:
     case: Case
     history: LevelHistory  # the training years and no other
     issues: Sequence[ForecastIssue]
@@ -55,18 +55,18 @@ class Search:
 
     def run(self, model: RiverModel, cddt_trees: Trees, validation: Period) -> SearchResult:
         """`model` was fitted to all the years. The candidates get one without `validation`."""
-        sense = Sense(self.case)
+        constraints = RuleConstraints(self.case)
         before = self.history.between(self.history.first_day, validation.first - timedelta(1))
         earlier_model = fit_river_model(before)
-        candidates = self._candidates(sense, earlier_model, before, cddt_trees)
-        shares = self._validate(sense, earlier_model, candidates, validation)
+        candidates = self._candidates(constraints, earlier_model, before, cddt_trees)
+        shares = self._validate(constraints, earlier_model, candidates, validation)
         winner = min(shares, key=shares.__getitem__)
 
-        scorer = Scorer(sense, *self._years(model, self.history))
+        scorer = Scorer(constraints, *self._years(model, self.history))
         (final,) = self._anneal("Refitting the winner", [(candidates[winner], scorer)], final=True)
         ranking = ", ".join(f"{name} {share:.3f}" for name, share in shares.items())
         return SearchResult(
-            trees=sense.trees(final),
+            trees=constraints.trees(final),
             notes=(
                 f"The winner on {validation.first} to {validation.last}: {winner}.",
                 f"Costs on those days at expected rates, as shares of sq: {ranking}.",
@@ -76,21 +76,27 @@ class Search:
         )
 
     def _candidates(
-        self, sense: Sense, model: RiverModel, before: LevelHistory, cddt_trees: Trees
+        self,
+        constraints: RuleConstraints,
+        model: RiverModel,
+        before: LevelHistory,
+        cddt_trees: Trees,
     ) -> dict[str, Draft]:
         real, simulated = self._years(model, before)
         window = Window.of(self.case, before, before.first_day, before.last_day)
         table = river_feature_table(model, before, self.case, window.first_day, window.last_day)
 
         def read(trees: Trees, *, safety_net: bool) -> Draft:
-            return draft_from(sense, trees, real.survey(trees, safety_net=safety_net).leaf_hits)
+            return draft_from(
+                constraints, trees, real.survey(trees, safety_net=safety_net).leaf_hits
+            )
 
         drafts = {
             "pruned CDDT": read(cddt_trees, safety_net=False),
             "threshold rule": read(tune_threshold(window, table).trees(self.case), safety_net=True),
-            "rate rule": _rate_rule(sense),
+            "rate rule": _rate_rule(constraints),
         }
-        scorers = {name: Scorer(sense, real, simulated) for name in drafts}
+        scorers = {name: Scorer(constraints, real, simulated) for name in drafts}
         starts = {name: pruned(draft, scorers[name]) for name, draft in drafts.items()}
         found = self._anneal("Searching", [(starts[name], scorers[name]) for name in starts])
         return starts | {
@@ -125,7 +131,11 @@ class Search:
         return found
 
     def _validate(
-        self, sense: Sense, model: RiverModel, candidates: dict[str, Draft], validation: Period
+        self,
+        constraints: RuleConstraints,
+        model: RiverModel,
+        candidates: dict[str, Draft],
+        validation: Period,
     ) -> dict[str, float]:
         """At expected rates: at the real ones, two years would mostly tell who was lucky."""
         window = Window.of(self.case, self.history, validation.first, validation.last)
@@ -144,24 +154,24 @@ class Search:
 
         sq_eur = max(cost_eur(sq_trees(self.case), safety_net=False), 1.0)
         return {
-            name: cost_eur(sense.trees(draft), safety_net=True) / sq_eur
+            name: cost_eur(constraints.trees(draft), safety_net=True) / sq_eur
             for name, draft in candidates.items()
         }
 
 
-def _rate_rule(sense: Sense) -> Draft:
+def _rate_rule(constraints: RuleConstraints) -> Draft:
     """A regular barge just in time unless rail is cheaper, and others ahead of dearer ones."""
-    base_eur = sense.case.tariff.base_eur_per_teu
+    base_eur = constraints.case.tariff.base_eur_per_teu
 
     def reasons(kind: OrderType) -> list[Reason]:
-        if kind == regular_barge(sense.case):
-            return [(sense.just_in_time(kind),)]
+        if kind == regular_barge(constraints.case):
+            return [(constraints.just_in_time(kind),)]
         if kind.on_river:
-            rise = sense.limit(kind, "barge_rise_eur", 0.1 * base_eur)
-            rate = sense.limit(kind, "expected_barge_eur", 1.4 * base_eur)
+            rise = constraints.limit(kind, "barge_rise_eur", 0.1 * base_eur)
+            rate = constraints.limit(kind, "expected_barge_eur", 1.4 * base_eur)
             return [tuple(filter(None, (rise, rate)))]
-        if kind is sense.fastest:
+        if kind is constraints.fastest:
             return []
         return [(Limit("cover_days", float(kind.lead_days - 1), True),)]
 
-    return tuple(sense.reasons(kind, reasons(kind)) for kind in sense.case.order_types)
+    return tuple(constraints.reasons(kind, reasons(kind)) for kind in constraints.case.order_types)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from policies.decision.projection import served
 from policies.terms.calendar import Period
-from training.simulation.window import Order, Window
+from training.simulation.window import PlacedOrder, Window
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +31,7 @@ class Outcome:
     """A window as it went. Each array has one value per day."""
 
     window: Window
-    orders: tuple[Order, ...]
+    orders: tuple[PlacedOrder, ...]
     stock_teu: NDArray[np.float64]  # at the end of the day
     lost_teu: NDArray[np.float64]
     freight_eur: NDArray[np.float64]  # charged on arrival
@@ -66,7 +66,7 @@ class Outcome:
         return {kind.name: counts[kind.name] for kind in self.window.case.order_types}
 
 
-def price_orders(window: Window, orders: Iterable[Order]) -> Outcome:
+def price_orders(window: Window, orders: Iterable[PlacedOrder]) -> Outcome:
     """Play the window with these orders, whatever their sizes and due dates.
 
     Neither calendar nor capacity is enforced, so that what a site really did can be priced too.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from policies.decision.projection import HORIZON_DAYS, Delivery
+from policies.decision.projection import HORIZON_DAYS, Load
 from policies.rules.trees import Node
 from training.simulation import kernel
 from training.simulation.accounting import Costs, Outcome, price_orders
@@ -146,7 +146,7 @@ class Plant:
         """Stock and open orders on the morning of the next day to be played."""
         arriving, today = self.store.arriving_teu, self.today
         deliveries = tuple(
-            Delivery(self.window.day(day), float(arriving[day]))
+            Load(self.window.day(day), float(arriving[day]))
             for day in (today + np.flatnonzero(arriving[today:])).tolist()
         )
         return Opening(float(self.store.stock_teu[today]), deliveries)

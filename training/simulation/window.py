@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from policies.decision.projection import Delivery
+from policies.decision.projection import Load
 from policies.errors import InputError
 from policies.river.levels import LONGEST_INTERPOLATED_GAP_DAYS, LevelHistory
 from policies.terms.calendar import Period
@@ -22,14 +22,14 @@ class Opening:
     """The first morning's stock, and the loads already on their way. Those are paid for."""
 
     stock_teu: float
-    deliveries: tuple[Delivery, ...] = ()
+    deliveries: tuple[Load, ...] = ()
 
     def __post_init__(self) -> None:
         require_not_negative("stock_teu", self.stock_teu)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Order:
+class PlacedOrder:
     day: date
     order_type: str
     quantity_teu: float
@@ -114,11 +114,11 @@ class Window:
                 arriving[day] += delivery.quantity_teu
         return arriving
 
-    def orders(self, ordered: NDArray[np.bool_]) -> Iterator[Order]:
+    def orders(self, ordered: NDArray[np.bool_]) -> Iterator[PlacedOrder]:
         """Those marked by [day, order type], of the usual size and due after the usual time."""
         for index, kind in np.argwhere(ordered).tolist():
             day, order_type = self.day(index), self.case.order_types[kind]
-            yield Order(
+            yield PlacedOrder(
                 day=day,
                 order_type=order_type.name,
                 quantity_teu=order_type.quantity_teu,

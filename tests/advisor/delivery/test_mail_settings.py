@@ -1,7 +1,7 @@
 import pytest
 from pydantic import ValidationError
 
-from advisor.delivery.settings import MailSettings
+from advisor.site.mail_settings import MailSettings
 from policies.values import faults_by_key
 
 SERVER = {"host": "smtp.example.org", "sender": "a@example.org", "recipients": ["b@example.org"]}

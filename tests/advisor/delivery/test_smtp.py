@@ -2,8 +2,8 @@ import socket
 
 import pytest
 
-from advisor.delivery.settings import MailSettings
 from advisor.delivery.smtp import check_login, send
+from advisor.site.mail_settings import MailSettings
 from tests.support.mail_server import PASSWORD, PLANNER
 from tests.support.river_server import CLIENT_SECRET, TOKEN
 from tests.support.servers import MailServer, RiverServer

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from advisor.quarter import retraining
-from advisor.quarter.recalling import recall_quarter
+from advisor.quarter.ledger_history import recall_quarter
 from policies.river.levels import LevelHistory
 from policies.terms.calendar import Period
 from tests.support.efforts import SLIGHT_EFFORT

@@ -4,7 +4,7 @@ import random
 from collections import Counter, defaultdict
 from datetime import date, time, timedelta
 
-from policies.desk.inputs import StockFigure
+from policies.briefing.inputs import StockFigure
 from policies.terms.calendar import days_from
 from tests.support.live_plant import at
 from tests.support.mail_server import PLANNER

@@ -4,7 +4,7 @@ from datetime import date, timedelta
 import pytest
 
 from policies.decision.advice import Situation, advise
-from policies.decision.projection import Delivery
+from policies.decision.projection import Load
 from policies.errors import InputError
 from policies.river.levels import LevelHistory
 from policies.river.outlook import RiverState
@@ -33,7 +33,7 @@ def ordered(advice):
 
 
 def due_in(days, teu):
-    return Delivery(TODAY + timedelta(days), teu)
+    return Load(TODAY + timedelta(days), teu)
 
 
 def play(case, trees, first, last):
@@ -41,7 +41,7 @@ def play(case, trees, first, last):
     stock, lost, orders = 110, 0, {}
     for day in days_from(first, last):
         coming = [
-            Delivery(order.due, order.quantity_teu)
+            Load(order.due, order.quantity_teu)
             for placed in orders.values()
             for order in placed
             if order.due >= day

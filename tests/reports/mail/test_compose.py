@@ -10,7 +10,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from openpyxl import load_workbook
 
-from policies.desk.notices import Notice
+from policies.briefing.notices import Notice
 from reports.mail.compose import advice_mail, browser_view, failure_mail
 from reports.mail.letter import one_line
 from reports.mail.text import advice_text

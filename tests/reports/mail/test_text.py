@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from policies.briefing.inputs import Level, MorningRules, PastAdvice, Receipt
+from policies.briefing.notices import Notice
 from policies.decision.advice import AdvisedOrder
-from policies.desk.inputs import DeskRules, Level, PastAdvice, Receipt
-from policies.desk.notices import Notice
 from policies.rules.trees import Split
 from policies.terms.calendar import Calendar
 from reports.mail.text import advice_text
@@ -149,7 +149,7 @@ def test_a_late_order_has_its_cover_and_the_last_day_for_rail(days_late, countin
 
 
 def test_barges_due_on_likely_stop_days_share_one_warning():
-    rules = DeskRules(count_likely_stops=False)
+    rules = MorningRules(count_likely_stops=False)
 
     text = text_of(stocked(50, open_order(7, 2), open_order(8, 3)), level_cm=40, rules=rules)
 

@@ -1,4 +1,4 @@
-from policies.desk.inputs import Level
+from policies.briefing.inputs import Level
 from reports.mail.what_if import what_if_text
 from tests.support.briefings import briefing_of, day, stocked
 

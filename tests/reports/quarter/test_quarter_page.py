@@ -14,7 +14,7 @@ from tests.support.briefings import MATERIAL, TREES
 from tests.support.browser import page_faults
 from tests.support.policies import policy_with, synthetic_history
 from tests.support.quarters import SUMMER, levels_2026, on, past_order, played
-from training.review.past import Override, Past, TooLittle
+from training.review.past import InsufficientData, Override, Past
 from training.review.review import review_quarter
 
 HOSTILE = "<script>alert(1)</script>"
@@ -30,7 +30,9 @@ def report_of(past, levels, issues, candidate):
             material, past, levels, issues, incumbent=incumbent, candidate=candidate
         ),
         config_path=Path("/plant one/config.toml"),
-        candidate_path=None if isinstance(candidate, TooLittle) else Path("/plant one/new.json"),
+        candidate_path=None
+        if isinstance(candidate, InsufficientData)
+        else Path("/plant one/new.json"),
         name_material=True,
     )
 
@@ -83,7 +85,7 @@ def test_the_report_ends_with_a_command_that_survives_a_shell(full):
 
 def test_without_any_data_every_section_says_so(browser):
     past = Past(period=SUMMER, mornings={}, policies={})
-    report = report_of(past, synthetic_history(1), (), TooLittle(reason="No years."))
+    report = report_of(past, synthetic_history(1), (), InsufficientData(reason="No years."))
 
     html = quarter_html(report)
 

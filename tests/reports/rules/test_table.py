@@ -12,7 +12,7 @@ import pytest
 from advisor.approval.policy_files import read_policy
 from advisor.site.site import STARTER_POLICY
 from policies.decision.advice import Situation, advise
-from policies.decision.projection import Delivery
+from policies.decision.projection import Load
 from policies.river.outlook import RiverState
 from policies.rules.features import FEATURES, RIVER_FEATURES
 from policies.rules.trees import Leaf, Split, walk
@@ -81,7 +81,7 @@ def test_a_whole_morning_can_be_worked_out_from_the_export_with_its_guards():
                 river=RiverState(day=day, levels=history.between(history.first_day, day)),
                 case=REFERENCE_CASE,
                 stock_teu=stock,
-                deliveries=tuple(Delivery(day + timedelta(due), teu) for due, teu in arrivals),
+                deliveries=tuple(Load(day + timedelta(due), teu) for due, teu in arrivals),
             )
             advice = advise(situation, policy)
             river = {name: advice.features[name] for name in RIVER_FEATURES}

@@ -13,7 +13,7 @@ from resilience.network.simulation import simulate
 from resilience.network.study import study_network
 from resilience.parts import Demand, Increments
 from resilience.scenarios import build_scenarios
-from resilience.solving.outcome import Search
+from resilience.solving.outcome import SolveOptions
 from tests.support.cases import REFERENCE_CASE
 from tests.support.data import shared_file
 from tests.support.networks import EXACT, EXAMPLE_NETWORK, rivers, supplier, tiny_network
@@ -163,7 +163,7 @@ def test_2015_to_2022_lands_within_a_tenth_of_the_dissertations_ratios():
     years = levels.between(date(2015, 1, 1), date(2022, 12, 31))
 
     result = design_network(
-        EXAMPLE_NETWORK, build_scenarios(years, REFERENCE_CASE.tariff), Search()
+        EXAMPLE_NETWORK, build_scenarios(years, REFERENCE_CASE.tariff), SolveOptions()
     )
 
     assert result.disruption_free.cost == pytest.approx(172.6, abs=0.05)

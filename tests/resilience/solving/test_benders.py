@@ -10,7 +10,7 @@ from resilience.network.design import design_network
 from resilience.portfolio.design import design_portfolio
 from resilience.portfolio.model import PortfolioModel
 from resilience.solving import outcome, subproblem
-from resilience.solving.outcome import Search
+from resilience.solving.outcome import SolveOptions
 from resilience.solving.subproblem import optimality_cut, product_cut, solve_subproblem
 from tests.support.networks import (
     EXACT,
@@ -56,7 +56,7 @@ def test_with_interior_points_the_true_optimum_lies_within_the_gap(kind, seed, i
     design = random_case(kind, seed)
 
     result, optimum = (
-        design(Search(gap=0.002)),
+        design(SolveOptions(gap=0.002)),
         design(replace(EXACT, method="milp")).optimised.cost,
     )
 
@@ -74,7 +74,7 @@ def test_whenever_time_runs_out_there_is_a_plan_and_a_true_gap(
     optimum = design(replace(EXACT, method="milp")).optimised.cost
     monkeypatch.setattr(outcome, "monotonic", itertools.count().__next__)
 
-    result = design(Search(gap=1e-5).within(ticks))
+    result = design(SolveOptions(gap=1e-5).within(ticks))
 
     assert result.proof.stop_reason == "time limit"
     assert result.proof.lower - 1e-4 <= optimum <= result.optimised.cost + 1e-4
@@ -91,7 +91,9 @@ def test_the_plain_milp_without_time_falls_back_on_the_warm_start():
 def test_the_bounds_are_reported_as_they_close(interior_only):
     heard = []
 
-    random_case("network", seed=1)(Search(progress=lambda stage, bounds: heard.append(bounds)))
+    random_case("network", seed=1)(
+        SolveOptions(progress=lambda stage, bounds: heard.append(bounds))
+    )
 
     gaps = [bounds.gap for bounds in heard]
     assert gaps == sorted(gaps, reverse=True)

@@ -20,7 +20,7 @@ def linear_programs(draw):
     else:
         model = PortfolioModel(random_portfolio(rng), random_rivers(rng, 3, 9))
     program = model.program
-    columns = program.usable(np.ones(len(program.gates), dtype=bool))
+    columns = program.usable(np.ones(len(program.supplier_limits), dtype=bool))
     return program.linear.part(program.linear.rows_with(columns), columns)
 
 

@@ -15,9 +15,9 @@ from tests.support.policies import policy_with, reorder_at, synthetic_history
 from training.backtest.learning import Teaching, learn, years_before
 from training.backtest.planners import RiverRecord, TreePlanner
 from training.backtest.run import run_backtest
+from training.baselines import f1_tuned
 from training.cddt.folds import FoldedLabels
 from training.cddt.labels import Labels
-from training.rivals import f1_tuned
 from training.simulation.window import Window
 
 HISTORY = synthetic_history(6, seed=1)

@@ -12,7 +12,7 @@ from tests.support.policies import small_river_model, synthetic_history
 from training.cddt.folds import FOLDS, validation_period
 from training.cddt.genetic import Evolution, evolve
 from training.cddt.labels import label
-from training.cddt.tuning import Effort, prepare_lesson, train_cddt
+from training.cddt.tuning import Effort, prepare_training_set, train_cddt
 from training.river.features import river_feature_table
 from training.simulation.layout import COLUMNS
 from training.simulation.window import Window
@@ -47,16 +47,16 @@ def test_days_off_give_no_labels():
 
 
 def test_a_lesson_has_three_noes_to_a_yes_whole_weeks_in_folds_and_no_validation_day():
-    lesson = prepare_lesson(*years(), seed=0, label_windows=15)
+    training_set = prepare_training_set(*years(), seed=0, label_windows=15)
 
-    assert lesson.validation.window.period == Period(date(2002, 1, 1), date(2003, 12, 31))
-    for name, rows in lesson.folded.items():
-        yes = lesson.labelling.by_type[name].ordered.sum()
+    assert training_set.validation.window.period == Period(date(2002, 1, 1), date(2003, 12, 31))
+    for name, rows in training_set.folded.items():
+        yes = training_set.labelling.by_type[name].ordered.sum()
         assert (rows.labels.ordered.sum(), len(rows.labels)) == (yes, 4 * yes)
         assert rows.labels.days.max() < date(2002, 1, 1).toordinal()
         weeks = [date.fromordinal(day).isocalendar()[:2] for day in rows.labels.days]
         assert len(set(zip(weeks, rows.fold, strict=True))) == len(set(weeks))
-    assert set(lesson.folded["regular"].fold) == set(range(FOLDS))
+    assert set(training_set.folded["regular"].fold) == set(range(FOLDS))
 
 
 def test_the_seed_decides_the_trees_and_the_number_of_workers_does_not():

@@ -11,10 +11,10 @@ from tests.support.cases import REFERENCE_CASE
 from tests.support.comparisons import HISTORY, WINDOW, small_comparison
 from training.backtest.learning import Teaching
 from training.backtest.planners import RiverRecord
+from training.baselines.simple_rules import run_sq
 from training.comparison.compare import default_first_day
 from training.comparison.standings import standings, verdict
 from training.comparison.walk import Walk, walk_forward
-from training.rivals.simple_rules import run_sq
 from training.simulation.window import Window
 
 

@@ -12,12 +12,12 @@ from tests.support.policies import policy_with, synthetic_history
 from tests.support.quarters import SUMMER, levels_2026
 from training.review.contest import Contest, Entrant, contest
 from training.review.drift import drift
-from training.review.past import Past, TooLittle
+from training.review.past import InsufficientData, Past
 from training.review.recommendation import recommend
 from training.review.spans import training_span
 from training.train import CAUTION
 
-NONE = TooLittle(reason="None.")
+NONE = InsufficientData(reason="None.")
 
 
 def trained(trees=TREES, **changes):

@@ -11,9 +11,9 @@ from tests.support.briefings import MATERIAL, TREES
 from tests.support.cases import REFERENCE_CASE
 from tests.support.policies import small_river_model
 from tests.support.quarters import SUMMER, levels_2026, on, past_order, played
+from training.baselines.simple_rules import run_sq
 from training.review.costs import quarter_costs
-from training.review.past import TooLittle
-from training.rivals.simple_rules import run_sq
+from training.review.past import InsufficientData
 from training.river.features import river_feature_table
 from training.simulation.simulator import Simulator
 from training.simulation.window import Window
@@ -27,16 +27,16 @@ def totals(past):
 
 
 @pytest.fixture(scope="module")
-def obedient():
+def following():
     return played()
 
 
-def test_with_nothing_on_order_the_rivals_cost_what_their_backtests_do(obedient):
+def test_with_nothing_on_order_the_rivals_cost_what_their_backtests_do(following):
     case, levels = REFERENCE_CASE, levels_2026()
     window = Window.of(case, levels, SUMMER.first, SUMMER.last)
     table = river_feature_table(small_river_model(), levels, case, SUMMER.first, SUMMER.last)
 
-    found = totals(obedient)
+    found = totals(following)
 
     assert found["sq"] == run_sq(window).costs.total_eur
     backtest = Simulator(window, table).run(TREES, safety_net=True)
@@ -60,8 +60,8 @@ def test_a_planner_who_always_follows_costs_what_following_costs(stock_teu, load
     assert found["perfect"] == min(found.values())
 
 
-def test_what_the_planner_did_in_the_quarter_changes_no_rival(obedient):
-    idle, busy = totals(played(ignores=ALWAYS)), totals(obedient)
+def test_what_the_planner_did_in_the_quarter_changes_no_rival(following):
+    idle, busy = totals(played(ignores=ALWAYS)), totals(following)
 
     # 105 TEU last 21 of the 45 days: 24 days' demand is lost, and 5 * (0 + ... + 20) are held.
     assert idle.pop("as_ordered") == pytest.approx(120 * 1150 + 1050 * 0.63)
@@ -101,23 +101,23 @@ def test_the_carriers_delays_are_told_apart_from_the_planners_decisions():
     assert costs.as_ordered.lost_teu[21:24].tolist() == [5, 5, 0]
 
 
-def test_missed_mornings_are_worked_out_from_the_levels_and_counted(obedient):
-    some = {day: item for day, item in obedient.mornings.items() if day.weekday() < 3}
+def test_missed_mornings_are_worked_out_from_the_levels_and_counted(following):
+    some = {day: item for day, item in following.mornings.items() if day.weekday() < 3}
 
-    costs = quarter_costs(replace(obedient, mornings=some), levels_2026())
+    costs = quarter_costs(replace(following, mornings=some), levels_2026())
 
     assert costs.recomputed_days == 45 - len(some)
-    assert costs.following.costs.total_eur == totals(obedient)["following"]
+    assert costs.following.costs.total_eur == totals(following)["following"]
 
 
-def test_unrecorded_receipts_show_as_books_that_do_not_add_up(obedient):
-    fuller = dict(obedient.mornings)
+def test_unrecorded_receipts_show_as_books_that_do_not_add_up(following):
+    fuller = dict(following.mornings)
     last = fuller[SUMMER.last]
     own = replace(last.own, stock=replace(last.own.stock, quantity_teu=150))
     fuller[SUMMER.last] = replace(last, inputs=replace(last.inputs, materials=(own,)))
 
-    assert quarter_costs(obedient, levels_2026()).stock_check.agrees
-    assert not quarter_costs(replace(obedient, mornings=fuller), levels_2026()).stock_check.agrees
+    assert quarter_costs(following, levels_2026()).stock_check.agrees
+    assert not quarter_costs(replace(following, mornings=fuller), levels_2026()).stock_check.agrees
 
 
 def test_a_barge_in_the_first_days_is_priced_by_a_level_from_before_the_quarter():
@@ -129,17 +129,17 @@ def test_a_barge_in_the_first_days_is_priced_by_a_level_from_before_the_quarter(
     assert quarter_costs(past, levels).inherited_eur == 20 * 415
 
 
-def test_costs_are_refused_with_a_reason_where_the_data_cannot_bear_them(obedient):
+def test_costs_are_refused_with_a_reason_where_the_data_cannot_bear_them(following):
     holed = {day: cm for day, cm in levels_2026().by_day().items() if not on(5) <= day <= on(15)}
-    by_truck = replace(obedient, orders=(past_order(1, 1, 3, 3, mode="truck"),))
-    young = replace(obedient, period=Period(SUMMER.first, date(2026, 6, 20)))
+    by_truck = replace(following, orders=(past_order(1, 1, 3, 3, mode="truck"),))
+    young = replace(following, period=Period(SUMMER.first, date(2026, 6, 20)))
 
     for past, levels, words in [
-        (replace(obedient, mornings={}), levels_2026(), "No morning"),
+        (replace(following, mornings={}), levels_2026(), "No morning"),
         (young, levels_2026(), "after 28 days"),
-        (obedient, LevelHistory.from_days(holed), "no levels from 2026-06-06 to 2026-06-16"),
+        (following, LevelHistory.from_days(holed), "no levels from 2026-06-06 to 2026-06-16"),
         (by_truck, levels_2026(), "by truck"),
     ]:
         refusal = quarter_costs(past, levels)
-        assert isinstance(refusal, TooLittle)
+        assert isinstance(refusal, InsufficientData)
         assert words in refusal.reason

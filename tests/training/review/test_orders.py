@@ -2,13 +2,13 @@ from dataclasses import replace
 
 import pytest
 
-from policies.desk.inputs import OpenOrder
+from policies.briefing.inputs import OpenOrder
 from policies.terms.calendar import Calendar
 from tests.support.cases import REFERENCE_CASE
 from tests.support.quarters import SUMMER, morning_of, on, past_order
 from training.review.adherence import adherence
 from training.review.lead_times import lead_times
-from training.review.past import Answer, Arrival, Override, Past, PastMorning, TooLittle
+from training.review.past import Answer, Arrival, InsufficientData, Override, Past, PastMorning
 
 
 def past_with(*orders, exports=None, **changes):
@@ -114,5 +114,5 @@ def test_adherence_tells_followed_overridden_ignored_and_unadvised_orders_apart(
 def test_an_empty_quarter_has_too_little_data():
     past = Past(period=SUMMER, mornings={}, policies={})
 
-    assert isinstance(adherence(past), TooLittle)
-    assert isinstance(lead_times(past, REFERENCE_CASE), TooLittle)
+    assert isinstance(adherence(past), InsufficientData)
+    assert isinstance(lead_times(past, REFERENCE_CASE), InsufficientData)

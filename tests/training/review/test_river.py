@@ -14,7 +14,7 @@ from tests.support.policies import policy_with, small_river_model, synthetic_his
 from tests.support.quarters import SUMMER, levels_2026, on
 from training.review.drift import drift
 from training.review.forecasts import QUANTILES, score_model, score_official
-from training.review.past import Past, TooLittle
+from training.review.past import InsufficientData, Past
 
 FALLING = LevelHistory(on(0), 200 - 2 * np.arange(60.0))  # by 2 cm a day
 
@@ -103,5 +103,9 @@ def test_drift_counts_the_days_outside_training_and_ranks_the_season():
 def test_drift_says_when_the_site_lacks_the_training_years_or_the_quarter():
     past, policy = Past(period=SUMMER, mornings={}, policies={}), policy_with(TREES)
 
-    assert isinstance(drift(past, REFERENCE_CASE, policy, levels_2026(), ()).seasons, TooLittle)
-    assert isinstance(drift(past, REFERENCE_CASE, policy, synthetic_history(1), ()), TooLittle)
+    assert isinstance(
+        drift(past, REFERENCE_CASE, policy, levels_2026(), ()).seasons, InsufficientData
+    )
+    assert isinstance(
+        drift(past, REFERENCE_CASE, policy, synthetic_history(1), ()), InsufficientData
+    )

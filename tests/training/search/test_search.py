@@ -10,15 +10,15 @@ from policies.rules.trees import Split
 from tests.support.cases import REFERENCE_CASE
 from tests.support.policies import ALWAYS, NEVER, small_river_model, synthetic_history
 from training.search.annealing import anneal
+from training.search.constraints import RuleConstraints
 from training.search.pruning import draft_from, pruned
 from training.search.reasons import Limit
 from training.search.scoring import Scorer
-from training.search.sense import Sense
 from training.search.years import at_expected_rates
 from training.simulation.simulator import Simulator
 from training.simulation.window import Window
 
-SENSE = Sense(REFERENCE_CASE)
+SENSE = RuleConstraints(REFERENCE_CASE)
 LARGE, REGULAR, RAIL = REFERENCE_CASE.order_types
 IN_TIME = (SENSE.just_in_time(REGULAR),)
 

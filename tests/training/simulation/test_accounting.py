@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from policies.decision.projection import Delivery
+from policies.decision.projection import Load
 from policies.errors import InputError
 from policies.river.levels import LevelHistory
 from policies.terms.calendar import Period
@@ -17,7 +17,7 @@ from tests.support.random_terms import trees
 from training.river.features import river_feature_table
 from training.simulation.accounting import price_orders
 from training.simulation.simulator import Simulator
-from training.simulation.window import Opening, Order, Window
+from training.simulation.window import Opening, PlacedOrder, Window
 
 
 def day(number):
@@ -30,7 +30,7 @@ def window_of(levels_cm, opening=None, case=REFERENCE_CASE):
 
 
 def barge(teu, due):
-    return Order(day=day(1), order_type="regular", quantity_teu=teu, due=day(due))
+    return PlacedOrder(day=day(1), order_type="regular", quantity_teu=teu, due=day(due))
 
 
 def test_an_off_size_barge_pays_the_rate_of_its_arrival_day():
@@ -52,7 +52,7 @@ def test_a_tariff_may_price_some_days_before_arrival():
 
 
 def test_opening_deliveries_are_already_paid_for():
-    outcome = price_orders(window_of([50, 50], Opening(5, (Delivery(day(2), 20),))), [])
+    outcome = price_orders(window_of([50, 50], Opening(5, (Load(day(2), 20),))), [])
 
     assert (outcome.costs.freight_eur, outcome.stock_teu.tolist()) == (0, [0, 15])
 

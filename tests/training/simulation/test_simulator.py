@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from policies.decision.advice import Situation, advise
-from policies.decision.projection import Delivery, served
+from policies.decision.projection import Load, served
 from policies.river.levels import LevelHistory
 from policies.river.outlook import RiverState
 from policies.rules.trees import Split
@@ -24,7 +24,7 @@ from tests.support.policies import (
 from tests.support.random_terms import FIRST_DAY, cases, openings, trees
 from training.river.features import river_feature_table
 from training.simulation.simulator import Plant, Simulator
-from training.simulation.window import Opening, Order, Window
+from training.simulation.window import Opening, PlacedOrder, Window
 
 HISTORY = synthetic_history(5, seed=1)
 LAST_DAY = FIRST_DAY + timedelta(69)
@@ -53,13 +53,15 @@ def mornings(window, policy):
         stock, _ = served(stock + arriving, window.case.demand.daily_teu(day, 1)[0])
         deliveries = (
             *(load for load in deliveries if load.due > day),
-            *(Delivery(order.due, order.quantity_teu) for order in advice.orders),
+            *(Load(order.due, order.quantity_teu) for order in advice.orders),
         )
 
 
 def advised_orders(window, policy):
     return {
-        Order(day=day, order_type=order.order_type, quantity_teu=order.quantity_teu, due=order.due)
+        PlacedOrder(
+            day=day, order_type=order.order_type, quantity_teu=order.quantity_teu, due=order.due
+        )
         for day, advice in mornings(window, policy)
         for order in advice.orders
     }

@@ -12,9 +12,9 @@ from policies.terms.case import OrderType
 from tests.support.cases import REFERENCE_CASE
 from tests.support.policies import small_river_model
 from tests.support.random_terms import FIRST_DAY
+from training.baselines.stochastic import TreeShape, follow_stochastic, scenario_tree
 from training.perfect.milp import MilpLimits, solve_milp
 from training.perfect.scenarios import Scenario, ScenarioTree
-from training.rivals.stochastic import TreeShape, follow_stochastic, scenario_tree
 from training.simulation.accounting import price_orders
 from training.simulation.simulator import Plant
 from training.simulation.window import Opening, Window

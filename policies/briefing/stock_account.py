@@ -6,24 +6,24 @@ from functools import cached_property
 
 import numpy as np
 
+from policies.briefing.briefing import OrderStanding, PositionSum, Shortage, StockOutlook
+from policies.briefing.inputs import MorningRules, OpenOrder, Receipt, StockFigure
 from policies.decision.advice import AdvisedOrder
 from policies.decision.guards import fastest_type, unavoidable_losses_teu
-from policies.decision.projection import Delivery, Projection, served
-from policies.desk.briefing import OrderStanding, PositionSum, Shortage, StockOutlook
-from policies.desk.inputs import DeskRules, OpenOrder, Receipt, StockFigure
+from policies.decision.projection import Load, Projection, served
 from policies.river.outlook import RiverOutlook
 from policies.terms.calendar import DAY
 from policies.terms.case import Case
 
 
 @dataclass(frozen=True, kw_only=True)
-class StockBook:
+class StockAccount:
     today: date
     case: Case
     figure: StockFigure
     receipts: tuple[Receipt, ...]
     orders: tuple[OpenOrder, ...]
-    rules: DeskRules
+    rules: MorningRules
     river: RiverOutlook | None
 
     @cached_property
@@ -41,19 +41,19 @@ class StockBook:
     def projection(self) -> Projection:
         return Projection.of(self.case, self.today, self.morning_teu, self.deliveries())
 
-    def deliveries(self, without: OpenOrder | None = None) -> tuple[Delivery, ...]:
+    def deliveries(self, without: OpenOrder | None = None) -> tuple[Load, ...]:
         """Today's receipts, and the orders that count.
 
         A late order is never taken as arrived: at best it comes on the next unloading day.
         """
         unloading_day = self.case.calendar.unloading_day
         received = [
-            Delivery(self.today, receipt.quantity_teu)
+            Load(self.today, receipt.quantity_teu)
             for receipt in self.receipts
             if receipt.day == self.today
         ]
         expected = [
-            Delivery(
+            Load(
                 unloading_day(self.today + DAY if standing.days_late else standing.order.due),
                 standing.order.quantity_teu,
             )

@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import pytest
 
-from policies.desk.inputs import DeskRules, Level, MorningInputs, Receipt
-from policies.desk.matching import Load, pair_up
-from policies.desk.morning_brief import brief_morning
+from policies.briefing.inputs import Level, MorningInputs, MorningRules, Receipt
+from policies.briefing.matching import MatchKey, pair_up
+from policies.briefing.morning_brief import brief_morning
 from policies.terms.calendar import Calendar
 from tests.support.briefings import MATERIAL, STAMP, TODAY, day, open_order, stocked
 from tests.support.policies import policy_with
@@ -17,7 +17,7 @@ def brief(item, level_cm=200, level_age_days=0, policy=None, **rules):
         level=Level(day=day(-level_age_days), level_cm=level_cm, source="gauge"),
         levels_cm={day(-age): level_cm for age in range(level_age_days, 400)},
         issues=(),
-        rules=DeskRules(**rules),
+        rules=MorningRules(**rules),
         materials=(item,),
     )
     return brief_morning(inputs, {STAMP.checksum: policy or policy_with({})}).materials[0]
@@ -100,7 +100,11 @@ def test_other_terms_and_untrained_values_are_flagged():
 
 
 def test_an_expected_load_is_matched_once_and_by_the_closest():
-    expected = [Load("barge", 20, day(21))]
-    seen = [Load("rail", 20, day(21)), Load("barge", 20, day(24)), Load("barge", 19, day(22))]
+    expected = [MatchKey("barge", 20, day(21))]
+    seen = [
+        MatchKey("rail", 20, day(21)),
+        MatchKey("barge", 20, day(24)),
+        MatchKey("barge", 19, day(22)),
+    ]
     assert pair_up(expected, seen) == {2: 0}
-    assert pair_up(expected, [Load("barge", 20, day(17)), Load("barge", 50, day(21))]) == {}
+    assert pair_up(expected, [MatchKey("barge", 20, day(17)), MatchKey("barge", 50, day(21))]) == {}

@@ -12,13 +12,13 @@ _QUANTITY_SHARE = 0.25
 
 
 @dataclass(frozen=True)
-class Load:
+class MatchKey:
     mode: str
     quantity_teu: float
     due: date
 
 
-def pair_up(expected: Sequence[Load], seen: Sequence[Load]) -> dict[int, int]:
+def pair_up(expected: Sequence[MatchKey], seen: Sequence[MatchKey]) -> dict[int, int]:
     """Maps places in `seen` to places in `expected`, one to one, closest pairs first."""
     candidates = []
     for wanted, load in enumerate(expected):

@@ -6,9 +6,9 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
+from policies.briefing.inputs import Level, OpenOrder, PolicyStamp, StockFigure
+from policies.briefing.notices import Notice
 from policies.decision.advice import Advice, AdvisedOrder
-from policies.desk.inputs import Level, OpenOrder, PolicyStamp, StockFigure
-from policies.desk.notices import Notice
 from policies.river.levels import LevelHistory
 from policies.river.outlook import RiverOutlook
 from policies.rules.policy import Provenance

@@ -14,7 +14,7 @@ from functools import cached_property
 from policies.rules.features import FEATURES, STOCK_FEATURES
 from policies.rules.trees import Node, leaf_count
 from policies.terms.case import Case, OrderType
-from training.rivals.simple_rules import regular_barge
+from training.baselines.simple_rules import regular_barge
 from training.search.reasons import Draft, Limit, Reason, Reasons, as_tree, essential
 
 MOST_LEAVES = 12
@@ -34,7 +34,7 @@ _BUYING_AHEAD = ("later_barge_eur", "barge_rise_eur")
 
 
 @dataclass(frozen=True)
-class Sense:
+class RuleConstraints:
     case: Case
 
     def limit(self, kind: OrderType, feature: str, threshold: float) -> Limit | None:

@@ -9,7 +9,7 @@ from policies.terms.calendar import WEEKDAYS, Calendar
 from policies.terms.demand import DemandPlan
 from tests.support.cases import REFERENCE_CASE
 from tests.support.known_answers import known_eur, real_history, real_window
-from training.rivals.simple_rules import (
+from training.baselines.simple_rules import (
     ThresholdRule,
     level_table,
     rail_trees,

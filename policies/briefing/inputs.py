@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from policies.briefing.notices import Notice
 from policies.decision.advice import AdvisedOrder
-from policies.desk.notices import Notice
 from policies.river.forecast import ForecastIssue
 from policies.terms.material import Material
 from policies.values import Stored
@@ -18,7 +18,7 @@ OrderSource = Literal["planner", "advice", "erp"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class DeskRules(Stored):
+class MorningRules(Stored):
     """How much age and delay the site puts up with: the `[morning]` settings."""
 
     max_level_age_days: Annotated[int, Field(ge=0, le=14)] = 2
@@ -101,6 +101,6 @@ class MorningInputs(Stored):
     level: Level | None  # the last good one
     levels_cm: dict[date, float]  # as far back as the river model looks
     issues: tuple[ForecastIssue, ...]
-    rules: DeskRules
+    rules: MorningRules
     materials: tuple[MaterialInputs, ...]
     notices: tuple[Notice, ...] = ()  # from fetching and importing

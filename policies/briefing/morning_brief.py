@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import timedelta
 
-from policies.desk.briefing import MaterialBriefing, MorningBriefing
-from policies.desk.inputs import MaterialInputs, MorningInputs
-from policies.desk.material_brief import brief_material
-from policies.desk.notices import Notice, NoticeCode
+from policies.briefing.briefing import MaterialBriefing, MorningBriefing
+from policies.briefing.inputs import MaterialInputs, MorningInputs
+from policies.briefing.material_brief import brief_material
+from policies.briefing.notices import Notice, NoticeCode
 from policies.river.levels import LevelHistory
 from policies.river.outlook import RiverState
 from policies.rules.policy import Policy

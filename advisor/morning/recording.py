@@ -8,13 +8,13 @@ from email.message import EmailMessage
 from importlib.metadata import version
 
 from advisor.ledger.contents import DecisionContent, MailContent
-from advisor.ledger.deliveries import Delivery, MailKind
+from advisor.ledger.deliveries import MailDelivery, MailKind
 from advisor.ledger.ledger import Ledger
 from advisor.ledger.records import Record
 from advisor.site.settings_file import recordable
 from advisor.site.site import Site
-from policies.desk.briefing import MorningBriefing
-from policies.desk.inputs import MorningInputs
+from policies.briefing.briefing import MorningBriefing
+from policies.briefing.inputs import MorningInputs
 from reports.mail.compose import Envelope, advice_mail
 
 
@@ -28,7 +28,7 @@ class _Audience:
     corrects: str | None
 
 
-def post_advice(
+def record_advice(
     site: Site, ledger: Ledger, inputs: MorningInputs, briefing: MorningBriefing, now: datetime
 ) -> None:
     """Queue a mail for each recipient to whom this advice is news. A mere rerun records nothing."""
@@ -106,7 +106,7 @@ def queue_mail(
 def _audiences(
     site: Site, ledger: Ledger, briefing: MorningBriefing, now: datetime
 ) -> dict[_Audience, list[str]]:
-    earlier: dict[str, list[Delivery]] = defaultdict(list)
+    earlier: dict[str, list[MailDelivery]] = defaultdict(list)
     for delivery in ledger.deliveries.between(briefing.day, briefing.day):
         if delivery.kind == "advice" and delivery.state not in ("superseded", "expired"):
             earlier[delivery.recipient.lower()].append(delivery)

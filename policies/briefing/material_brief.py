@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 
+from policies.briefing.briefing import BargeOutlook, MaterialBriefing
+from policies.briefing.inputs import MaterialInputs, MorningInputs, MorningRules, OpenOrder
+from policies.briefing.notices import Notice
+from policies.briefing.stock_account import StockAccount
 from policies.decision.advice import Advice, Situation, advise
 from policies.decision.guards import overfill
-from policies.desk.briefing import BargeOutlook, MaterialBriefing
-from policies.desk.inputs import DeskRules, MaterialInputs, MorningInputs, OpenOrder
-from policies.desk.notices import Notice
-from policies.desk.stock_book import StockBook
 from policies.river.outlook import RiverOutlook, RiverState, river_outlook
 from policies.rules.policy import Policy
 from policies.terms.calendar import DAY, days_from
@@ -38,7 +38,7 @@ def brief_material(
         too_old = Notice("stock_too_old", day=inputs.stock.day, amount=age_days)
         return replace(briefing, no_advice=fault or too_old)
 
-    book = StockBook(
+    book = StockAccount(
         today=morning.day,
         case=inputs.material.case,
         figure=inputs.stock,
@@ -63,15 +63,15 @@ def brief_material(
 
 
 def _advise_once_a_day(
-    book: StockBook, river: RiverState, policy: Policy
-) -> tuple[Advice, StockBook, tuple[OpenOrder, ...]]:
+    book: StockAccount, river: RiverState, policy: Policy
+) -> tuple[Advice, StockAccount, tuple[OpenOrder, ...]]:
     """Recording the advised orders must not change the advice on a rerun.
 
     So today's orders are first set aside. Only if the planner ordered something that is not
     advised do they count as open orders, and the advice is what to order beside them.
     """
 
-    def advice_on(book: StockBook, ordered_today: frozenset[str]) -> Advice:
+    def advice_on(book: StockAccount, ordered_today: frozenset[str]) -> Advice:
         situation = Situation(
             river=river,
             case=book.case,
@@ -105,7 +105,7 @@ def _barge_outlook(case: Case, river: RiverOutlook) -> BargeOutlook | None:
     )
 
 
-def _stock_notices(inputs: MaterialInputs, book: StockBook) -> Iterator[Notice]:
+def _stock_notices(inputs: MaterialInputs, book: StockAccount) -> Iterator[Notice]:
     figure = book.figure
     if figure.day < book.today:
         yield Notice("stock_rolled_forward", day=figure.day, amount=(book.today - figure.day).days)
@@ -130,7 +130,7 @@ def _stock_notices(inputs: MaterialInputs, book: StockBook) -> Iterator[Notice]:
         yield Notice("overfull", day=overflow.day, amount=overflow.quantity_teu)
 
 
-def _is_unmatched(order: OpenOrder, case: Case, today: date, rules: DeskRules) -> bool:
+def _is_unmatched(order: OpenOrder, case: Case, today: date, rules: MorningRules) -> bool:
     if order.source == "erp" or order.placed is None:
         return False
     order_days = sum(map(case.calendar.is_order_day, days_from(order.placed + DAY, today)))

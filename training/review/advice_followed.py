@@ -8,23 +8,23 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
+from policies.briefing.inputs import Level, MorningInputs, OpenOrder, Receipt, StockFigure
+from policies.briefing.morning_brief import brief_morning
 from policies.decision.projection import served
-from policies.desk.inputs import Level, MorningInputs, OpenOrder, Receipt, StockFigure
-from policies.desk.morning_brief import brief_morning
 from policies.river.forecast import ForecastIssue
 from policies.river.levels import LevelHistory
 from policies.river.outlook import LOOKBACK_DAYS
 from policies.terms.calendar import days_from
 from policies.values import TEU_TOLERANCE
 from training.review.past import Arrival, Past, PastMorning, PastOrder
-from training.simulation.window import Order, Window
+from training.simulation.window import PlacedOrder, Window
 
 Inherited = Mapping[PastOrder, list[Arrival]]
 
 
 @dataclass(frozen=True)
 class AdvisedOrders:
-    orders: list[tuple[str, Order]]  # each with its mode
+    orders: list[tuple[str, PlacedOrder]]  # each with its mode
     recomputed_days: int
 
 
@@ -38,7 +38,7 @@ def follow_advice(
     """The window's first day must have had advice. New orders arrive when they are due."""
     advised = {morning.day: morning for morning in past.advised_mornings}
     stock_teu, recomputed_days = window.opening.stock_teu, 0
-    orders: list[tuple[str, Order]] = []
+    orders: list[tuple[str, PlacedOrder]] = []
     latest = advised[window.first_day]
     days = days_from(window.first_day, window.last_day)
     for day, demand_teu in zip(days, window.schedule.demand_teu, strict=True):
@@ -55,7 +55,7 @@ def follow_advice(
             inputs = latest.inputs if latest.day == day else _rebuilt(latest, day, levels, issues)
             briefing = brief_morning(replace(inputs, materials=(own,)), past.policies)
             for item in briefing.materials[0].orders:
-                order = Order(
+                order = PlacedOrder(
                     day=day,
                     order_type=item.order_type,
                     quantity_teu=item.quantity_teu,
@@ -111,7 +111,7 @@ def _still_expected(
                 yield replace(listed, quantity_teu=open_teu)
 
 
-def _open(orders: list[tuple[str, Order]], day: date) -> Iterator[OpenOrder]:
+def _open(orders: list[tuple[str, PlacedOrder]], day: date) -> Iterator[OpenOrder]:
     for number, (mode, order) in enumerate(orders, 1):
         if order.due >= day:
             yield OpenOrder(

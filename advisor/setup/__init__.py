@@ -1,0 +1,1 @@
+"""Giving a new site its settings, its first policy and levels to start with."""

@@ -1,0 +1,1 @@
+"""From all that a morning knows to what its mail says."""
