@@ -10,7 +10,6 @@ from policies.rules.policy_format import policy_checksum
 from policies.rules.trees import leaf_count
 from reports.rules.rulebook import rule_conditions
 from training.groups import TrainedGroup
-from training.train import cautions_of, remarks_of
 
 _MOST_RULES_SHOWN = 15
 _NOT_IN_FORCE = (
@@ -32,8 +31,8 @@ def candidate_json(policy: Policy, path: Path) -> dict[str, object]:
         "simulated_history": training.simulated_history,
         "leaves": {name: leaf_count(tree) for name, tree in policy.trees.items()},
         "validation": training.validation,
-        "notes": remarks_of(policy),
-        "warnings": cautions_of(policy),
+        "notes": policy.training.notes,
+        "warnings": policy.training.cautions,
     }
 
 
@@ -45,7 +44,7 @@ def candidate_text(policy: Policy, path: Path) -> str:
         f"Wrote the candidate {path} (version {policy_checksum(policy)[:12]}).",
         f"Trained by {training.method}, seed {training.seed}, on {levels} of "
         f"{training.first_day} to {training.last_day}. Leaves: {leaves}.",
-        *remarks_of(policy),
+        *policy.training.notes,
         *_validation(policy),
         "",
         *_ordering_rules(policy),

@@ -31,7 +31,6 @@ from training.suitability import cautions, training_levels
 
 Method = Literal["search", "cddt"]
 
-CAUTION = "Caution: "  # starts the notes that an analyst must not miss
 # In calm years a good policy is insurance, and costs a few percent more than `sq`.
 _DEAREST_INSURANCE = 1.08
 
@@ -99,7 +98,6 @@ def train_policy(
     checked = _backtest(window, table, trees, validation, safety_net=safety_net)
     if archived := sum(window.first_day <= issue.issued < window.last_day for issue in issues):
         notes += (f"Archived forecast issues used: {archived:,}.",)
-    notes += tuple(CAUTION + text for text in (*cautions(case, levels), *_doubts(checked)))
     policy = Policy(
         trees={name: _counted(tree, iter(survey.leaf_hits[name])) for name, tree in trees.items()},
         safety_net=safety_net,
@@ -114,21 +112,12 @@ def train_policy(
             validation=checked,
             feature_ranges=survey.feature_ranges(),
             notes=notes,
+            cautions=(*cautions(case, levels), *_doubts(checked)),
         ),
         case=case,
         river=model,
     )
     return sealed(policy)
-
-
-def cautions_of(policy: Policy) -> list[str]:
-    return [
-        note.removeprefix(CAUTION) for note in policy.training.notes if note.startswith(CAUTION)
-    ]
-
-
-def remarks_of(policy: Policy) -> list[str]:
-    return [note for note in policy.training.notes if not note.startswith(CAUTION)]
 
 
 def levels_checksum(levels: LevelHistory) -> str:

@@ -68,7 +68,7 @@ def train(
     from joblib import cpu_count
 
     from reports.training import candidate_json, candidate_text
-    from training.train import cautions_of, train_policy
+    from training.train import train_policy
 
     first, workers = first or history.levels.first_day, workers or cpu_count()
     train_for = partial(
@@ -88,7 +88,7 @@ def train(
     with progress_bars() as progress:
         policy = train_for(case, workers=workers, progress=progress)
     write_policy(out, policy)
-    for caution in cautions_of(policy):
+    for caution in policy.training.cautions:
         warn(caution)
     emit(as_json, candidate_json(policy, out), candidate_text(policy, out))
 
@@ -103,7 +103,6 @@ def _train_all(
 ) -> None:
     from reports.training import groups_json, groups_text
     from training.groups import TrainedGroup, train_groups
-    from training.train import cautions_of
 
     materials = site.materials.values()
     with progress_bars() as progress:
@@ -120,7 +119,7 @@ def _train_all(
     for group in groups:
         if group.policy:
             write_policy(folder / group.file_name, group.policy)
-        for text in cautions_of(group.policy) if group.policy else [str(group.fault)]:
+        for text in group.policy.training.cautions if group.policy else [str(group.fault)]:
             warn(f"{first_few(group.materials)}: {text}")
     emit(as_json, groups_json(groups, folder), groups_text(groups, folder))
     if failed := [group for group in groups if group.policy is None]:

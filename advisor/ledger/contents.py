@@ -1,5 +1,7 @@
 """What each kind of record holds. These are stored formats: fields may only be added."""
 
+import json
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal, Self
@@ -11,6 +13,7 @@ from policies.briefing.inputs import MorningInputs
 from policies.briefing.notices import Notice
 from policies.decision.advice import Advice
 from policies.errors import NotDoneError
+from policies.rules.upgrades import upgrade_case
 from policies.values import Stored, faults_by_key
 
 
@@ -39,6 +42,17 @@ class DecisionContent(_Content):
     inputs: MorningInputs
     advice: dict[str, Advice]  # by material
     no_advice: dict[str, Notice]
+    rules_version: int = 1  # of the deciding rules, under which it is replayed
+
+    @classmethod
+    def from_json(cls, content: bytes) -> Self:
+        if b'"rules_version":' not in content:  # of release 085a96d
+            with suppress(ValueError, KeyError, TypeError):  # validation names the damage
+                document = json.loads(content)
+                for item in document["inputs"]["materials"]:
+                    upgrade_case(item["material"]["case"])
+                content = json.dumps(document).encode()
+        return super().from_json(content)
 
 
 @dataclass(frozen=True, kw_only=True)

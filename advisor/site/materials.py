@@ -161,6 +161,7 @@ def _order_type(name: str, values: dict[str, Any], units_per_teu: float) -> Orde
         mode=values["mode"],
         quantity_teu=values["quantity"] / units_per_teu,
         lead_days=values["lead_days"],
+        on_river=values["eur_per_teu"] is None,
         eur_per_teu=values["eur_per_teu"],
         suspended=values["suspended"] or (),
     )

@@ -3,6 +3,9 @@
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
+from typing import Annotated, Any
+
+from pydantic import Field
 
 from policies.errors import InputError
 from policies.river.model import RiverModel
@@ -36,6 +39,7 @@ class Provenance(Stored):
     validation: Validation | None = None
     feature_ranges: dict[str, tuple[float, float]] = field(default_factory=dict)  # seen in training
     notes: tuple[str, ...] = ()  # such as which candidate won
+    cautions: tuple[str, ...] = ()  # what an analyst must not miss
     trained_sha256: str | None = None  # of what training made, so that a hand edit shows
 
 
@@ -57,6 +61,10 @@ class Policy(Stored):
     training: Provenance
     case: Case
     river: RiverModel
+    # The JSON that it was read from, which its checksum covers. A changed copy starts without.
+    as_stored: Annotated[dict[str, Any], Field(exclude=True)] = field(
+        default_factory=dict, init=False, compare=False, repr=False
+    )
 
     @cached_property
     def first_rule_numbers(self) -> dict[str, int]:

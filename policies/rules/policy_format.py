@@ -1,4 +1,8 @@
-"""A policy as JSON that a person can read and edit."""
+"""A policy as JSON that a person can read and edit.
+
+A policy that was read keeps its stored form. Checksums cover that form and it is written back in
+it, so neither a new field nor a new format changes the version of an approved policy.
+"""
 
 import hashlib
 import json
@@ -10,9 +14,10 @@ from pydantic import TypeAdapter, ValidationError
 
 from policies.errors import InputError
 from policies.rules.policy import Policy
+from policies.rules.upgrades import upgraded_policy
 from policies.values import faults_by_key
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_POLICY_BYTES = 8_000_000
 MAX_NESTING = 100
 _MOST_DIGITS = 40
@@ -49,20 +54,25 @@ def is_as_trained(policy: Policy) -> bool:
 def policy_from_json(content: str | bytes, source: str) -> Policy:
     """Parse and check a policy. `source` names it in error messages."""
     document = _parse(content, source)
-    version = document.pop("format_version", None)
-    if version != FORMAT_VERSION:
+    fields = dict(document)
+    version = fields.pop("format_version", None)
+    if version not in (1, FORMAT_VERSION):
         raise InputError(
-            f"{source}: format_version is {version!r}, and this release reads {FORMAT_VERSION}. "
-            "Use a file written by `advisor train`, or upgrade Kaub Advisor."
+            f"{source}: format_version is {version!r}, and this release reads 1 and "
+            f"{FORMAT_VERSION}. Use a file written by `advisor train`, or upgrade Kaub Advisor."
         )
+    if version == 1:
+        fields = upgraded_policy(fields)
     try:
         # Strict, so that a hand-typed "20" or "no" is pointed out and not guessed at.
-        return _POLICY.validate_json(json.dumps(document), strict=True)
+        policy = _POLICY.validate_json(json.dumps(fields), strict=True)
     except ValidationError as error:
         faults = [f"{source}: {line}" for line in faults_by_key(error)]
         if any(fault["loc"][:1] == ("trees",) for fault in error.errors()):
             faults.insert(0, f"{source}: {_TREE_SHAPE}")
         raise InputError.listing(faults) from None
+    policy.as_stored.update(_spelled_like(document, _written(policy)))
+    return policy
 
 
 def _seal(policy: Policy) -> str:
@@ -72,9 +82,25 @@ def _seal(policy: Policy) -> str:
 
 def _document(policy: Policy) -> dict[str, Any]:
     # Read back once, so that 20 and 20.0 are written alike.
-    normal = _POLICY.validate_json(_POLICY.dump_json(policy))
-    fields = _POLICY.dump_python(normal, mode="json", exclude_none=True)
+    return policy.as_stored or _written(_POLICY.validate_json(_POLICY.dump_json(policy)))
+
+
+def _written(policy: Policy) -> dict[str, Any]:
+    fields = _POLICY.dump_python(policy, mode="json", exclude_none=True)
     return {"format_version": FORMAT_VERSION, **fields}
+
+
+def _spelled_like(stored: Any, model: Any) -> Any:
+    """The stored content, with the model's order of keys and its way to write each number.
+
+    An editor that sorts the keys, or saves 20.0 as 20, has not changed the policy.
+    """
+    if isinstance(stored, dict) and isinstance(model, dict):
+        keys = (key for key in model | stored if stored.get(key) is not None)
+        return {key: _spelled_like(stored[key], model.get(key)) for key in keys}
+    if isinstance(stored, list) and isinstance(model, list) and len(stored) == len(model):
+        return list(map(_spelled_like, stored, model))
+    return model if stored == model else stored
 
 
 def _parse(content: str | bytes, source: str) -> dict[str, Any]:

@@ -19,6 +19,7 @@ class OrderType(Stored):
     mode: str  # barge, rail, truck ...: what a supplier in an ERP export stands for
     quantity_teu: float
     lead_days: int
+    on_river: bool = False  # so the level stops it, or sets its load
     eur_per_teu: float | None = None  # None: the tariff prices it by the level
     suspended: tuple[Period, ...] = ()
 
@@ -28,10 +29,8 @@ class OrderType(Stored):
             raise ValueError(f"lead_days is {self.lead_days}; expected 1 to {MAX_LEAD_DAYS}.")
         if self.eur_per_teu is not None:
             require_not_negative("eur_per_teu", self.eur_per_teu)
-
-    @property
-    def on_river(self) -> bool:
-        return self.eur_per_teu is None
+        elif not self.on_river:
+            raise ValueError(f"{self.name} is not on the river, so it needs a rate of its own.")
 
     def is_suspended(self, day: date) -> bool:
         return any(day in period for period in self.suspended)

@@ -149,6 +149,7 @@ class Rulebook:
             ("Software version", training.software_version),
             ("Backtest", self._backtest()),
             *(("Note from training", note) for note in training.notes),
+            *(("Caution from training", caution) for caution in training.cautions),
         ]
 
     @property

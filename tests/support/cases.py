@@ -12,8 +12,8 @@ REFERENCE_CASE = Case(
     holding_eur_per_teu_day=0.63,
     shortage_eur_per_teu=1150,
     order_types=(
-        OrderType(name="large", mode="barge", quantity_teu=50, lead_days=21),
-        OrderType(name="regular", mode="barge", quantity_teu=20, lead_days=21),
+        OrderType(name="large", mode="barge", quantity_teu=50, lead_days=21, on_river=True),
+        OrderType(name="regular", mode="barge", quantity_teu=20, lead_days=21, on_river=True),
         OrderType(name="rail", mode="rail", quantity_teu=20, lead_days=14, eur_per_teu=241.5),
     ),
     tariff=Tariff(

@@ -35,16 +35,18 @@ def periods(draw, latest_start=50, longest=15):
 @st.composite
 def cases(draw, quantities=(4, 7.5, 10, 20, 50), demands=(2.5, 5, 8), longest_lead=25):
     weekdays = st.sampled_from([WEEKDAYS, WEEKDAYS[:5], ("tue", "fri")])
+    rates = st.sampled_from([None, None, 90, 241.5])
     order_types = tuple(
         OrderType(
             name=f"type{index}",
             mode="any",
             quantity_teu=draw(st.sampled_from(quantities)),
             lead_days=draw(st.integers(2, longest_lead)),
-            eur_per_teu=draw(st.sampled_from([None, None, 90, 241.5])),
+            eur_per_teu=rate,
+            on_river=rate is None,
             suspended=tuple(draw(st.lists(periods(), max_size=1))),
         )
-        for index in range(draw(st.integers(1, 3)))
+        for index, rate in enumerate(draw(st.lists(rates, min_size=1, max_size=3)))
     )
     exceptions = tuple(
         DemandPeriod(period.first, period.last, draw(st.sampled_from([0, 1, 12, 30])))

@@ -20,7 +20,7 @@ from training.river.features import river_feature_table
 from training.simulation.simulator import Simulator
 from training.simulation.window import Window
 from training.suitability import cautions, training_levels
-from training.train import cautions_of, train_policy
+from training.train import train_policy
 
 RIVER = synthetic_history(40, seed=1)
 FIRST, LAST = date(2000, 1, 1), date(2007, 12, 31)
@@ -113,7 +113,7 @@ def test_other_order_types_on_a_working_week_get_a_tree_each_and_no_shortage():
 
 
 def test_few_years_draw_a_caution(policy):
-    assert "only 8.0 years" in cautions_of(policy)[0]
+    assert "only 8.0 years" in policy.training.cautions[0]
 
 
 def test_years_without_a_stop_draw_a_caution():

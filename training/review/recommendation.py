@@ -8,7 +8,6 @@ from policies.terms.case import Case
 from training.review.contest import Contest
 from training.review.drift import Drift
 from training.review.past import InsufficientData
-from training.train import cautions_of
 
 MARGIN = 0.02  # a smaller difference in cost is taken as luck
 FEWEST_DAYS_TO_WIN = 365  # a gain must hold through every season; a loss need not
@@ -55,7 +54,7 @@ def recommend(
     if isinstance(candidate, InsufficientData):
         return Recommendation(ground="no_candidate", holds={"no_candidate": True})
     trained = candidate.training
-    cautions = cautions_of(candidate)
+    cautions = candidate.training.cautions
     changed_terms = case.differences(incumbent.case)
     holds: dict[Ground, bool] = {
         "no_candidate": False,
@@ -76,6 +75,6 @@ def recommend(
     return Recommendation(
         ground=next(ground for ground in GROUNDS if holds.get(ground)),
         holds=holds,
-        cautions=tuple(cautions),
+        cautions=cautions,
         changed_terms=tuple(changed_terms),
     )

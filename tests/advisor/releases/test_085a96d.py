@@ -64,3 +64,13 @@ def test_a_lost_policy_file_is_restored_as_it_was(plant):
     plant.do("policy", "restore")
 
     assert path.read_bytes() == (STORED / "data" / "policies" / path.name).read_bytes()
+
+
+def test_an_editor_that_drops_decimal_points_has_not_changed_its_policy(plant):
+    path = plant.folder / "data" / "policies" / "585b77183df5.json"
+    text = path.read_text("utf-8")
+    path.write_text(text.replace(".0,\n", ",\n"), "utf-8")
+    assert plant.json("audit", "verify")["intact"]
+
+    path.write_text(text.replace("235.0", "240.0"), "utf-8")
+    assert not plant.json("audit", "verify", exit_code=1)["intact"]

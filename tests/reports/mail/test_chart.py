@@ -50,7 +50,9 @@ def test_a_panel_without_data_is_left_out():
 def test_extreme_rivers_and_odd_terms_are_drawn(level_cm, changes):
     case = replace(
         REFERENCE_CASE,
-        order_types=(OrderType(name="ship", mode="barge", quantity_teu=50, lead_days=90),),
+        order_types=(
+            OrderType(name="ship", mode="barge", quantity_teu=50, lead_days=90, on_river=True),
+        ),
         tariff=Tariff(bands=(Band(from_cm=50, eur_per_teu=100),), stop_eur_per_teu=900),
     )
     material = stocked(170, material=replace(MATERIAL, case=case))

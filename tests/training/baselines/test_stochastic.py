@@ -25,7 +25,7 @@ TINY = replace(
     capacity_teu=12,
     opening_stock_teu=10,
     order_types=(
-        OrderType(name="barge", mode="barge", quantity_teu=10, lead_days=3),
+        OrderType(name="barge", mode="barge", quantity_teu=10, lead_days=3, on_river=True),
         OrderType(name="rail", mode="rail", quantity_teu=5, lead_days=2, eur_per_teu=241.5),
     ),
 )

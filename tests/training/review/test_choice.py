@@ -15,7 +15,6 @@ from training.review.drift import drift
 from training.review.past import InsufficientData, Past
 from training.review.recommendation import recommend
 from training.review.spans import training_span
-from training.train import CAUTION
 
 NONE = InsufficientData(reason="None.")
 
@@ -94,7 +93,7 @@ TO_2026 = {"last_day": SUMMER.last}
         ({"contest": met(-0.03, most=0.01)}, "no_gain", False),
         ({"contest": met(-0.2, days=92)}, "no_gain", False),
         ({"case": DEARER_STORE}, "terms", True),
-        ({"training": TO_2026 | {"notes": (f"{CAUTION}It ran short.",)}}, "caution", False),
+        ({"training": TO_2026 | {"cautions": ("It ran short.",)}}, "caution", False),
         ({"training": TO_2026, "drought": True}, "drift", True),
         ({"training": {"last_day": date(2008, 3, 1)}, "drought": True}, "no_gain", False),
         ({"training": TO_2026}, "newer", True),
