@@ -1,7 +1,7 @@
 """One language's sentences, numbers and dates.
 
-The source speaks English. Each other language is a gettext catalogue beside this file, read as
-it is, so nothing has to be compiled.
+The source speaks English. Each other language is a folder of gettext catalogues beside this file,
+read as they are, so nothing has to be compiled.
 """
 
 from collections.abc import Mapping, Sequence
@@ -126,10 +126,12 @@ def words_in(language: str) -> Words:
 def _translations(language: str) -> dict[str, str]:
     if language == "en":
         return {}
-    with files(__package__).joinpath(f"{language}.po").open("rb") as source:
-        catalogue = read_po(source)
+    messages = []
+    for catalogue in files(__package__).joinpath(language).iterdir():
+        with catalogue.open("rb") as source:
+            messages += list(read_po(source))
     translations: dict[str, str] = {}
-    for message in catalogue:
+    for message in messages:
         if isinstance(message.id, str):
             translations[message.id] = str(message.string)
         else:
