@@ -1,6 +1,6 @@
 """All of a site's materials: those in config.toml, those in its table, and their demand plan."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +10,15 @@ from advisor.site.materials import MaterialBuilder, SiteMaterial
 from advisor.site.settings import MaterialSettings, OrderTypeSettings, Settings
 from feeds.demand_plan import read_demand_plan
 from feeds.material_table import read_material_table
+from feeds.tables.doubts import Doubt
 from policies.errors import InputError
 from policies.values import faults_by_key
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    materials: dict[str, SiteMaterial]
+    doubts: list[Doubt]  # about the materials table and the demand plan
 
 
 def configured_materials(settings: Settings, config_path: Path) -> dict[str, SiteMaterial]:
@@ -32,6 +39,10 @@ def configured_materials(settings: Settings, config_path: Path) -> dict[str, Sit
     if faults:
         raise InputError.listing([f"{config_path}: {fault}" for fault in faults])
     return found
+
+
+def read_catalogue(settings: Settings, configured: dict[str, SiteMaterial]) -> Catalogue:
+    return Catalogue(all_materials(settings, configured), [])
 
 
 def all_materials(

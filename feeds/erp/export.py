@@ -10,6 +10,7 @@ from feeds.erp import vocabulary
 from feeds.erp.identifiers import MaterialIndex, identifier_key
 from feeds.erp.options import ErpOptions, WantedMaterial
 from feeds.tables.cells import Cell, Row, quoted, text_of, word_key
+from feeds.tables.doubts import Doubt
 from feeds.tables.header import Layout
 from feeds.tables.table import RowError, Table, read_table
 
@@ -35,6 +36,7 @@ class Export:
     counted: list[RowNote]
     skipped: list[RowNote]
     faults: dict[str, list[str]]
+    doubts: list[Doubt]
 
 
 def read_export_table(path: Path, kind: str, options: ErpOptions) -> Table:
@@ -76,6 +78,7 @@ class Tally:
         self._counted: list[RowNote] = []
         self.skipped: list[RowNote] = []
         self.faults: dict[str, list[str]] = {}
+        self.doubts: list[Doubt] = []
 
     @property
     def counted(self) -> list[RowNote]:

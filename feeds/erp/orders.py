@@ -30,6 +30,7 @@ class OrderLine:
     order: str  # several lines may share it
     quantity_teu: float  # still open
     ordered_teu: float | None  # None: the file gives the open quantity alone
+    received_teu: float | None = None  # so far. None: the file does not show it
     mode: str
     supplier: str  # as the site's settings name it
     due: date
@@ -37,9 +38,22 @@ class OrderLine:
     row: int
 
 
+@dataclass(frozen=True, kw_only=True, slots=True)
+class FinishedLine:
+    """A line that the export still lists, though nothing more will come."""
+
+    material: str
+    order: str
+    cancelled: bool  # the export says so; otherwise it is delivered or closed
+    received_teu: float | None  # in all. None: the file does not show it
+    due: date | None
+    row: int
+
+
 @dataclass(frozen=True, kw_only=True)
 class OrderExport(Export):
     lines: list[OrderLine]  # in the file's order
+    finished: list[FinishedLine]
 
 
 def read_orders(
@@ -69,6 +83,8 @@ def read_orders(
         counted=tally.counted,
         skipped=sorted(tally.skipped),
         faults=tally.faults,
+        doubts=tally.doubts,
+        finished=[],
     )
 
 

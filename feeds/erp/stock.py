@@ -48,6 +48,7 @@ def read_stock(path: Path, materials: Sequence[WantedMaterial], options: ErpOpti
         counted=tally.counted,
         skipped=sorted(tally.skipped),
         faults=tally.faults,
+        doubts=tally.doubts,
     )
 
 

@@ -10,7 +10,7 @@ from statistics import median_low
 from typing import Literal
 from zoneinfo import ZoneInfo
 
-from policies.river.levels import is_plausible
+from policies.river.levels import KAUB_RANGE, LevelRange
 
 BERLIN = ZoneInfo("Europe/Berlin")
 PRICING_TIME = time(5)  # carriers set their surcharges by this reading
@@ -33,16 +33,18 @@ class Rejected:
     cause: Cause
 
 
-def screen(readings: Iterable[Reading]) -> tuple[list[Reading], list[Rejected]]:
+def screen(
+    readings: Iterable[Reading], level_range: LevelRange = KAUB_RANGE
+) -> tuple[list[Reading], list[Rejected]]:
     """The readings to believe and the rest, both oldest first and one to an instant."""
     ordered = sorted({reading.at: reading for reading in readings}.values(), key=lambda r: r.at)
-    in_range = [reading for reading in ordered if is_plausible(reading.level_cm)]
+    in_range = [reading for reading in ordered if reading.level_cm in level_range]
     spikes = _spikes(in_range)
     rejected = [Rejected(spike.at, spike.level_cm, "a lone spike") for spike in spikes]
     rejected += [
         Rejected(reading.at, reading.level_cm, "out of range")
         for reading in ordered
-        if not is_plausible(reading.level_cm)
+        if reading.level_cm not in level_range
     ]
     good = [reading for reading in in_range if reading not in spikes]
     return good, sorted(rejected, key=lambda r: r.at)

@@ -10,9 +10,45 @@ from numpy.typing import NDArray
 from policies.errors import InputError
 from policies.terms.calendar import Period
 
+LONGEST_INTERPOLATED_GAP_DAYS = 5
+
+
+@dataclass(frozen=True)
+class LevelRange:
+    """The readings that a gauge can give. Anything else is a fault or a code for "missing"."""
+
+    lowest_cm: float
+    highest_cm: float
+
+    def __post_init__(self) -> None:
+        if not self.lowest_cm < self.highest_cm:
+            raise ValueError(f"the range is {self}; expected the lowest level first.")
+
+    def __contains__(self, level_cm: float) -> bool:
+        return self.lowest_cm <= level_cm <= self.highest_cm
+
+    def __str__(self) -> str:
+        return f"{self.lowest_cm:g} to {self.highest_cm:g}"
+
+    def require(self, level_cm: float) -> None:
+        if level_cm not in self:
+            raise InputError(
+                f"The level is {level_cm:g}; expected a gauge reading in cm, from {self}."
+            )
+
+
+KAUB_RANGE = LevelRange(-200, 1200)
+# Wide enough for the great rivers, and still without the usual codes -777, -888, -999 and 9999.
+_ANY_RIVERS_RANGE = LevelRange(-700, 4000)
+
+
+def usual_range(gauge_name: str) -> LevelRange:
+    """For a site that states no range of its own."""
+    return KAUB_RANGE if "kaub" in gauge_name.casefold() else _ANY_RIVERS_RANGE
+
+
 LOWEST_LEVEL_CM = -200
 HIGHEST_LEVEL_CM = 1200
-LONGEST_INTERPOLATED_GAP_DAYS = 5
 
 
 def is_plausible(level_cm: float) -> bool:
