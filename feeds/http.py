@@ -2,11 +2,13 @@
 
 import json
 import socket
+import ssl
 import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import requests
@@ -15,9 +17,12 @@ from requests.adapters import HTTPAdapter
 from requests.cookies import RequestsCookieJar
 from urllib3.connection import HTTPConnection
 
+from feeds.tls import CaFileError, distrust, tls_context
+
 MEGABYTE = 1_000_000
 _LARGEST_REPLY_BYTES = 4 * MEGABYTE  # 31 days of a gauge that reads every minute are 3.3 MB
 _CHUNK_BYTES = 65_536
+_TOO_MANY_REQUESTS = 429
 
 
 class FeedError(Exception):
@@ -32,7 +37,9 @@ class FeedError(Exception):
 
 
 class _PassingError(FeedError):
-    """A network error or a 5xx: the only faults that a second try may cure."""
+    """A network error, a 429 or a 5xx: the only faults that a second try may cure."""
+
+    asked_pause_s: float = 0
 
 
 @dataclass(frozen=True)
@@ -65,6 +72,7 @@ class Http:
     deadline_s: float = 30
     retries: int = 2
     backoff_s: float = 0.5
+    ca_file: Path | None = None  # trusted beside the system's store
     cookies: RequestsCookieJar = field(default_factory=RequestsCookieJar, repr=False)
 
     def get_json(self, url: str) -> Any:
@@ -78,8 +86,8 @@ class Http:
         follow_redirects: bool = True,
         max_bytes: int = _LARGEST_REPLY_BYTES,
     ) -> Reply:
-        """GET the URL, or POST `form` to it. Any answer below 500 is returned."""
-        adapter = _AbortableAdapter()
+        """GET the URL, or POST `form` to it. Any answer below 500 but 429 is returned."""
+        adapter = _AbortableAdapter(self.ca_file)
         result: Future[Reply] = Future()
 
         def attempt(session: requests.Session) -> Reply:
@@ -130,19 +138,24 @@ class Http:
                 fault = error if isinstance(error, FeedError) else self._in_plain_words(error)
             if not isinstance(fault, _PassingError):
                 raise fault
+            if fault.asked_pause_s >= self.deadline_s:
+                cause = f"{fault} and asks for a pause of {fault.asked_pause_s:.0f} s"
+                raise FeedError(cause, status=fault.status)
             try:
                 retry = retry.increment()
             except urllib3.exceptions.MaxRetryError:
                 tries = f" ({self.retries + 1} tries)" if self.retries else ""
                 raise FeedError(f"{fault}{tries}", status=fault.status) from None
-            if aborted.wait(max(self.backoff_s, retry.get_backoff_time())):
+            if aborted.wait(max(self.backoff_s, retry.get_backoff_time(), fault.asked_pause_s)):
                 raise fault
 
     def _in_plain_words(self, error: Exception) -> FeedError:
         """The libraries' own messages quote the URL, which may hold a key."""
-        match error:
+        match _certificate_fault(error) or error:
+            case ssl.SSLCertVerificationError() as refusal:
+                return FeedError(f"the certificate is not trusted ({distrust(refusal)})")
             case requests.exceptions.SSLError():
-                return FeedError("the TLS connection failed or its certificate is not trusted")
+                return FeedError("the TLS handshake failed")
             case requests.exceptions.ProxyError():
                 return _PassingError("the proxy could not be reached or refused the request")
             case requests.Timeout() | urllib3.exceptions.TimeoutError():
@@ -158,6 +171,12 @@ class Http:
         return _PassingError("the connection failed")
 
 
+def _certificate_fault(error: BaseException | None) -> ssl.SSLCertVerificationError | None:
+    while error and not isinstance(error, ssl.SSLCertVerificationError):
+        error = error.__cause__ or error.__context__
+    return error
+
+
 def _drop_redirect_body(response: requests.Response, **_: Any) -> None:
     """requests would read it whole, whatever its size."""
     if response.is_redirect:
@@ -166,8 +185,11 @@ def _drop_redirect_body(response: requests.Response, **_: Any) -> None:
 
 def _read(response: requests.Response, max_bytes: int, aborted: threading.Event) -> Reply:
     status = response.status_code
-    if status >= 500:
-        raise _PassingError(f"the server answered HTTP {status}", status=status)
+    if status >= 500 or status == _TOO_MANY_REQUESTS:
+        fault = _PassingError(f"the server answered HTTP {status}", status=status)
+        with suppress(urllib3.exceptions.InvalidHeader, ValueError, OverflowError):
+            fault.asked_pause_s = urllib3.Retry().get_retry_after(response.raw) or 0
+        raise fault
     body = bytearray()
     while not response.is_redirect and not aborted.is_set():
         chunk = response.raw.read1(_CHUNK_BYTES, decode_content=True)
@@ -182,8 +204,9 @@ def _read(response: requests.Response, max_bytes: int, aborted: threading.Event)
 class _AbortableAdapter(HTTPAdapter):
     """Remembers its connections, so that a fetch past its deadline leaves no thread behind."""
 
-    def __init__(self) -> None:
+    def __init__(self, ca_file: Path | None) -> None:
         super().__init__()
+        self._ca_file = ca_file
         self.aborted = threading.Event()
         self._connections: list[HTTPConnection] = []
 
@@ -191,11 +214,25 @@ class _AbortableAdapter(HTTPAdapter):
         pool: Any = super().get_connection_with_tls_context(*args, **kwargs)
 
         def connect(**options: Any) -> HTTPConnection:
+            if pool.scheme == "https":
+                options["ssl_context"] = self._tls_context()
             self._connections.append(type(pool).ConnectionCls(**options))
             return self._connections[-1]
 
         pool.ConnectionCls = connect
         return pool
+
+    def proxy_manager_for(self, proxy: str, **options: Any) -> Any:
+        if proxy.lower().startswith("https:"):
+            options["proxy_ssl_context"] = self._tls_context()
+        return super().proxy_manager_for(proxy, **options)  # type: ignore[no-untyped-call]
+
+    def _tls_context(self) -> ssl.SSLContext:
+        """requests adds its own bundle to this, or the one in REQUESTS_CA_BUNDLE."""
+        try:
+            return tls_context(self._ca_file)
+        except CaFileError as error:
+            raise FeedError(str(error)) from None
 
     def abort(self) -> None:
         self.aborted.set()

@@ -107,7 +107,7 @@ class Login:
             "client_secret": secret,
             "scope": _SCOPE,
         }
-        http = Http(timeout_s=settings.timeout_s, deadline_s=2 * settings.timeout_s, retries=1)
+        http = Http(settings.timeout_s, 2 * settings.timeout_s, retries=1, ca_file=settings.ca_file)
         try:
             reply = http.fetch(settings.token_endpoint, form=form, follow_redirects=False)
             answer = parse_json(reply.body if reply.status in (400, 401) else reply.expect("JSON"))

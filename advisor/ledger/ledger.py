@@ -1,10 +1,11 @@
 """The ledger as one object."""
 
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, closing
 from pathlib import Path
 from typing import Self
 
 from advisor.ledger.advice import AdviceBook
+from advisor.ledger.damage import first_damage
 from advisor.ledger.database import connect, transaction
 from advisor.ledger.deliveries import Deliveries
 from advisor.ledger.orders import OrderBook
@@ -13,6 +14,7 @@ from advisor.ledger.records import Records
 from advisor.ledger.river import RiverBook
 from advisor.ledger.runs import Runs
 from advisor.ledger.stock import StockFigures
+from policies.errors import InputError, NotDoneError
 
 
 class Ledger:
@@ -30,13 +32,15 @@ class Ledger:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
-        self.connection.close()
+    def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> None:
+        """A value that the code chokes on may have come from a damaged row. If so, say that."""
+        with closing(self.connection):
+            choked = isinstance(error, ValueError | TypeError | LookupError | ArithmeticError)
+            if choked and not isinstance(error, InputError) and (damage := self.damage()):
+                raise NotDoneError(f"The ledger is damaged: {damage}. Restore a backup.") from error
 
     def damage(self) -> str | None:
-        """The first fault that SQLite finds in the file, if any."""
-        (verdict,) = self.connection.execute("PRAGMA integrity_check(1)").fetchone()
-        return None if verdict == "ok" else " ".join(verdict.split())
+        return first_damage(self.connection)
 
     def transaction(self, *, keep: bool = True) -> AbstractContextManager[None]:
         return transaction(self.connection, keep=keep)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 
 from advisor.ledger.ledger import Ledger
-from advisor.site.settings import FeedSettings
+from advisor.site.settings import Settings
 from feeds.http import FeedError
 from feeds.river.forecast import fetch_forecast, fetch_outlook
 from feeds.river.gauge import GaugeReply, fetch_gauge
@@ -64,18 +64,19 @@ class Fetched:
             yield Notice("readings_ignored", amount=ignored.total(), detail=named)
 
 
-def fetch_river(feeds: FeedSettings, now: datetime) -> Fetched:
+def fetch_river(settings: Settings, now: datetime) -> Fetched:
     """All three feeds at once, so that one deadline bounds the lot."""
+    feeds = settings.feeds
     forecasts: dict[NoticeCode, Future[ForecastIssue]] = {}
     with ThreadPoolExecutor() as pool:
-        gauge = pool.submit(fetch_gauge, feeds.http, feeds.gauge_url, feeds.gauge, now)
+        gauge = pool.submit(fetch_gauge, settings.http, feeds.gauge_url, feeds.gauge, now)
         if url := feeds.forecast_url:
             forecasts["forecast_failed"] = pool.submit(
-                fetch_forecast, feeds.http, url, feeds.gauge_name
+                fetch_forecast, settings.http, url, feeds.gauge_name
             )
         if url := feeds.outlook_url:
             forecasts["outlook_failed"] = pool.submit(
-                fetch_outlook, feeds.http, url, feeds.gauge_name
+                fetch_outlook, settings.http, url, feeds.gauge_name
             )
     reply, issues, failures = None, [], []
     try:

@@ -11,6 +11,7 @@ from advisor.ledger.contents import DecisionContent, MailContent
 from advisor.ledger.deliveries import MailDelivery, MailKind
 from advisor.ledger.ledger import Ledger
 from advisor.ledger.records import Record
+from advisor.site.mail_settings import name_of
 from advisor.site.settings_file import recordable
 from advisor.site.site import Site
 from policies.briefing.briefing import MorningBriefing
@@ -64,6 +65,7 @@ def envelope_for(
     return Envelope(
         sender=mail.sender,
         recipients=tuple(recipients),
+        names={address: name_of(address) for address in recipients},
         message_id=f"<{identity}@{mail.sender_address.rpartition('@')[2]}>",
         sent_at=now.astimezone(site.settings.schedule.timezone),
         language=mail.language_of(recipients[0]),

@@ -88,7 +88,7 @@ def _fetch(site: Site, request: MorningRequest) -> Fetched:
     if request.offline:
         return Fetched()
     dawn = datetime.combine(request.day, time(), site.settings.schedule.timezone)
-    return fetch_river(site.settings.feeds, max(request.now, dawn))
+    return fetch_river(site.settings, max(request.now, dawn))
 
 
 def _prepare(site: Site, ledger: Ledger, request: MorningRequest, fetched: Fetched) -> Gathered:

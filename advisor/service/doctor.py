@@ -157,7 +157,7 @@ def _material_notices(item: MaterialInputs, day: date, site: Site) -> Iterator[N
 
 
 def _feeds(site: Site, now: datetime) -> Iterator[Diagnosis]:
-    fetched = fetch_river(site.settings.feeds, now)
+    fetched = fetch_river(site.settings, now)
     if gauge := fetched.gauge:
         newest = gauge.readings[-1]
         at = f"{newest.at.astimezone(BERLIN):%Y-%m-%d %H:%M}"

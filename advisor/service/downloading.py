@@ -1,12 +1,12 @@
 """Filling the ledger outside the morning: past years' levels, and the day's forecasts."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 
 from advisor.ledger.ledger import Ledger
 from advisor.site.site import Site
-from feeds.http import FeedError, Http
+from feeds.http import FeedError
 from feeds.river.download import PAUSE_S, download_years
 from feeds.river.forecast import fetch_forecast, fetch_outlook
 from feeds.river.readings import BERLIN, daily_readings, screen
@@ -51,7 +51,12 @@ def download_history(
     feeds = site.settings.feeds
     finished = set() if again else ledger.river.downloaded_years()
     years = [year for year in range(first_year, last_year + 1) if year not in finished]
-    http = Http(_FORM_TIMEOUT_S, 2 * _FORM_TIMEOUT_S, feeds.retries, backoff_s=2 * pause_s)
+    http = replace(
+        site.settings.http,
+        timeout_s=_FORM_TIMEOUT_S,
+        deadline_s=2 * _FORM_TIMEOUT_S,
+        backoff_s=2 * pause_s,
+    )
     done: list[DownloadedYear] = []
     if years:
         progress(f"Asking PEGELONLINE for {feeds.gauge_name}, one year at a time.")
@@ -86,7 +91,7 @@ def archive_forecasts(site: Site, ledger: Ledger) -> list[ArchivedFeed]:
         if not url:
             continue
         try:
-            issue = fetch(feeds.http, url, feeds.gauge_name)
+            issue = fetch(site.settings.http, url, feeds.gauge_name)
         except FeedError as error:
             archived.append(ArchivedFeed(name=name, fault=str(error)))
         else:

@@ -9,7 +9,7 @@ def ping_heartbeat(settings: Settings) -> str | None:
     if not (url := settings.schedule.heartbeat_url):
         return None
     try:
-        status = settings.feeds.http.fetch(url).status
+        status = settings.http.fetch(url).status
     except FeedError as error:
         cause = str(error)
     else:

@@ -1,7 +1,10 @@
 """The [mail] section: who gets the mail, and how the server is reached."""
 
 import re
-from email.utils import formataddr, parseaddr
+from contextlib import suppress
+from email.errors import HeaderParseError
+from email.header import decode_header, make_header
+from email.utils import parseaddr
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 from urllib.parse import quote
@@ -22,20 +25,41 @@ Language = Literal["en", "de"]
 SECRET_KEYS = ("password", "client_secret")
 
 _ADDRESS = re.compile(r"[\w!#$%&'*+/=?^`{|}~.-]+@[a-z\d]([a-z\d.-]*[a-z\d])?", re.ASCII | re.I)
-_MAILBOX = re.compile(r"[^<>]*<([^<>]*)>")
+_MAILBOX = re.compile(r"(.*)<([^<>]*)>")
+_LONGEST_NAME = 400  # keeps a header's line within the 998 characters that servers take
 _LOOPBACK_HOSTS = ("localhost", "127.0.0.1", "::1")
 _USUAL_PORTS = {"starttls": 587, "tls": 465, "none": 25}
 
 
-def _bare_address(text: str) -> str:
+class _NamedAddress(str):
+    """Is the bare address wherever it is compared or stored, and keeps its name for the header."""
+
+    name: str
+
+
+def name_of(address: str) -> str:
+    """The name that the settings gave with an address, if any."""
+    return address.name if isinstance(address, _NamedAddress) else ""
+
+
+def _address(text: str) -> _NamedAddress:
     named = _MAILBOX.fullmatch(text.strip())
-    address = named[1] if named else text.strip()
-    if not text.isprintable() or len(address) > 254 or not _ADDRESS.fullmatch(address):
+    name, bare = (named[1].strip(), named[2]) if named else ("", text.strip())
+    is_quoted = re.fullmatch(r'"([^"\\]|\\.)*"', name)
+    is_list = not is_quoted and re.search("[<>]", name)
+    if is_list or not text.isprintable() or len(bare) > 254 or not _ADDRESS.fullmatch(bare):
         raise ValueError(f"{text[:80]!r} is not one mail address, such as planner@example.org.")
+    if is_quoted:
+        name = re.sub(r"\\(.)", r"\1", name[1:-1])
+    elif name.startswith("=?"):  # copied from a mail's source
+        with suppress(ValueError, LookupError, HeaderParseError):
+            name = str(make_header(decode_header(name)))
+    address = _NamedAddress(bare)
+    address.name = " ".join(name.split())[:_LONGEST_NAME]
     return address
 
 
-Address = Annotated[str, AfterValidator(_bare_address)]
+Address = Annotated[str, AfterValidator(_address)]
 
 
 class MailSettings(BaseModel):
@@ -44,7 +68,7 @@ class MailSettings(BaseModel):
     host: str | None = None  # None writes the mail to the outbox
     port: int | None = Field(None, ge=1, le=65535)  # None is the usual one for `security`
     security: Literal["starttls", "tls", "none"] = "starttls"
-    ca_file: Path | None = None
+    ca_file: Path | None = None  # trusted by every connection, those to the feeds too
     timeout_s: float = Field(30, gt=0, le=600)
 
     sender: str = Field("", validate_default=True)  # may carry a name: "Advisor <a@example.org>"
@@ -89,8 +113,9 @@ class MailSettings(BaseModel):
             raise ValueError("missing. With mail.host set, give the address that sends the mail.")
         if not sender:
             return "Kaub Advisor <advisor@example.org>"
-        address = _bare_address(sender)
-        return formataddr((sender.rpartition("<")[0].strip().strip('"'), address))
+        address = _address(sender)
+        escaped = re.sub(r'["\\]', r"\\\g<0>", address.name)
+        return f'"{escaped}" <{address}>' if escaped else str(address)
 
     @field_validator("recipients")
     @classmethod

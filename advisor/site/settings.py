@@ -16,7 +16,6 @@ from pydantic import (
     NonNegativeFloat,
     PositiveFloat,
 )
-from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, SettingsConfigDict
 
 from advisor.site.mail_settings import Address, MailSettings
 from feeds.erp.options import ErpOptions
@@ -79,10 +78,6 @@ class FeedSettings(SettingsSection):
     @property
     def gauge(self) -> Gauge:
         return Gauge(self.gauge_uuid, self.gauge_name)
-
-    @property
-    def http(self) -> Http:
-        return Http(timeout_s=self.timeout_s, deadline_s=self.deadline_s, retries=self.retries)
 
 
 TimeOfDay = time  # the section below has a key called `time`
@@ -153,17 +148,7 @@ class Settings(SettingsSection):
     tariffs: dict[str, CarrierTariff] = Field(min_length=1)
     materials: dict[str, MaterialSettings] = Field(min_length=1)
 
-
-class SettingsWithEnvironment(BaseSettings, Settings):
-    model_config = SettingsConfigDict(env_prefix="ADVISOR_", env_nested_delimiter="__")
-
-    @classmethod
-    def settings_customise_sources(
-        cls,
-        settings_cls: type[BaseSettings],
-        init_settings: PydanticBaseSettingsSource,
-        env_settings: PydanticBaseSettingsSource,
-        dotenv_settings: PydanticBaseSettingsSource,
-        file_secret_settings: PydanticBaseSettingsSource,
-    ) -> tuple[PydanticBaseSettingsSource, ...]:
-        return env_settings, init_settings  # the environment overrides the file
+    @property
+    def http(self) -> Http:
+        feeds = self.feeds
+        return Http(feeds.timeout_s, feeds.deadline_s, feeds.retries, ca_file=self.mail.ca_file)

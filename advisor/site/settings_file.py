@@ -6,15 +6,19 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from pydantic import BaseModel, ValidationError
-from pydantic_settings import SettingsError
+from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsConfigDict, SettingsError
 
 from advisor.site.mail_settings import SECRET_KEYS
-from advisor.site.settings import Settings, SettingsWithEnvironment
+from advisor.site.settings import Settings
 from feeds.tables.text import decode_typed
 from policies.errors import InputError
 from policies.values import faults_by_key
 
 _LARGEST_FILE_BYTES = 20_000_000
+
+
+class _Variables(BaseSettings, Settings):
+    model_config = SettingsConfigDict(env_prefix="ADVISOR_", env_nested_delimiter="__")
 
 
 def read_settings(path: Path, *, environment: bool = True) -> Settings:
@@ -26,11 +30,9 @@ def read_settings(path: Path, *, environment: bool = True) -> Settings:
         for key in SECRET_KEYS
         if isinstance(document.get("mail"), dict) and key in document["mail"]
     ]
-    # BaseSettings would take a key such as `_env_file` as an instruction to itself.
-    faults += [f"{key}: unknown key. Remove it." for key in document if key.startswith("_")]
-    model = SettingsWithEnvironment if environment else Settings
     try:
-        settings = model(**{key: value for key, value in document.items() if key[:1] != "_"})
+        variables = EnvSettingsSource(_Variables)() if environment else {}
+        settings = Settings.model_validate(_overridden(document, variables))
     except ValidationError as error:
         faults += faults_by_key(error)
     except SettingsError as error:
@@ -74,6 +76,17 @@ def _read_toml(path: Path) -> dict[str, Any]:
             f"{path}: not valid TOML: {error}. Put text in quotes, and write Windows paths "
             "with / or in 'single quotes'."
         ) from None
+
+
+def _overridden(section: dict[str, Any], variables: dict[str, Any]) -> dict[str, Any]:
+    """The variables' names come in lower case, and mean the key however the file spells it."""
+    spellings = {key.lower(): key for key in section}
+    merged = dict(section)
+    for name, value in variables.items():
+        key = name if name in section else spellings.get(name, name)
+        are_tables = isinstance(value, dict) and isinstance(section.get(key), dict)
+        merged[key] = _overridden(section[key], value) if are_tables else value
+    return merged
 
 
 def _anchored(section: BaseModel, folder: Path) -> BaseModel:

@@ -6,11 +6,12 @@ from datetime import date
 from itertools import pairwise
 
 from feeds.http import FeedError, Http
-from policies.river.forecast import ForecastIssue, ForecastKind, ForecastPeriod
+from policies.river.forecast import FORECAST_CEILING_CM, ForecastIssue, ForecastKind, ForecastPeriod
 from policies.river.levels import is_plausible
 
 _LARGEST_FILE_BYTES = 200_000  # a real one has about 1,200
 _ABOVE_CEILING = "---"
+_CEILING = re.compile(r"Werten?\s*>\s*(\d{1,4})\s*cm")
 _ISSUE_DATE = re.compile(r"\bvom (\d{4})-(\d\d)-(\d\d)")
 _GERMAN_DATE = re.compile(r"(\d\d?)\.(\d\d?)\.(\d{4})")
 _LEVEL = re.compile(r"-?\d+([.,]\d+)?")
@@ -70,7 +71,11 @@ def _parse(content: bytes, station_name: str, layout: _Layout) -> ForecastIssue:
         periods.sort(key=lambda period: period.first)
         _check_dates(periods, issued, layout)
         return ForecastIssue(
-            kind=layout.kind, issued=issued, probabilities=tuple(columns), periods=tuple(periods)
+            kind=layout.kind,
+            issued=issued,
+            probabilities=tuple(columns),
+            periods=tuple(periods),
+            ceiling_cm=_ceiling_cm(lines),
         )
     except ValueError as error:
         raise _malformed(str(error).rstrip(".")) from None
@@ -99,6 +104,12 @@ def _issue_date(lines: list[str]) -> date:
         if line.startswith("#") and (found := _ISSUE_DATE.search(line)):
             return date(*map(int, found.groups()))
     raise ValueError("it gives no issue date")
+
+
+def _ceiling_cm(lines: list[str]) -> float:
+    """The level above which `---` stands. The six-week files state none."""
+    stated = _CEILING.search("\n".join(line for line in lines if line.startswith("#")))
+    return float(stated[1] if stated else FORECAST_CEILING_CM)
 
 
 def _quantile_columns(header: list[str], layout: _Layout) -> dict[float, int]:

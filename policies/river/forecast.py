@@ -9,7 +9,7 @@ from policies.values import Stored
 
 ForecastKind = Literal["daily", "weekly"]  # the 14-day forecast and the six-week outlook
 
-# BfG publishes no value above this.
+# BfG publishes no value above a limit, which differs by gauge. This is Kaub's.
 FORECAST_CEILING_CM = 640
 
 # An older issue is stale. A Friday issue must last to the Tuesday after a holiday, and the
@@ -19,7 +19,7 @@ MAX_ISSUE_AGE_DAYS: dict[ForecastKind, int] = {"daily": 4, "weekly": 8}
 
 @dataclass(frozen=True)
 class ForecastPeriod(Period):
-    """Quantiles of the mean level over a day or a week. None is above FORECAST_CEILING_CM."""
+    """Quantiles of the mean level over a day or a week. None is above the issue's ceiling."""
 
     levels_cm: tuple[float | None, ...]
 
@@ -30,6 +30,7 @@ class ForecastIssue(Stored):
     issued: date
     probabilities: tuple[float, ...]  # rising; 0.1 is the level undercut with a chance of 10%
     periods: tuple[ForecastPeriod, ...]
+    ceiling_cm: float = FORECAST_CEILING_CM
 
     def __post_init__(self) -> None:
         if not self.periods:

@@ -7,7 +7,7 @@ from statistics import NormalDist
 import numpy as np
 
 from policies.river.fan import PINNED, Fan, Floats
-from policies.river.forecast import FORECAST_CEILING_CM, ForecastIssue, ForecastPeriod
+from policies.river.forecast import ForecastIssue, ForecastPeriod
 from policies.river.model import MEMORY_DAYS, RiverModel
 from policies.river.recent import RecentLevels
 
@@ -75,7 +75,7 @@ def _pinned(model: RiverModel, issue: ForecastIssue, periods: list[ForecastPerio
     for period in periods:
         levels_cm = np.array(period.levels_cm, dtype=np.float64)
         if (flood := np.isnan(levels_cm)).any():
-            floor_cm = np.nanmax([FORECAST_CEILING_CM + 1, *levels_cm])
+            floor_cm = np.nanmax([issue.ceiling_cm + 1, *levels_cm])
             rise = deviations[flood] - deviations[flood][0]
             levels_cm[flood] = floor_cm + _FLOOD_SPREAD_CM * rise
         low, median, high = np.interp(wanted, deviations, model.scale.score(levels_cm))

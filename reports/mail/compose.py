@@ -4,13 +4,15 @@ import base64
 import email
 import email.policy
 import hashlib
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from email.header import Header
 from email.message import EmailMessage
+from email.utils import parseaddr
 
 from policies.briefing.briefing import MorningBriefing
+from reports.mail.addresses import address_header
 from reports.mail.attachments import Attachment, orders_file, traces_file
 from reports.mail.html import Picture, letter_html
 from reports.mail.letter import Letter, clipped, joined, one_line
@@ -41,6 +43,7 @@ class Envelope:
     banner: str = ""  # the site's own line atop each mail
     site_name: str = ""
     name_material: bool = False  # the site has several materials, so commands name theirs
+    names: Mapping[str, str] = field(default_factory=dict)  # of recipients, by address
 
 
 @dataclass(frozen=True)
@@ -160,8 +163,9 @@ def _addressed(
         clipped(one_line(subject), _LONGEST_SUBJECT), "utf-8", header_name="Subject"
     ).encode()
     message.set_raw("Subject", subject)
-    message["From"] = envelope.sender
-    message["To"] = ", ".join(envelope.recipients)
+    message.set_raw("From", address_header([parseaddr(envelope.sender)]))
+    named = [(envelope.names.get(address, ""), address) for address in envelope.recipients]
+    message.set_raw("To", address_header(named))
     message["Date"] = envelope.sent_at
     message["Message-ID"] = envelope.message_id
     if envelope.corrects:

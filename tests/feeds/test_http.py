@@ -16,7 +16,7 @@ def server():
         yield server
 
 
-@pytest.mark.parametrize("fault", ["500", "503", "hang_up", "cut"])
+@pytest.mark.parametrize("fault", ["429", "500", "503", "hang_up", "cut"])
 def test_a_passing_fault_is_retried(server, fault):
     server.fail("forecast", fault, times=2)
 
@@ -30,7 +30,7 @@ def test_a_passing_fault_is_retried(server, fault):
         ("502", r"HTTP 502 \(3 tries\)", 3),
         ("cut", "broke off", 3),
         ("404", "HTTP 404", 1),
-        ("429", "HTTP 429", 1),
+        ("429", r"HTTP 429 \(3 tries\)", 3),
         ("html", "HTML page in place of JSON", 1),
         ("garbage", "not valid JSON", 1),
         ("oversized", "too large", 1),
