@@ -1,5 +1,6 @@
 """Fetching the river and storing it. A feed that fails becomes a notice, never an error."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -14,9 +15,11 @@ from feeds.river.gauge import GaugeReply, fetch_gauge
 from feeds.river.readings import BERLIN, screen
 from policies.briefing.notices import Notice, NoticeCode
 from policies.river.forecast import ForecastIssue
+from policies.river.levels import LevelRange
 
 _NEWS_DAYS = 3  # a bad reading stays in the gauge's reply for a month, but is soon old news
 _MOST_VALUES_NAMED = 4
+_ANY_LEVEL = LevelRange(-math.inf, math.inf)  # for readings that have passed the gauge's range
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +35,7 @@ class Fetched:
         (alone,) = self.gauge.readings
         day = alone.at.astimezone(BERLIN).date()
         stored = ledger.river.readings(day - timedelta(_NEWS_DAYS), day)
-        spikes = [item for item in screen([*stored, alone])[1] if item.at == alone.at]
+        spikes = [item for item in screen([*stored, alone], _ANY_LEVEL)[1] if item.at == alone.at]
         if not spikes:
             return self
         rejected = [*self.gauge.rejected, *spikes]

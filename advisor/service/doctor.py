@@ -136,6 +136,8 @@ def _materials(site: Site, now: datetime) -> Iterator[Diagnosis]:
     for notice in gathered.inputs.notices:
         if notice.code == "export_failed":
             yield Diagnosis("exports", "fault", notice_text(notice))
+    for doubt in site.doubts:
+        yield Diagnosis("materials", "warning", doubt.text)
     for item in gathered.inputs.materials:
         for notice in _material_notices(item, day, site):
             verdict: Verdict = "fault" if notice.code == "material_fault" else "warning"

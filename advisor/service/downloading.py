@@ -62,7 +62,7 @@ def download_history(
         progress(f"Asking PEGELONLINE for {feeds.gauge_name}, one year at a time.")
     try:
         for year, readings in download_years(http, feeds.gauge_url, feeds.gauge, years, pause_s):
-            good, rejected = screen(readings)
+            good, rejected = screen(readings, feeds.gauge.level_range)
             daily = daily_readings(good)
             with ledger.transaction():
                 ledger.river.add_readings(list(daily.values()))

@@ -1,15 +1,16 @@
 """A site: config.toml and, beside it, the data folder."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 from functools import cached_property
 from pathlib import Path
 
 from advisor.ledger.ledger import Ledger
-from advisor.site.catalogue import all_materials, configured_materials
+from advisor.site.catalogue import Catalogue, configured_materials, read_catalogue
 from advisor.site.materials import SiteMaterial
 from advisor.site.settings import Settings
 from advisor.site.settings_file import read_settings
+from feeds.tables.doubts import Doubt
 from policies.errors import InputError
 
 REFERENCE_CONFIG = Path(__file__).with_name("config.toml")
@@ -52,8 +53,22 @@ class Site:
         return self.data_dir / "outbox"
 
     @cached_property
+    def _catalogue(self) -> Catalogue:
+        return read_catalogue(self.settings, self.configured)
+
+    @property
     def materials(self) -> dict[str, SiteMaterial]:
-        return all_materials(self.settings, self.configured)
+        return self._catalogue.materials
+
+    @property
+    def doubts(self) -> list[Doubt]:
+        """What may be misread in the materials table and the demand plan."""
+        return self._catalogue.doubts
+
+    def without_demand_plan(self) -> "Site":
+        """For keeping the books, which a faulty plan must not block."""
+        section = self.settings.site.model_copy(update={"demand_plan": None})
+        return replace(self, settings=self.settings.model_copy(update={"site": section}))
 
     def material(self, number: str | None) -> SiteMaterial:
         """With one material, its number may be left out."""

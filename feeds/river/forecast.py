@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from feeds.http import FeedError, Http
 from policies.river.forecast import FORECAST_CEILING_CM, ForecastIssue, ForecastKind, ForecastPeriod
-from policies.river.levels import is_plausible
+from policies.river.levels import LevelRange, usual_range
 
 _LARGEST_FILE_BYTES = 200_000  # a real one has about 1,200
 _ABOVE_CEILING = "---"
@@ -67,7 +67,8 @@ def _parse(content: bytes, station_name: str, layout: _Layout) -> ForecastIssue:
     columns = _quantile_columns(header, layout)
     try:
         issued = _issue_date(lines)
-        periods = [_period(row, len(header), list(columns.values()), layout) for row in rows]
+        places, possible = list(columns.values()), usual_range(station_name)
+        periods = [_period(row, len(header), places, layout, possible) for row in rows]
         periods.sort(key=lambda period: period.first)
         _check_dates(periods, issued, layout)
         return ForecastIssue(
@@ -124,19 +125,23 @@ def _quantile_columns(header: list[str], layout: _Layout) -> dict[float, int]:
     return dict(sorted(columns.items()))
 
 
-def _period(row: list[str], width: int, columns: list[int], layout: _Layout) -> ForecastPeriod:
+def _period(
+    row: list[str], width: int, columns: list[int], layout: _Layout, possible: LevelRange
+) -> ForecastPeriod:
     days = [date(int(y), int(m), int(d)) for d, m, y in _GERMAN_DATE.findall(row[0])]
     if not days or (days[-1] - days[0]).days + 1 != layout.days_per_row:
         raise ValueError(f"{row[0][:40]!r} is not a {'day' if layout is _DAILY else 'week'}")
     if len(row) != width:
         raise ValueError(f"the row of {days[0]} has {len(row)} columns in place of {width}")
-    return ForecastPeriod(days[0], days[-1], tuple(_level(row[i], days[0]) for i in columns))
+    return ForecastPeriod(
+        days[0], days[-1], tuple(_level(row[i], days[0], possible) for i in columns)
+    )
 
 
-def _level(cell: str, day: date) -> float | None:
+def _level(cell: str, day: date, possible: LevelRange) -> float | None:
     if cell == _ABOVE_CEILING:
         return None
-    if not _LEVEL.fullmatch(cell) or not is_plausible(level := float(cell.replace(",", "."))):
+    if not _LEVEL.fullmatch(cell) or (level := float(cell.replace(",", "."))) not in possible:
         raise ValueError(f"the row of {day} holds {cell[:20]!r}, which is not a level in cm")
     if abs(level) <= 12 and round(level, 1) != level:
         raise ValueError(f"the row of {day} holds {cell[:20]!r}, which looks like metres")

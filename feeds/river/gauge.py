@@ -8,6 +8,7 @@ from urllib.parse import quote
 from feeds.http import FeedError, Http
 from feeds.river.measurements import parse_measurement, parse_measurements, require_centimetres
 from feeds.river.readings import BERLIN, Reading, Rejected, screen
+from policies.river.levels import LevelRange, usual_range
 
 _BROKEN_STATES = ("commented", "out-dated")
 _PLAINLY_AHEAD = timedelta(days=1)  # more than any wrongly set clock or zone explains
@@ -23,6 +24,11 @@ _FEWEST_CHANGES_OF_A_LIVELY_GAUGE = 40
 class Gauge:
     uuid: str
     name: str
+    stated_range: LevelRange | None = None
+
+    @property
+    def level_range(self) -> LevelRange:
+        return self.stated_range or usual_range(self.name)
 
     def url(self, base_url: str) -> str:
         return f"{base_url.rstrip('/')}/stations/{quote(self.uuid, safe='')}"
@@ -66,7 +72,7 @@ def fetch_gauge(http: Http, base_url: str, gauge: Gauge, now: datetime) -> Gauge
         raise FeedError("the levels have the wrong unit: they look like metres in place of cm")
 
     horizon = now + _PLAINLY_AHEAD
-    good, rejected = screen(reading for reading in served if reading.at <= horizon)
+    good, rejected = screen((r for r in served if r.at <= horizon), gauge.level_range)
     rejected += [
         Rejected(r.at, r.level_cm, "dated in the future") for r in served if r.at > horizon
     ]
