@@ -8,6 +8,7 @@ from feeds.erp.identifiers import MaterialIndex
 from feeds.erp.options import DATE_REMEDY, ErpOptions, WantedMaterial
 from feeds.erp.quantities import Quantities
 from feeds.tables.cells import Row, text_of
+from feeds.tables.doubts import Doubts
 from feeds.tables.header import Layout
 from feeds.tables.table import RowError, Table, read_table
 from policies.errors import InputError
@@ -99,7 +100,7 @@ def _rows_by_material(
 class _PlanReader:
     def __init__(self, table: Table, options: ErpOptions) -> None:
         self._table = table
-        self._quantities = Quantities(table, ["demand"], options)
+        self._quantities = Quantities(table, ["demand"], options, Doubts(table.name))
         self._dates = table.dates(["first", "last"], options.date_order, DATE_REMEDY)
 
     def periods(self, rows: Sequence[Row], tonnes_per_teu: float) -> tuple[DemandPeriod, ...]:
@@ -139,7 +140,7 @@ class _PlanReader:
             raise table.cell_fault(
                 row, "last", f"which is before the start on {first}. Correct it."
             )
-        teu_per_day = self._quantities.teu(row, "demand", tonnes_per_teu)
+        teu_per_day = self._quantities.teu(row, "demand", WantedMaterial("", tonnes_per_teu))
         if teu_per_day < 0:
             raise table.cell_fault(
                 row, "demand", "but it cannot be negative. Use 0 for a shutdown."

@@ -40,7 +40,7 @@ class RiverBook:
             # A sentinel that is served later does not undo a good reading of the same instant.
             self.connection.executemany(
                 "INSERT INTO readings VALUES (?1, ?2, ?3, ?4) "
-                "ON CONFLICT DO UPDATE SET rejected = ?4 WHERE level_cm = ?3",
+                "ON CONFLICT (gauge, at) DO UPDATE SET rejected = ?4 WHERE level_cm = ?3",
                 [(self.gauge, instant_text(r.at), r.value, r.cause) for r in rejected],
             )
             self.connection.execute(

@@ -1,16 +1,19 @@
-"""What stock and order exports share: which rows concern which material, and the account of it."""
+"""What stock and order exports share: the table, and the account of what became of each row."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cache, lru_cache
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 from feeds.erp import vocabulary
+from feeds.erp.foreign import Counted, name_foreign_columns
 from feeds.erp.identifiers import MaterialIndex, identifier_key
-from feeds.erp.options import ErpOptions, WantedMaterial
-from feeds.tables.cells import Cell, Row, quoted, text_of, word_key
-from feeds.tables.doubts import Doubt
+from feeds.erp.options import ErpOptions, Expected, WantedMaterial
+from feeds.erp.quantities import Quantities
+from feeds.tables.cells import Cell, Row, text_of, word_key
+from feeds.tables.doubts import Doubt, Doubts
 from feeds.tables.header import Layout
 from feeds.tables.table import RowError, Table, read_table
 
@@ -18,6 +21,7 @@ _REQUIRED: dict[str, list[tuple[str, ...]]] = {
     "stock": [("material",), ("on_hand",)],
     "orders": [("material",), ("order",), ("supplier",), ("open", "ordered"), ("due",)],
 }
+_QUANTITIES = ("on_hand", "open", "ordered", "received", "cancelled", "other_quantity")
 
 
 class RowNote(NamedTuple):
@@ -49,43 +53,72 @@ def read_export_table(path: Path, kind: str, options: ErpOptions) -> Table:
         )
         raise table.fault(table.header, f"{cause} Check that the two files are not swapped.")
     table.require_single(["material", "on_hand", "order", "open", "ordered", "received", "due"])
-    return table
+    return _with_positions(table)
 
 
 def _layout(kind: str, options: ErpOptions) -> Layout:
-    usual = vocabulary.column_names(kind)
-    own = {meaning: options.columns.get(meaning, ()) for meaning in usual}
-    taken = {word_key(name) for names in own.values() for name in names}
     return Layout(
-        names={
-            meaning: [*own[meaning], *(name for name in names if word_key(name) not in taken)]
-            for meaning, names in usual.items()
-        },
+        names=options.column_names(vocabulary.column_names(kind)),
         required=_REQUIRED[kind],
         units=options.units(),
         remedy="Add the column to the export, or give its name under [erp.columns].",
+        ignores=options.ignores,
     )
 
 
-class Tally:
-    """Sorts a table's rows by material, and keeps the account of what became of each."""
+def _with_positions(table: Table) -> Table:
+    """Beside a better column for the material, SAP's "Item" is the line's number."""
+    material, *others = table.columns["material"]
+    if items := [column for column in others if word_key(column.label) == "item"]:
+        others = [column for column in others if column not in items]
+        columns = {"position": items} | table.columns | {"material": [material, *others]}
+        return replace(table, columns=columns)
+    return table
 
-    def __init__(self, table: Table, options: ErpOptions) -> None:
-        self._table = table
-        self._plant = options.plant
-        self._label_indexes = table.indexes(["plant", "location", "order"])
-        self._free_text_indexes = table.indexes(["supplier", "description", "comment"])
-        self._counted: list[RowNote] = []
+
+def name_unread_parts(
+    table: Table, counted: Sequence[Counted], options: ErpOptions, doubts: Doubts
+) -> None:
+    """What the person who saved a workbook sees differently from its reader."""
+    if table.other_sheets and "other-sheets" not in options.expected:
+        text = f"{table.other_sheets_doubt()} Put all rows on one sheet"
+        doubts.add("sheets", None, None, f'{text}, or add "other-sheets" to erp.expected.')
+    for entry in counted if table.sheet.hidden and not options.hidden_rows else ():
+        if entry.row.number in table.sheet.hidden:
+            doubts.add(
+                "hidden",
+                entry.row.number,
+                entry.material or None,
+                "the row is hidden or filtered out, and was counted. Delete it or show it, or set "
+                'erp.hidden_rows to "count" or "skip".',
+            )
+
+
+class Reading:
+    """One export while it is read: what is known about it, and the account so far."""
+
+    def __init__(
+        self, table: Table, kind: str, materials: Sequence[WantedMaterial], options: ErpOptions
+    ) -> None:
+        self.table = table
+        self.kind = kind
+        self.materials = materials
+        self.options = options
+        self.index = MaterialIndex(materials)
+        self.doubts = Doubts(table.name)
+        self.quantities = Quantities(table, _QUANTITIES, options, self.doubts)
+        self.statuses = options.live_statuses(kind)
         self.skipped: list[RowNote] = []
         self.faults: dict[str, list[str]] = {}
-        self.doubts: list[Doubt] = []
+        self._counted: list[Counted] = []
+        self._notes: list[RowNote] = []
+        self._quantity = next(meaning for meaning in _QUANTITIES if meaning in table.columns)
+        self._label_indexes = table.indexes(["plant", "location", "order"])
+        self._free_text_indexes = table.indexes(["supplier", "description", "batch", "comment"])
 
-    @property
-    def counted(self) -> list[RowNote]:
-        return sorted(note for note in self._counted if note.material not in self.faults)
-
-    def count(self, row: Row, material: WantedMaterial, why: str) -> None:
-        self._counted.append(RowNote(row.number, material.number, why))
+    def count(self, entry: Counted, why: str) -> None:
+        self._counted.append(entry)
+        self._notes.append(RowNote(entry.row.number, entry.material, why))
 
     def skip(self, row: Row, material: WantedMaterial | None, why: str) -> None:
         self.skipped.append(RowNote(row.number, material.number if material else None, why))
@@ -93,76 +126,69 @@ class Tally:
     def fault(self, material: WantedMaterial, fault: RowError | str) -> None:
         self.faults.setdefault(material.number, []).append(str(fault))
 
-    def rows_by_material(self, materials: Sequence[WantedMaterial]) -> dict[str, list[Row]]:
-        """Each material's rows in the site's plant, without totals."""
-        table, index = self._table, MaterialIndex(materials)
-        find = cache(index.find)
-        rows: dict[str, list[Row]] = {material.number: [] for material in materials}
-        others = []
-        for row in table.rows:
-            if table.is_shifted(row) and (
-                material := next(filter(None, map(find, row.cells)), None)
-            ):
-                self.fault(material, table.shifted_fault(row))
-            elif not (material := find(table.cell(row, "material"))):
-                others.append(row)
-            elif self._is_total(row):
-                self.skip(row, material, "a total")
-            elif self._plant and not _is_plant(plant := table.cell(row, "plant"), self._plant):
-                self.skip(row, material, f"in plant {quoted(plant)}")
-            else:
-                rows[material.number].append(row)
-        for row in others:
-            self._skip_other(row, index, rows)
-        for material in materials:
-            self._require_one_plant(material, rows[material.number])
-        return rows
+    def doubt_unless_expected(
+        self, topic: Expected, row: Row, material: WantedMaterial, text: str
+    ) -> bool:
+        """`text` ends with a remedy, and no full stop. Returns whether it was a doubt."""
+        if topic not in self.options.expected:
+            text = f'{text}, or add "{topic}" to erp.expected.'
+            self.doubts.add(topic, row.number, material.number, text)
+        return topic not in self.options.expected
 
-    def _skip_other(self, row: Row, index: MaterialIndex, rows: dict[str, list[Row]]) -> None:
-        table = self._table
-        cell = table.cell(row, "material")
-        if cell == "" or vocabulary.is_total(cell):
-            self.skip(row, None, "a total or a note: no material number")
-            return
-        self.skip(row, None, "another material")
-        if (
-            isinstance(cell, str)
-            and not cell.isalnum()
-            and row.cells.count("") < len(row.cells) - 1
-        ):
-            if index.may_hide_one(cell):
-                cause = "so a spreadsheet has lost the number. Export the file again."
-                raise table.cell_fault(row, "material", cause)
-            if (maybe := index.find_by_first_word(cell)) and not rows[maybe.number]:
-                cause = f"which may or may not be {maybe.number}. Put the number alone in the cell."
-                self.fault(maybe, table.cell_fault(row, "material", cause))
+    def account(self) -> Export:
+        """Once every row is dealt with."""
+        counted = [entry for entry in self._counted if entry.material not in self.faults]
+        name_foreign_columns(self.table, self.kind, counted, self.options, self.doubts)
+        name_unread_parts(self.table, counted, self.options, self.doubts)
+        self.quantities.name_guess()
+        return Export(
+            counted=sorted(note for note in self._notes if note.material not in self.faults),
+            skipped=sorted(self.skipped),
+            faults=self.faults,
+            doubts=[doubt for doubt in self.doubts.listed() if doubt.material not in self.faults],
+        )
 
-    def _is_total(self, row: Row) -> bool:
-        """Of a row with a material number, as in a subtotal."""
-        table = self._table
+    def figure(self, row: Row) -> float | None:
+        """Of the main quantity column, if it holds a number."""
+        return self.quantities.figure_or_none(row, self._quantity)
+
+    def is_live(self, row: Row) -> bool:
+        """As far as its statuses say."""
+        statuses = self.table.cells(row, "status")
+        return all(self.statuses.get(word_key(status)) is not False for status in statuses)
+
+    def is_elsewhere(self, row: Row) -> bool:
+        plant = self.options.plant
+        return bool(plant) and not is_plant(self.table.cell(row, "plant"), plant)
+
+    def is_blocked(self, location: Cell) -> bool:
+        top, slash, _ = text_of(location).partition("/")
+        is_virtual = bool(slash) and word_key(top) in vocabulary.words("virtual_locations")
+        blocked = is_virtual or _is_among(location, self.options.blocked_locations)
+        return blocked and not self.is_usable(location)
+
+    def is_usable(self, location: Cell) -> bool:
+        """The site has said so."""
+        usable = self.options.usable_locations
+        return _is_among(location, usable) and not _is_among(
+            location, self.options.blocked_locations
+        )
+
+    def is_total(self, row: Row) -> bool:
+        """By its words, as in a subtotal under a material's number."""
+        table = self.table
         if table.cells(row, "supplier") and table.cells(row, "due"):
             return False
         cells = row.cells
         first = 0
         while cells[first] == "":
             first += 1
-        if first not in self._free_text_indexes and vocabulary.is_total(cells[first]):
-            return True
-        if any(vocabulary.is_total(cells[at]) for at in self._label_indexes):
-            return True
-        return any(_is_total_alone(cell) for cell in table.cells(row, "description"))
-
-    def _require_one_plant(self, material: WantedMaterial, rows: Sequence[Row]) -> None:
-        if self._plant or "plant" not in self._table.columns:
-            return
-        written = {self._table.cell(row, "plant"): row for row in rows}
-        plants = {identifier_key(cell): row for cell, row in written.items() if cell != ""}
-        if len(plants) > 1:
-            row = list(plants.values())[1]
-            cause = (
-                f"{material.number} is in the plants {', '.join(plants)}. Set erp.plant to yours."
-            )
-            self.fault(material, self._table.fault(row, cause))
+        indexes = self._label_indexes
+        for at in indexes if first in self._free_text_indexes else (first, *indexes):
+            if vocabulary.is_total(cells[at]) and not self.is_usable(cells[at]):
+                return True
+        texts = table.cells(row, "description") + table.cells(row, "batch")
+        return any(map(_is_total_alone, texts))
 
 
 def _is_total_alone(description: Cell) -> bool:
@@ -171,7 +197,15 @@ def _is_total_alone(description: Cell) -> bool:
 
 
 @lru_cache(maxsize=1024)
-def _is_plant(cell: Cell, plant: str) -> bool:
+def is_plant(cell: Cell, plant: str) -> bool:
     """A row that names no plant is taken as the site's."""
     named = (cell, text_of(cell).partition(" ")[0])
     return cell == "" or identifier_key(plant) in map(identifier_key, named)
+
+
+@lru_cache(maxsize=4096)
+def _is_among(location: Cell, patterns: tuple[str, ...]) -> bool:
+    """A location stands for those inside it too, such as WH/Quality/Shelf 1."""
+    key = identifier_key(location)
+    names = [identifier_key(pattern).replace("[", "[[]") for pattern in patterns]
+    return any(fnmatchcase(key, name) or fnmatchcase(key, f"{name}/*") for name in names)

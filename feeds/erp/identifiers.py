@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from feeds.erp.options import WantedMaterial
-from feeds.tables.cells import Cell, is_spreadsheet_error, plain_forms, text_of
+from feeds.tables.cells import Cell, is_spreadsheet_error, plain_forms, text_of, word_key
 from policies.errors import InputError
 
 # What a spreadsheet makes of a number that it takes for a quantity.
@@ -12,6 +13,7 @@ _WITH_ZERO_DECIMALS = re.compile(r"(\d+)[.,]0{1,2}")
 _WITH_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,' ])\d{3}(\1\d{3})*")
 _WITH_EXPONENT = re.compile(r"\d[.,](\d+)[eE]\+(\d\d?)")
 _BEFORE_A_NAME = re.compile(r"\[([^\]]+)\].*|([^\s:]+): .*", re.DOTALL)
+_PART = re.compile(r"[^\s()\[\],;:*]+")
 _MARKUP = re.compile(r"</?[a-z][^<>]*>|&nbsp;")  # web-based systems can leave it in a cell
 
 
@@ -39,6 +41,20 @@ def identifier_key(cell: Cell) -> str:
     """Equal whatever the letter case and the leading zeros."""
     text = identifier(cell).casefold()
     return (text.lstrip("0") or "0") if text.isdigit() else text
+
+
+@lru_cache(maxsize=4096)
+def supplier_key(text: Cell) -> str:
+    return word_key(identifier_key(text))
+
+
+@lru_cache(maxsize=4096)
+def supplier_keys(cell: Cell) -> tuple[str, ...]:
+    """Of "700100 Reederei Süd": the whole, the number, and the name."""
+    whole = identifier(cell)
+    number, _, name = whole.partition(" ")
+    parts = [whole, number.strip("[]():,"), name] if any(map(str.isdigit, number)) else [whole]
+    return tuple(key for part in parts if (key := supplier_key(part)))
 
 
 class MaterialIndex:
@@ -71,3 +87,11 @@ class MaterialIndex:
     def find_by_first_word(self, cell: Cell) -> WantedMaterial | None:
         """Of "100234 liner", which may be that material or the description of another."""
         return self._by_key.get(identifier_key(text_of(cell).partition(" ")[0]))
+
+    def find_inside(self, cell: Cell) -> WantedMaterial | None:
+        """Of "Soda (100234)" or "100234-01". "[200010] Liner for 100234" has its own number."""
+        text = identifier(cell)
+        if text.isdigit() or _BEFORE_A_NAME.fullmatch(text):
+            return None
+        parts = [*_PART.findall(text), *re.findall(r"\d{4,}", text), re.sub(r"[\W_]", "", text)]
+        return next(filter(None, (self._by_key.get(identifier_key(part)) for part in parts)), None)

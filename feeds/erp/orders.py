@@ -3,25 +3,24 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import lru_cache
 from pathlib import Path
 
 from feeds.erp import vocabulary
-from feeds.erp.export import Export, Tally, read_export_table
-from feeds.erp.identifiers import identifier, identifier_key, lost_digits
+from feeds.erp.export import Export, Reading, read_export_table
+from feeds.erp.foreign import Counted
+from feeds.erp.identifiers import identifier, lost_digits, supplier_key, supplier_keys
+from feeds.erp.line_quantities import LineQuantities, line_quantities
+from feeds.erp.marks import Marks, Out
 from feeds.erp.options import DATE_REMEDY, ErpOptions, WantedMaterial
-from feeds.erp.quantities import Quantities
+from feeds.erp.sorting import sort_rows
 from feeds.tables.cells import Cell, CellError, Row, is_spreadsheet_error, quoted, word_key
 from feeds.tables.table import RowError, Table
 from policies.values import TEU_TOLERANCE
 
-_OF_THE_WHOLE_ORDER = ("order", "supplier", "status", "document_type", "ordered_on", "plant")
-_MARKS = {  # meaning -> the words that take a line out, and why
-    "deleted": ("ticks", "deleted"),
-    "complete": ("ticks", "marked as fully delivered"),
-    "document_type": ("not_orders", "not an order"),
-    "line_type": ("not_materials", "not a material line"),
-}
+_OF_THE_WHOLE_ORDER = (
+    *("order", "supplier", "status", "ordered_on", "plant"),
+    *("document_type", "document_category"),
+)
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -29,7 +28,7 @@ class OrderLine:
     material: str
     order: str  # several lines may share it
     quantity_teu: float  # still open
-    ordered_teu: float | None  # None: the file gives the open quantity alone
+    ordered_teu: float | None  # less what is cancelled. None: the file gives the open one alone
     received_teu: float | None = None  # so far. None: the file does not show it
     mode: str
     supplier: str  # as the site's settings name it
@@ -54,37 +53,30 @@ class FinishedLine:
 class OrderExport(Export):
     lines: list[OrderLine]  # in the file's order
     finished: list[FinishedLine]
+    # These have a live line that may be a wanted material's. They must not be closed as gone.
+    unclear_orders: frozenset[str]
 
 
 def read_orders(
     path: Path, materials: Sequence[WantedMaterial], options: ErpOptions
 ) -> OrderExport:
     table = _with_continuations_filled(read_export_table(path, "orders", options))
-    tally, reader = Tally(table, options), _LineReader(table, options)
-    rows = tally.rows_by_material(materials)
-    lines = []
+    reading = Reading(table, "orders", materials, options)
+    reader = _LineReader(reading)
+    rows, unclear_orders = sort_rows(reading)
     wanted = {row.number: material for material in materials for row in rows[material.number]}
     for row in table.rows:
-        if (material := wanted.get(row.number)) is None:
-            continue
-        try:
-            line = reader.line_or_why_not(row, material)
-        except RowError as fault:
-            tally.fault(material, fault)
-            continue
-        if isinstance(line, str):
-            tally.skip(row, material, line)
-        else:
-            lines.append(line)
-            what = f"{line.quantity_teu:g} TEU by {line.mode}, due {line.due.isoformat()}"
-            tally.count(row, material, f"order {line.order}: {what}")
+        if material := wanted.get(row.number):
+            try:
+                reader.read(row, material)
+            except RowError as fault:
+                reading.fault(material, fault)
+    reader.name_negative_lines()
     return OrderExport(
-        lines=[line for line in lines if line.material not in tally.faults],
-        counted=tally.counted,
-        skipped=sorted(tally.skipped),
-        faults=tally.faults,
-        doubts=tally.doubts,
-        finished=[],
+        lines=[line for line in reader.lines if line.material not in reading.faults],
+        finished=[line for line in reader.finished if line.material not in reading.faults],
+        unclear_orders=unclear_orders,
+        **vars(reading.account()),
     )
 
 
@@ -124,86 +116,117 @@ def _with_continuations_filled(table: Table) -> Table:
 
 
 class _LineReader:
-    def __init__(self, table: Table, options: ErpOptions) -> None:
-        self._table = table
-        numeric = ["open", "ordered", "received", "other_quantity"]
-        self._quantities = Quantities(table, numeric, options)
-        self._dates = table.dates(["due", "ordered_on"], options.date_order, DATE_REMEDY)
-        self._marks = {
-            meaning: mark for meaning, mark in _MARKS.items() if meaning in table.columns
-        }
+    def __init__(self, reading: Reading) -> None:
+        self.lines: list[OrderLine] = []
+        self.finished: list[FinishedLine] = []
+        self._reading = reading
+        self._table = table = reading.table
+        self._marks = Marks(reading)
+        self._dates = table.dates(["due", "ordered_on"], reading.options.date_order, DATE_REMEDY)
         self._suppliers: dict[str, dict[str, str]] = {}  # by material, then by key
-        self._is_live = {
-            "": True,
-            **dict.fromkeys(vocabulary.words("open_statuses"), True),
-            **dict.fromkeys(vocabulary.words("closed_statuses"), False),
-            **dict.fromkeys(map(word_key, options.open_statuses), True),
-            **dict.fromkeys(map(word_key, options.closed_statuses), False),
-        }
+        self._negative: list[tuple[Row, WantedMaterial, str]] = []
+        self._first_rows: dict[tuple[Cell, ...], int] = {}
+        self._has_schedule = any(
+            word_key(column.label) in vocabulary.words("scheduled")
+            for column in table.columns.get("ordered", ())
+        )
 
-    def line_or_why_not(self, row: Row, material: WantedMaterial) -> OrderLine | str:
-        table = self._table
+    def read(self, row: Row, material: WantedMaterial) -> None:
+        table, reading = self._table, self._reading
         order = identifier(table.cell(row, "order"))
         if not order and not table.cells(row, "supplier") and not table.cells(row, "due"):
-            return "a total"
-        for meaning, (group, why) in self._marks.items():
-            if (mark := table.cell(row, meaning)) != "" and word_key(mark) in vocabulary.words(
-                group
-            ):
-                return f"order {order}: {why}"
-        status = table.cell(row, "status")
-        is_live = self._is_live.get(word_key(status))
-        if is_live is False:
-            return f"order {order}: its status is {quoted(status)}"
-        open_teu, ordered_teu = self._open_and_ordered_teu(row, material.tonnes_per_teu)
-        if open_teu <= TEU_TOLERANCE:
-            return f"order {order}: nothing is open"
-        if is_live is None:
-            cause = "which is unknown. Add it to erp.open_statuses or erp.closed_statuses."
-            raise table.cell_fault(row, "status", cause)
+            reading.skip(row, material, "a total")
+        elif out := self._marks.out(row):
+            self._leave_out(row, material, order, out)
+        elif (quantities := line_quantities(reading, row, material)) is None:
+            self._negative.append((row, material, order))
+            self._leave_out(row, material, order, Out("a return, since its quantity is negative"))
+        elif quantities.open_teu <= TEU_TOLERANCE:
+            withdrawn = quantities.ordered_teu == 0 and not quantities.received_teu
+            out = Out("nothing is open", "cancelled" if withdrawn else "closed")
+            self._leave_out(row, material, order, out)
+        else:
+            self._count(row, material, order, quantities)
+
+    def name_negative_lines(self) -> None:
+        """Within an open order, such a line may be a correction of the others."""
+        live = {(line.material, line.order) for line in self.lines} if self._negative else set()
+        for row, material, order in self._negative:
+            if (material.number, order) in live:
+                text = (
+                    f"the negative line was left out as a return, and order {order} was not "
+                    "reduced by it. If it is a correction, change the order's own line"
+                )
+                self._reading.doubt_unless_expected("negative-lines", row, material, text)
+
+    def _leave_out(self, row: Row, material: WantedMaterial, order: str, out: Out) -> None:
+        self._reading.skip(row, material, f"order {order}: {out.why}")
+        if not out.end:
+            return
+        try:
+            quantities = line_quantities(self._reading, row, material, counts=False)
+        except RowError:
+            quantities = None  # a line that does not count cannot be at fault
+        # An ERP may set what is open to 0 when it closes a line, whatever has come.
+        shown = "received" in self._table.columns or not self._marks.out(row)
+        self.finished.append(
+            FinishedLine(
+                material=material.number,
+                order=order,
+                cancelled=out.end == "cancelled",
+                received_teu=quantities.received_teu if quantities and shown else None,
+                due=self._day_if_clear(row, "due"),
+                row=row.number,
+            )
+        )
+
+    def _count(
+        self, row: Row, material: WantedMaterial, order: str, quantities: LineQuantities
+    ) -> None:
+        self._marks.name_unknown(row, material)
         if not order.isalnum() and (not order or lost_digits(order) or is_spreadsheet_error(order)):
-            raise table.cell_fault(
+            raise self._table.cell_fault(
                 row, "order", "but an open line needs its whole order number. Enter it as text."
             )
         supplier = self._supplier(row, material)
-        return OrderLine(
+        line = OrderLine(
             material=material.number,
             order=order,
-            quantity_teu=round(open_teu, 9),
-            ordered_teu=ordered_teu,
+            quantity_teu=round(quantities.open_teu, 9),
+            ordered_teu=quantities.ordered_teu,
+            received_teu=quantities.received_teu,
             mode=material.suppliers[supplier],
             supplier=supplier,
             due=self._due(row),
-            ordered_on=self._ordered_on(row),
+            ordered_on=self._day_if_clear(row, "ordered_on"),
             row=row.number,
         )
+        self.lines.append(line)
+        quantity = material.quantity_text(line.quantity_teu)
+        self._reading.count(
+            Counted(row, material.number, quantities.open_figure, line.quantity_teu),
+            f"order {order}: {quantity} by {line.mode}, due {line.due.isoformat()}",
+        )
+        self._name_repeat(row, material, line)
 
-    def _open_and_ordered_teu(self, row: Row, tonnes_per_teu: float) -> tuple[float, float | None]:
-        table = self._table
-
-        def teu(meaning: str) -> float:
-            return self._quantities.teu(row, meaning, tonnes_per_teu)
-
-        has_ordered, has_received = table.cell(row, "ordered") != "", "received" in table.columns
-        can_subtract = has_ordered and has_received
-        if "open" in table.columns and (table.cell(row, "open") != "" or not can_subtract):
-            open_teu = teu("open")
-            try:
-                return open_teu, teu("ordered") if has_ordered else None
-            except RowError:
-                return open_teu, None  # the advice needs only what is open
-        ordered_teu = teu("ordered")
-        if not has_received:
-            return ordered_teu, None
-        nothing_received = word_key(table.cell(row, "received")) == ""  # blank, or a dash
-        return ordered_teu - (0 if nothing_received else teu("received")), ordered_teu
+    def _name_repeat(self, row: Row, material: WantedMaterial, line: OrderLine) -> None:
+        """Lists of schedule lines or receipts repeat an item's whole quantity in each row."""
+        position = self._table.cell(row, "position")
+        when = line.due.isoformat() if self._has_schedule or position == "" else ""
+        key = (line.material, line.order, position, line.quantity_teu, when)
+        if (first := self._first_rows.setdefault(key, row.number)) != row.number:
+            text = (
+                f"order {line.order} has the same line and quantity in row {first}, and both were "
+                "counted. Export each load once, with its own quantity"
+            )
+            self._reading.doubt_unless_expected("repeated-rows", row, material, text)
 
     def _supplier(self, row: Row, material: WantedMaterial) -> str:
         if material.number not in self._suppliers:
-            self._suppliers[material.number] = {_supplier_key(s): s for s in material.suppliers}
+            self._suppliers[material.number] = {supplier_key(s): s for s in material.suppliers}
         known = self._suppliers[material.number]
         for cell in self._table.cells(row, "supplier"):
-            for key in _supplier_keys(cell):
+            for key in supplier_keys(cell):
                 if key in known:
                     return known[key]
         raise self._table.cell_fault(
@@ -224,23 +247,9 @@ class _LineReader:
         except CellError as error:
             raise self._table.fault(row, f"{column.label} is {quoted(cell)}, {error}") from error
 
-    def _ordered_on(self, row: Row) -> date | None:
-        cell = self._table.cell(row, "ordered_on")
+    def _day_if_clear(self, row: Row, meaning: str) -> date | None:
+        cell = next(iter(self._table.cells(row, meaning)), "")
         try:
             return self._dates.day(cell) if cell != "" else None
         except CellError:
-            return None  # it only helps to match an accepted order with its line
-
-
-@lru_cache(maxsize=4096)
-def _supplier_key(text: Cell) -> str:
-    return word_key(identifier_key(text))
-
-
-@lru_cache(maxsize=4096)
-def _supplier_keys(cell: Cell) -> tuple[str, ...]:
-    """Of "700100 Reederei Süd": the whole, the number, and the name."""
-    whole = identifier(cell)
-    number, _, name = whole.partition(" ")
-    parts = [whole, number.strip("[]():,"), name] if any(map(str.isdigit, number)) else [whole]
-    return tuple(key for part in parts if (key := _supplier_key(part)))
+            return None  # it only helps to match a recorded order with its line

@@ -3,17 +3,20 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fnmatch import fnmatchcase
-from functools import lru_cache
+from datetime import date
+from functools import cache
 from pathlib import Path
 
-from feeds.erp import vocabulary
-from feeds.erp.export import Export, Tally, read_export_table
-from feeds.erp.identifiers import identifier_key
-from feeds.erp.options import ErpOptions, WantedMaterial
-from feeds.erp.quantities import Quantities
-from feeds.tables.cells import Cell, Row, quoted, word_key
-from feeds.tables.table import RowError, Table
+from feeds.erp import signs, vocabulary
+from feeds.erp.export import Export, Reading, read_export_table
+from feeds.erp.foreign import Counted
+from feeds.erp.options import DATE_REMEDY, ErpOptions, WantedMaterial
+from feeds.erp.overlaps import Overlaps
+from feeds.erp.quantities import is_ledger
+from feeds.erp.signs import shows
+from feeds.erp.sorting import sort_rows
+from feeds.tables.cells import Cell, CellError, Row, quoted, word_key
+from feeds.tables.table import RowError
 from policies.values import TEU_TOLERANCE
 
 
@@ -22,114 +25,156 @@ class StockExport(Export):
     on_hand_teu: dict[str, float]
 
 
-def read_stock(path: Path, materials: Sequence[WantedMaterial], options: ErpOptions) -> StockExport:
+def read_stock(
+    path: Path, materials: Sequence[WantedMaterial], options: ErpOptions, as_of: date | None = None
+) -> StockExport:
+    """`as_of` is the morning that the export shows. Without it, nothing counts as expired."""
     table = read_export_table(path, "stock", options)
-    reader = _StockReader(table, options)
-    tally = reader.tally
-    rows = tally.rows_by_material(materials)
-    listed = {note.material for note in tally.skipped}
+    reading = Reading(table, "stock", materials, options)
+    reader = _StockReader(reading, as_of)
+    rows = sort_rows(reading).rows
+    listed = {note.material for note in reading.skipped}
     on_hand_teu = {}
     for material in materials:
         if rows[material.number]:
             on_hand_teu[material.number] = reader.total_teu(material, rows[material.number])
-        elif material.number not in tally.faults:
-            elsewhere = options.plant and material.number in listed
-            tally.fault(
+        elif material.number not in reading.faults:
+            where = ""
+            if material.number in listed:
+                where = (
+                    f" in plant {options.plant}" if options.plant else " but totals or hidden ones"
+                )
+            reading.fault(
                 material,
-                f"{table.name} has no row for material {material.number}"
-                f"{f' in plant {options.plant}' if elsewhere else ''} in its column "
+                f"{table.name} has no row for material {material.number}{where} in its column "
                 f'"{table.columns["material"][0].label}", and missing is never taken as zero. '
                 "Export it too, with zero stock shown, or use `advisor stock set`.",
             )
     return StockExport(
         on_hand_teu={
-            number: teu for number, teu in on_hand_teu.items() if number not in tally.faults
+            number: teu for number, teu in on_hand_teu.items() if number not in reading.faults
         },
-        counted=tally.counted,
-        skipped=sorted(tally.skipped),
-        faults=tally.faults,
-        doubts=tally.doubts,
+        **vars(reading.account()),
     )
 
 
 class _StockReader:
-    def __init__(self, table: Table, options: ErpOptions) -> None:
-        self.tally = Tally(table, options)
-        self._table = table
-        self._quantities = Quantities(table, ["on_hand", "other_quantity"], options)
-        self._blocked = options.blocked_locations
+    def __init__(self, reading: Reading, as_of: date | None) -> None:
+        self._reading = reading
+        self._table = reading.table
+        self._as_of = as_of
+        self._overlaps = Overlaps(reading, as_of)
+        self._dates = reading.table.dates(["expires"], reading.options.date_order, DATE_REMEDY)
+        self._is_blocked = cache(reading.is_blocked)
 
-    def total_teu(self, material: WantedMaterial, rows: Sequence[Row]) -> float:
-        table, tally = self._table, self.tally
-        subtotal = self._unmarked_subtotal(material, rows)
-        quantities = []
+    def total_teu(self, material: WantedMaterial, rows: list[Row]) -> float:
+        table, reading = self._table, self._reading
+        try:
+            rows = self._overlaps.without(material, rows)
+        except RowError as fault:
+            reading.fault(material, fault)
+        counted = []
         for row in rows:
-            if why := "a total" if row is subtotal else self._why_blocked(row):
-                tally.skip(row, material, why)
+            if why := self._why_unusable(row, material):
+                reading.skip(row, material, why)
                 continue
             try:
-                teu = self._quantities.teu(row, "on_hand", material.tonnes_per_teu)
+                figure, teu = reading.quantities.figure_and_teu(row, "on_hand", material)
             except RowError as fault:
-                tally.fault(material, fault)
+                reading.fault(material, fault)
                 continue
             location = table.cell(row, "location")
             place = f" in {quoted(location)}" if location != "" else ""
-            tally.count(row, material, f"{teu:g} TEU{place}")
-            quantities.append(teu)
-        total = math.fsum(quantities)
-        if total < -TEU_TOLERANCE and material.number not in tally.faults:
+            counted.append(entry := Counted(row, material.number, figure, teu))
+            reading.count(entry, f"{material.quantity_text(teu)}{place}")
+            if teu:
+                self._name_doubts(row, material)
+        self._name_mixed_units(material, counted)
+        total = math.fsum(entry.teu for entry in counted)
+        if total < -TEU_TOLERANCE and material.number not in reading.faults:
             cause = (
-                f"the stock of {material.number} adds up to {total:g} TEU. Post the missing "
-                "receipts and export again, or use `advisor stock set`."
+                f"the stock of {material.number} adds up to {material.quantity_text(total)}. Post "
+                "the missing receipts and export again, or use `advisor stock set`."
             )
-            tally.fault(material, table.fault(rows[-1], cause))
+            reading.fault(material, table.fault(rows[-1], cause))
         return round(max(total, 0.0), 9)
 
-    def _why_blocked(self, row: Row) -> str | None:
-        for location in self._table.cells(row, "location"):
-            if _is_blocked(location, self._blocked):
-                return f"{quoted(location)} holds no usable stock"
-        status = self._table.cell(row, "status")
-        if status != "" and word_key(status) in vocabulary.words("blocked_statuses"):
-            return f"its status is {quoted(status)}"
-        return None
-
-    def _unmarked_subtotal(self, material: WantedMaterial, rows: Sequence[Row]) -> Row | None:
-        """Grouped lists give a material's sum under its number, with no star and no location."""
+    def _why_unusable(self, row: Row, material: WantedMaterial) -> str | None:
         table = self._table
-        unplaced = [row for row in rows if not table.cells(row, "location")]
-        if len(unplaced) != 1 or len(rows) == 1:
-            return None
-        candidate = unplaced[0]
-        others = [row for row in rows if row is not candidate]
-        try:
-            own, *parts = (
-                self._quantities.figure(row, "on_hand")[0] for row in [candidate, *others]
-            )
-        except RowError:
-            return None  # named when the row is counted
-        if own == 0 or not math.isclose(own, math.fsum(parts)):
-            return None
-        if any(
-            table.cells(others[0], meaning) and not table.cells(candidate, meaning)
-            for meaning in ("description", "plant", "unit")
-        ):
-            return candidate
-        if len(others) > 1:
-            cause = (
-                f"which is the sum of the other rows of {material.number}. If this is a total, "
-                'write "Total" as its location; if not, name its location.'
-            )
-            self.tally.fault(material, table.cell_fault(candidate, "on_hand", cause))
+        for location in table.cells(row, "location"):
+            if self._is_blocked(location):
+                return f"{quoted(location)} holds no usable stock"
+        for status in table.cells(row, "status"):
+            if self._reading.statuses.get(word_key(status)) is False:
+                return f"its status is {quoted(status)}"
+        for mark in table.cells(row, "special_stock"):
+            if word_key(mark) in vocabulary.words("stock_off_site"):
+                return f"special stock {quoted(mark)} lies off site"
+        if self._as_of and table.cells(row, "expires"):
+            return self._why_expired(row, material, self._as_of)
         return None
 
+    def _why_expired(self, row: Row, material: WantedMaterial, as_of: date) -> str | None:
+        cell, label = self._table.cell(row, "expires"), self._table.columns["expires"][0].label
+        if vocabulary.is_unset(cell) or not self._reading.figure(row):
+            return None
+        try:
+            day = self._dates.day(cell)
+        except CellError:
+            if "9999" not in quoted(cell):  # SAP's "never"
+                self._ask(row, material, "expires", cell, "so the batch may have expired", label)
+            return None
+        if day >= as_of or day.year <= 1900:  # Dynamics writes 1900 for "none"
+            return None
+        text = f"the batch expired on {day}, and was left out. Correct {label} if it is still good"
+        self._reading.doubt_unless_expected("expired-batches", row, material, text)
+        return f"it expired on {day}"
 
-@lru_cache(maxsize=4096)
-def _is_blocked(location: Cell, patterns: tuple[str, ...]) -> bool:
-    """A blocked location blocks those inside it, such as WH/Quality/Shelf 1."""
-    key = identifier_key(location)
-    top, slash, _ = key.partition("/")
-    if slash and word_key(top) in vocabulary.words("virtual_locations"):
-        return True
-    blocked = [identifier_key(pattern).replace("[", "[[]") for pattern in patterns]
-    return any(fnmatchcase(key, name) or fnmatchcase(key, f"{name}/*") for name in blocked)
+    def _name_doubts(self, row: Row, material: WantedMaterial) -> None:
+        table, reading = self._table, self._reading
+        for location in table.cells(row, "location"):
+            odd = shows(signs.STOP, location) or shows(signs.ELSEWHERE, location)
+            if odd and not reading.is_usable(location):
+                reading.doubts.add(
+                    f"location {location}",
+                    row.number,
+                    material.number,
+                    f"the stock in {quoted(location)} was counted, but by its name it may be "
+                    "blocked or off site. Add it to erp.blocked_locations or erp.usable_locations.",
+                )
+        for status in table.cells(row, "status"):
+            if word_key(status) not in reading.statuses:
+                reading.doubts.add(
+                    f"status {status}",
+                    row.number,
+                    material.number,
+                    f"the status {quoted(status)} is unknown, and the stock was counted. Add it to "
+                    "erp.open_statuses if it can be used, or else to erp.closed_statuses.",
+                )
+        for mark in table.cells(row, "special_stock"):
+            if word_key(mark) not in vocabulary.words("stock_on_site"):
+                label = table.columns["special_stock"][0].label
+                self._ask(row, material, "special", mark, "so it may be set aside", label)
+
+    def _name_mixed_units(self, material: WantedMaterial, counted: Sequence[Counted]) -> None:
+        table = self._table
+        if not is_ledger(table) or "factor" in table.columns or "unit" not in table.columns:
+            return
+        rows = {round(entry.teu / entry.figure, 9): entry.row for entry in counted if entry.figure}
+        if len(rows) > 1:
+            cause = (
+                "but other entries name another unit, and a ledger keeps every quantity in the "
+                'base unit. Export "Base Unit of Measure" or "Qty. per Unit of Measure" too.'
+            )
+            self._reading.fault(material, table.cell_fault(list(rows.values())[1], "unit", cause))
+
+    def _ask(
+        self, row: Row, material: WantedMaterial, topic: str, cell: Cell, why: str, label: str
+    ) -> None:
+        self._reading.doubts.add(
+            topic,
+            row.number,
+            material.number,
+            f"{label} is {quoted(cell)}, {why}, and the stock was counted. Correct it, or add "
+            f'"{label}" to erp.ignored_columns.',
+        )

@@ -28,6 +28,16 @@ def words(group: str) -> frozenset[str]:
     return frozenset(map(word_key, _vocabulary()["words"][group]))
 
 
+def is_tick(cell: Cell) -> bool:
+    return cell in ("✓", "✔", "☑", "☒", "√") or word_key(cell) in words("ticks")
+
+
+@lru_cache(maxsize=4096)
+def is_unset(cell: Cell) -> bool:
+    """As in "no", "FALSE", "0,000" or a dash."""
+    return not is_tick(cell) and (not word_key(cell).strip("0") or word_key(cell) in words("unset"))
+
+
 @lru_cache(maxsize=4096)
 def is_total(cell: Cell) -> bool:
     """As in "*", "Summe", "Total Quay" or "100234 Ergebnis"."""

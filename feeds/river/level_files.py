@@ -15,8 +15,8 @@ from feeds.river.level_table import read_level_table
 from feeds.river.measurements import parse_measurements
 from feeds.river.readings import BERLIN, Reading, Rejected, daily_readings, pricing_instant, screen
 from feeds.tables.files import is_zip, read_content
+from feeds.tables.formats.sheets import is_workbook
 from feeds.tables.text import decode
-from feeds.tables.workbook import is_workbook
 from policies.errors import InputError
 from policies.listing import first_few
 from policies.river.levels import HIGHEST_LEVEL_CM, LOWEST_LEVEL_CM, is_plausible
@@ -57,7 +57,7 @@ def read_levels(path: Path, gauge: Gauge | None = None) -> LevelFile:
 def _pegelonline_readings(name: str, content: bytes, gauge: Gauge) -> list[Reading] | None:
     """None if the file is a table."""
     try:
-        if is_zip(content) and not is_workbook(content) and b"content.xml" not in content:
+        if is_zip(content) and not is_workbook(content):
             return read_history_zip(content, gauge)
         if _JSON_START.match(content):
             return parse_measurements(decode(name, content).encode())

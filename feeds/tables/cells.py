@@ -12,6 +12,8 @@ Cell = str | float | datetime
 _LONGEST_QUOTE = 60
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _NOT_A_LETTER_OR_DIGIT = re.compile(r"[\W_]+")
+_WORD = re.compile(r"[^\W_]+")
+_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 # Control characters but for tabs and line breaks, and invisible ones from the web.
 _UNPRINTABLE = re.compile(
@@ -69,3 +71,9 @@ def plain_forms(text: str) -> str:
 def word_key(cell: Cell) -> str:
     """Equal for words that differ only in case, spacing, punctuation or the spelling of umlauts."""
     return _NOT_A_LETTER_OR_DIGIT.sub("", plain_forms(text_of(cell)).casefold().translate(_UMLAUTS))
+
+
+@lru_cache(maxsize=4096)
+def words_of(cell: Cell) -> tuple[str, ...]:
+    """As `word_key` gives them. "LineStatus" and "line_status" are two words each."""
+    return tuple(map(word_key, _WORD.findall(_HUMP.sub(" ", plain_forms(text_of(cell))))))

@@ -15,12 +15,13 @@ USUAL_YEARS = range(1900, 2101)
 WRONG_YEAR = "whose year cannot be right. Correct it."
 
 _SERIAL_EPOCH = datetime(1899, 12, 30)  # noqa: DTZ001 - spreadsheets know no zones
+_DAYS_UNTIL_1904 = 1462
 _SERIAL = re.compile(r"[3-6]\d{4}([.,]\d+)?")  # 1982 to 2091; a smaller number is no date
 _MONTH_NAMES = (
     "january januar jaenner|february februar|march maerz mrz|april|may mai|june juni|july juli|"
     "august|september|october oktober|november|december dezember"
 )
-_MONTHS = {
+MONTHS = {
     name[:letters]: month
     for month, names in enumerate(_MONTH_NAMES.split("|"), start=1)
     for name in names.split()
@@ -87,7 +88,9 @@ class Dates:
         stated: DateOrder | None,
         remedy: str,
         years: range = USUAL_YEARS,
+        counts_from_1904: bool = False,
     ) -> None:
+        self._epoch = _SERIAL_EPOCH + timedelta(_DAYS_UNTIL_1904 * counts_from_1904)
         self._years = years
         self._dates = dates
         self._other_cells = other_cells
@@ -123,7 +126,7 @@ class Dates:
         if not text:
             raise CellError("but a date is needed. Enter one, like 2026-07-03.")
         if _SERIAL.fullmatch(text):
-            return _SERIAL_EPOCH + timedelta(seconds=round(float(text.replace(",", ".")) * 86_400))
+            return self._epoch + timedelta(seconds=round(float(text.replace(",", ".")) * 86_400))
         clock = _CLOCK.search(text)
         day_text = text[: clock.start()] if clock else text
         day = self._days.get(day_text) or self._read_day(day_text)
@@ -143,10 +146,10 @@ class Dates:
             day, month, year = int(parts[1]), int(parts[3]), parts[4]
             if parts[2] != "." and self._is_month_first(day, month):
                 day, month = month, day
-        elif (parts := _DAY_NAME_YEAR.fullmatch(text)) and word_key(parts[2]) in _MONTHS:
-            day, month, year = int(parts[1]), _MONTHS[word_key(parts[2])], parts[3]
-        elif (parts := _NAME_DAY_YEAR.fullmatch(text)) and word_key(parts[1]) in _MONTHS:
-            day, month, year = int(parts[2]), _MONTHS[word_key(parts[1])], parts[3]
+        elif (parts := _DAY_NAME_YEAR.fullmatch(text)) and word_key(parts[2]) in MONTHS:
+            day, month, year = int(parts[1]), MONTHS[word_key(parts[2])], parts[3]
+        elif (parts := _NAME_DAY_YEAR.fullmatch(text)) and word_key(parts[1]) in MONTHS:
+            day, month, year = int(parts[2]), MONTHS[word_key(parts[1])], parts[3]
         else:
             raise CellError(_NO_DATE)
         century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900

@@ -1,4 +1,4 @@
-"""A user's file, within limits, told apart by its content: names often lie."""
+"""A user's file, within limits."""
 
 from pathlib import Path
 
@@ -8,13 +8,13 @@ MEGABYTE = 1_000_000
 MOST_BYTES = 64 * MEGABYTE
 MOST_UNZIPPED_BYTES = 100 * MEGABYTE
 MOST_ROWS = 1_048_576  # a full Excel sheet; 29 years of 15-minute readings
+MOST_COLUMNS = 16_384  # a full Excel sheet
 MOST_CELLS = 10_000_000
 
 SAVE_AS = "Save it as XLSX or CSV."
 SMALLER = "Export fewer rows or columns."
 
 _OTHER_KINDS = {
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
     b"%PDF": "a PDF",
     b"\x1f\x8b": "a gzip archive",
     b"7z\xbc\xaf": "a 7z archive",
@@ -50,7 +50,9 @@ def is_zip(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 
-def require_within_limits(name: str, *, rows: int, cells: int) -> None:
+def require_within_limits(name: str, *, rows: int = 0, columns: int = 0, cells: int = 0) -> None:
+    if columns > MOST_COLUMNS:
+        raise InputError(f"{name} has more than the limit of {MOST_COLUMNS:,} columns. {SMALLER}")
     if rows > MOST_ROWS:
         raise InputError(f"{name} has more than the limit of {MOST_ROWS:,} rows. {SMALLER}")
     if cells > MOST_CELLS:

@@ -1,19 +1,25 @@
 """Which row is the header, and what its columns mean."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cached_property
+from itertools import islice
 
-from feeds.tables.cells import Cell, Row, plain_forms, quoted, text_of, word_key
+from feeds.tables.cells import Cell, Row, quoted, text_of, word_key, words_of
 from policies.errors import InputError
 
 HEADER_WITHIN_ROWS = 100
 
+_HEADER_WITHIN_CELLS = 50_000
 _LONGEST_LABEL = 120
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
-_WORD = re.compile(r"[^\W_]+")
+_SHORT_FOR = {"qty": "quantity", "no": "number", "canceled": "cancelled"}
+
+
+class NoHeaderError(InputError):
+    """The file holds no table of the kind that was asked for."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,12 +38,19 @@ class Layout:
     required: Sequence[tuple[str, ...]]  # one meaning of each tuple must be there
     units: Collection[str] = ()  # as `word_key` gives them
     remedy: str = "Rename the column."
+    # For labels that no list can hold, such as "KW 23": their meaning, or None.
+    recognise: Callable[[Cell], str | None] | None = None
+    ignores: Callable[[str], bool] = lambda _label: False
 
     def columns(self, cells: Sequence[Cell]) -> dict[str, list[Column]]:
         """The columns of each meaning, best first, if `cells` is the header."""
         found = []
         for index, cell in enumerate(cells):
-            if isinstance(cell, str) and 0 < len(cell) <= _LONGEST_LABEL:
+            if self.recognise and (recognised := self.recognise(cell)):
+                found.append((0, recognised, Column(index=index, label=text_of(cell))))
+            elif (
+                isinstance(cell, str) and 0 < len(cell) <= _LONGEST_LABEL and not self.ignores(cell)
+            ):
                 for meaning, rank, unit in self._meanings(cell):
                     label = " ".join(cell.split())
                     found.append((rank, meaning, Column(index=index, label=label, unit=unit)))
@@ -51,15 +64,21 @@ class Layout:
         return [group for group in self.required if not any(name in columns for name in group)]
 
     def _meanings(self, label: str) -> Iterator[tuple[str, int, str]]:
-        words = [word_key(word) for word in _WORD.findall(plain_forms(label))]
+        words = words_of(label)
+        if not words:
+            return
         unit = next((word for word in reversed(words) if word in self.units), "")
         for key in (word_key(label), _without_accents(label)):
             if key in self._exact:
                 # "t/day" has a unit, but the "to" of "Still to be delivered" is no tonne.
                 yield *self._exact[key], unit if unit in (words[0], words[-1]) else ""
-        bare = "".join(word for word in words if word not in (unit, "in"))
+        bare_words = tuple(word for word in words if word not in (unit, "in"))
+        bare = "".join(bare_words)
         if unit and bare in self._exact:
             yield *self._exact[bare], unit
+        for order_free in (words, bare_words if unit else words):
+            if (key := _in_any_order(order_free)) in self._exact:
+                yield *self._exact[key], unit if unit not in order_free else ""
         for pattern, (meaning, rank) in self._patterns.items():
             if fnmatchcase(word_key(label), pattern):
                 yield meaning, rank, unit
@@ -72,6 +91,7 @@ class Layout:
                 if "*" not in name:
                     exact.setdefault(word_key(name), (meaning, rank))
                     exact.setdefault(_without_accents(name), (meaning, rank))
+                    exact.setdefault(_in_any_order(words_of(name)), (meaning, rank))
         exact.pop("", None)
         return exact
 
@@ -85,6 +105,11 @@ class Layout:
         }
 
 
+def _in_any_order(words: Sequence[str]) -> str:
+    """Equal for "Qty Received" and "Received Quantity"."""
+    return " ".join(sorted(_SHORT_FOR.get(word, word) for word in words))
+
+
 def _without_accents(label: str) -> str:
     """Equal for "Löschkennzeichen" and what a wrong encoding has made of it."""
     return word_key(_NOT_ASCII.sub("", label))
@@ -96,9 +121,22 @@ def header_score(layout: Layout, row: Row) -> tuple[int, int]:
     return -len(layout.missing(columns)), len(columns)
 
 
+def leading_rows(rows: Iterable[Row]) -> Iterator[Row]:
+    """Those among which the header is sought."""
+    cells = 0
+    for row in islice(rows, HEADER_WITHIN_ROWS):
+        yield row
+        if (cells := cells + len(row.cells) - row.cells.count("")) > _HEADER_WITHIN_CELLS:
+            return
+
+
+def has_header(layout: Layout, rows: Sequence[Row]) -> bool:
+    return any(not layout.missing(layout.columns(row.cells)) for row in leading_rows(rows))
+
+
 def find_header(name: str, layout: Layout, rows: Sequence[Row]) -> int:
     """Its position. Of equals, the first with figures under it: a title can resemble a header."""
-    scores = [header_score(layout, row) for row in rows[:HEADER_WITHIN_ROWS]]
+    scores = [header_score(layout, row) for row in leading_rows(rows)]
     best = max(scores)
     equals = [at for at, score in enumerate(scores) if score == best]
     if layout.missing(layout.columns(rows[equals[0]].cells)):
@@ -122,7 +160,7 @@ def without_page_heads(
         for meaning in layout.required[0]
         if meaning in columns
     )
-    title_words = {_words_of(title) for title in titles} - {""}
+    title_words = {_letters_of(title) for title in titles} - {""}
     kept: list[Row] = []
     for row in rows:
         if marker not in row.cells or layout.missing(here := layout.columns(row.cells)):
@@ -134,17 +172,17 @@ def without_page_heads(
             )
         else:
             for _ in titles:
-                if kept and _words_of(kept[-1]) in title_words:
+                if kept and _letters_of(kept[-1]) in title_words:
                     kept.pop()
     return kept
 
 
-def _words_of(row: Row) -> str:
+def _letters_of(row: Row) -> str:
     """Without digits, since the page number changes."""
     return "".join(filter(str.isalpha, "".join(map(text_of, row.cells))))
 
 
-def _no_header_error(name: str, layout: Layout, likeliest: Row) -> InputError:
+def _no_header_error(name: str, layout: Layout, likeliest: Row) -> NoHeaderError:
     columns = layout.columns(likeliest.cells)
     wanted = "; ".join(
         f"{' or '.join(group)} (such as {', '.join(_examples(layout, group))})"
@@ -153,14 +191,14 @@ def _no_header_error(name: str, layout: Layout, likeliest: Row) -> InputError:
     labels = [quoted(cell) for cell in likeliest.cells if text_of(cell)]
     seen = ", ".join(labels[:20]) + (" ..." if len(labels) > 20 else "")
     if columns:
-        return InputError(
+        return NoHeaderError(
             f"{name}, row {likeliest.number}: the header has no column for {wanted}. "
             f"It has {seen}. {layout.remedy}"
         )
-    return InputError(
+    return NoHeaderError(
         f"{name}: none of the first {HEADER_WITHIN_ROWS} rows is a header with columns for "
-        f"{wanted}. The table starts with {seen}. Check that this is the right file, with its data "
-        f"on the first sheet. {layout.remedy}"
+        f"{wanted}. The table starts with {seen}. Check that this is the right file. "
+        f"{layout.remedy}"
     )
 
 

@@ -1,7 +1,7 @@
 """Numbers in either convention. Taken alone, 240.000 is ambiguous; its file may show which."""
 
 import re
-from collections.abc import Callable, Container, Iterable
+from collections.abc import Callable, Collection, Container, Iterable
 from datetime import datetime
 from functools import cached_property
 from typing import Literal
@@ -16,6 +16,7 @@ _SIGNED = re.compile(r"([-+]?) ?([\d.,][\d.,' ]*?(?:[eE][-+]?\d{1,3})?) ?(-?)", 
 _CLEAR_POINT = re.compile(r"\d+(\.(\d{1,2}|\d{4,}))?|[1-9]\d{0,2}(,\d{3})+\.\d+", re.ASCII)
 _CLEAR_COMMA = re.compile(r"\d+,(\d{1,2}|\d{4,})|[1-9]\d{0,2}(\.\d{3})+,\d+", re.ASCII)
 _WITH_UNIT = re.compile(r"(.{0,40}[\d-])\s*([^\W\d]+)\.?")
+_DAY_AND_MONTH = re.compile(r"(0[1-9]|[12]\d|3[01]|[1-9])\.(0[1-9]|1[0-2]|[1-9])|\d\d?\.20\d\d")
 _LOOKALIKES = str.maketrans("−–’", "--'")
 _SHAPE = (
     r"(?P<whole>\d*|[1-9]\d{0,2}(?P<group>[%s' ])\d{3}(?:(?P=group)\d{3})*)"
@@ -68,7 +69,11 @@ class Numbers:
         other_cells: Callable[[], Iterable[Cell]],
         stated: NumberFormat | None,
         remedy: str,
+        any_cells: Callable[[], Iterable[Cell]] = tuple,
     ) -> None:
+        """The three sources of evidence, best first. The last makes only a guess."""
+        self.guess = ""  # in words, once a value has rested on one
+        self._any_cells = any_cells
         self._quantities = quantities
         self._other_cells = other_cells
         self._stated = stated
@@ -109,6 +114,13 @@ class Numbers:
         if len(self._formats) == 1:
             return values[next(iter(self._formats))]
         low, high = sorted(values.values(), key=abs)
+        if not self._formats and len(self._guessed_formats) == 1:
+            value = values[next(iter(self._guessed_formats))]
+            self.guess = self.guess or (
+                f'"{text}" may mean {low:g} or {high:.0f}. It was read as {value:.15g}, but only a '
+                f"column of unknown meaning suggests so. {self._remedy}"
+            )
+            return value
         cause = "the file mixes both formats" if self._formats else "no other number shows which"
         if self._stated:
             cause = f"the other numbers contradict the setting {self._stated}"
@@ -120,3 +132,15 @@ class Numbers:
         if self._stated:
             return {self._stated} if self._stated in shown else shown | {self._stated}
         return shown or _formats_shown(self._other_cells())
+
+    @cached_property
+    def _guessed_formats(self) -> set[NumberFormat]:
+        texts = (cell for cell in self._any_cells() if isinstance(cell, str))
+        return _formats_shown(text for text in texts if not _DAY_AND_MONTH.fullmatch(text))
+
+
+def magnitudes(cell: Cell) -> Collection[float]:
+    """What a cell may mean as a number, for comparing and never for counting."""
+    if not isinstance(cell, str):
+        return () if isinstance(cell, datetime) else (cell,)
+    return set(readings(parts[1] if (parts := _WITH_UNIT.fullmatch(cell)) else cell).values())

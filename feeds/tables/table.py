@@ -1,29 +1,41 @@
 """A table's rows under its header, whatever the file's format."""
 
-from collections.abc import Callable, Collection, Iterator
+import re
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import islice
+from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
 from feeds.tables.cells import Cell, CellError, Row, quoted, text_of, word_key
 from feeds.tables.dates import USUAL_YEARS, DateOrder, Dates
-from feeds.tables.files import is_zip, read_content, require_within_limits
+from feeds.tables.files import read_content, require_within_limits
+from feeds.tables.formats.sheet import Sheet, SheetReader
+from feeds.tables.formats.sheets import open_sheets
 from feeds.tables.header import (
     HEADER_WITHIN_ROWS,
     Column,
     Layout,
     find_header,
+    has_header,
     header_score,
+    leading_rows,
     without_page_heads,
 )
 from feeds.tables.numbers import NumberFormat, Numbers
-from feeds.tables.text import SEPARATORS, decode, split_lines, text_rows
-from feeds.tables.workbook import workbook_rows
+from feeds.tables.text import SEPARATORS, split_lines, text_rows
 from policies.errors import InputError
+from policies.listing import first_few
 
 Value = TypeVar("Value")
+
+_MOST_SHEETS_SEARCHED = 20
+# Columns with such labels hold real numbers, and no versions, times or days.
+_MEASURE = re.compile(
+    "price|preis|value|wert|cost|kosten|amount|betrag|eur|usd|rate|weight|gewicht|qty|quantity|"
+    "menge|stock|bestand|volum"
+)
 
 
 class RowError(InputError):
@@ -38,6 +50,22 @@ class Table:
     columns: dict[str, list[Column]]  # by meaning, best first
     rows: list[Row]  # none blank, none shorter than the header
     shifted: frozenset[int]  # rows whose cells a separator inside a value has pushed aside
+    sheet: Sheet
+    other_sheets: Sequence[str] = ()  # the titles of unread ones with a table of the same kind
+
+    @cached_property
+    def captions(self) -> list[str]:
+        """What is said about the table: its titles, its sheet's name and its footnotes."""
+        footnotes = [row for row in self.rows[-10:] if row.cells.count("") == len(row.cells) - 1]
+        lines = [
+            ": ".join(text_of(cell) for cell in row.cells if cell != "")[:500]
+            for row in self.titles + footnotes
+        ]
+        return [*lines, self.sheet.title] if self.sheet.title else lines
+
+    def other_sheets_doubt(self) -> str:
+        others = first_few([f'"{title}"' for title in self.other_sheets])
+        return f'only the sheet "{self.sheet.title}" was read, but such a table is on {others} too.'
 
     def cell(self, row: Row, meaning: str) -> Cell:
         """Blank where the table has no such column."""
@@ -104,9 +132,11 @@ class Table:
     ) -> Numbers:
         """The columns of `meanings` show the format; failing that, those of unknown meaning."""
         unknown = set(range(len(self.header.cells))) - self.indexes(self.columns)
+        measures = {at for at in unknown if _MEASURE.search(word_key(self.header.cells[at]))}
         return Numbers(
             quantities=lambda: self._cells_at(self.indexes(meanings)),
-            other_cells=lambda: self._cells_at(unknown),
+            other_cells=lambda: self._cells_at(measures),
+            any_cells=lambda: self._cells_at(unknown),
             stated=stated,
             remedy=remedy or "Save it without thousands separators, or as XLSX.",
         )
@@ -125,6 +155,7 @@ class Table:
             stated=stated,
             remedy=remedy or "Write dates like 2026-07-03 or 03.07.2026.",
             years=years,
+            counts_from_1904=self.sheet.counts_from_1904,
         )
 
     def indexes(self, meanings: Collection[str]) -> set[int]:
@@ -139,16 +170,36 @@ def read_table(path: Path, layout: Layout) -> Table:
 
 
 def parse_table(name: str, content: bytes, layout: Layout) -> Table:
-    if is_zip(content):
-        separator, rows = None, workbook_rows(name, content)
-    else:
-        lines = split_lines(name, decode(name, content))
-        separator = _separator(name, lines, layout)
-        rows = list(text_rows(name, lines, separator))
+    opened = open_sheets(name, content)
+    if not isinstance(opened, str):
+        return _first_table(name, opened[:_MOST_SHEETS_SEARCHED], layout)
+    lines = split_lines(name, opened)
+    separator = _separator(name, lines, layout)
+    rows = list(text_rows(name, lines, separator))
+    return table_of(name, Sheet(rows=rows, separator=separator), layout)
+
+
+def _first_table(name: str, sheets: Sequence[SheetReader], layout: Layout) -> Table:
+    """A cover sheet may come before it."""
+    with_table: list[tuple[SheetReader, str]] = []
+    for read in sheets if len(sheets) > 1 else ():
+        try:
+            start = read(HEADER_WITHIN_ROWS)
+        except InputError:
+            if not with_table:
+                raise
+            continue  # a later sheet may well be too large
+        if has_header(layout, start.rows):
+            with_table.append((read, start.title))
+    first = with_table[0][0] if with_table else next(iter(sheets), None)
+    table = table_of(name, first(None) if first else Sheet(rows=[]), layout)
+    return replace(table, other_sheets=[title for _, title in with_table[1:]])
+
+
+def table_of(name: str, sheet: Sheet, layout: Layout) -> Table:
+    rows, separator = sheet.rows, sheet.separator
     if not rows:
-        raise InputError(
-            f"{name} holds no table. Export it again, with the data on its first sheet."
-        )
+        raise InputError(f"{name} holds no table. Export it again.")
     start = find_header(name, layout, rows)
     header, body = rows[start], rows[start + 1 :]
     columns, width = layout.columns(header.cells), len(header.cells)
@@ -161,7 +212,13 @@ def parse_table(name: str, content: bytes, layout: Layout) -> Table:
     if body and _is_units_row(body[0], layout):
         columns = _with_units(columns, body.pop(0), layout)
     return Table(
-        name=name, titles=rows[:start], header=header, columns=columns, rows=body, shifted=shifted
+        name=name,
+        titles=rows[:start],
+        header=header,
+        columns=columns,
+        rows=body,
+        shifted=shifted,
+        sheet=sheet,
     )
 
 
@@ -171,7 +228,7 @@ def _separator(name: str, lines: list[str], layout: Layout) -> str:
     def best_header(separator: str) -> tuple[tuple[int, int], int]:
         rows: list[Row] = []
         with suppress(InputError):  # quotes that make no sense under a wrong separator
-            rows.extend(islice(text_rows(name, lines, separator), HEADER_WITHIN_ROWS))
+            rows.extend(leading_rows(text_rows(name, lines, separator)))
         scores = [(header_score(layout, row), len(row.cells)) for row in rows]
         return max(scores, default=((-len(layout.required), 0), 0))
 

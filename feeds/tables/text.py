@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from feeds.tables.cells import Cell, Row, printable
-from feeds.tables.files import SAVE_AS, require_within_limits
+from feeds.tables.files import MOST_COLUMNS, SAVE_AS, require_within_limits
 from policies.errors import InputError
 
 SEPARATORS = ";\t|,"
@@ -18,7 +18,6 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_MARKUP = re.compile(r"\s*(<(\?xml|!doctype|html|table|head|meta)|mime-version:)", re.IGNORECASE)
 _RULE = re.compile(r"[-=+|:\s]*")
 _EXCEL_TEXT = re.compile(r'="(.*)"')  # how exports keep leading zeros from Excel
 
@@ -35,12 +34,10 @@ def decode(name: str, content: bytes) -> str:
         text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
     start = text[:2000].rstrip("\0")
     if len(printable(start)) < 0.92 * len(start) - 10:  # some exports pad a cell with a NUL or two
-        raise InputError(f"{name} is neither text nor an XLSX workbook. {SAVE_AS}")
+        raise InputError(f"{name} is neither text nor a workbook. {SAVE_AS}")
     text = printable(text)
     if not text.strip():
         raise InputError(f"{name} is empty. Check that it is the right file, fully saved.")
-    if _MARKUP.match(text):
-        raise InputError(f"{name} is a web page or XML, whatever its name says. {SAVE_AS}")
     return text
 
 
@@ -55,7 +52,11 @@ def split_lines(name: str, text: str) -> list[str]:
     require_within_limits(
         name, rows=text.count("\n", 0, -1) + 1, cells=max(map(text.count, SEPARATORS))
     )
-    return [line + "\n" for line in text.split("\n")]
+    lines = [line + "\n" for line in text.split("\n")]
+    for line in lines:
+        if len(line) > MOST_COLUMNS:
+            require_within_limits(name, columns=max(map(line.count, SEPARATORS)) + 1)
+    return lines
 
 
 def text_rows(name: str, lines: Sequence[str], separator: str) -> Iterator[Row]:

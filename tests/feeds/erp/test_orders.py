@@ -34,6 +34,7 @@ def test_a_line_has_its_open_and_ordered_quantity_and_both_dates(orders):
             order="41",
             quantity_teu=20,
             ordered_teu=50,
+            received_teu=30,
             mode="barge",
             supplier="700100",
             due=date(2026, 6, 24),

@@ -146,7 +146,7 @@ def saved(folder, system, language, form):
 
 
 def answer(export):
-    assert export.faults == {}
+    assert (export.faults, export.doubts) == ({}, [])
     return sorted((x.order, x.quantity_teu, x.supplier, x.mode, x.due) for x in export.lines)
 
 
@@ -154,7 +154,9 @@ def answer(export):
 def test_the_sample_exports_give_the_known_answer(folder):
     (stock,), (orders,) = (SAMPLES.glob(f"{folder}/{kind}.*") for kind in ("stock", "orders"))
 
-    assert read_stock(stock, WANTED, ErpOptions()).on_hand_teu == {"100234": 82.5}
+    export = read_stock(stock, WANTED, ErpOptions(), date(2026, 6, 18))
+
+    assert (export.on_hand_teu, export.doubts) == ({"100234": 82.5}, [])
     assert answer(read_orders(orders, WANTED, ErpOptions())) == ORDERS
 
 
@@ -164,7 +166,7 @@ def test_the_sample_exports_give_the_known_answer(folder):
 def test_stock_is_the_same_from_every_system(tmp_path, system, language, form):
     export = read_stock(saved(tmp_path, STOCK[system], language, form), WANTED, ErpOptions())
 
-    assert (export.faults, export.on_hand_teu) == ({}, {"100234": 82.5})
+    assert (export.faults, export.doubts, export.on_hand_teu) == ({}, [], {"100234": 82.5})
 
 
 @pytest.mark.parametrize("form", FORMATS)

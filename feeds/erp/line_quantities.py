@@ -1,0 +1,65 @@
+"""How much of an order's line is still to come."""
+
+from typing import NamedTuple
+
+from feeds.erp.export import Reading
+from feeds.erp.options import WantedMaterial
+from feeds.tables.cells import Row, word_key
+from feeds.tables.table import RowError
+from policies.values import TEU_TOLERANCE
+
+
+class LineQuantities(NamedTuple):
+    open_figure: float  # in the file's unit
+    open_teu: float
+    ordered_teu: float | None  # less what is cancelled
+    received_teu: float | None
+
+
+def line_quantities(
+    reading: Reading, row: Row, material: WantedMaterial, *, counts: bool = True
+) -> LineQuantities | None:
+    """None for a return. The open column decides; without one, ordered less received does."""
+    table, read = reading.table, reading.quantities.figure_and_teu
+    columns = table.columns
+    has_ordered = table.cell(row, "ordered") != ""
+    can_subtract = has_ordered and "received" in columns
+    is_stated = "open" in columns and (table.cell(row, "open") != "" or not can_subtract)
+
+    def so_far(meaning: str) -> tuple[float, float]:
+        if meaning not in columns or word_key(table.cell(row, meaning)) == "":  # blank, or a dash
+            return 0.0, 0.0
+        return read(row, meaning, material)
+
+    stated = read(row, "open", material) if is_stated else None
+    try:
+        ordered = read(row, "ordered", material) if has_ordered or not stated else None
+        received, cancelled = so_far("received"), so_far("cancelled")
+    except RowError:
+        if not stated:
+            raise
+        return LineQuantities(*stated, None, None)  # the advice needs only what is open
+    received_teu = received[1] if "received" in columns else None
+    if ordered is None:
+        return LineQuantities(*(stated or (0.0, 0.0)), None, received_teu)
+    if ordered[1] < 0 or (ordered[1] == 0 and received[1] < 0):
+        return None
+    ordered_teu = ordered[1] - abs(cancelled[1])
+    if stated:
+        if counts and stated[1] > ordered_teu + TEU_TOLERANCE:
+            text = (
+                f"{columns['open'][0].label} is more than {columns['ordered'][0].label}"
+                f"{' less what is cancelled' if cancelled[1] else ''}, and was counted. It may be "
+                "the figure of a whole item, repeated for each delivery. Leave that column out"
+            )
+            reading.doubt_unless_expected("repeated-rows", row, material, text)
+        if received_teu is None:
+            received_teu = round(max(ordered_teu - stated[1], 0.0), 9)
+        return LineQuantities(*stated, ordered_teu, received_teu)
+    if received[1] < 0:
+        cause = "but a negative receipt may be a return or a mere sign. Export the open quantity."
+        raise table.cell_fault(row, "received", cause)
+    figure = ordered[0] - received[0] - abs(cancelled[0])
+    if received_teu is None:
+        return LineQuantities(figure, ordered_teu, None, None)
+    return LineQuantities(figure, ordered_teu - received_teu, ordered_teu, received_teu)

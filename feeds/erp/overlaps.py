@@ -1,0 +1,204 @@
+"""Stock rows that hold what other rows hold: sums, earlier days' balances, and copies."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from datetime import date
+from itertools import takewhile
+
+from feeds.erp import signs
+from feeds.erp.export import Reading
+from feeds.erp.foreign import is_date
+from feeds.erp.options import DATE_REMEDY, WantedMaterial
+from feeds.erp.quantities import is_ledger
+from feeds.erp.signs import shows
+from feeds.tables.cells import Cell, Row, quoted, word_key
+
+_GROUP_SIZE = re.compile(r".* \(\d+\)")  # Odoo heads a group "Soda (2)"
+_OLD_AFTER_DAYS = 3
+
+
+class Overlaps:
+    def __init__(self, reading: Reading, as_of: date | None) -> None:
+        self._reading = reading
+        self._table = table = reading.table
+        self._as_of = as_of
+        self._dates = table.dates(["as_of"], reading.options.date_order, DATE_REMEDY)
+        unknown = [c for c in table.unknown_columns() if not reading.options.ignores(c.label)]
+        places = [
+            column
+            for column in unknown
+            if shows(signs.PLACE, column.label)
+            and not any(shows(sign, column.label) for sign in (signs.QUANTITY, signs.MONEY))
+            and not any(is_date(row.cells[column.index]) for row in table.rows[:20])
+        ]
+        self._place_indexes = sorted(
+            table.indexes(["location", "batch"]) | {c.index for c in places}
+        )
+        self._heap_indexes = [*self._place_indexes, *table.indexes(["status", "special_stock"])]
+        self._times = [
+            column
+            for column in [*table.columns.get("as_of", ()), *unknown]
+            if column not in places
+            and not shows(signs.EXPIRY, column.label)
+            and (
+                shows(signs.PERIOD, column.label)
+                or column in table.columns.get("as_of", ())
+                or any(is_date(row.cells[column.index]) for row in table.rows[:20])
+            )
+        ]
+        label = word_key(table.columns["on_hand"][0].label)
+        stated = "as_of" in reading.options.columns
+        self._are_balances = stated or not any(
+            word in label for word in ("menge", "quantity", "qty")
+        )
+        self._are_balances |= any(word in label for word in ("onhand", "balance", "bestand"))
+
+    def without(self, material: WantedMaterial, rows: list[Row]) -> list[Row]:
+        """The rows that count. The others are accounted for."""
+        if len(rows) > 1 and not is_ledger(self._table):
+            rows = self._without_sums(material, self._without_earlier_days(material, rows))
+            self._name_copies(material, rows)
+        return rows
+
+    def _heaps(self, rows: Iterable[Row]) -> list[list[Row]]:
+        """The rows that speak of the same stock."""
+        heaps: dict[tuple[Cell, ...], list[Row]] = {}
+        for row in rows:
+            heaps.setdefault(tuple(row.cells[at] for at in self._heap_indexes), []).append(row)
+        return list(heaps.values())
+
+    def _without_earlier_days(self, material: WantedMaterial, rows: list[Row]) -> list[Row]:
+        heaps = self._heaps(rows) if self._times else []
+        for column in self._times:
+            varied = (heap for heap in heaps if len({row.cells[column.index] for row in heap}) > 1)
+            if not (heap := next(varied, None)):
+                continue
+            if self._are_balances and column in self._table.columns.get("as_of", ())[:1]:
+                return self._newest(material, heaps)
+            self._reading.doubts.add(
+                "several days",
+                heap[1].number,
+                material.number,
+                f"{column.label} gives several days for the same stock of {material.number}, and "
+                "the rows were added up. If each is a balance, name the column as as_of under "
+                f'[erp.columns]; if not, add "{column.label}" to erp.ignored_columns.',
+            )
+            break
+        return rows
+
+    def _newest(self, material: WantedMaterial, heaps: Sequence[list[Row]]) -> list[Row]:
+        """Each place's last balance up to the day of the import. Later ones are forecasts."""
+        table, reading = self._table, self._reading
+        limit = self._as_of or date.max
+        moments = {
+            row.number: table.read(row, "as_of", self._dates.moment).replace(tzinfo=None)
+            for heap in heaps
+            for row in heap
+        }
+        kept = []
+        for heap in heaps:
+            past = [moments[row.number] for row in heap if moments[row.number].date() <= limit]
+            newest = max(past, default=None)
+            for row in heap:
+                if moments[row.number] == newest:
+                    kept.append(row)
+                else:
+                    reading.skip(row, material, f"the balance of {moments[row.number].date()}")
+        if not kept:
+            cause = f"and no row of {material.number} is from {limit} or before. Check --as-of."
+            raise table.cell_fault(heaps[0][0], "as_of", cause)
+        days = {row.number: moments[row.number].date() for row in kept}
+        oldest = min(kept, key=lambda row: days[row.number])
+        age_days = (self._as_of - days[oldest.number]).days if self._as_of else 0
+        if len(set(days.values())) > 1 or age_days > _OLD_AFTER_DAYS:
+            text = (
+                f"{table.columns['as_of'][0].label} gives several days, and the newest balance of "
+                f"this place, which was counted, is as old as {days[oldest.number]}. Add a newer "
+                "one"
+            )
+            reading.doubt_unless_expected("old-balances", oldest, material, text)
+        return sorted(kept, key=lambda row: row.number)
+
+    def _without_sums(self, material: WantedMaterial, rows: list[Row]) -> list[Row]:
+        """Grouped lists give a sum under the material's number, with no star and less detail."""
+        reading = self._reading
+        figures = {row.number: reading.figure(row) or 0.0 for row in rows}
+        detail = {row.number: self._detail(row) for row in rows}
+        for level in sorted(set(detail.values()), reverse=True)[1:]:
+            sums = set()
+            for at, row in enumerate(rows):
+                if detail[row.number] != level or not figures[row.number]:
+                    continue
+                for side in (range(at + 1, len(rows)), range(at - 1, -1, -1), None):
+                    if side is None and sum(d == level for d in detail.values()) > 1:
+                        break
+                    near = (
+                        (rows[i] for i in side)
+                        if side is not None
+                        else (r for r in rows if r is not row)
+                    )
+                    parts = list(takewhile(lambda part: detail[part.number] > level, near))  # noqa: B023
+                    total = math.fsum(figures[part.number] for part in parts)
+                    if math.isclose(total, figures[row.number]):
+                        if self._is_surely_a_sum(material, row, parts):
+                            reading.skip(row, material, "a total")
+                            sums.add(row.number)
+                        break
+            rows = [row for row in rows if row.number not in sums]
+        total = math.fsum(figures[row.number] for row in rows)
+        if total and sum(figures[row.number] != 0 for row in rows) > 2:
+            for row in (rows[0], rows[-1]):
+                if math.isclose(2 * figures[row.number], total):
+                    self._name_sum(material, row)
+        return rows
+
+    def _detail(self, row: Row) -> int:
+        """How closely the row says where its stock lies. WH/Stock/Quay says more than WH/Stock."""
+        cells = [row.cells[at] for at in self._place_indexes if row.cells[at] != ""]
+        if self._is_group_head(row):
+            return -1 - (not cells)
+        return len(cells) + sum(cell.count("/") for cell in cells if isinstance(cell, str))
+
+    def _is_group_head(self, row: Row) -> bool:
+        cell = self._table.cell(row, "material")
+        return isinstance(cell, str) and cell[-1:] == ")" and bool(_GROUP_SIZE.fullmatch(cell))
+
+    def _is_surely_a_sum(self, material: WantedMaterial, row: Row, parts: Sequence[Row]) -> bool:
+        table = self._table
+        if self._is_group_head(row) or any(
+            table.cells(parts[0], meaning) and not table.cells(row, meaning)
+            for meaning in ("description", "plant", "unit")
+        ):
+            return True
+        if table.cells(parts[0], "batch") and not table.cells(row, "batch") and len(parts) > 1:
+            return True
+        if (
+            len(parts) > 1
+            and not table.cells(row, "location")
+            and table.cells(parts[0], "location")
+        ):
+            cause = (
+                f"which is the sum of the other rows of {material.number}. If this is a total, "
+                'write "Total" as its location; if not, name its location.'
+            )
+            raise table.cell_fault(row, "on_hand", cause)
+        self._name_sum(material, row)
+        return False
+
+    def _name_sum(self, material: WantedMaterial, row: Row) -> None:
+        table = self._table
+        text = (
+            f"{table.columns['on_hand'][0].label} is {quoted(table.cell(row, 'on_hand'))}, which "
+            f"is the sum of other rows of {material.number}, and was counted too. If it is a "
+            'total, write "Total" as its location'
+        )
+        self._reading.doubt_unless_expected("sums", row, material, text)
+
+    def _name_copies(self, material: WantedMaterial, rows: Sequence[Row]) -> None:
+        first: dict[tuple[Cell, ...], int] = {}
+        for row in rows:
+            twin = first.setdefault(tuple(row.cells), row.number)
+            if twin != row.number and self._reading.figure(row):
+                text = f"the row repeats row {twin}, and both were counted. Delete one"
+                self._reading.doubt_unless_expected("repeated-rows", row, material, text)

@@ -1,0 +1,106 @@
+"""What the words in an unknown column's label suggest. English and German, as `words_of` spells.
+
+A sign never decides a figure. It decides whether the planner is asked about the column.
+"""
+
+import re
+from functools import lru_cache
+
+from feeds.tables.cells import Cell, words_of
+
+
+def _sign(stems: str, words: str = "") -> re.Pattern[str]:
+    """Stems match inside German compounds too. Words are too short for that."""
+    return re.compile("|".join([*stems.split(), *(rf"\b{word}\b" for word in words.split())]))
+
+
+@lru_cache(maxsize=4096)
+def shows(sign: re.Pattern[str], cell: Cell) -> bool:
+    return sign.search(" ".join(words_of(cell))) is not None
+
+
+MONEY = _sign(
+    "price preis value wert(?!ung) betrag cost kosten currenc waehr steuer discount rabatt invoic "
+    "rechnung(?<!umrechnung) berechn faktur payment zahlung percent prozent toleran exchange",
+    r"amount amt eur usd chf rate tax\w* vat bill\w* kurs",
+)
+# The line is not coming, or the stock cannot be used.
+STOP = _sign(
+    "cancel storn abgesagt absage annul delet loesch block sperr return retour rueckgabe ruecksend "
+    "ruecklief reklam reject abgelehnt closed geschlossen complet erledigt endlief final "
+    "drop.?ship strecke third.?party direct.?(deliv|ship) direktlief quarant scrap schrott "
+    "ausschuss damag defe[ck]t beschaedig expired abgelaufen obsolet ina[ck]tiv stopp withdrawn "
+    "inspect pruef(?!er) restricted(?<!unrestricted) unusable unbrauchbar",
+    "hold held void stop del qc qs qa davon thereof",
+)
+CALLED_OFF = _sign("cancel storn abgesagt annul retoure ruecksend entfaellt", "returns? void")
+NO_ORDER = _sign(
+    "quot anfrage angebot blanket rahmen contract(?<!subcontract) kontrakt requisition anforderung "
+    "draft entwurf propos vorschlag planned plan(auftrag|bestell) sales verkauf",
+    r"rfq banf \w?ret\w?",
+)
+ELSEWHERE = _sign(
+    "transit unterwegs schwimmend subcontract lohnbearb beistell customer kunde vendor supplier "
+    "lieferant fremdeigen adjustment quality qualitaet"
+)
+GO = _sign(
+    "a[ck]tive?\\b releas freigeg freigabe approv genehmig usable verwendbar nettable valid "
+    "gueltig availab verfuegbar",
+    "open offen frei ok",
+)
+STATUS = _sign("status zustand disposition", "state stage phase condition")
+FLAG = _sign("indicator kennz merker", r"flag ind \w*kz")
+KIND = _sign(r"categor kategorie art\b typ\b type\b", "kind class")
+SITE = _sign(
+    "company firma gesellschaft buchungskreis mandant owner eigentuem entity ship.?to deliver.?to "
+    "lieferadresse lieferort lieferanschrift empfaenger niederlassung",
+    "site plant werk branch factory betrieb",
+)
+FACTOR = _sign(
+    r"fa[ck]tor conversion umrechn multipl numerator denominator nenner \b(per|pro|je).(unit|uom) "
+    r"\b(pro|je).(einheit|me|gebinde) pack.?size gebindegroesse scale",
+    "conv inhalt",
+)
+UNIT = _sign("einheit", r"unit uom um \w?me")
+STILL_OPEN = _sign(
+    "remain outstanding pending backorder rueckst ausstehend fehlmenge undeliver unreceiv "
+    r"to.(be.)?(receiv|deliver|ship) zu.liefern noch\b \brest(?!r) \boffen",
+    "open balance saldo left due",
+)
+RECEIVED = _sign(
+    "received receipt delivered geliefert erhalten eingang eingegangen eingetroffen angekommen "
+    "arrived liefermenge vereinnahmt entladen unloaded fulfil istmenge",
+    "gr grn we rcvd recd recv gel gelief ist actual",
+)
+AGREED = _sign(
+    "confirm bestaet promis zugesagt revis verschoben aktuell updated.deliv", r"neue?r? new eta ab"
+)
+FORESEEN = _sign("expect erwart plan request wunsch gewuenscht voraussicht schedul", "soll")
+QUANTITY = _sign("quantit menge stock bestand inventor anzahl tonnage gezaehlt counted", "qty mge")
+CONSIGNED = _sign("consign konsi")
+EXPIRY = _sign("expir verfall haltbar ablauf best.before use.by shelf.life", "mhd sled bbd")
+PERIOD = _sign("period monat month woche week stichtag snapshot", "kw cw")
+# What tells one heap of a material from another.
+PLACE = _sign(
+    "batch charge serial serie platz pallet palette container tank silo halle beleg document entry "
+    "package paket gebinde lager location warehouse shelf regal lieferschein",
+    r"lot los\w* bin fach hu lfd",
+)
+# Beside the stock, and by custom neither part of it nor to be added.
+BESIDE_STOCK = _sign(
+    "reserv minim maxim mindest hoechst safety sicherheit melde reorder order bestell incoming "
+    "outgoing eingehend ausgehend forecast prognos project planned geplant request availab "
+    "verfuegbar zugang abgang opening anfang transit transfer umlag consum verbrauch bedarf demand "
+    "reichweite capacit kapazit target vorjahr vormonat previous allocat commit",
+    "min max soll in out free",
+)
+HARMLESS = _sign(
+    "number nummer descr bezeich text name comment bemerk group gruppe buyer einkaeufer disponent "
+    "contact phone telefon transport versand carrier spedit shipping incoterm packag verpack "
+    "material.?(typ|art) (product|item|artikel|produkt).?(typ|art|categ|kateg) entry.type "
+    "postenart priorit dringend urgent print druck created erstellt angelegt weight gewicht volum "
+    "densit dichte temperat feucht moisture version referen organi[sz] zeile index unnamed year "
+    "jahr lead.time lieferzeit hazard gefahr",
+    r"no nr \w+nr id code line row pos item lfd mode days? tage? week kw month monat time zeit age "
+    "abc ean plz zip",
+)
