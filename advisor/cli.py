@@ -1,6 +1,5 @@
 """The `advisor` command. Its subcommands, flags, exit codes and JSON are the public surface."""
 
-import io
 import sqlite3
 import sys
 from importlib.metadata import version
@@ -28,7 +27,10 @@ from advisor.commands import (
     train,
     what_if,
 )
+from advisor.commands.console import prepare_streams, read_text_arguments_as_typed
 from advisor.commands.context import note
+from advisor.ledger.database import explain
+from advisor.morning.failure import describe_unexpected
 from policies.errors import InputError, NotDoneError
 
 
@@ -45,7 +47,10 @@ class _Commands(TyperGroup):
         except NotDoneError as error:
             message, code = str(error), 1
         except sqlite3.Error as error:
-            message, code = f"The ledger failed: {error}. `advisor doctor` checks it.", 1
+            message, code = explain(error), 1
+        except UnicodeEncodeError as error:
+            text = error.object[max(0, error.start - 40) : error.end + 40]
+            message, code = f"A name is not UTF-8: {text}. Rename the file or folder.", 2
         except OSError as error:
             message = f"{error.filename}: {error.strerror}." if error.filename else str(error)
             code = 2 if error.filename else 1
@@ -101,10 +106,13 @@ app.add_typer(history.app, name="history")
 app.add_typer(policy.app, name="policy")
 app.add_typer(audit.app, name="audit")
 app.add_typer(design.app, name="design")
+read_text_arguments_as_typed(app)
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # cron and old consoles may not speak UTF-8
-    app()
+    prepare_streams()
+    try:
+        app()
+    except Exception as error:
+        note(f"Error: {describe_unexpected(error)}. This is a bug; please report it.")
+        sys.exit(1)

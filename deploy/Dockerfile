@@ -11,6 +11,6 @@ ENV PATH=/opt/kaub-advisor/bin:$PATH MPLCONFIGDIR=/tmp/matplotlib
 USER advisor
 WORKDIR /site
 VOLUME /site
-HEALTHCHECK --interval=15m --timeout=1m --start-period=5m CMD ["advisor", "status"]
+HEALTHCHECK --interval=15m --timeout=1m --start-period=5m CMD ["advisor", "status", "--health"]
 ENTRYPOINT ["advisor"]
 CMD ["serve"]

@@ -36,6 +36,11 @@ class FeedError(Exception):
         self.status = status
 
 
+def is_about_trust(cause: str) -> bool:
+    """Such a FeedError brings its own remedy, and a hint at the network would mislead."""
+    return "certificate" in cause
+
+
 class _PassingError(FeedError):
     """A network error, a 429 or a 5xx: the only faults that a second try may cure."""
 
@@ -172,7 +177,7 @@ class Http:
 
 
 def _certificate_fault(error: BaseException | None) -> ssl.SSLCertVerificationError | None:
-    while error and not isinstance(error, ssl.SSLCertVerificationError):
+    while error is not None and not isinstance(error, ssl.SSLCertVerificationError):
         error = error.__cause__ or error.__context__
     return error
 
@@ -225,7 +230,7 @@ class _AbortableAdapter(HTTPAdapter):
     def proxy_manager_for(self, proxy: str, **options: Any) -> Any:
         if proxy.lower().startswith("https:"):
             options["proxy_ssl_context"] = self._tls_context()
-        return super().proxy_manager_for(proxy, **options)  # type: ignore[no-untyped-call]
+        return super().proxy_manager_for(proxy, **options)
 
     def _tls_context(self) -> ssl.SSLContext:
         """requests adds its own bundle to this, or the one in REQUESTS_CA_BUNDLE."""

@@ -7,9 +7,10 @@ from typing import Annotated
 import typer
 
 from advisor.commands.context import Json, emit, note, now, open_site, text_table, warn
+from advisor.service.diagnosis import Diagnosis
 from advisor.service.status import Status, site_status
 from advisor.site.site import Site
-from policies.errors import InputError
+from policies.errors import InputError, NotDoneError
 
 
 class _ToStandardError(logging.Handler):
@@ -40,11 +41,16 @@ def doctor(
     offline: Annotated[
         bool, typer.Option("--offline", help="Skip the feeds and the mail server.")
     ] = False,
+    test_mail: Annotated[
+        bool, typer.Option("--test-mail", help="Send one to mail.operator, or else the recipients.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Check the settings, ledger, policy, feeds and mail login. Exit 1 on a fault."""
-    from advisor.service.doctor import Diagnosis, examine
+    from advisor.service.doctor import examine
 
+    if offline and test_mail:
+        raise InputError("--test-mail needs the mail server. Leave out --offline.")
     try:
         site = open_site(context)
     except InputError as error:
@@ -53,7 +59,7 @@ def doctor(
             emit(True, {"ok": False, "findings": faults}, "")
         raise
     findings = []
-    for finding in examine(site, now(), offline=offline):
+    for finding in examine(site, now(), offline=offline, test_mail=test_mail):
         findings.append(finding)
         if not as_json:
             verdict = "FAULT" if finding.verdict == "fault" else finding.verdict
@@ -66,10 +72,24 @@ def doctor(
         raise typer.Exit(1)
 
 
-def status(context: typer.Context, as_json: Json = False) -> None:
+def status(
+    context: typer.Context,
+    health: Annotated[
+        bool,
+        typer.Option(
+            "--health", help="For a container: exit 0 before the first morning, and never 2."
+        ),
+    ] = False,
+    as_json: Json = False,
+) -> None:
     """Show the last run and its mail. Exit 1 unless the last morning due was advised and sent."""
-    site = open_site(context)
-    found = site_status(site, now())
+    try:
+        site = open_site(context)
+        found = site_status(site, now(), may_be_new=health)
+    except (InputError, OSError) as error:
+        if health:  # Docker reserves exit code 2
+            raise NotDoneError(str(error)) from None
+        raise
     fields = ("recipient", "kind", "state", "attempts", "message_id", "updated_at", "detail")
     value = {
         "ok": not found.problems,
@@ -87,7 +107,12 @@ def _status_text(found: Status, site: Site) -> str:
     """The first line stands alone, since many monitors show no other."""
     zone = site.settings.schedule.timezone
     lines = [f"PROBLEM: {problem}" for problem in found.problems]
-    lines = lines or ["OK: the last morning was advised and its mail sent."]
+    well = (
+        "the last morning was advised and its mail sent"
+        if found.last_run
+        else "no morning is due yet"
+    )
+    lines = lines or [f"OK: {well}."]
     if run := found.last_run:
         at, outcome = run.at.astimezone(zone), run.outcome.replace("_", " ")
         lines.append(f"Last run: the morning of {run.day}, at {at:%Y-%m-%d %H:%M %Z}: {outcome}.")

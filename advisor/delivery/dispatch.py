@@ -1,15 +1,18 @@
 """Sending what the ledger has queued: note the attempt, send, note the outcome."""
 
+from contextlib import suppress
 from datetime import date, datetime
 from itertools import groupby
 from pathlib import Path
 
 from advisor.atomic import write_atomically
-from advisor.delivery.smtp import SendResult, send
+from advisor.delivery.replies import SendResult
+from advisor.delivery.smtp import send
 from advisor.ledger.contents import MailContent
 from advisor.ledger.deliveries import DeliveryState, MailDelivery
 from advisor.ledger.ledger import Ledger
 from advisor.site.site import Site
+from policies.errors import InputError
 from reports.mail.compose import browser_view
 
 
@@ -18,6 +21,7 @@ def dispatch(site: Site, ledger: Ledger, day: date, now: datetime) -> set[int]:
 
     A mail whose fate a crash left unknown goes again, byte for byte, so under its Message-ID.
     """
+    _drop_former_planners(site, ledger, day, now)
     waiting = [delivery for delivery in ledger.deliveries.undelivered() if delivery.day == day]
     for number, group in groupby(waiting, key=lambda delivery: delivery.mail):
         deliveries = list(group)
@@ -36,6 +40,15 @@ def dispatch(site: Site, ledger: Ledger, day: date, now: datetime) -> set[int]:
     return {delivery.id for delivery in waiting}
 
 
+def _drop_former_planners(site: Site, ledger: Ledger, day: date, now: datetime) -> None:
+    """An address that was taken out of the settings is not tried again."""
+    with suppress(InputError):  # a broken materials table must not hold up word of it
+        planners = planners_of(site)
+        for item in ledger.deliveries.undelivered():
+            if item.day == day and item.kind == "advice" and item.recipient.lower() not in planners:
+                ledger.deliveries.mark(item, "superseded", now, item.detail)
+
+
 def _state(before: MailDelivery, outcome: SendResult) -> DeliveryState:
     """A mail that may have arrived stays in doubt, so that any successor is a correction."""
     in_doubt = outcome.may_have_left or before.state == "sending"
@@ -51,13 +64,23 @@ def _drop_overtaken(ledger: Ledger, sent: MailDelivery, now: datetime) -> None:
 
 def planners_mail(site: Site, ledger: Ledger, day: date) -> list[MailDelivery]:
     """The newest advice mail of `day` for each of the site's present planners."""
-    planners = {planner.lower() for item in site.materials.values() for planner in item.planners}
     newest = {
         delivery.recipient.lower(): delivery
         for delivery in ledger.deliveries.between(day, day)
         if delivery.kind == "advice" and delivery.state != "superseded"
     }
-    return [newest[planner] for planner in sorted(planners & newest.keys())]
+    return [newest[planner] for planner in sorted(planners_of(site).keys() & newest.keys())]
+
+
+def planners_without_mail(site: Site, ledger: Ledger, day: date) -> list[str]:
+    """Those named since the morning of `day` ran, as when a wrong address was corrected."""
+    addressed = {delivery.recipient.lower() for delivery in planners_mail(site, ledger, day)}
+    return [address for key, address in planners_of(site).items() if key not in addressed]
+
+
+def planners_of(site: Site) -> dict[str, str]:
+    """Each address as it is written, by its lower case."""
+    return {name.lower(): name for item in site.materials.values() for name in item.planners}
 
 
 def requeue_refused(site: Site, ledger: Ledger, day: date, now: datetime) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from pydantic import SecretStr
 
 from advisor.site.mail_settings import MailSettings
-from feeds.http import FeedError, Http, parse_json
+from feeds.http import FeedError, Http, is_about_trust, parse_json
 
 _SCOPE = "https://outlook.office365.com/.default"
 _ACCEPTED, _GO_ON = 235, 334
@@ -69,8 +69,8 @@ class Login:
     def _remedy(self, reply: str) -> str:
         if self._settings.login == "xoauth2":
             return (
-                "An admin must grant the app SMTP.SendAsApp and access to the mailbox in "
-                "mail.username, and enable SMTP AUTH for it."
+                "An admin must grant the app SMTP.SendAsApp, register its service principal in "
+                "Exchange, give that access to the mailbox in mail.username, and enable SMTP AUTH."
             )
         if "5.7.30" in reply or "5.7.139" in reply:
             return (
@@ -112,9 +112,12 @@ class Login:
             reply = http.fetch(settings.token_endpoint, form=form, follow_redirects=False)
             answer = parse_json(reply.body if reply.status in (400, 401) else reply.expect("JSON"))
         except FeedError as error:
-            raise LoginError(
-                f"no OAuth token: {error}. Check mail.tenant, mail.token_url and the network."
-            ) from None
+            remedy = (
+                ""
+                if is_about_trust(str(error))
+                else " Check mail.tenant, mail.token_url and the network."
+            )
+            raise LoginError(f"no OAuth token: {error}.{remedy}") from None
         match answer:
             case {"access_token": str(token)} if token:
                 self._secrets.append(token)

@@ -5,30 +5,26 @@ import smtplib
 import ssl
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import replace
 
 from advisor.delivery.login import Login, LoginError
+from advisor.delivery.replies import SendResult, not_taken, reply_text
 from advisor.site.mail_settings import MailSettings
+from feeds.tls import CaFileError, distrust, tls_context
 
-_LOGIN_REQUIRED = 530
+# RFC 5321, 4.5.3.2.6. A server that scans a mail may take this long to confirm it, and whoever
+# gives up sooner and tries again delivers it twice.
+_CONFIRMATION_WAIT_S = 600
 _LONGEST_DETAIL = 600
-
-
-@dataclass(frozen=True)
-class SendResult:
-    """A deferred mail is worth another try; a refused one is not."""
-
-    state: Literal["sent", "deferred", "refused"]
-    detail: str = ""
-    may_have_left: bool = False  # deferred, but the line broke after the message was handed over
+_KEPT_END = 200  # of a longer detail, since the remedy follows the server's words
 
 
 class _SetupError(Exception):
     """The cause and the remedy."""
 
 
-_FAULTS = (OSError, UnicodeError, LoginError, _SetupError)  # smtplib's and ssl's are OSErrors
+# The errors of smtplib and ssl are OSErrors.
+_FAULTS = (OSError, UnicodeError, LoginError, CaFileError, _SetupError)
 
 
 def send(
@@ -39,7 +35,9 @@ def send(
     outcomes: dict[str, SendResult] = {}
     try:
         with _connected(settings, login) as smtp:
-            _transact(smtp, settings.sender_address, raw_message, recipients, outcomes)
+            _offer_envelope(smtp, settings.sender_address, recipients, outcomes)
+            if accepted := [address for address in recipients if address not in outcomes]:
+                outcomes |= dict.fromkeys(accepted, _hand_over(smtp, raw_message))
     except _FAULTS as error:
         for address in recipients:
             outcomes.setdefault(address, SendResult("deferred", _explain(error, settings)))
@@ -49,15 +47,20 @@ def send(
     }
 
 
-def check_login(settings: MailSettings) -> str | None:
-    """Connect, log in and offer the sender, but send nothing. The fault with its remedy, if any."""
+def check_server(settings: MailSettings, recipients: Sequence[str]) -> list[str]:
+    """Go as far as one can without sending. The faults, each with its remedy."""
     login = Login(settings)
+    outcomes: dict[str, SendResult] = {}
     try:
         with _connected(settings, login) as smtp:
-            _offer_sender(smtp, settings.sender_address)
+            _offer_envelope(smtp, settings.sender_address, recipients, outcomes)
     except _FAULTS as error:
-        return _printable(_explain(error, settings), login)
-    return None
+        if not outcomes:  # else it has hung up over those refusals
+            return [_printable(_explain(error, settings), login)]
+    return [
+        _printable(f"for {address}, {outcome.detail}", login)
+        for address, outcome in outcomes.items()
+    ]
 
 
 @contextmanager
@@ -66,7 +69,9 @@ def _connected(settings: MailSettings, login: Login) -> Iterator[smtplib.SMTP]:
         raise _SetupError("no mail server is set. Set mail.host.")
     address = settings.host, settings.server_port
     smtp = (
-        smtplib.SMTP_SSL(*address, timeout=settings.timeout_s, context=_tls_context(settings))
+        smtplib.SMTP_SSL(
+            *address, timeout=settings.timeout_s, context=tls_context(settings.ca_file)
+        )
         if settings.security == "tls"
         else smtplib.SMTP(*address, timeout=settings.timeout_s)
     )
@@ -78,7 +83,7 @@ def _connected(settings: MailSettings, login: Login) -> Iterator[smtplib.SMTP]:
                     "the server does not offer STARTTLS, so nothing was sent. Check mail.port, "
                     'or set mail.security = "none" for a relay without encryption.'
                 )
-            smtp.starttls(context=_tls_context(settings))
+            smtp.starttls(context=tls_context(settings.ca_file))
             smtp.ehlo()
         login.perform(smtp)
         yield smtp
@@ -86,71 +91,46 @@ def _connected(settings: MailSettings, login: Login) -> Iterator[smtplib.SMTP]:
             smtp.quit()
 
 
-def _tls_context(settings: MailSettings) -> ssl.SSLContext:
-    context = ssl.create_default_context()
-    if settings.ca_file:
-        try:
-            context.load_verify_locations(settings.ca_file)
-        except OSError:
-            raise _SetupError(
-                f"mail.ca_file, {settings.ca_file}, is missing or not a PEM certificate. "
-                "Ask the mail admin for the CA's certificate as PEM."
-            ) from None
-    return context
-
-
 def _offer_sender(smtp: smtplib.SMTP, sender: str) -> None:
     code, text = smtp.mail(sender)
     if code >= 500:
         raise _SetupError(
-            f"the server refused the sender {sender} ({_reply(code, text)}). "
+            f"the server refused the sender {sender} ({reply_text(code, text)}). "
             "Check mail.sender, mail.login and mail.security."
         )
     if code != 250:
         raise smtplib.SMTPResponseException(code, text)
 
 
-def _transact(
-    smtp: smtplib.SMTP,
-    sender: str,
-    raw_message: bytes,
-    recipients: Sequence[str],
-    outcomes: dict[str, SendResult],
+def _offer_envelope(
+    smtp: smtplib.SMTP, sender: str, recipients: Sequence[str], outcomes: dict[str, SendResult]
 ) -> None:
-    """Fills `outcomes` as it goes, so that a broken connection loses no verdict."""
+    """Fills `outcomes` with refusals as it goes, so that a broken connection loses no verdict."""
     _offer_sender(smtp, sender)
     for address in recipients:
         code, text = smtp.rcpt(address)
         if code not in (250, 251):
-            outcomes[address] = _not_taken("address", code, text)
-    accepted = [address for address in recipients if address not in outcomes]
-    if not accepted:
-        return
-    outcomes |= dict.fromkeys(accepted, _hand_over(smtp, raw_message))
+            outcomes[address] = not_taken("address", code, text)
 
 
 def _hand_over(smtp: smtplib.SMTP, raw_message: bytes) -> SendResult:
+    assert smtp.sock
+    smtp.sock.settimeout(_CONFIRMATION_WAIT_S)
     try:
         code, text = smtp.data(re.sub(rb"\r?\n", b"\r\n", raw_message))
     except smtplib.SMTPDataError as error:
-        return _not_taken("message", error.smtp_code, error.smtp_error)
+        return not_taken("message", error.smtp_code, error.smtp_error)
     except OSError:
         detail = "the connection broke before the server confirmed the mail."
         return SendResult("deferred", detail, may_have_left=True)
+    finally:
+        if smtp.sock:
+            smtp.sock.settimeout(smtp.timeout)
     return (
-        SendResult("sent", _reply(code, text)) if code == 250 else _not_taken("message", code, text)
+        SendResult("sent", reply_text(code, text))
+        if code == 250
+        else not_taken("message", code, text)
     )
-
-
-def _not_taken(what: str, code: int, text: bytes | str) -> SendResult:
-    reply = _reply(code, text)
-    if code == _LOGIN_REQUIRED:
-        return SendResult("deferred", f"the server wants a login ({reply}). Check mail.login.")
-    if code >= 500:
-        remedy = "Check its spelling." if what == "address" else "Show this to the mail admin."
-        then = "Once it is mended: `advisor run --retry-refused`."
-        return SendResult("refused", f"the server refused the {what} ({reply}). {remedy} {then}")
-    return SendResult("deferred", f"the server cannot take the {what} now ({reply}).")
 
 
 def _explain(error: Exception, settings: MailSettings) -> str:
@@ -158,18 +138,17 @@ def _explain(error: Exception, settings: MailSettings) -> str:
     match error:
         case LoginError() | _SetupError():
             return str(error)
+        case CaFileError():
+            return f"{error}."
         case ssl.SSLCertVerificationError():
-            return (
-                f"the certificate of {server} is not trusted ({error.verify_message}). "
-                "Check mail.host; for a private CA, set mail.ca_file."
-            )
+            return f"the certificate of {server} is not trusted: {distrust(error)}."
         case ssl.SSLError():
             return (
                 f"TLS with {server} failed ({error.reason}). Check mail.security: "
                 '"tls" usually goes with port 465, "starttls" with 587.'
             )
         case smtplib.SMTPResponseException():
-            reply = _reply(error.smtp_code, error.smtp_error)
+            reply = reply_text(error.smtp_code, error.smtp_error)
             return f"{server} answered {reply}. If this lasts, show it to the mail admin."
         case smtplib.SMTPServerDisconnected() | TimeoutError():
             return (
@@ -180,10 +159,9 @@ def _explain(error: Exception, settings: MailSettings) -> str:
     return f"{server} cannot be reached ({cause}). Check mail.host, mail.port and the firewall."
 
 
-def _reply(code: int, text: bytes | str) -> str:
-    return f"{code} {text if isinstance(text, str) else text.decode(errors='replace')}"
-
-
 def _printable(detail: str, login: Login) -> str:
     one_line = " ".join(login.redact(detail).split())
-    return "".join(filter(str.isprintable, one_line))[:_LONGEST_DETAIL]
+    text = "".join(filter(str.isprintable, one_line))
+    if len(text) <= _LONGEST_DETAIL:
+        return text
+    return f"{text[: _LONGEST_DETAIL - _KEPT_END]} ... {text[-_KEPT_END:]}"

@@ -2,17 +2,18 @@
 
 import hashlib
 import logging
+import sqlite3
 import traceback
 from collections import defaultdict
-from contextlib import suppress
 from datetime import date, datetime
 from pathlib import Path
 
 from advisor.delivery.dispatch import dispatch, transmit
-from advisor.delivery.smtp import SendResult
+from advisor.ledger.database import explain
 from advisor.ledger.runs import Run
 from advisor.morning.lock import site_lock
 from advisor.morning.recording import envelope_for, queue_mail
+from advisor.morning.told import Told
 from advisor.site.mail_settings import SECRET_KEYS
 from advisor.site.site import Site
 from policies.errors import InputError, NotDoneError
@@ -24,23 +25,28 @@ _log = logging.getLogger(__name__)
 
 
 def cause_of(error: Exception, site: Site) -> str:
-    expected = isinstance(error, InputError | NotDoneError)
-    cause = str(error) if expected else f"{type(error).__name__}: {error}{_origin(error)}"
+    if isinstance(error, InputError | NotDoneError):
+        cause = str(error)
+    elif isinstance(error, sqlite3.Error):
+        cause = explain(error)
+    else:
+        cause = describe_unexpected(error)
     for key in SECRET_KEYS:
         if secret := getattr(site.settings.mail, key):
             cause = cause.replace(secret.get_secret_value(), "[secret]")
-    return cause
+    return cause.encode(errors="replace").decode()  # a file's name need not be UTF-8
 
 
-def _origin(error: Exception) -> str:
+def describe_unexpected(error: Exception) -> str:
     """What a developer needs in place of a traceback."""
     frames = traceback.extract_tb(error.__traceback__)
-    return "".join(f" ({Path(last.filename).name}, line {last.lineno})" for last in frames[-1:])
+    origin = "".join(f" ({Path(last.filename).name}, line {last.lineno})" for last in frames[-1:])
+    return f"{type(error).__name__}: {error}{origin}"
 
 
 def report_failure(site: Site, day: date, now: datetime, cause: str) -> None:
     """One mail per day and cause, however often the morning is tried again."""
-    gist = hashlib.sha256(f"{site.folder}{day}{cause}".encode()).hexdigest()
+    gist = hashlib.sha256(f"{site.folder}{day}{cause}".encode(errors="replace")).hexdigest()
     by_language: dict[str, list[str]] = defaultdict(list)
     for operator in site.settings.mail.operators:
         by_language[site.settings.mail.language_of(operator)].append(operator)
@@ -60,19 +66,15 @@ def report_failure(site: Site, day: date, now: datetime, cause: str) -> None:
 def _send_off_record(
     site: Site, day: date, cause: str, gist: str, envelopes: list[Envelope]
 ) -> None:
-    """A small file stands in for the ledger. Without even that, repeats share a Message-ID."""
-    told = site.data_dir / "last-failure-mailed"
-    with suppress(OSError):
-        if told.read_bytes() == gist.encode():
-            return
-    outcomes: list[SendResult] = []
+    """If even `Told` cannot remember, the repeats at least share a Message-ID."""
+    told = Told(site, day, gist)
     for place, envelope in enumerate(envelopes, 1):
-        path = site.outbox / f"{day}-failure-unrecorded-{place}.eml"
-        message = failure_mail(day, cause, envelope).as_bytes()
-        outcomes += transmit(site, message, list(envelope.recipients), path).values()
-    if all(outcome.state != "deferred" for outcome in outcomes):
-        with suppress(OSError):
-            told.write_bytes(gist.encode())
+        if waiting := [address for address in envelope.recipients if not told.knows(address)]:
+            path = site.outbox / f"{day}-failure-unrecorded-{place}.eml"
+            message = failure_mail(day, cause, envelope).as_bytes()
+            for address, outcome in transmit(site, message, waiting, path).items():
+                if outcome.state != "deferred":
+                    told.note(address)
 
 
 def _send_on_record(

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from advisor.ledger.ledger import Ledger
+from advisor.service.permissions import copy_folder_mode
 from advisor.site.site import Site
 from policies.errors import InputError, NotDoneError
 
@@ -46,6 +47,8 @@ class _Copy:
         site, settings = self._site, self._site.settings
         data = self._place(site.data_dir, "site.data_dir")
         data.mkdir(parents=True, exist_ok=True)
+        copy_folder_mode(site.folder, self.root)
+        copy_folder_mode(site.data_dir, data)
         chain_head = self._copy_ledger(data / site.ledger_path.name)
         # After the ledger: a policy's file is written before its approval, so none is missed.
         for part in (site.policy_dir, site.outbox):
@@ -79,10 +82,13 @@ class _Copy:
     def _copy_ledger(self, target: Path) -> str:
         with self._site.ledger() as ledger, closing(sqlite3.connect(target)) as copy:
             ledger.connection.backup(copy)  # one snapshot, whatever is being written meanwhile
+            copy.execute("PRAGMA journal_mode = WAL")  # that of a read-only source is lost
         with Ledger(target, self._site.settings.feeds.gauge_uuid) as copied:
             if damage := copied.damage():
                 raise NotDoneError(
                     f"The ledger is damaged ({damage}), so no backup was made. "
                     "Restore an earlier one."
                 )
-            return copied.records.head()
+            chain_head = copied.records.head()
+        shutil.copymode(self._site.ledger_path, target)
+        return chain_head

@@ -1,20 +1,23 @@
-"""Checking everything that tomorrow's morning needs. Nothing is stored, and no mail is sent."""
+"""Checking everything that tomorrow's morning needs. Nothing is stored."""
 
-import os
 import shutil
+import sqlite3
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from datetime import date, datetime, time
-from typing import Literal
+from functools import partial
 
 from advisor.approval.in_force import PoliciesInForce
 from advisor.audit.verifying import verify
-from advisor.delivery.smtp import check_login
+from advisor.ledger.database import is_writable
 from advisor.morning.failure import cause_of
 from advisor.morning.fetching import fetch_river
 from advisor.morning.run import MorningRequest, preview_morning
+from advisor.service.diagnosis import Diagnosis, Verdict, sentence
+from advisor.service.mail_checks import check_mail, check_secret_files
+from advisor.service.permissions import is_open_to_all
 from advisor.site.site import Site
+from feeds.http import is_about_trust
 from feeds.river.readings import BERLIN
 from policies.briefing.inputs import MaterialInputs
 from policies.briefing.notices import Notice, NoticeCode
@@ -22,8 +25,6 @@ from policies.errors import InputError, NotDoneError
 from policies.listing import first_few
 from policies.terms.calendar import WEEKDAYS
 from reports.wording.notices import notice_text
-
-Verdict = Literal["ok", "warning", "fault"]
 
 _READING_IS_OUT = time(5, 15)
 _LEAST_FREE_BYTES = 200_000_000
@@ -35,25 +36,21 @@ _FEED_FAULTS: dict[NoticeCode, tuple[str, Verdict, str]] = {
 }
 
 
-@dataclass(frozen=True)
-class Diagnosis:
-    check: str
-    verdict: Verdict
-    message: str  # for a warning or a fault, with its remedy
-
-
-def examine(site: Site, now: datetime, *, offline: bool = False) -> Iterator[Diagnosis]:
+def examine(
+    site: Site, now: datetime, *, offline: bool = False, test_mail: bool = False
+) -> Iterator[Diagnosis]:
     """A check that breaks down is a fault of its own, and the others still run."""
     checks: dict[str, Callable[[Site, datetime], Iterator[Diagnosis]]] = {
         "settings": _settings,
         "ledger": _ledger,
         "policy": _policies,
         "materials": _materials,
+        "secrets": lambda site, _: check_secret_files(site.settings.mail),
     }
     if not offline:
         checks["feeds"] = _feeds
     if not offline or site.settings.mail.host is None:
-        checks["mail"] = _mail
+        checks["mail"] = partial(check_mail, test_mail=test_mail)
     causes = set()
     for name, check in checks.items():
         try:
@@ -101,11 +98,18 @@ def _ledger(site: Site, now: datetime) -> Iterator[Diagnosis]:
         yield Diagnosis(
             "ledger", "fault", f"{broken_chain} Tell the auditor, and restore a backup."
         )
-    elif not all(os.access(path, os.W_OK) for path in (site.data_dir, site.ledger_path)):
+    elif not is_writable(site.ledger_path):
         message = f"{site.data_dir} is not writable. Give it to the user that runs the service."
         yield Diagnosis("ledger", "fault", message)
     else:
-        yield Diagnosis("ledger", "ok", f"{site.ledger_path} is whole.")
+        yield Diagnosis(
+            "ledger", "ok", f"{site.ledger_path} is whole (SQLite {sqlite3.sqlite_version})."
+        )
+    if is_open_to_all(site.ledger_path):
+        message = (
+            f"Every user of this machine can read the ledger. Run: chmod -R o= {site.data_dir}"
+        )
+        yield Diagnosis("ledger", "warning", message)
     if (free := shutil.disk_usage(site.data_dir).free) < _LEAST_FREE_BYTES:
         yield Diagnosis("ledger", "warning", f"Only {free // 10**6} MB are free. Make room.")
 
@@ -183,23 +187,6 @@ def _feeds(site: Site, now: datetime) -> Iterator[Diagnosis]:
             yield Diagnosis(check, "warning", f"The issue of {issue.issued} is stale. {remedy}")
     for failure in fetched.failures:
         check, verdict, keys = _FEED_FAULTS[failure.code]
-        remedy = f"Check {keys}, and the firewall or HTTPS_PROXY."
-        yield Diagnosis(check, verdict, f"{_sentence(failure.detail)}. {remedy}")
-
-
-def _mail(site: Site, now: datetime) -> Iterator[Diagnosis]:
-    mail = site.settings.mail
-    if mail.host is None:
-        message = f"Mail goes to {site.outbox} and reaches nobody. Set mail.host to send it."
-        yield Diagnosis("mail", "warning", message)
-    elif fault := check_login(mail):
-        yield Diagnosis("mail", "fault", _sentence(fault))
-    else:
-        login = "no login" if mail.login == "none" else f"{mail.login} login"
-        server = f"{mail.host}:{mail.server_port}"
-        yield Diagnosis("mail", "ok", f"{server} takes mail from {mail.sender_address} ({login}).")
-
-
-def _sentence(clause: str) -> str:
-    starts_with_word = clause.partition(" ")[0].isalpha()  # not with a host name or a key
-    return clause[0].upper() + clause[1:] if starts_with_word else clause
+        remedy = f" Check {keys}, and the firewall or HTTPS_PROXY."
+        remedy = "" if is_about_trust(failure.detail) else remedy
+        yield Diagnosis(check, verdict, f"{sentence(failure.detail)}.{remedy}")

@@ -6,14 +6,15 @@ all catch up in the same way.
 
 import logging
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
-from advisor.delivery.dispatch import dispatch, planners_mail
+from advisor.delivery.dispatch import dispatch, planners_mail, planners_without_mail
 from advisor.ledger.deliveries import MailDelivery
 from advisor.morning.failure import cause_of, report_failure
 from advisor.morning.lock import site_lock
-from advisor.morning.run import MorningRequest, run_morning
+from advisor.morning.run import MorningRequest, MorningResult, run_morning
 from advisor.service.downloading import archive_forecasts
 from advisor.service.heartbeat import ping_heartbeat
 from advisor.site.site import Site
@@ -21,6 +22,7 @@ from policies.errors import InputError, NotDoneError
 
 LONGEST_PAUSE = timedelta(minutes=30)
 _ARCHIVE_PAUSE = timedelta(hours=1)
+_DONE_ALREADY = "The mail of %s was dealt with already, so this process did nothing."
 
 _log = logging.getLogger(__name__)
 
@@ -48,6 +50,8 @@ class Duties:
         self._failures: _Failures | None = None
         self._archived_at: datetime | None = None
         self._just_started = True
+        self._settings_stamp = _stamp_of(site)
+        self._accounted_for: date | None = None  # the last morning of which the log has told
         self._logged: dict[date, set[str]] = {}
 
     def attend(self, now: datetime, stopping: Callable[[], bool] = lambda: False) -> None:
@@ -69,7 +73,10 @@ class Duties:
         failures = self._failures if self._failures and self._failures.day == day else None
         if failures and now < failures.last + pause_after(failures.count, self._schedule.retry_s):
             return
-        if self._has_run(day, due):
+        if self._has_run(day, due) and not self._lacks_a_planner(day):
+            if self._accounted_for != day:
+                _log.info(_DONE_ALREADY, day)
+            self._accounted_for = day
             return
         self._failures = _Failures(day, failures.count + 1 if failures else 1, now)
         try:
@@ -78,17 +85,21 @@ class Duties:
             report_failure(self._site, day, now, cause_of(error, self._site))
             raise
         result = run_morning(self._site, MorningRequest(day=day, now=now))
-        self._failures, self._just_started = None, False
-        materials = result.briefing.materials
-        advised = sum(item.advice is not None for item in materials)
-        _log.log(
-            logging.INFO if advised == len(materials) else logging.ERROR,
-            "The morning of %s has advice for %d of %d materials.",
-            *(day, advised, len(materials)),
-        )
-        _log_deliveries(result.deliveries)
+        self._failures, self._just_started, self._accounted_for = None, False, day
+        if result.tried:
+            _log_morning(result)
+        else:
+            _log.info(_DONE_ALREADY, day)
         if result.is_good:
             self._ping()
+
+    def _lacks_a_planner(self, day: date) -> bool:
+        """A corrected address gets today's advice without anyone running a command."""
+        if (stamp := _stamp_of(self._site)) != self._settings_stamp:
+            self._settings_stamp = stamp
+            self._reload_if_sound()
+        with self._site.ledger() as ledger:
+            return bool(planners_without_mail(self._site, ledger, day))
 
     def _has_run(self, day: date, due: datetime) -> bool:
         """A trial in the small hours does not count: it lacked the 05:00 reading."""
@@ -158,6 +169,26 @@ class Duties:
     def _ping(self) -> None:
         if fault := ping_heartbeat(self._site.settings):
             _log.warning("%s", fault)
+
+
+def _stamp_of(site: Site) -> list[tuple[int, int]]:
+    """Of the files that name planners. Reading them at every wake-up would be wasteful."""
+    stamp = []
+    for path in filter(None, (site.config_path, site.settings.site.material_table)):
+        with suppress(OSError):
+            stamp.append((path.stat().st_mtime_ns, path.stat().st_size))
+    return stamp
+
+
+def _log_morning(result: MorningResult) -> None:
+    materials = result.briefing.materials
+    advised = sum(item.advice is not None for item in materials)
+    _log.log(
+        logging.INFO if advised == len(materials) else logging.ERROR,
+        "The morning of %s has advice for %d of %d materials.",
+        *(result.briefing.day, advised, len(materials)),
+    )
+    _log_deliveries(item for item in result.deliveries if item.id in result.tried)
 
 
 def _log_deliveries(deliveries: Iterable[MailDelivery]) -> None:

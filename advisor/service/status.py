@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
-from advisor.delivery.dispatch import planners_mail
+from advisor.delivery.dispatch import planners_mail, planners_without_mail
 from advisor.ledger.deliveries import MailDelivery
+from advisor.ledger.ledger import Ledger
 from advisor.ledger.runs import Run
 from advisor.site.settings import ScheduleSettings
 from advisor.site.site import Site
@@ -22,7 +23,8 @@ class Status:
     problems: tuple[str, ...]
 
 
-def site_status(site: Site, now: datetime) -> Status:
+def site_status(site: Site, now: datetime, *, may_be_new: bool = False) -> Status:
+    """With `may_be_new`, a site that has never run is well until today's morning is overdue."""
     schedule, today = site.settings.schedule, site.day_of(now)
     with site.ledger() as ledger:
         run = ledger.runs.last(until=today)
@@ -32,15 +34,35 @@ def site_status(site: Site, now: datetime) -> Status:
             deliveries = ledger.deliveries.between(run.day, run.day)
         else:
             deliveries = planners_mail(site, ledger, run.day)
+        left_out = _left_out(site, ledger, run, today) if run else []
     mornings = _mornings_around(schedule, today)
     last_due = max(day for day, instant in mornings.items() if instant + _GRACE <= now)
     upcoming = min(instant for instant in mornings.values() if instant > now)
+    is_waiting = may_be_new and run is None and last_due < today
     return Status(
         last_run=run,
         deliveries=tuple(deliveries),
         next_morning=upcoming.astimezone(schedule.timezone),
-        problems=tuple(_problems(run, deliveries, last_due)),
+        problems=() if is_waiting else (*_problems(run, deliveries, last_due), *left_out),
     )
+
+
+def _left_out(site: Site, ledger: Ledger, run: Run, today: date) -> list[str]:
+    """A planner who joins on a later day has missed nothing, unless that mail went astray."""
+    if run.outcome == "failed":
+        return []
+    if run.day == today:
+        remedy = "`advisor serve` or `advisor run` sends it."
+    else:
+        mails = ledger.deliveries.between(run.day, run.day)
+        newest = {mail.recipient: mail.state for mail in mails if mail.kind == "advice"}
+        if set(newest.values()) <= {"sent"}:
+            return []
+        remedy = "The next morning's mail will go there."
+    return [
+        f"No mail for {address}, who was named after the morning of {run.day}. {remedy}"
+        for address in planners_without_mail(site, ledger, run.day)
+    ]
 
 
 def _mornings_around(schedule: ScheduleSettings, today: date) -> dict[date, datetime]:

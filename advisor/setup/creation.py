@@ -5,6 +5,7 @@ from pathlib import Path
 
 from advisor.approval.in_force import put_in_force
 from advisor.approval.policy_files import read_policy
+from advisor.atomic import write_atomically
 from advisor.ledger.contents import ApprovalContent
 from advisor.ledger.ledger import Ledger
 from advisor.site.site import REFERENCE_CONFIG, STARTER_POLICY, Site
@@ -13,13 +14,17 @@ from policies.rules.policy_format import policy_checksum
 
 
 def create_site(folder: Path, now: datetime, *, environment: bool = True) -> Site:
-    """With the starter policy in force. A config.toml already there is kept."""
+    """With the starter policy in force. A config.toml already there is kept.
+
+    Each step is whole or not there, and the approval comes last. So after a failure, such as a
+    full disk, a second try carries on.
+    """
     config_path = folder / "config.toml"
-    folder.mkdir(parents=True, exist_ok=True)
-    if not config_path.exists():
-        config_path.write_bytes(REFERENCE_CONFIG.read_bytes())
+    if not config_path.exists() or config_path.stat().st_size == 0:
+        write_atomically(config_path, REFERENCE_CONFIG.read_bytes())
     site = Site.load(config_path, environment=environment)
-    site.outbox.mkdir(parents=True, exist_ok=True)
+    site.data_dir.mkdir(0o700, parents=True, exist_ok=True)  # stock, prices and addresses
+    site.outbox.mkdir(0o700, exist_ok=True)
     policy = read_policy(STARTER_POLICY)
     with Ledger(site.ledger_path, site.settings.feeds.gauge_uuid) as ledger:
         if ledger.records.last_day("approval") is not None:

@@ -1,6 +1,9 @@
 """Reading config.toml, and what of it may be written to the record."""
 
-import tomllib
+import math
+import os
+import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -12,9 +15,13 @@ from advisor.site.mail_settings import SECRET_KEYS
 from advisor.site.settings import Settings
 from feeds.tables.text import decode_typed
 from policies.errors import InputError
+from policies.toml_text import parse_toml
 from policies.values import faults_by_key
 
 _LARGEST_FILE_BYTES = 20_000_000
+_NOT_TEXT = re.compile("[\0\ud800-\udfff]")  # Python keeps bytes that are not UTF-8 as these
+# By the end of a number's key. Beyond these, timers, dates and sums of money overflow.
+_LARGEST_NUMBERS = {"_s": 1_000_000, "_days": 100_000, "": 10**12}
 
 
 class _Variables(BaseSettings, Settings):
@@ -33,10 +40,13 @@ def read_settings(path: Path, *, environment: bool = True) -> Settings:
     try:
         variables = EnvSettingsSource(_Variables)() if environment else {}
         settings = Settings.model_validate(_overridden(document, variables))
+        faults += _unusable_values(settings.model_dump(warnings=False))
     except ValidationError as error:
         faults += faults_by_key(error)
     except SettingsError as error:
         faults.append(f'{error}. Write a list in an ADVISOR_ variable as JSON: ["a", "b"].')
+    except RecursionError:
+        faults.append("an ADVISOR_ variable is nested too deeply. Compare it with the manual.")
     if faults:
         raise InputError.listing([f"{path}: {fault}" for fault in faults])
     folder = path.absolute().parent
@@ -47,6 +57,8 @@ def read_settings(path: Path, *, environment: bool = True) -> Settings:
 
 def recordable(settings: Settings) -> dict[str, Any]:
     """The settings without secrets. The materials' terms are recorded as the morning used them."""
+    if _NOT_TEXT.search(folder := str(settings.site.data_dir)):
+        raise InputError(f"The name of {folder} is not UTF-8. Rename the site's folder.")
     document = settings.model_dump(mode="json", exclude={"materials": True, "mail": {*SECRET_KEYS}})
     for section in document.values():
         for key, url in section.items():
@@ -65,17 +77,36 @@ def _read_toml(path: Path) -> dict[str, Any]:
                 f"{path}: larger than {_LARGEST_FILE_BYTES:,} bytes. "
                 "List materials in site.material_table."
             )
-        return tomllib.loads(decode_typed(str(path), path.read_bytes()))
+        text = decode_typed(str(path), path.read_bytes())
     except OSError as error:
         raise InputError(
             f"{path}: {error.strerror}. Name your settings with `advisor --config FILE`, "
             "or create a site with `advisor init DIR`."
         ) from None
-    except tomllib.TOMLDecodeError as error:
+    try:
+        return parse_toml(text)
+    except ValueError as error:
         raise InputError(
             f"{path}: not valid TOML: {error}. Put text in quotes, and write Windows paths "
             "with / or in 'single quotes'."
         ) from None
+
+
+def _unusable_values(value: object, key: str = "") -> Iterator[str]:
+    """Limits that hold for every key, so that none can be forgotten."""
+    match value:
+        case dict():
+            for name, item in value.items():
+                yield from _unusable_values(item, f"{key}.{name}".lstrip("."))
+        case list() | tuple():
+            for place, item in enumerate(value, 1):
+                yield from _unusable_values(item, f"{key}[{place}]")
+        case int() | float():
+            most = next(most for end, most in _LARGEST_NUMBERS.items() if key.endswith(end))
+            if most < abs(value) < math.inf:  # infinity stands for an open end
+                yield f"{key}: too large. Expected at most {most:,}."
+        case str() | Path() if _NOT_TEXT.search(str(value)):
+            yield f"{key}: holds a character that is not text. Write it in UTF-8."
 
 
 def _overridden(section: dict[str, Any], variables: dict[str, Any]) -> dict[str, Any]:
@@ -90,5 +121,9 @@ def _overridden(section: dict[str, Any], variables: dict[str, Any]) -> dict[str,
 
 
 def _anchored(section: BaseModel, folder: Path) -> BaseModel:
-    paths = {key: folder / value.expanduser() for key, value in section if isinstance(value, Path)}
+    paths = {
+        key: folder / os.path.expanduser(value)  # noqa: PTH111 (Path's raises for an unknown user)
+        for key, value in section
+        if isinstance(value, Path)
+    }
     return section.model_copy(update=paths)

@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import urljoin, urlsplit
 
 from feeds.http import MEGABYTE, FeedError, Http
@@ -20,6 +21,17 @@ PAUSE_S = 2.0  # the form rejects bursts
 _LARGEST_YEAR_ZIP_BYTES = 20 * MEGABYTE
 _LARGEST_MEMBER_BYTES = 120 * MEGABYTE  # sixty years of 15-minute readings
 _INFO_FILE = "zeitreiheninformation.txt"
+_FORM_PATH = "/gast/historische-zeitreihen/prepare-download"
+_MOST_REDIRECTS = 5
+
+
+class _Form(NamedTuple):
+    url: str
+    parameter: str
+
+
+class _RefusedError(FeedError):
+    """The form did not take these fields, and may take others."""
 
 
 def download_years(
@@ -30,12 +42,15 @@ def download_years(
     The form is on the host of the REST service at `base_url`. It can take minutes to answer,
     so give `http` long time-outs.
     """
+    forms = _known_forms(base_url)
     for position, year in enumerate(years):
         if position == 0:
             _collect_cookie(http, base_url, gauge)
         else:
             time.sleep(pause_s)
-        readings = read_history_zip(_fetch_zip(http, base_url, gauge, year), gauge)
+        form, content = _first_that_works(http, forms, gauge, year, pause_s)
+        forms = [form]
+        readings = read_history_zip(content, gauge)
         yield year, [reading for reading in readings if reading.at.astimezone(BERLIN).year == year]
 
 
@@ -61,30 +76,63 @@ def _collect_cookie(http: Http, base_url: str, gauge: Gauge) -> None:
                 http.fetch(urljoin(base_url, f"/gast/stammdaten?pegelnr={number}"))
 
 
-def _fetch_zip(http: Http, base_url: str, gauge: Gauge, year: int) -> bytes:
-    form_url = urljoin(base_url, "/gast/historische-zeitreihen/prepare-download")
-    form = {
+def _known_forms(base_url: str) -> list[_Form]:
+    """The form is undocumented, and its users report two parameters and two hosts."""
+    url = urljoin(base_url, _FORM_PATH)
+    bare = url.replace("://www.", "://", 1)
+    forms = [_Form(url, "WASSERSTAND ROHDATEN"), _Form(url, "W"), _Form(bare, "W")]
+    return list(dict.fromkeys(forms))
+
+
+def _first_that_works(
+    http: Http, forms: list[_Form], gauge: Gauge, year: int, pause_s: float
+) -> tuple[_Form, bytes]:
+    *earlier, last = forms
+    for form in earlier:
+        try:
+            return form, _fetch_zip(http, form, gauge, year)
+        except FeedError as error:
+            # A web application may answer a field that it does not know with a 500.
+            if not isinstance(error, _RefusedError) and error.status != 500:
+                raise
+        time.sleep(pause_s)
+    return last, _fetch_zip(http, last, gauge, year)
+
+
+def _fetch_zip(http: Http, form: _Form, gauge: Gauge, year: int) -> bytes:
+    fields = {
         "uuid": gauge.uuid,
-        "parameter": "WASSERSTAND ROHDATEN",
+        "parameter": form.parameter,
         "start": f"{year}-01-01",
         "end": f"{year + 1}-01-01",  # a date means its midnight: 12-31 would lose that day
         "format": "json",
     }
-    prepared = http.fetch(form_url, form=form, follow_redirects=False)
-    if prepared.location is None:
-        raise FeedError(f"the form answered HTTP {prepared.status} and offered no file")
-    if "errorpages" in prepared.location:
-        raise FeedError("the form refused the request")
-    file_url = urljoin(form_url, prepared.location)
-    if _origin(file_url) != _origin(form_url):
-        raise FeedError("the form pointed to another host, which was not followed")
-    reply = http.fetch(file_url, follow_redirects=False, max_bytes=_LARGEST_YEAR_ZIP_BYTES)
-    return reply.expect("a ZIP")
+    url = form.url
+    for _ in range(_MOST_REDIRECTS):
+        # Sent on to the same form on the other host, we must post again, whatever the status says.
+        is_form = urlsplit(url).path == _FORM_PATH
+        reply = http.fetch(
+            url,
+            form=fields if is_form else None,
+            follow_redirects=False,
+            max_bytes=_LARGEST_YEAR_ZIP_BYTES,
+        )
+        if reply.location is None and is_form:
+            raise _RefusedError(f"the form answered HTTP {reply.status} and offered no file")
+        if reply.location is None:
+            return reply.expect("a ZIP")
+        if "errorpages" in reply.location:
+            raise _RefusedError("the form refused the request")
+        url = urljoin(url, reply.location)
+        if _origin(url) != _origin(form.url):
+            raise FeedError("the form pointed to another host, which was not followed")
+    raise FeedError("the form redirects in a circle")
 
 
 def _origin(url: str) -> tuple[str, str]:
+    """The host with and without `www` is one."""
     parts = urlsplit(url)
-    return parts.scheme, parts.netloc.rpartition("@")[2].lower()
+    return parts.scheme, parts.netloc.rpartition("@")[2].lower().removeprefix("www.")
 
 
 def _read_member(zipped: zipfile.ZipFile, ending: str) -> bytes:

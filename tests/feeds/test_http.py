@@ -1,5 +1,6 @@
 import socket
 import threading
+import time
 
 import pytest
 
@@ -85,3 +86,15 @@ def test_no_message_quotes_the_address():
 def test_a_bad_address_is_named_as_such(url):
     with pytest.raises(FeedError, match=r"^the address is not a valid http or https URL$"):
         HTTP.fetch(url)
+
+
+def test_a_pause_that_the_server_asks_for_is_kept_if_the_deadline_allows(server):
+    times = []
+    server.on_request = lambda route: times.append(time.monotonic())
+    server.fail("forecast", "wait:1", times=1)
+    assert HTTP.get_json(server.forecast_url) == [1]
+    assert times[1] - times[0] >= 1
+
+    server.fail("forecast", "wait:3600")
+    with pytest.raises(FeedError, match="HTTP 429 and asks for a pause of 3600 s"):
+        HTTP.get_json(server.forecast_url)

@@ -54,17 +54,17 @@ class MailServer:
         self.refuse_sender = self.refuse_message = self.refuse_login = None  # a reply each
         self.hang_up_after_taking = False  # so that the client cannot know whether the mail left
         self.on_step = lambda step: None  # called at "sender", "recipient" and "taken"
-        self.ca_file = self._tls = None
+        self.ca_file = self.tls = None
         if security != "none":
             authority = trustme.CA()
             self.ca_file = folder / "ca.pem"
             authority.cert_pem.write_to_path(self.ca_file)
-            self._tls = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
-            authority.issue_cert(certified_for).configure_cert(self._tls)
+            self.tls = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+            authority.issue_cert(certified_for).configure_cert(self.tls)
 
     def __enter__(self):
         self._loop = asyncio.new_event_loop()
-        implicit_tls = self._tls if self.security == "tls" else None
+        implicit_tls = self.tls if self.security == "tls" else None
         self._server = self._loop.run_until_complete(
             self._loop.create_server(self._session, "127.0.0.1", 0, ssl=implicit_tls)
         )
@@ -107,7 +107,7 @@ class MailServer:
         return SMTP(
             self,
             hostname="mail.example.org",
-            tls_context=self._tls if self.security == "starttls" else None,
+            tls_context=self.tls if self.security == "starttls" else None,
             require_starttls=self.security == "starttls",
             auth_require_tls=self.security == "starttls",
             auth_exclude_mechanism={"PLAIN", "LOGIN", "XOAUTH2"} - {self.login},

@@ -34,7 +34,7 @@ _ROUTES = {
 class RiverServer:
     """Serves `history` as it was known at `clock` on `today`. Set any attribute at any time."""
 
-    def __init__(self, history=None, today=None):
+    def __init__(self, history=None, today=None, *, tls=None):
         self.history = history
         self.today = today
         self.clock = time(6)
@@ -44,6 +44,8 @@ class RiverServer:
         self.forecast_age_days = None  # None: yesterday's issue until noon, then today's
         self.forecast_station = "Kaub"
         self.cookie_required = False
+        self.form_parameter = "WASSERSTAND ROHDATEN"
+        self.only_host = None  # any other name is redirected to this one
         self.bodies = {}  # route -> bytes, served in place of the synthetic reply
         self.on_request = lambda route: None
         self.requests = Counter()
@@ -52,7 +54,9 @@ class RiverServer:
         self._closing = threading.Event()
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
         self._server.river = self
-        self.url = f"http://127.0.0.1:{self._server.server_port}"
+        if tls:
+            self._server.socket = tls.wrap_socket(self._server.socket, server_side=True)
+        self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self._server.server_port}"
         self.gauge_url = f"{self.url}/rest"
         self.forecast_url = f"{self.url}/forecast.csv"
         self.outlook_url = f"{self.url}/outlook.csv"
@@ -76,8 +80,8 @@ class RiverServer:
     def fail(self, route, fault, times=None):
         """Break a route ("gauge" is both of the gauge's), for good or so many `times`.
 
-        A fault is a status such as "503", "redirect:URL", or one of: hang_up, silent, html,
-        garbage, cut, trickle_headers, trickle_body, oversized, bomb.
+        A fault is a status such as "503", "redirect:URL", "wait:SECONDS", or one of: hang_up,
+        silent, html, garbage, cut, trickle_headers, trickle_body, oversized, bomb.
         """
         for name in ("measurements", "series") if route == "gauge" else (route,):
             self._faults[name] = (fault, times)
@@ -153,6 +157,8 @@ class RiverServer:
     def _download(self, route, query, form, cookie):
         if (self.cookie_required and not cookie) or form.get("uuid", KAUB.uuid) != KAUB.uuid:
             return 303, {"Location": "/errorpages/errorException"}, b""
+        if route == "form" and form.get("parameter") != self.form_parameter:
+            return 303, {"Location": "/errorpages/errorException"}, b""
         if route == "form":
             self.forms.append(form)
             path = f"/gast/historische-zeitreihen/download?filename={form['start']}_{form['end']}"
@@ -173,7 +179,9 @@ class _Handler(BaseHTTPRequestHandler):
         river.requests[route] += 1
         river.on_request(route)
         with suppress(OSError):  # the client has given up
-            if fault := river._next_fault(route):
+            if river.only_host not in (None, self.headers["Host"]):
+                self._send(301, {"Location": f"http://{river.only_host}{self.path}"}, b"")
+            elif fault := river._next_fault(route):
                 self._misbehave(fault, river._closing)
             else:
                 query = dict(parse_qsl(url.query))
@@ -197,6 +205,8 @@ class _Handler(BaseHTTPRequestHandler):
     def _misbehave(self, fault, closing):
         if fault.isdecimal():
             self._send(int(fault), {}, {"status": int(fault), "message": "Synthetic fault."})
+        elif fault.startswith("wait:"):
+            self._send(429, {"Retry-After": fault.removeprefix("wait:")}, b"")
         elif fault.startswith("redirect:"):
             self._send(303, {"Location": fault.removeprefix("redirect:")}, b"")
         elif fault.startswith("trickle"):

@@ -1,8 +1,14 @@
+import email.policy
+from email.utils import parseaddr, quote
+
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from pydantic import ValidationError
 
 from advisor.site.mail_settings import MailSettings
 from policies.values import faults_by_key
+from reports.mail.addresses import address_header
 
 SERVER = {"host": "smtp.example.org", "sender": "a@example.org", "recipients": ["b@example.org"]}
 
@@ -61,3 +67,15 @@ def test_a_password_is_never_shown():
     settings = MailSettings(**SERVER, password="hunter2")
 
     assert "hunter2" not in repr(settings) + settings.model_dump_json()
+
+
+@given(st.lists(st.text('aZ9,;:.()<>@"\\=?_üß€', min_size=1, max_size=12), min_size=1, max_size=8))
+def test_any_name_survives_in_a_header(words):
+    name = "Werk " + " und ".join(words)
+    sender = MailSettings(sender=f'"{quote(name)}" <a@example.org>').sender
+
+    header = address_header([parseaddr(sender)] * 2)
+
+    read = email.message_from_string(f"To: {header}\n\n", policy=email.policy.default)["To"]
+    assert header.isascii()
+    assert [(a.display_name, a.addr_spec) for a in read.addresses] == [(name, "a@example.org")] * 2

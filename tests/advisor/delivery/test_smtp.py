@@ -2,7 +2,7 @@ import socket
 
 import pytest
 
-from advisor.delivery.smtp import check_login, send
+from advisor.delivery.smtp import check_server, send
 from advisor.site.mail_settings import MailSettings
 from tests.support.mail_server import PASSWORD, PLANNER
 from tests.support.river_server import CLIENT_SECRET, TOKEN
@@ -77,8 +77,9 @@ def test_a_failed_login_defers_the_mail_with_a_remedy(reply, changes, remedy):
     with MailServer(login="LOGIN") as server:
         server.refuse_login = reply
         outcome = send_one(server, **changes)
-        assert check_login(MailSettings(**server.settings(**changes))) == outcome.detail
+        (fault,) = check_server(MailSettings(**server.settings(**changes)), [PLANNER])
 
+    assert fault == outcome.detail
     assert outcome.state == "deferred"
     assert remedy in outcome.detail
 
@@ -145,6 +146,6 @@ def test_a_dead_or_mute_server_defers_the_mail(listens, cause):
 
 def test_checking_the_login_sends_nothing():
     with MailServer(login="PLAIN") as server:
-        assert check_login(MailSettings(**server.settings(password=PASSWORD))) is None
+        assert check_server(MailSettings(**server.settings(password=PASSWORD)), [PLANNER]) == []
 
     assert server.received == []

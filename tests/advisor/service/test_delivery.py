@@ -6,7 +6,7 @@ from datetime import timedelta
 import pytest
 
 from tests.support.live_plant import TODAY, at
-from tests.support.mail_server import PASSWORD, PLANNER
+from tests.support.mail_server import PASSWORD, PLANNER, SENDER
 from tests.support.river_server import CLIENT_SECRET, TOKEN
 from tests.support.servers import MailServer
 
@@ -190,3 +190,16 @@ def test_no_secret_reaches_the_output_the_ledger_a_mail_or_an_export(live, mecha
     for hidden in (secret, wrong, TOKEN, in_url):
         assert hidden.encode() not in everything
         assert base64.b64encode(hidden.encode()) not in everything
+
+
+def test_names_with_commas_brackets_and_umlauts_arrive_in_every_address_header(live):
+    name = "Einkauf, Rohstoffe und Logistik (Werk Süd)"
+    recipients = [f"Müller, Jörg <{PLANNER}>", f'"Buying \\"North\\"" <{OTHER}>']
+    live.configure(**live.mail.environment(sender=f'"{name}" <{SENDER}>', recipients=recipients))
+
+    live.run()
+
+    message = live.only_mail.message
+    assert [(a.display_name, a.addr_spec) for a in message["From"].addresses] == [(name, SENDER)]
+    assert [a.display_name for a in message["To"].addresses] == ["Müller, Jörg", 'Buying "North"']
+    assert live.only_mail.recipients == [PLANNER, OTHER]

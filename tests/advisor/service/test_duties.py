@@ -5,6 +5,7 @@ from datetime import UTC, date, time, timedelta
 import pytest
 
 from advisor.service.scheduler import morning_trigger
+from advisor.service.status import site_status
 from advisor.site.settings import ScheduleSettings
 from tests.support.live_plant import OPERATOR, TODAY, at
 from tests.support.mail_server import PLANNER
@@ -128,3 +129,38 @@ def test_the_trigger_fires_at_each_morning_of_a_year_and_no_other_time(zone):
 
     assert fired == mornings
     assert {morning.astimezone(schedule.timezone).time() for morning in fired} == {time(6, 30)}
+
+
+def test_a_second_service_says_that_it_did_nothing(live, caplog, monkeypatch):
+    caplog.set_level("INFO", "advisor")
+    live.start_service().attend(at(6))
+    caplog.clear()
+    late, racing = live.start_service(), live.start_service()
+    monkeypatch.setattr(racing, "_has_run", lambda *_: False)  # it looked before the first was done
+
+    for service in (late, late, racing):
+        service.attend(at(6, 1))
+
+    assert ["did nothing" in message for message in caplog.messages] == [True, True]
+    assert len(live.mail.received) == 1
+
+
+@pytest.mark.parametrize("reply", ["550 5.1.1 No such user", "450 4.1.2 Domain not found"])
+def test_a_corrected_address_is_a_problem_until_the_service_has_sent_it_the_mail(live, reply):
+    def problems(now):
+        return " ".join(site_status(live.plant.site, now).problems)
+
+    live.monkeypatch.delenv("ADVISOR_MAIL__RECIPIENTS")
+    live.mail.refuse[PLANNER] = reply
+    service = live.start_service()
+    service.attend(at(6))
+
+    live.plant.edit(f'recipients = ["{PLANNER}"]', 'recipients = ["buyer@example.org"]')
+    assert "No mail for buyer@example.org" in problems(at(7))
+    assert "No mail for buyer@example.org" in problems(at(5, day=TODAY + timedelta(1)))
+
+    live.mail.refuse.clear()
+    for now in (at(7), at(8)):
+        service.attend(now)
+    assert live.only_mail.recipients == ["buyer@example.org"]
+    assert problems(at(8)) == ""

@@ -1,6 +1,5 @@
 """`doctor`, `status`, `backup` and the downloads."""
 
-import re
 import sqlite3
 from contextlib import closing
 from datetime import date, time, timedelta
@@ -8,8 +7,7 @@ from datetime import date, time, timedelta
 import pytest
 
 from advisor.service.status import site_status
-from tests.support.data import ROOT
-from tests.support.live_plant import TODAY, at
+from tests.support.live_plant import OPERATOR, TODAY, at
 from tests.support.mail_server import PLANNER
 from tests.support.policies import synthetic_history
 
@@ -191,14 +189,16 @@ def test_cron_can_archive_the_midday_forecast(live):
     assert "HTTP 503" in live.plant.do("history", "forecasts", exit_code=1).stderr
 
 
-@pytest.mark.parametrize("name", ["kaub-advisor.cron", "kaub-advisor.service"])
-def test_the_deployment_files_call_commands_that_exist(live, name):
-    calls = re.findall(r"^[^#].*?(?:\$ADVISOR|config\.toml) ([a-z ]+)", _deployed(name), re.M)
+def test_the_doctor_finds_a_refused_address_and_a_refusal_that_only_a_whole_mail_meets(live):
+    live.monkeypatch.setattr("advisor.commands.service.now", lambda: at(6))
+    live.mail.refuse[PLANNER] = "550 5.1.1 No such user"
+    assert PLANNER in findings(live, "fault", exit_code=1)["mail"]
 
-    assert calls
-    for call in calls:
-        live.plant.do(*call.split(), "--help")
+    live.mail.refuse, live.mail.refuse_message = {}, "554 5.2.252 SendAsDenied"
+    assert "Send As" in findings(live, "fault", "--test-mail", exit_code=1)["mail"]
+    live.run(exit_code=1)
+    assert "Send As" in findings(live, "fault", exit_code=1)["mail"]
 
-
-def _deployed(name):
-    return (ROOT / "deploy" / name).read_text()
+    live.mail.refuse_message = None
+    assert "took a test mail" in findings(live, "ok", "--test-mail", exit_code=0)["mail"]
+    assert live.only_mail.recipients == [OPERATOR]

@@ -107,3 +107,49 @@ def test_init_leaves_an_existing_site_alone(plant):
     before = plant.dump()
     assert "is a site already" in plant.do("init", plant.folder, exit_code=2).stderr
     assert plant.dump() == before
+
+
+def test_a_variable_overrides_a_key_in_upper_case(plant, monkeypatch):
+    plant.config.write_text(
+        plant.config.read_text().replace("100234", "METH").replace(".rail]", ".Rail]")
+    )
+    monkeypatch.setenv("ADVISOR_MATERIALS__METH__CAPACITY", "200")
+    monkeypatch.setenv("ADVISOR_MATERIALS__METH__ORDER_TYPES__RAIL__LEAD_DAYS", "9")
+
+    case = plant.site.material("METH").case
+
+    assert (case.capacity_teu, case.order_types[-1].lead_days) == (200, 9)
+
+
+@pytest.mark.parametrize(
+    ("variable", "value"),
+    [
+        ("FEEDS__TIMEOUT_S", "1e300"),
+        ("FEEDS__DEADLINE_S", "1e10"),
+        ("MORNING__OVERDUE_GRACE_DAYS", "9999999999"),
+        ("MATERIALS__100234__CAPACITY", "1e300"),
+        ("SITE__NAME", "S\udcfcd"),
+    ],
+    ids=ascii,
+)
+def test_a_value_that_nothing_could_work_with_is_refused_by_key(plant, variable, value):
+    plant.environment[f"ADVISOR_{variable}"] = value
+
+    assert variable.lower().replace("__", ".") in plant.do("order", "list", exit_code=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("a = " + "[" * 5000 + "]" * 5000, "levels deep"),
+        ("a = " + "{a = " * 200 + "1" + "}" * 200, "levels deep"),
+        ("a" + ".a" * 100_000 + " = 1", "levels deep"),
+        ("[a" + '."a"' * 100_000 + "]", "levels deep"),
+        ("a = " + "9" * 5000, "not valid TOML"),
+    ],
+    ids=lambda value: value[:12],
+)
+def test_toml_that_would_overwhelm_its_parser_is_refused(plant, line, cause):
+    plant.append(line)
+
+    assert cause in plant.do("order", "list", exit_code=2).stderr

@@ -1,3 +1,4 @@
+import socket
 from datetime import date, timedelta
 
 import numpy as np
@@ -36,6 +37,35 @@ def test_the_years_join_without_a_gap_or_a_double(river, cookie_required):
     assert (len(years[2018]), len(years[2019])) == (12 * 24, 18 * 24)
     daily = daily_readings(years[2018] + years[2019])
     assert {day: reading.level_cm for day, reading in daily.items()} == HISTORY.by_day()
+
+
+def test_the_other_parameter_is_tried_and_then_kept(river):
+    river.form_parameter = "W"
+
+    assert len(fetch(river)[2019]) == 18 * 24
+    assert river.requests["form"] == 3
+
+
+@pytest.mark.parametrize(("asked", "answering"), [("www.", ""), ("", "www.")])
+def test_a_redirect_between_the_www_and_the_bare_host_is_followed(
+    river, monkeypatch, asked, answering
+):
+    look_up = socket.getaddrinfo
+    monkeypatch.setattr(socket, "getaddrinfo", lambda _, *rest: look_up("127.0.0.1", *rest))
+    monkeypatch.setenv("no_proxy", "*")
+    host = river.url.replace("http://127.0.0.1", "gauge.localhost")
+    river.gauge_url, river.only_host = f"http://{asked}{host}/rest", answering + host
+    river.cookie_required = True
+
+    assert len(fetch(river)[2019]) == 18 * 24
+
+
+@pytest.mark.parametrize("route", ["form", "zip"])
+def test_a_burst_that_is_turned_away_is_tried_again(river, route):
+    river.fail(route, "429", times=1)
+
+    assert list(dict(download_years(Http(backoff_s=0), river.gauge_url, KAUB, [2018]))) == [2018]
+    assert river.requests[route] == 2
 
 
 def test_it_manages_without_the_gauges_page(river):

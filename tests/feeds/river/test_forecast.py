@@ -86,3 +86,10 @@ def test_a_damaged_file_is_refused_or_still_holds_rising_quantiles(where, length
     with suppress(FeedError):
         issue = parse_forecast(FILE[:where] + noise + FILE[where + length :], "Kaub")
         assert all(period.levels_cm[0] <= period.levels_cm[-1] for period in issue.periods)
+
+
+def test_the_dashes_stand_for_the_limit_in_the_files_header():
+    flood = forecast_file(ISSUED, 900)
+    stated = b"# Keine Veroeffentlichung von Werten > 810 cm (Wert '---')\r\n" + flood
+
+    assert [parse_forecast(file, "Kaub").ceiling_cm for file in (flood, stated)] == [640, 810]
