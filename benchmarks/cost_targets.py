@@ -21,7 +21,7 @@ from training.backtest.planners import RiverRecord
 from training.baselines.simple_rules import run_sq
 from training.comparison.walk import Walk, walk_forward
 from training.simulation.accounting import Costs
-from training.simulation.simulator import Plant
+from training.simulation.plant import Plant
 from training.simulation.window import Window
 
 WALK = Period(date(2010, 1, 1), date(2025, 12, 31))

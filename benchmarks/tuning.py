@@ -19,7 +19,7 @@ from training.cddt.classifiers import GRID, TreeSettings, fit_classifier
 from training.cddt.folds import FOLDS
 from training.cddt.tuning import PUBLISHED, TrainingSet, prepare_training_set, tune
 from training.river.fitting import fit_river_model
-from training.simulation.simulator import Plant
+from training.simulation.plant import Plant
 from training.simulation.window import Window
 
 LAST_TRAINING_DAY = date(2021, 12, 31)

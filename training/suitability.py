@@ -71,7 +71,7 @@ def _dear_eur(case: Case) -> float | None:
         return None
     base_eur = case.tariff.base_eur_per_teu
     others = [kind.eur_per_teu for kind in case.order_types if (kind.eur_per_teu or 0) > base_eur]
-    return min([2 * base_eur, case.tariff.stop_eur_per_teu, *filter(None, others)])
+    return min([2 * base_eur, case.tariff.dearest_eur_per_teu, *filter(None, others)])
 
 
 def _low_water_eur(case: Case, levels_cm: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -21,10 +21,9 @@ from training.cddt.folds import validation_period
 from training.cddt.tuning import PUBLISHED, QUICK, Effort, train_cddt
 from training.perfect.solve import Solver
 from training.progress import Progress, silent
-from training.river.features import river_feature_table
+from training.river.features import RiverTable, river_feature_table
 from training.river.fitting import fit_river_model
 from training.search.selection import SearchEffort, TreeSearch
-from training.simulation.layout import RiverTable
 from training.simulation.simulator import Simulator, Trees
 from training.simulation.window import Window
 from training.suitability import cautions, training_levels

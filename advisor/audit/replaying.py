@@ -43,7 +43,8 @@ def replay(ledger: Ledger, first: date, last: date) -> Iterator[Replay]:
 def _replay(record: Record, policy: Callable[[str], Policy]) -> Replay:
     decision = DecisionContent.from_json(record.content)
     stamps = [item.policy for item in decision.inputs.materials if item.policy]
-    briefing = brief_morning(decision.inputs, {s.checksum: policy(s.checksum) for s in stamps})
+    policies = {stamp.checksum: policy(stamp.checksum) for stamp in stamps}
+    briefing = brief_morning(decision.inputs, policies, decision.rules_version)
     recorded = decision.advice | decision.no_advice
     again = {item.material.number: item.advice or item.no_advice for item in briefing.materials}
     return Replay(

@@ -23,7 +23,7 @@ from advisor.commands.progress import progress_bars
 from advisor.site.site import Site
 from policies.decision.projection import HORIZON_DAYS
 from policies.errors import InputError
-from policies.river.levels import HIGHEST_LEVEL_CM, LOWEST_LEVEL_CM, is_plausible
+from policies.river.levels import LevelRange
 from policies.rules.policy import Policy
 from policies.terms.calendar import Period
 from training.backtest.names import LEARNERS, NAMES
@@ -86,7 +86,8 @@ def backtest(
 
     refuse_to_overwrite(orders, history_file, Path(policy))
     site = site_or_reference(context)
-    chosen = _given_rule(policy, level_cm, reorder_days) or _policy(site, policy, material)
+    levels = site.settings.feeds.gauge.level_range
+    chosen = _given_rule(policy, level_cm, reorder_days, levels) or _policy(site, policy, material)
     history = load_history(site, history_file)
     window = Window.of(site.material(material).case, history.levels, first, last)
 
@@ -143,7 +144,7 @@ def _policy(site: Site, name: str, material: str | None) -> Policy | str:
 
 
 def _given_rule(
-    name: str, level_cm: float | None, reorder_days: float | None
+    name: str, level_cm: float | None, reorder_days: float | None, levels: LevelRange
 ) -> "ThresholdRule | None":
     from training.baselines.simple_rules import ThresholdRule
 
@@ -151,10 +152,10 @@ def _given_rule(
         return None
     if name != "threshold" or level_cm is None or reorder_days is None:
         raise InputError("--level-cm and --reorder-days go together, with --policy threshold.")
-    if not is_plausible(level_cm) or not 0 <= reorder_days <= HORIZON_DAYS:
+    if level_cm not in levels or not 0 <= reorder_days <= HORIZON_DAYS:
         raise InputError(
             f"--level-cm is {level_cm:g} and --reorder-days is {reorder_days:g}; expected "
-            f"{LOWEST_LEVEL_CM} to {HIGHEST_LEVEL_CM} cm and 0 to {HORIZON_DAYS} days."
+            f"{levels} cm and 0 to {HORIZON_DAYS} days."
         )
     return ThresholdRule(level_cm=level_cm, reorder_days=reorder_days)
 

@@ -34,6 +34,8 @@ def what_if_command(
     """Show the advice under other assumptions beside today's. Nothing is recorded or sent."""
     site = open_site(context)
     material = site.material(number).material
+    if level is not None:
+        site.settings.feeds.gauge.level_range.require(level)
     assumptions = Assumptions(
         level_cm=level,
         stock_teu=None if stock is None else parse_teu(stock, material),

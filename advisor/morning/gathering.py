@@ -44,6 +44,8 @@ def gather(
     """Levels, forecasts, stock and orders from after `day` are left out."""
     in_force = PoliciesInForce(site, ledger)
     orders = by_material(ledger.orders.open_or_ended_since(day + DAY))
+    monday = day - timedelta(day.weekday())
+    recent = by_material(ledger.orders.open_or_ended_since(monday))
     oldest_stock = day - timedelta(site.settings.morning.max_stock_age_days)
     receipts = ledger.orders.receipts_since(oldest_stock)
     advice = recent_advice(ledger, day - DAY)
@@ -58,6 +60,7 @@ def gather(
             stock=stock,
             receipts=tuple(_receipts(receipts[item.number], stock, day)) if stock else (),
             orders=tuple(_open_orders(orders[item.number], receipts[item.number], day)),
+            ordered_earlier_this_week=tuple(_slots_used(recent[item.number], item, monday, day)),
             orders_exported=export_days.get(item.number),
             unanswered=tuple(_unanswered(advice[item.number], item, day)),
             fault=item.fault
@@ -114,6 +117,15 @@ def _open_orders(
                 source=order.source,
                 placed=order.placed,
             )
+
+
+def _slots_used(orders: list[Order], item: SiteMaterial, monday: date, day: date) -> Iterator[str]:
+    """An ERP line that does not say when it was placed is dated back by its lead time."""
+    for order in orders:
+        kind = item.case.type_of(order.order_type, order.mode, order.ordered_teu)
+        placed = order.placed or min(order.promised - timedelta(kind.lead_days), day - DAY)
+        if kind.most_per_week and order.status != "cancelled" and monday <= placed < day:
+            yield kind.name
 
 
 def _unanswered(advice: list[AdviceEntry], item: SiteMaterial, day: date) -> Iterator[PastAdvice]:

@@ -16,6 +16,7 @@ from advisor.site.settings_file import recordable
 from advisor.site.site import Site
 from policies.briefing.briefing import MorningBriefing
 from policies.briefing.inputs import MorningInputs
+from policies.decision.advice import RULES_VERSION
 from reports.mail.compose import Envelope, advice_mail
 
 
@@ -155,6 +156,7 @@ def _record_decision(
     items = {item.material.number: item for item in briefing.materials}
     content = DecisionContent(
         software_version=version("kaub-advisor"),
+        rules_version=RULES_VERSION,
         settings=recordable(site.settings),
         inputs=inputs,
         advice={number: item.advice for number, item in items.items() if item.advice},

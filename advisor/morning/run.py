@@ -18,7 +18,6 @@ from policies.briefing.briefing import MorningBriefing
 from policies.briefing.morning_brief import brief_morning
 from policies.briefing.notices import Notice
 from policies.errors import InputError, NotDoneError
-from policies.river.levels import require_plausible
 from policies.terms.calendar import DAY
 
 
@@ -29,10 +28,6 @@ class MorningRequest:
     offline: bool = False
     typed_level_cm: float | None = None
     retry_refused: bool = False
-
-    def __post_init__(self) -> None:
-        if self.typed_level_cm is not None:
-            require_plausible(self.typed_level_cm)
 
 
 @dataclass(frozen=True)
@@ -51,6 +46,7 @@ class MorningResult:
 
 def run_morning(site: Site, request: MorningRequest) -> MorningResult:
     """Safe to run again, at any point and from any process. A failure is mailed, then raised."""
+    _check_typed_level(site, request)
     try:
         with site.ledger() as ledger, site_lock(site):
             return _run(site, ledger, request)
@@ -64,9 +60,15 @@ def run_morning(site: Site, request: MorningRequest) -> MorningResult:
 
 def preview_morning(site: Site, request: MorningRequest) -> Gathered:
     """What the morning would know, with nothing stored."""
+    _check_typed_level(site, request)
     fetched = _fetch(site, request)
     with site.ledger() as ledger, ledger.transaction(keep=False):
         return _prepare(site, ledger, request, fetched)
+
+
+def _check_typed_level(site: Site, request: MorningRequest) -> None:
+    if request.typed_level_cm is not None:
+        site.settings.feeds.gauge.level_range.require(request.typed_level_cm)
 
 
 def _run(site: Site, ledger: Ledger, request: MorningRequest) -> MorningResult:

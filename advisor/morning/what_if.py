@@ -8,7 +8,6 @@ from policies.briefing.briefing import MorningBriefing
 from policies.briefing.inputs import Level, MaterialInputs, MorningInputs, OpenOrder, StockFigure
 from policies.briefing.morning_brief import brief_morning
 from policies.errors import InputError
-from policies.river.levels import require_plausible
 from policies.terms.calendar import DAY
 from policies.terms.demand import DemandPeriod, DemandPlan
 
@@ -60,7 +59,6 @@ def what_if(gathered: Gathered, material: str, assume: Assumptions) -> WhatIf:
 
 def _with_level(inputs: MorningInputs, level_cm: float) -> MorningInputs:
     """The official forecasts describe the real river, so they would drown out the assumption."""
-    require_plausible(level_cm)
     level = Level(day=inputs.day, level_cm=level_cm, source="typed")
     return replace(inputs, level=level, issues=())
 

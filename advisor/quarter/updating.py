@@ -18,7 +18,7 @@ def update_history(
     site: Site, ledger: Ledger, last: date, now: datetime, progress: Progress
 ) -> list[str]:
     """Fetch the gauge's 31 days, and download the years up to `last` that have longer gaps."""
-    fetched = fetch_river(site.settings.feeds, now)
+    fetched = fetch_river(site.settings, now)
     fetched.store(ledger)
     progress("Fetching the river", 1, 1)
     warnings = [notice_text(failure) for failure in fetched.failures]

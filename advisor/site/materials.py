@@ -12,14 +12,12 @@ from policies.terms.case import Case, OrderType
 from policies.terms.demand import DemandPlan
 from policies.terms.material import Material
 from policies.terms.tariff import Tariff
+from policies.terms.variation import UsageVariation
 
-_REQUIRED = (
-    "tonnes_per_teu",
-    "demand_per_day",
-    "capacity",
-    "holding_eur_per_teu_day",
-    "shortage_eur_per_teu",
-)
+_REQUIRED = ("demand_per_day", "capacity", "holding_eur_per_teu_day", "shortage_eur_per_teu")
+# Modes that plainly leave the river, and that plainly do not. Any other is named in a notice.
+_LAND_MODES = ("rail", "truck", "road")
+_RIVER_MODES = ("barge", "ship", "vessel", "tanker", "schiff", "binnenschiff", "tankschiff")
 _USUAL_OPENING_SHARE = 0.6  # of the capacity, as in the reference case
 
 
@@ -30,6 +28,7 @@ class SiteMaterial:
     suppliers: dict[str, str]  # number or name in the ERP, and its mode
     carrier: CarrierTariff
     fault: str | None = None  # its terms cannot be trusted, so it gets no advice
+    taken_for_barges: tuple[str, ...] = ()  # modes of an unknown name that have no rate
 
     @property
     def number(self) -> str:
@@ -60,13 +59,14 @@ class MaterialBuilder:
         name = entry.tariff or next(iter(self._settings.tariffs))
         if faults := self._faults(entry):
             raise InputError("\n".join(faults))
-        values = dict(entry)
-        per_teu = _units_per_teu(values)
-        tariff = self._tariff(name, values["tonnes_per_teu"])
+        tonnes_per_teu = entry.tonnes_per_teu or 1.0
+        values = _per_teu(dict(entry), tonnes_per_teu)
+        per_teu = tonnes_per_teu if entry.unit == "t" else 1.0
+        tariff = self._tariff(name, tonnes_per_teu)
         opening = entry.opening_stock
         if opening is None:
             opening = _USUAL_OPENING_SHARE * values["capacity"]
-        credit = entry.closing_credit_eur_per_teu
+        credit = values["closing_credit_eur_per_teu"]
         try:
             case = Case(
                 demand=DemandPlan(teu_per_day=values["demand_per_day"] / per_teu),
@@ -74,12 +74,19 @@ class MaterialBuilder:
                 holding_eur_per_teu_day=values["holding_eur_per_teu_day"],
                 shortage_eur_per_teu=values["shortage_eur_per_teu"],
                 order_types=tuple(
-                    _order_type(key, dict(kind), per_teu) for key, kind in entry.order_types.items()
+                    _order_type(key, _per_teu(dict(kind), tonnes_per_teu), per_teu)
+                    for key, kind in entry.order_types.items()
                 ),
                 tariff=tariff,
                 calendar=entry.calendar or self._settings.calendar,
                 opening_stock_teu=opening / per_teu,
                 closing_credit_eur_per_teu=tariff.base_eur_per_teu if credit is None else credit,
+                usage=UsageVariation(
+                    spread=entry.usage_spread or 0.0, persistence=entry.usage_persistence or 0.0
+                ),
+                waiting_eur_per_teu_day=values["waiting_eur_per_teu_day"] or 0.0,
+                minimum_stock_days=entry.minimum_stock_days or 0.0,
+                counting=self._settings.morning.counting,
             )
         except ValueError as error:
             raise InputError(f"terms: {error}") from None
@@ -88,12 +95,22 @@ class MaterialBuilder:
                 number=number,
                 name=entry.name,
                 unit=entry.unit or "TEU",
-                tonnes_per_teu=values["tonnes_per_teu"],
+                tonnes_per_teu=tonnes_per_teu,
+                has_teu=entry.tonnes_per_teu is not None,
                 case=case,
             ),
             planners=tuple(entry.planners or self._settings.mail.recipients),
             suppliers=entry.suppliers or {},
             carrier=self._settings.tariffs[name],
+            taken_for_barges=tuple(
+                dict.fromkeys(
+                    kind.mode
+                    for kind in case.order_types
+                    if kind.on_river
+                    and entry.order_types[kind.name].on_river is None
+                    and kind.mode.lower() not in _RIVER_MODES
+                )
+            ),
         )
 
     def _completed(self, own: MaterialSettings) -> MaterialSettings:
@@ -119,8 +136,22 @@ class MaterialBuilder:
         return own.model_copy(update=values | {"order_types": order_types})
 
     def _faults(self, entry: MaterialSettings) -> list[str]:
-        faults = [f"{key}: missing. Add it." for key in _REQUIRED if getattr(entry, key) is None]
-        tariffs = self._settings.tariffs
+        values, tariffs = _per_teu(dict(entry), 1.0), self._settings.tariffs
+        has_teu = entry.tonnes_per_teu is not None or entry.unit != "t"
+        faults = [
+            f"{key if has_teu else _twin(key)}: missing. Add it."
+            for key in _REQUIRED
+            if values[key] is None
+        ]
+        faults += _unit_faults(dict(entry), "", has_teu)
+        if entry.tonnes_per_teu is None and has_teu:
+            faults.append('tonnes_per_teu: missing. Add it, or unit = "t" for bulk goods.')
+        carrier = tariffs.get(entry.tariff or next(iter(tariffs)))
+        if carrier and carrier.keys_per_teu and not has_teu:
+            faults.append(
+                f"tonnes_per_teu: missing, but the tariff has {carrier.keys_per_teu[0]}. Add it, "
+                'or state the tariff per tonne, with unit = "tonne".'
+            )
         if entry.tariff not in tariffs and (entry.tariff is not None or len(tariffs) > 1):
             faults.append(f"tariff: expected one of {', '.join(tariffs)}.")
         if not entry.order_types:
@@ -131,10 +162,11 @@ class MaterialBuilder:
                 for key in ("mode", "quantity", "lead_days")
                 if getattr(kind, key) is None
             ]
-            if (kind.mode or "").lower() in ("rail", "truck", "road") and kind.eur_per_teu is None:
-                faults.append(
-                    f"order_types.{name}.eur_per_teu: missing. The river prices barges only."
-                )
+            faults += _unit_faults(dict(kind), f"order_types.{name}.", has_teu)
+            on_land = kind.on_river is False or (kind.mode or "").lower() in _LAND_MODES
+            if on_land and kind.eur_per_teu is None and kind.eur_per_tonne is None:
+                key = "eur_per_teu" if has_teu else "eur_per_tonne"
+                faults.append(f"order_types.{name}.{key}: missing. The river prices barges only.")
         modes = sorted({kind.mode for kind in entry.order_types.values() if kind.mode})
         faults += [
             f"suppliers.{supplier}: {mode!r} is no order type's mode. Use {' or '.join(modes)}."
@@ -151,8 +183,33 @@ class MaterialBuilder:
         return self._tariffs[name, tonnes_per_teu]
 
 
-def _units_per_teu(values: dict[str, Any]) -> float:
-    return float(values["tonnes_per_teu"]) if values["unit"] == "t" else 1.0
+def _twin(key: str) -> str:
+    """Every price can be stated per TEU or per tonne."""
+    if "_per_tonne" in key:
+        return key.replace("eur_per_tonne", "eur_per_teu")
+    return key.replace("eur_per_teu", "eur_per_tonne")
+
+
+def _per_teu(values: dict[str, Any], tonnes_per_teu: float) -> dict[str, Any]:
+    return values | {
+        _twin(key): round(eur * tonnes_per_teu, 6)
+        for key, eur in values.items()
+        if "eur_per_tonne" in key and eur is not None
+    }
+
+
+def _unit_faults(values: dict[str, Any], prefix: str, has_teu: bool) -> list[str]:
+    stated = [key for key, eur in values.items() if "eur_per_teu" in key and eur is not None]
+    if not has_teu:
+        return [
+            f"{prefix}{key}: the material has no TEU. Use {_twin(key)}, or add tonnes_per_teu."
+            for key in stated
+        ]
+    return [
+        f"{prefix}{key}: {_twin(key)} is given too. Keep one."
+        for key in stated
+        if values[_twin(key)] is not None
+    ]
 
 
 def _order_type(name: str, values: dict[str, Any], units_per_teu: float) -> OrderType:
@@ -161,9 +218,12 @@ def _order_type(name: str, values: dict[str, Any], units_per_teu: float) -> Orde
         mode=values["mode"],
         quantity_teu=values["quantity"] / units_per_teu,
         lead_days=values["lead_days"],
-        on_river=values["eur_per_teu"] is None,
+        on_river=values["on_river"] or values["eur_per_teu"] is None,
         eur_per_teu=values["eur_per_teu"],
         suspended=values["suspended"] or (),
+        late_days_percent=values["late_days_percent"] or (100.0,),
+        most_per_day=values["most_per_day"] or 1,
+        most_per_week=values["most_per_week"],
     )
 
 
@@ -178,4 +238,5 @@ def _overlay(
     model: dict[str, Any], own: dict[str, Any], scale: float, scaled: tuple[str, ...]
 ) -> dict[str, Any]:
     quantities = {key: model[key] * scale for key in scaled if model[key] is not None}
-    return model | quantities | {key: value for key, value in own.items() if value is not None}
+    stated = {key: value for key, value in own.items() if value is not None}
+    return model | quantities | dict.fromkeys(map(_twin, stated)) | stated

@@ -22,10 +22,12 @@ from feeds.erp.options import ErpOptions
 from feeds.http import Http
 from feeds.river.gauge import KAUB, Gauge
 from policies.briefing.inputs import MorningRules
+from policies.river.levels import LevelRange
 from policies.terms.calendar import WEEKDAYS, Calendar, Period, Weekday
 from policies.terms.carrier_tariff import CarrierTariff
-from policies.terms.case import MAX_LEAD_DAYS
+from policies.terms.case import MAX_LEAD_DAYS, MOST_LOADS_PER_DAY
 from policies.terms.material import Unit
+from policies.terms.variation import check_late_days
 
 _BFG = "https://vorhersage.bafg.de"
 
@@ -38,6 +40,11 @@ def _web_address(url: str) -> str:
 
 
 Url = Annotated[str, AfterValidator(_web_address)]  # "" switches the service off
+
+
+def _lowest_first(levels_cm: tuple[float, float]) -> tuple[float, float]:
+    LevelRange(*levels_cm)
+    return levels_cm
 
 
 def _lists_decoded(section: object) -> object:
@@ -71,13 +78,15 @@ class FeedSettings(SettingsSection):
     gauge_url: Url = Field("https://www.pegelonline.wsv.de/webservices/rest-api/v2", min_length=1)
     forecast_url: Url = f"{_BFG}/14-Tage-Vorhersage/Kaub_Quantile_25700100.csv"
     outlook_url: Url = f"{_BFG}/6-Wochen-Vorhersage/Rhein-Kaub_6Wochen_Wasserstand_QuansBox.csv"
+    level_range_cm: Annotated[tuple[float, float], AfterValidator(_lowest_first)] | None = None
     timeout_s: PositiveFloat = 10
     deadline_s: PositiveFloat = 30
     retries: int = Field(2, ge=0, le=10)
 
     @property
     def gauge(self) -> Gauge:
-        return Gauge(self.gauge_uuid, self.gauge_name)
+        stated = LevelRange(*self.level_range_cm) if self.level_range_cm else None
+        return Gauge(self.gauge_uuid, self.gauge_name, stated)
 
 
 TimeOfDay = time  # the section below has a key called `time`
@@ -104,6 +113,11 @@ class ApprovalSettings(SettingsSection):
     two_names: bool = False
 
 
+def _delays(percent: tuple[float, ...]) -> tuple[float, ...]:
+    check_late_days(percent)
+    return percent
+
+
 class OrderTypeSettings(SettingsSection):
     """A key that is left out comes from the `like` material."""
 
@@ -111,7 +125,12 @@ class OrderTypeSettings(SettingsSection):
     quantity: PositiveFloat | None = None
     lead_days: int | None = Field(None, ge=1, le=MAX_LEAD_DAYS)
     eur_per_teu: NonNegativeFloat | None = None
+    eur_per_tonne: NonNegativeFloat | None = None
+    on_river: bool | None = None  # None: if it has no rate of its own
     suspended: tuple[Period, ...] | None = None
+    late_days_percent: Annotated[tuple[float, ...], AfterValidator(_delays)] | None = None
+    most_per_day: int | None = Field(None, ge=1, le=MOST_LOADS_PER_DAY)
+    most_per_week: int | None = Field(None, ge=1, le=7 * MOST_LOADS_PER_DAY)
 
 
 class MaterialSettings(SettingsSection):
@@ -124,11 +143,19 @@ class MaterialSettings(SettingsSection):
     unit: Unit | None = None
     tonnes_per_teu: PositiveFloat | None = None
     demand_per_day: PositiveFloat | None = None
+    usage_spread: float | None = Field(None, ge=0, le=2)
+    usage_persistence: float | None = Field(None, ge=0, lt=1)
+    minimum_stock_days: NonNegativeFloat | None = None
     capacity: PositiveFloat | None = None
     opening_stock: NonNegativeFloat | None = None
     holding_eur_per_teu_day: NonNegativeFloat | None = None
     shortage_eur_per_teu: PositiveFloat | None = None
     closing_credit_eur_per_teu: NonNegativeFloat | None = None  # None: the tariff's base rate
+    waiting_eur_per_teu_day: NonNegativeFloat | None = None
+    holding_eur_per_tonne_day: NonNegativeFloat | None = None
+    shortage_eur_per_tonne: PositiveFloat | None = None
+    closing_credit_eur_per_tonne: NonNegativeFloat | None = None
+    waiting_eur_per_tonne_day: NonNegativeFloat | None = None
     tariff: str | None = None
     calendar: CalendarSection | None = None  # None: the site's
     suppliers: dict[str, str] | None = None

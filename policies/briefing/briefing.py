@@ -1,5 +1,6 @@
 """What a morning has to say. The mail renders this and computes nothing."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from policies.briefing.inputs import Level, OpenOrder, PolicyStamp, StockFigure
 from policies.briefing.notices import Notice
 from policies.decision.advice import Advice, AdvisedOrder
+from policies.decision.counting import Wait
 from policies.river.levels import LevelHistory
 from policies.river.outlook import RiverOutlook
 from policies.rules.policy import Provenance
@@ -37,7 +39,10 @@ class OrderStanding:
 
     order: OpenOrder
     counted: bool  # toward cover
+    expected_day: date | None = None  # if it counts: when it should enter the store,
+    expected_teu: float | None = None  # and with how much
     days_late: int = 0
+    waits_for: Wait | None = None  # what explains that it is late
     stop_chance: float | None = None  # on its due day, for a barge that is not late
     likely_stop: bool = False
     # Only for an order at risk:
@@ -57,6 +62,7 @@ class StockOutlook:
     position: PositionSum
     orders: tuple[OrderStanding, ...]  # by due day; without those in `recorded_today`
     cover_days: int  # before today's orders
+    cautious_cover_days: int  # the same with high usage, late loads and a low river
     first_shortage: date | None  # if nothing more is ordered; None: not within the horizon
     first_shortage_with_advice: date | None
     unavoidable: Shortage | None  # whatever is ordered
@@ -96,8 +102,12 @@ class MaterialBriefing:
 
     @property
     def orders_to_place(self) -> tuple[AdvisedOrder, ...]:
-        recorded = {order.order_type for order in self.recorded_today}
-        return tuple(order for order in self.orders if order.order_type not in recorded)
+        recorded, left = Counter(order.order_type for order in self.recorded_today), []
+        for order in self.orders:
+            recorded[order.order_type] -= 1
+            if recorded[order.order_type] < 0:
+                left.append(order)
+        return tuple(left)
 
     @property
     def urgency(self) -> tuple[int, int, str]:

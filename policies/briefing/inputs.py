@@ -9,6 +9,7 @@ from pydantic import Field
 from policies.briefing.notices import Notice
 from policies.decision.advice import AdvisedOrder
 from policies.river.forecast import ForecastIssue
+from policies.terms.case import Counting
 from policies.terms.material import Material
 from policies.values import Stored
 
@@ -28,6 +29,11 @@ class MorningRules(Stored):
     likely_stop_chance: Annotated[float, Field(gt=0, le=1)] = 0.5
     count_likely_stops: bool = True
     review_after_days: Annotated[int, Field(ge=1)] = 92
+
+    @property
+    def counting(self) -> Counting:
+        uncounted = None if self.count_likely_stops else self.likely_stop_chance
+        return Counting(grace_days=self.overdue_grace_days, uncounted_stop_chance=uncounted)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,6 +94,7 @@ class MaterialInputs(Stored):
     stock: StockFigure | None
     receipts: tuple[Receipt, ...] = ()  # from the stock figure's day to today
     orders: tuple[OpenOrder, ...] = ()
+    ordered_earlier_this_week: tuple[str, ...] = ()  # each load's order type, open or not
     orders_exported: date | None = None  # the day of the newest ERP export of open orders
     unanswered: tuple[PastAdvice, ...] = ()  # the last morning's advice, if nothing came of it
     fault: str | None = None  # why this material cannot be advised on

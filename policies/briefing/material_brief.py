@@ -1,5 +1,6 @@
 """One material's part of the morning: its advice, or the reason why there is none."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
@@ -9,22 +10,30 @@ from policies.briefing.inputs import MaterialInputs, MorningInputs, MorningRules
 from policies.briefing.notices import Notice
 from policies.briefing.stock_account import StockAccount
 from policies.decision.advice import Advice, Situation, advise
+from policies.decision.first_rules import first_loads
 from policies.decision.guards import overfill
-from policies.river.outlook import RiverOutlook, RiverState, river_outlook
+from policies.decision.supply import Supply
+from policies.river.outlook import RiverOutlook
 from policies.rules.policy import Policy
 from policies.terms.calendar import DAY, days_from
 from policies.terms.case import Case
 
 
 def brief_material(
-    inputs: MaterialInputs, morning: MorningInputs, river: RiverState | None, policy: Policy | None
+    inputs: MaterialInputs,
+    morning: MorningInputs,
+    outlook: RiverOutlook | None,
+    policy: Policy | None,
+    rules_version: int,
 ) -> MaterialBriefing:
-    """`river` is None when there is no usable level."""
-    outlook = river_outlook(policy.river, river) if policy and river else None
+    """`outlook` is that of the policy's river model, or None when there is no usable level."""
+    case = inputs.material.case
+    if case.counting != morning.rules.counting:  # the first records hold it in the rules alone
+        case = replace(case, counting=morning.rules.counting)
     briefing = MaterialBriefing(
         material=inputs.material,
         orders_exported=inputs.orders_exported,
-        barge=_barge_outlook(inputs.material.case, outlook) if outlook else None,
+        barge=_barge_outlook(case, outlook) if outlook else None,
         river=outlook,
         policy=inputs.policy,
         training=policy.training if policy else None,
@@ -40,7 +49,7 @@ def brief_material(
 
     book = StockAccount(
         today=morning.day,
-        case=inputs.material.case,
+        case=case,
         figure=inputs.stock,
         receipts=inputs.receipts,
         orders=inputs.orders,
@@ -48,22 +57,28 @@ def brief_material(
         river=outlook,
     )
     briefing = replace(briefing, notices=(*inputs.notices, *_stock_notices(inputs, book)))
-    if fault or river is None or policy is None:
+    if fault or outlook is None or policy is None:
         no_level = Notice("no_level", day=morning.level.day if morning.level else None)
-        return replace(briefing, no_advice=fault or no_level, stock=book.outlook(()))
+        return replace(
+            briefing, no_advice=fault or no_level, stock=book.outlook((), _this_week(inputs, book))
+        )
 
-    advice, book, recorded = _advise_once_a_day(book, river, policy)
+    advice, book, recorded = _advise_once_a_day(inputs, book, outlook, policy, rules_version)
     return replace(
         briefing,
         advice=advice,
         recorded_today=recorded,
-        stock=book.outlook(advice.orders),
+        stock=book.outlook(advice.orders, _this_week(inputs, book)),
         notices=(*briefing.notices, *_policy_notices(policy, book.case, advice)),
     )
 
 
 def _advise_once_a_day(
-    book: StockAccount, river: RiverState, policy: Policy
+    inputs: MaterialInputs,
+    book: StockAccount,
+    river: RiverOutlook,
+    policy: Policy,
+    rules_version: int,
 ) -> tuple[Advice, StockAccount, tuple[OpenOrder, ...]]:
     """Recording the advised orders must not change the advice on a rerun.
 
@@ -71,24 +86,39 @@ def _advise_once_a_day(
     advised do they count as open orders, and the advice is what to order beside them.
     """
 
-    def advice_on(book: StockAccount, ordered_today: frozenset[str]) -> Advice:
+    def advice_on(book: StockAccount) -> Advice:
+        supply = book.supply
+        if rules_version == 1:
+            loads = first_loads(book.loads(), book.case, river)
+            supply = Supply.of(book.case, book.today, book.morning_teu, loads)
+        # An order of no usual size takes a slot of the week, and leaves the day's advice open.
+        today = Counter(order.order_type for order in _placed_today(book) if order.order_type)
         situation = Situation(
             river=river,
-            case=book.case,
-            stock_teu=book.morning_teu,
-            deliveries=book.deliveries(),
-            ordered_today=ordered_today,
+            supply=supply,
+            ordered_today=tuple(today.elements()),
+            ordered_earlier_this_week=tuple((Counter(_this_week(inputs, book)) - today).elements()),
         )
-        return advise(situation, policy)
+        return advise(situation, policy, rules_version=rules_version)
 
-    todays = tuple(order for order in book.orders if order.placed == book.today)
+    todays = _placed_today(book)
+    if not todays:
+        return advice_on(book), book, ()
     earlier = replace(book, orders=tuple(order for order in book.orders if order not in todays))
-    advice = advice_on(earlier, frozenset())
-    advised = {(order.order_type, round(order.quantity_teu, 3)) for order in advice.orders}
-    placed = {(order.order_type, round(order.quantity_teu, 3)) for order in todays}
-    if placed <= advised and len(placed) == len(todays):
-        return advice, earlier, todays
-    return advice_on(book, frozenset(order.order_type or "" for order in todays)), book, ()
+    advice = advice_on(earlier)
+    advised = Counter((order.order_type, round(order.quantity_teu, 3)) for order in advice.orders)
+    placed = Counter((order.order_type or "", round(order.quantity_teu, 3)) for order in todays)
+    return (advice, earlier, todays) if placed <= advised else (advice_on(book), book, ())
+
+
+def _placed_today(book: StockAccount) -> tuple[OpenOrder, ...]:
+    return tuple(order for order in book.orders if order.placed == book.today)
+
+
+def _this_week(inputs: MaterialInputs, book: StockAccount) -> list[str]:
+    """The order type of each load placed since Monday."""
+    todays = (book.case.type_of(o.order_type, o.mode, o.quantity_teu) for o in _placed_today(book))
+    return [*inputs.ordered_earlier_this_week, *(kind.name for kind in todays)]
 
 
 def _barge_outlook(case: Case, river: RiverOutlook) -> BargeOutlook | None:
@@ -96,7 +126,9 @@ def _barge_outlook(case: Case, river: RiverOutlook) -> BargeOutlook | None:
         return None
     due = case.arrival_day(case.barge, river.day)
     priced = case.tariff.pricing_day(due)
-    fixed = [kind for kind in case.order_types if not kind.on_river]
+    fixed = [
+        kind for kind in case.order_types if not (kind.on_river or kind.is_suspended(river.day))
+    ]
     return BargeOutlook(
         due=due,
         expected_eur_per_teu=river.expected_eur(case.tariff, priced),
@@ -126,7 +158,7 @@ def _stock_notices(inputs: MaterialInputs, book: StockAccount) -> Iterator[Notic
                 detail=str(order.id),
                 amount=order.quantity_teu,
             )
-    if overflow := overfill(book.projection, order_type="", due=0):
+    if overflow := overfill(book.supply, book.supply.expected, order_type="", due=0):
         yield Notice("overfull", day=overflow.day, amount=overflow.quantity_teu)
 
 

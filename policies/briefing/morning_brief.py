@@ -9,20 +9,36 @@ from policies.briefing.briefing import MaterialBriefing, MorningBriefing
 from policies.briefing.inputs import MaterialInputs, MorningInputs
 from policies.briefing.material_brief import brief_material
 from policies.briefing.notices import Notice, NoticeCode
+from policies.decision.advice import RULES_VERSION
 from policies.river.levels import LevelHistory
-from policies.river.outlook import RiverState
+from policies.river.outlook import RiverOutlook, RiverState
 from policies.rules.policy import Policy
 
 _SOURCE_NOTICES: dict[str, NoticeCode] = {"typed": "level_typed", "nearest": "level_off_hour"}
 
 
-def brief_morning(inputs: MorningInputs, policies: Mapping[str, Policy]) -> MorningBriefing:
+def brief_morning(
+    inputs: MorningInputs, policies: Mapping[str, Policy], rules_version: int = RULES_VERSION
+) -> MorningBriefing:
     """`policies` maps the checksum of each policy in force to the policy."""
     known = _known_levels(inputs)
     river = None
     if known is not None:
         river = RiverState(day=inputs.day, levels=known.interpolated(), issues=inputs.issues)
-    materials = [_brief_or_excuse(item, inputs, river, policies) for item in inputs.materials]
+    outlooks = {key: RiverOutlook(policy.river, river) for key, policy in policies.items() if river}
+
+    def brief(item: MaterialInputs) -> MaterialBriefing:
+        """One material's fault must not stop the rest."""
+        checksum = item.policy.checksum if item.policy else ""
+        policy = policies[checksum] if item.policy else None
+        try:
+            return brief_material(item, inputs, outlooks.get(checksum), policy, rules_version)
+        except (ValueError, ArithmeticError) as error:
+            return brief_material(
+                replace(item, fault=str(error)), inputs, None, None, rules_version
+            )
+
+    materials = list(map(brief, inputs.materials))
     notices = [*inputs.notices, *_review_notices(inputs)]
     if known is not None:
         notices += [*_level_notices(inputs, known, materials), *_forecast_notices(inputs)]
@@ -35,20 +51,6 @@ def brief_morning(inputs: MorningInputs, policies: Mapping[str, Policy]) -> Morn
         notices=tuple(notices),
         materials=tuple(sorted(materials, key=lambda item: item.urgency)),
     )
-
-
-def _brief_or_excuse(
-    item: MaterialInputs,
-    inputs: MorningInputs,
-    river: RiverState | None,
-    policies: Mapping[str, Policy],
-) -> MaterialBriefing:
-    """One material's fault must not stop the rest."""
-    policy = policies[item.policy.checksum] if item.policy else None
-    try:
-        return brief_material(item, inputs, river, policy)
-    except (ValueError, ArithmeticError) as error:
-        return brief_material(replace(item, fault=str(error)), inputs, None, None)
 
 
 def _known_levels(inputs: MorningInputs) -> LevelHistory | None:

@@ -1,5 +1,7 @@
 """One material's stock and open orders: what counts this morning, and how long it lasts."""
 
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -9,11 +11,14 @@ import numpy as np
 from policies.briefing.briefing import OrderStanding, PositionSum, Shortage, StockOutlook
 from policies.briefing.inputs import MorningRules, OpenOrder, Receipt, StockFigure
 from policies.decision.advice import AdvisedOrder
-from policies.decision.guards import fastest_type, unavoidable_losses_teu
-from policies.decision.projection import Load, Projection, served
+from policies.decision.counting import CountedLoad, Load
+from policies.decision.projection import served
+from policies.decision.safety_net import unavoidable_losses_teu
+from policies.decision.supply import Supply
 from policies.river.outlook import RiverOutlook
-from policies.terms.calendar import DAY
+from policies.river.sailings import AS_PROMISED
 from policies.terms.case import Case
+from policies.terms.schedule import NOT_ORDERABLE
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,87 +43,94 @@ class StockAccount:
         return stock
 
     @cached_property
-    def projection(self) -> Projection:
-        return Projection.of(self.case, self.today, self.morning_teu, self.deliveries())
+    def supply(self) -> Supply:
+        """Today's receipts and the open orders, before any advice."""
+        return self._received.with_loads(counted for _, counted in self._counted)
 
-    def deliveries(self, without: OpenOrder | None = None) -> tuple[Load, ...]:
-        """Today's receipts, and the orders that count.
+    def loads(self) -> Iterator[Load]:
+        yield from self._todays_receipts()
+        yield from (self._load(order) for order, _ in self._counted)
 
-        A late order is never taken as arrived: at best it comes on the next unloading day.
-        """
-        unloading_day = self.case.calendar.unloading_day
-        received = [
-            Load(self.today, receipt.quantity_teu)
-            for receipt in self.receipts
-            if receipt.day == self.today
-        ]
-        expected = [
-            Load(
-                unloading_day(self.today + DAY if standing.days_late else standing.order.due),
-                standing.order.quantity_teu,
-            )
-            for standing in self._standings
-            if standing.counted and standing.order is not without
-        ]
-        return (*received, *expected)
-
-    def outlook(self, advised: tuple[AdvisedOrder, ...]) -> StockOutlook:
-        before = after = self.projection
-        for order in advised:
-            after = after.with_order((order.due - self.today).days, order.quantity_teu)
+    def outlook(self, advised: tuple[AdvisedOrder, ...], this_week: Iterable[str]) -> StockOutlook:
+        """`this_week` has the order type of each load placed since Monday."""
+        before = self.supply
+        after = before.with_loads(
+            before.counter.count(Load(o.due, o.quantity_teu, self.case.order_type(o.order_type)))
+            for o in advised
+        )
         return StockOutlook(
             position=self._position(),
-            orders=tuple(map(self._with_risk, self._standings)),
-            cover_days=before.cover_days,
-            first_shortage=_first_shortage_day(before),
-            first_shortage_with_advice=_first_shortage_day(after),
-            unavoidable=_unavoidable(before),
-            projected_teu=np.array(before.stock_teu),
-            projected_with_advice_teu=np.array(after.stock_teu),
+            orders=tuple(self._with_risk(self._standing(*pair)) for pair in self._counted),
+            cover_days=before.expected.cover_days,
+            cautious_cover_days=before.cautious.cover_days,
+            first_shortage=self._day(before.expected.first_shortage()),
+            first_shortage_with_advice=self._day(after.expected.first_shortage()),
+            unavoidable=_unavoidable(before, Counter(this_week)),
+            projected_teu=np.array(before.expected.stock_teu),
+            projected_with_advice_teu=np.array(after.expected.stock_teu),
         )
 
-    @cached_property
-    def _standings(self) -> list[OrderStanding]:
-        return [self._standing(order) for order in sorted(self.orders, key=lambda o: (o.due, o.id))]
+    def _todays_receipts(self) -> list[Load]:
+        return [
+            Load(item.day, item.quantity_teu) for item in self.receipts if item.day == self.today
+        ]
 
-    def _standing(self, order: OpenOrder) -> OrderStanding:
-        if self.case.calendar.unloading_day(order.due) < self.today:
-            days_late = (self.today - order.due).days
-            counted = days_late <= self.rules.overdue_grace_days
-            return OrderStanding(order=order, counted=counted, days_late=days_late)
-        if self.river is None or not self.case.is_river_mode(order.mode):
-            return OrderStanding(order=order, counted=True)
-        chance = self.river.stop_chance(self.case.tariff, self.case.tariff.pricing_day(order.due))
-        likely = chance >= self.rules.likely_stop_chance
-        return OrderStanding(
+    def _load(self, order: OpenOrder) -> Load:
+        kind = self.case.type_of(order.order_type, order.mode, order.quantity_teu)
+        return Load(order.due, order.quantity_teu, kind)
+
+    @cached_property
+    def _received(self) -> Supply:
+        sailings = self.river.sailings(self.case) if self.river else AS_PROMISED
+        return Supply.of(self.case, self.today, self.morning_teu, self._todays_receipts(), sailings)
+
+    @cached_property
+    def _counted(self) -> list[tuple[OpenOrder, CountedLoad]]:
+        by_due = sorted(self.orders, key=lambda order: (order.due, order.id))
+        return [(order, self._received.counter.count(self._load(order))) for order in by_due]
+
+    def _standing(self, order: OpenOrder, counted: CountedLoad) -> OrderStanding:
+        inflow = counted.expected
+        standing = OrderStanding(
             order=order,
-            counted=self.rules.count_likely_stops or not likely,
-            stop_chance=chance,
-            likely_stop=likely,
+            counted=inflow is not None,
+            expected_day=self._day(inflow.day) if inflow else None,
+            expected_teu=inflow.quantity_teu if inflow else None,
+            days_late=counted.days_late,
+            waits_for=counted.waits_for,
+        )
+        if counted.days_late or self.river is None or not self.case.is_river_mode(order.mode):
+            return standing
+        due = self.case.calendar.unloading_day(order.due)
+        chance = self.river.stop_chance(self.case.tariff, self.case.tariff.pricing_day(due))
+        return replace(
+            standing, stop_chance=chance, likely_stop=chance >= self.rules.likely_stop_chance
         )
 
     def _with_risk(self, standing: OrderStanding) -> OrderStanding:
         if not (standing.days_late or standing.likely_stop):
             return standing
-        without = Projection.of(
-            self.case, self.today, self.morning_teu, self.deliveries(without=standing.order)
-        )
-        standing = replace(standing, cover_without_days=without.cover_days)
-        shortage = without.first_shortage()
+        others = (counted for order, counted in self._counted if order is not standing.order)
+        without = self._received.with_loads(others)
+        standing = replace(standing, cover_without_days=without.expected.cover_days)
+        shortage = without.expected.first_shortage()
         if shortage is None:
             return standing
+        kinds = self.case.order_types
+        # What stops one barge stops the next, so another mode is named wherever there is one.
+        safe = [index for index, kind in enumerate(kinds) if not kind.on_river] or range(len(kinds))
         for day in reversed(range(shortage)):
-            fastest = fastest_type(without, day)
-            if fastest is not None and without.schedule.due[fastest][day] <= shortage:
-                return replace(
-                    standing,
-                    last_rescue_day=without.schedule.day(day),
-                    rescue_type=self.case.order_types[fastest],
-                )
-        return replace(standing, rescue_type=min(self.case.order_types, key=lambda k: k.lead_days))
+            due = {index: without.schedule.due[index][day] for index in safe}
+            if in_time := [index for index in due if NOT_ORDERABLE < due[index] <= shortage]:
+                fastest = kinds[min(in_time, key=due.__getitem__)]
+                return replace(standing, last_rescue_day=self._day(day), rescue_type=fastest)
+        return replace(standing, rescue_type=min(kinds, key=lambda kind: kind.lead_days))
+
+    def _day(self, ahead: int | None) -> date | None:
+        return None if ahead is None else self.today + timedelta(ahead)
 
     def _position(self) -> PositionSum:
-        projection = self.projection
+        projection = self.supply.expected
         received = sum(item.quantity_teu for item in self.receipts if item.day < self.today)
         return PositionSum(
             figure=self.figure,
@@ -126,21 +138,16 @@ class StockAccount:
             used_since_teu=self.figure.quantity_teu + received - self.morning_teu,
             morning_teu=self.morning_teu,
             arriving_today_teu=projection.arriving_teu[0],
-            used_today_teu=projection.schedule.demand_teu[0] - projection.lost_teu[0],
+            used_today_teu=projection.demand_teu[0] - projection.lost_teu[0],
             stock_teu=projection.stock_teu[0],
             on_order_teu=projection.on_order_teu,
             position_teu=projection.stock_teu[0] + projection.on_order_teu,
         )
 
 
-def _first_shortage_day(projection: Projection) -> date | None:
-    day = projection.first_shortage()
-    return None if day is None else projection.schedule.day(day)
-
-
-def _unavoidable(projection: Projection) -> Shortage | None:
-    losses = unavoidable_losses_teu(projection)
+def _unavoidable(supply: Supply, this_week: Counter[str]) -> Shortage | None:
+    losses = unavoidable_losses_teu(supply, this_week)
     first = next((day for day, lost in enumerate(losses) if lost), None)
     if first is None:
         return None
-    return Shortage(first_day=projection.schedule.day(first), quantity_teu=sum(losses))
+    return Shortage(first_day=supply.schedule.day(first), quantity_teu=sum(losses))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from policies.river.levels import HIGHEST_LEVEL_CM, LOWEST_LEVEL_CM
+from policies.river.levels import KAUB_RANGE, LevelRange
 from policies.terms.tariff import Tariff
 from policies.values import Stored, require_positive
 
@@ -28,9 +28,13 @@ class GaugeScale(Stored):
 
     base_cm: float
     unit_cm: float
+    # No forecast leaves this range. A policy that states none was fitted under Kaub's.
+    lowest_cm: float = KAUB_RANGE.lowest_cm
+    highest_cm: float = KAUB_RANGE.highest_cm
 
     def __post_init__(self) -> None:
         require_positive("unit_cm", self.unit_cm)
+        LevelRange(self.lowest_cm, self.highest_cm)  # refuses the wrong order
 
     def score(self, levels_cm: ArrayLike) -> Floats:
         return np.asarray(np.arcsinh((np.asarray(levels_cm) - self.base_cm) / self.unit_cm))
@@ -56,15 +60,15 @@ class Fan:
         )
         spread = np.where(steps < 0, self.below, self.above)
         levels_cm = self.scale.level_cm(self.median + steps * spread)
-        return np.clip(levels_cm, LOWEST_LEVEL_CM, HIGHEST_LEVEL_CM)
+        return np.clip(levels_cm, self.scale.lowest_cm, self.scale.highest_cm)
 
     def expected_eur(self, tariff: Tariff) -> Floats:
-        return self._band_chances(tariff) @ tariff.eur_per_teu(_band_floors_cm(tariff))
+        return self.band_chances(tariff) @ tariff.eur_per_teu(tariff.floors_cm)
 
     def stop_chance(self, tariff: Tariff) -> Floats:
-        return np.asarray(self._band_chances(tariff) @ tariff.stops(_band_floors_cm(tariff)))
+        return np.asarray(self.band_chances(tariff) @ tariff.stops(tariff.floors_cm))
 
-    def _band_chances(self, tariff: Tariff) -> Floats:
+    def band_chances(self, tariff: Tariff) -> Floats:
         """[morning, lead, band], starting with the levels under the first band."""
         # A certain level on a band's lower bound belongs to that band.
         edges = self.scale.score([band.from_cm for band in tariff.bands]) - 1e3 * _NO_SPREAD
@@ -75,7 +79,3 @@ class Fan:
             steps = distance / np.maximum(spread, _NO_SPREAD)
             undercut[:, lead] = np.interp(steps, shape, SHAPE_PROBABILITIES)
         return np.diff(undercut, prepend=0.0, append=1.0)
-
-
-def _band_floors_cm(tariff: Tariff) -> list[float]:
-    return [-np.inf, *(band.from_cm for band in tariff.bands)]

@@ -21,6 +21,7 @@ from policies.river.recent import (
     pricing_lead,
     rate_features,
 )
+from policies.river.sailings import AS_PROMISED, Sailings, depends_on_level, sailing_days
 from policies.rules.features import RIVER_FEATURES, to_hundredths
 from policies.terms.case import Case
 from policies.terms.tariff import Tariff
@@ -49,6 +50,8 @@ class RiverState:
 
 @dataclass(frozen=True, eq=False)
 class RiverOutlook:
+    """It keeps what it has worked out, so materials with one policy should share one."""
+
     model: RiverModel
     state: RiverState
 
@@ -93,6 +96,19 @@ class RiverOutlook:
             return float(tariff.stops(level_cm))
         lead = self._lead(pricing_day)
         return float(_rates(self, tariff, _reach(lead))[1][lead])
+
+    def sailings(self, case: Case) -> Sailings:
+        if not depends_on_level(case):
+            return AS_PROMISED
+        days = sailing_days(case)
+        key = case.tariff, case.counting, days
+        if key not in self._sailings:
+            self._sailings[key] = Sailings.forecast(case, self._recent, _fan_to(self, _reach(days)))
+        return self._sailings[key]
+
+    @cached_property
+    def _sailings(self) -> dict[object, Sailings]:
+        return {}
 
     def _past_level_cm(self, day: date) -> float | None:
         """Days beyond the lookback count as unknown, so that a replay gives the same."""
@@ -140,23 +156,6 @@ class RiverOutlook:
             for recent, sources in ((self._recent, now), (earlier, then))
         )
         return today_cm - before_cm
-
-
-_OUTLOOKS: dict[tuple[int, int], RiverOutlook] = {}
-_MOST_OUTLOOKS = 64
-
-
-def river_outlook(model: RiverModel, state: RiverState) -> RiverOutlook:
-    """The same objects give the same outlook, so thousands of materials share its arithmetic."""
-    # Hashing a model would cost more than the rest of a call. An outlook keeps both of its
-    # arguments alive, so their ids cannot be reused while it is listed.
-    key = id(model), id(state)
-    outlook = _OUTLOOKS.get(key)
-    if outlook is None:
-        if len(_OUTLOOKS) >= _MOST_OUTLOOKS:
-            _OUTLOOKS.clear()
-        outlook = _OUTLOOKS[key] = RiverOutlook(model, state)
-    return outlook
 
 
 def river_features(outlook: RiverOutlook, case: Case) -> dict[str, float]:

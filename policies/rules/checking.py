@@ -10,9 +10,9 @@ from typing import Literal
 
 import numpy as np
 
-from policies.decision.projection import Projection
-from policies.river.levels import LOWEST_LEVEL_CM, LevelHistory
-from policies.river.outlook import LOOKBACK_DAYS, RiverState, river_features, river_outlook
+from policies.decision.supply import Supply
+from policies.river.levels import LevelHistory, LevelRange, usual_range
+from policies.river.outlook import LOOKBACK_DAYS, RiverOutlook, RiverState, river_features
 from policies.rules.policy import Policy, Rule
 from policies.rules.reach import Reach
 from policies.rules.trees import Condition, Leaf, Node, leaf_count, walk
@@ -56,7 +56,7 @@ class _Check:
 
     def findings(self) -> list[Finding]:
         kinds = {kind.name: kind for kind in self.case.order_types}
-        reach = Reach(self.case)
+        reach = Reach(self.case, self._levels)
         unreachable: dict[str, list[int]] = defaultdict(list)
         suspect: dict[str, list[int]] = defaultdict(list)
         for rule in self.policy.rules():
@@ -82,9 +82,10 @@ class _Check:
         """About a rule that can apply, and orders."""
         case = self.case
         if kind.on_river and self._has_way_round_a_stop and self._sails_into_a_stop(rule):
+            fate = "wait for water" if case.tariff.waits else "need emergency transport"
             yield (
                 "A barge is ordered even when a stop on its day is more likely than not. It would "
-                f"then cost {case.tariff.stop_eur_per_teu:,g} EUR per TEU."
+                f"then {fate}."
             )
         days_off = reach.longest_bridge_days - case.barge.lead_days  # an order has to cover them
         full_days = case.capacity_teu / case.demand.teu_per_day + kind.lead_days + days_off
@@ -102,13 +103,15 @@ class _Check:
 
     @property
     def _has_way_round_a_stop(self) -> bool:
-        stop_eur = self.case.tariff.stop_eur_per_teu
-        return any((k.eur_per_teu or stop_eur) < stop_eur for k in self.case.order_types)
+        stop_eur = self.case.tariff.stop_eur_per_teu or math.inf
+        return any(
+            not k.on_river and (k.eur_per_teu or 0) < stop_eur for k in self.case.order_types
+        )
 
     def _sails_into_a_stop(self, rule: Rule) -> bool:
         tariff = self.case.tariff
         dearest_eur = max(band.eur_per_teu or 0 for band in tariff.bands)
-        half_stopped_eur = (dearest_eur + tariff.stop_eur_per_teu) / 2
+        half_stopped_eur = (dearest_eur + (tariff.stop_eur_per_teu or math.inf)) / 2
         return any(_admits(rule, m.features) for m in self._mornings if m.stop_chance > 0.5) or any(
             test.feature == "expected_barge_eur" and (test.above or 0) >= half_stopped_eur
             for test in rule.conditions
@@ -117,8 +120,12 @@ class _Check:
     def _pays_for_no_reason(self, rule: Rule, kind: OrderType, reach: Reach) -> bool:
         if kind.eur_per_teu is None or not self.case.barge.on_river:
             return False
-        in_time = Condition("cover_days", above=reach.longest_bridge_days)
-        return reach.obstacle((*rule.conditions, in_time)) is None and any(
+        in_time_days = reach.longest_bridge_days + self.case.barge.longest_late_days
+        in_time = [
+            Condition(name, above=in_time_days) for name in ("cover_days", "cautious_cover_days")
+        ]
+        in_time.append(Condition("cautious_spare_days", above=in_time_days - kind.lead_days))
+        return reach.obstacle((*rule.conditions, *in_time)) is None and any(
             _admits(rule, morning.features)
             for morning in self._mornings
             if max(morning.features["expected_barge_eur"], morning.features["later_barge_eur"])
@@ -128,8 +135,11 @@ class _Check:
     def _empty_store(self) -> Iterator[Finding]:
         policy, idle = self.policy, []
         for morning in self._mornings:
-            features = morning.features | Projection.of(self.case, morning.day, 0, ()).features()
-            ends = {k.name: walk(policy.trees[k.name], features) for k in self.case.order_types}
+            empty = Supply.of(self.case, morning.day, 0)
+            ends = {
+                kind.name: walk(policy.trees[kind.name], morning.features | empty.features(kind))
+                for kind in self.case.order_types
+            }
             if not any(leaf.order for _, leaf, _ in ends.values()):
                 rules = [policy.first_rule_numbers[name] + end[2] for name, end in ends.items()]
                 idle.append((morning, rules))
@@ -159,10 +169,19 @@ class _Check:
             )
 
     @cached_property
+    def _levels(self) -> LevelRange:
+        """What such a gauge can read, and whatever else the policy's river model allows."""
+        usual, fitted = usual_range(self.case.tariff.gauge), self.policy.river.scale
+        return LevelRange(
+            min(usual.lowest_cm, fitted.lowest_cm), max(usual.highest_cm, fitted.highest_cm)
+        )
+
+    @cached_property
     def _mornings(self) -> list[_Morning]:
         """Rivers from a record drought to a flood: each season, or each month if a rule asks."""
         case, bands = self.case, self.case.tariff.bands
-        levels = [max(bands[0].from_cm - depth, LOWEST_LEVEL_CM) for depth in _DROUGHT_DEPTHS_CM]
+        lowest_cm = self._levels.lowest_cm
+        levels = [max(bands[0].from_cm - depth, lowest_cm) for depth in _DROUGHT_DEPTHS_CM]
         levels += [band.from_cm + _INSIDE_BAND_CM for band in bands]
         mornings = []
         tested = {test.feature for rule in self.policy.rules() for test in rule.conditions}
@@ -172,7 +191,7 @@ class _Check:
             for level_cm in levels:
                 steady = np.full(LOOKBACK_DAYS + 1, float(level_cm))
                 state = RiverState(day=day, levels=LevelHistory(day - LOOKBACK_DAYS * DAY, steady))
-                outlook = river_outlook(self.policy.river, state)
+                outlook = RiverOutlook(self.policy.river, state)
                 chance = outlook.stop_chance(case.tariff, priced)
                 mornings.append(_Morning(day, river_features(outlook, case), chance))
         return mornings

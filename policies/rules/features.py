@@ -6,11 +6,14 @@ from typing import Literal
 FeatureUnit = Literal["days", "cm", "EUR/TEU", ""]
 
 # They depend on stock and open orders, so they change as the day's orders are placed.
+# Each leaves out the `minimum_stock_days`, so that any policy keeps that much more in store.
 STOCK_FEATURES: dict[str, FeatureUnit] = {
     "stock_days": "days",
     "position_days": "days",
     "cover_days": "days",
     "spare_days": "days",
+    "cautious_cover_days": "days",
+    "cautious_spare_days": "days",  # of the order type whose tree asks
 }
 
 # They depend on the day, the river and the tariff.

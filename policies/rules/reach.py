@@ -8,14 +8,14 @@ from decimal import Decimal
 from functools import cache, cached_property
 
 from policies.decision.projection import HORIZON_DAYS, days_to_bridge
-from policies.river.levels import HIGHEST_LEVEL_CM, LOWEST_LEVEL_CM
+from policies.river.levels import LevelRange
 from policies.rules.trees import Condition, merged
 from policies.terms.calendar import days_from
 from policies.terms.case import Case
 
 Range = tuple[float, float]  # both ends included
 
-_WHOLE = ("cover_days", "spare_days", "week", "month")
+_WHOLE = ("cover_days", "spare_days", "cautious_cover_days", "cautious_spare_days", "week", "month")
 _ANY: Range = (-math.inf, math.inf)
 # Long enough for every public holiday to fall on every weekday.
 _SAMPLE_YEARS = (date(2020, 1, 1), date(2031, 12, 31))
@@ -24,6 +24,7 @@ _SAMPLE_YEARS = (date(2020, 1, 1), date(2031, 12, 31))
 @dataclass(frozen=True)
 class Reach:
     case: Case
+    levels: LevelRange
 
     def obstacle(self, conditions: Iterable[Condition]) -> str | None:
         """Why no morning meets them all, or None if one may."""
@@ -56,13 +57,16 @@ class Reach:
     @cached_property
     def _possible(self) -> dict[str, Range]:
         tariff = self.case.tariff
-        rates = [band.eur_per_teu for band in tariff.bands if band.eur_per_teu is not None]
-        rates.append(tariff.stop_eur_per_teu)
+        rates = tariff.eur_per_teu(tariff.floors_cm).tolist()
         cheapest, dearest = round(min(rates), 2), round(max(rates), 2)
         return {
             **dict.fromkeys(("stock_days", "position_days", "cover_days"), (0, HORIZON_DAYS)),
-            "spare_days": (-self.longest_bridge_days, HORIZON_DAYS - self.case.barge.lead_days),
-            "level_cm": (LOWEST_LEVEL_CM, HIGHEST_LEVEL_CM),
+            "cautious_cover_days": (0, HORIZON_DAYS),
+            "spare_days": (
+                -self.longest_bridge_days - math.ceil(self.case.minimum_stock_days),
+                HORIZON_DAYS - self.case.barge.lead_days,
+            ),
+            "level_cm": (self.levels.lowest_cm, self.levels.highest_cm),
             "week": (1, 53),
             "month": (1, 12),
             **dict.fromkeys(("expected_barge_eur", "later_barge_eur"), (cheapest, dearest)),
@@ -82,6 +86,11 @@ class Reach:
             "spare_days": spare[0] + self.case.barge.lead_days,
         }
         most = {"position_days": position[1], "spare_days": spare[1] + self.longest_bridge_days + 1}
+        if (
+            self.case.minimum_stock_days
+            and max(stock[0], position[0], cover[0], least["spare_days"]) <= 0
+        ):
+            return None  # below the minimum, spare_days falls on while the others stay at 0
         raising, capping = max(least, key=least.__getitem__), min(most, key=most.__getitem__)
         if least[raising] > most[capping]:
             return f"The test of {raising} needs more stock and orders than {capping} allows."

@@ -12,12 +12,12 @@ from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
-from policies.river.levels import LOWEST_LEVEL_CM
+from policies.river.levels import usual_range
 from policies.terms.tariff import Band, Tariff
 
 _STRICT = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-_RANGE = re.compile(r"(-?\d+) *(?:-|–|to|bis) *(-?\d+)(?: *cm)?")
-_LIMIT = re.compile(r"(<=|>=|<|>|≤|≥) *(-?\d+)(?: *cm)?")
+_RANGE = re.compile(r"(-?\d+)\s*(?:cm)?\s*(?:[-–—]|to|bis)\s*(-?\d+)\s*(?:cm)?")
+_LIMIT = re.compile(r"(<=|>=|<|>|≤|≥)\s*(-?\d+)\s*(?:cm)?")
 _LIMIT_KEYS = {
     "<": "below_cm",
     "<=": "up_to_cm",
@@ -42,6 +42,7 @@ class CarrierBand(BaseModel):
     below_cm: int | None = None  # <
     rate: Rate | None = None
     rate_40ft: Rate | None = None  # the second figure of "25/30"
+    load: Annotated[float, Field(gt=0)] = 1.0  # the share of an order that a barge brings
     stop: bool = False
     by_agreement: bool = False
 
@@ -55,7 +56,7 @@ class CarrierBand(BaseModel):
         if isinstance(rate := band.get("rate"), str) and "/" in rate:
             band["rate"], _, band["rate_40ft"] = (part.strip() for part in rate.partition("/"))
         if "levels" in band:
-            limits = _limits(str(band.pop("levels")).strip())
+            limits = _limits(str(band.pop("levels")).strip().replace("−", "-"))
             if any(band.get(key) is not None for key in _LIMIT_KEYS.values()):
                 raise ValueError(
                     "give the band's limits once: as levels, or as keys ending in _cm."
@@ -73,6 +74,10 @@ class CarrierBand(BaseModel):
             raise ValueError("the band's upper limit is below its lower one. Swap them.")
         if (self.rate is not None) + self.stop + self.by_agreement != 1:
             raise ValueError("give exactly one of rate, stop = true and by_agreement = true.")
+        if self.load > 1:
+            raise ValueError(f"load is {self.load:g}; expected a share up to 1, such as 0.35.")
+        if self.load < 1 and self.rate is None:
+            raise ValueError("only a band with a rate has a load. Remove it.")
         return self
 
     @property
@@ -120,7 +125,9 @@ class CarrierTariff(BaseModel):
     priced_days_before: int = Field(default=0, ge=0)
     no_guarantee_below_cm: int | None = None
     sails_without_guarantee: bool = False  # true: the bands below that level keep their rates
-    stop_eur_per_teu: Positive
+    on_stop: Literal["emergency", "wait"] = "emergency"
+    stop_eur_per_teu: Positive | None = None
+    stop_eur_per_tonne: Positive | None = None
     bands: tuple[CarrierBand, ...]
 
     @field_validator("currency")
@@ -137,22 +144,25 @@ class CarrierTariff(BaseModel):
 
     def tariff(self, tonnes_per_teu: float) -> Tariff:
         """A band by agreement has an unknown cost, so it is priced as a stop: never as 0."""
-        spans = self._spans()
+        spans, lowest_cm = self._spans(), usual_range(self.gauge or "Kaub").lowest_cm
         rates = {
-            max(span.start_cm, LOWEST_LEVEL_CM): self._eur_per_teu(span.band, tonnes_per_teu)
+            max(span.start_cm, lowest_cm): (
+                self._eur_per_teu(span.band, tonnes_per_teu),
+                span.band.load,
+            )
             for span in spans
         }
         if spans[-1].end_cm < math.inf:
-            rates[spans[-1].end_cm] = self._base_eur_per_teu(tonnes_per_teu)
+            rates[spans[-1].end_cm] = self._base_eur_per_teu(tonnes_per_teu), 1.0
         floor_cm = None if self.sails_without_guarantee else self.no_guarantee_below_cm
         if floor_cm is not None and (cut := [cm for cm in rates if cm <= floor_cm]):
             rates = {floor_cm: rates[cut[-1]]} | {cm: rates[cm] for cm in rates if cm > floor_cm}
-        bands = [Band(from_cm=cm, eur_per_teu=eur) for cm, eur in rates.items()]
+        bands = [Band(from_cm=cm, eur_per_teu=eur, load=load) for cm, (eur, load) in rates.items()]
         while bands and bands[0].eur_per_teu is None:
             del bands[0]  # barges stop below the first band anyway
         return Tariff(
             bands=tuple(bands),
-            stop_eur_per_teu=self.stop_eur_per_teu,
+            stop_eur_per_teu=self._stop_eur_per_teu(tonnes_per_teu),
             priced_days_before=self.priced_days_before,
             gauge=self.gauge,
         )
@@ -178,14 +188,13 @@ class CarrierTariff(BaseModel):
                     f"A 40 ft container costs less than a 20 ft one {_levels(start_cm, end_cm)} "
                     f"({band.rate:g}/{band.rate_40ft:g}). Check it against the notice."
                 )
-        if tonnes_per_teu or not (self.unit == "tonne" or self.base_eur_per_tonne):
-            dearest = max(band.eur_per_teu or 0 for band in self.tariff(tonnes_per_teu or 1).bands)
-            if dearest > self.stop_eur_per_teu:
-                found.append(
-                    f"A stop costs {self.stop_eur_per_teu:g} EUR/TEU, less than the dearest band's "
-                    f"{dearest:g}. Check stop_eur_per_teu."
-                )
-        return found
+        return found + self._stop_warnings(tonnes_per_teu)
+
+    @property
+    def keys_per_teu(self) -> list[str]:
+        """The settings that mean nothing for a material without TEU."""
+        keys = [key for key in ("base_eur_per_teu", "stop_eur_per_teu") if getattr(self, key)]
+        return keys if self.unit in ("tonne", "percent") else [*keys, f'unit = "{self.unit}"']
 
     def covers(self, day: date) -> bool:
         return (self.valid_from or date.min) <= day <= (self.valid_to or date.max)
@@ -196,6 +205,31 @@ class CarrierTariff(BaseModel):
 
     def _base_eur_per_teu(self, tonnes_per_teu: float) -> float:
         return self.base_eur_per_teu or (self.base_eur_per_tonne or 0) * tonnes_per_teu
+
+    def _stop_eur_per_teu(self, tonnes_per_teu: float) -> float | None:
+        if self.on_stop == "wait":
+            return None
+        return self.stop_eur_per_teu or (self.stop_eur_per_tonne or 0) * tonnes_per_teu
+
+    def _stop_warnings(self, tonnes_per_teu: float | None) -> list[str]:
+        key = "stop_eur_per_tonne" if self.stop_eur_per_tonne else "stop_eur_per_teu"
+        stop_eur = self.stop_eur_per_tonne or self.stop_eur_per_teu
+        if self.on_stop == "wait" or stop_eur is None:
+            return (
+                [f"Loads wait on a stop day, so {key} is not used. Remove it."] if stop_eur else []
+            )
+        per_tonne = self.unit == "tonne" or self.base_eur_per_tonne or self.stop_eur_per_tonne
+        if per_tonne and self.keys_per_teu and not tonnes_per_teu:
+            return []
+        weight = tonnes_per_teu or 1
+        dearest = max(band.eur_per_teu or 0 for band in self.tariff(weight).bands)
+        unit, dearest = ("t", dearest / weight) if self.stop_eur_per_tonne else ("TEU", dearest)
+        if dearest <= stop_eur:
+            return []
+        return [
+            f"A stop costs {stop_eur:g} EUR/{unit}, less than the dearest band's {dearest:g}. "
+            f"Check {key}."
+        ]
 
     def _rate(self, band: CarrierBand) -> float:
         use_40ft = self.unit == "40ft" and band.rate_40ft is not None
@@ -235,6 +269,13 @@ class CarrierTariff(BaseModel):
             faults.append("The currency is EUR: name another, or remove eur_per_currency_unit.")
         if self.base_eur_per_teu and self.base_eur_per_tonne:
             faults.append("Keep one of base_eur_per_teu and base_eur_per_tonne.")
+        if self.stop_eur_per_teu and self.stop_eur_per_tonne:
+            faults.append("Keep one of stop_eur_per_teu and stop_eur_per_tonne.")
+        if self.on_stop == "emergency" and not (self.stop_eur_per_teu or self.stop_eur_per_tonne):
+            faults.append(
+                "Add stop_eur_per_teu or stop_eur_per_tonne, the rate of emergency transport on a "
+                'stop day, or on_stop = "wait" if there is none.'
+            )
         if self.unit == "percent" and not self._is_surcharge:
             faults.append("Percent of what? Add base_eur_per_teu or base_eur_per_tonne.")
         if self.unit not in ("20ft", "40ft") and any(b.rate_40ft is not None for b in self.bands):

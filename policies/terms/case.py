@@ -6,14 +6,16 @@ from datetime import date, timedelta
 from policies.terms.calendar import Calendar, Period
 from policies.terms.demand import DemandPlan
 from policies.terms.tariff import Tariff
+from policies.terms.variation import CAUTION, UsageVariation, check_late_days, late_days
 from policies.values import Stored, require_not_negative, require_positive
 
 MAX_LEAD_DAYS = 90
+MOST_LOADS_PER_DAY = 100
 
 
 @dataclass(frozen=True, kw_only=True)
 class OrderType(Stored):
-    """A fixed quantity by one mode of transport, ordered at most once a day."""
+    """A fixed quantity by one mode of transport."""
 
     name: str
     mode: str  # barge, rail, truck ...: what a supplier in an ERP export stands for
@@ -22,6 +24,9 @@ class OrderType(Stored):
     on_river: bool = False  # so the level stops it, or sets its load
     eur_per_teu: float | None = None  # None: the tariff prices it by the level
     suspended: tuple[Period, ...] = ()
+    late_days_percent: tuple[float, ...] = (100.0,)  # of loads that come 0, 1, 2 ... days late
+    most_per_day: int = 1
+    most_per_week: int | None = None  # Monday to Sunday, by the day of ordering
 
     def __post_init__(self) -> None:
         require_positive("quantity_teu", self.quantity_teu)
@@ -31,9 +36,35 @@ class OrderType(Stored):
             require_not_negative("eur_per_teu", self.eur_per_teu)
         elif not self.on_river:
             raise ValueError(f"{self.name} is not on the river, so it needs a rate of its own.")
+        check_late_days(self.late_days_percent)
+        if not 1 <= self.most_per_day <= MOST_LOADS_PER_DAY or self.slots_per_week < 1:
+            raise ValueError(
+                f"{self.name} needs a most_per_day of 1 to {MOST_LOADS_PER_DAY}, and a "
+                "most_per_week of 1 or more."
+            )
+
+    @property
+    def slots_per_week(self) -> int:
+        return 7 * self.most_per_day if self.most_per_week is None else self.most_per_week
+
+    @property
+    def cautious_late_days(self) -> int:
+        return late_days(self.late_days_percent, CAUTION)
+
+    @property
+    def longest_late_days(self) -> int:
+        return late_days(self.late_days_percent, 1.0)
 
     def is_suspended(self, day: date) -> bool:
         return any(day in period for period in self.suspended)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Counting(Stored):
+    """Which loads count as coming. Part of the terms, so that training counts as a morning does."""
+
+    grace_days: int = 3  # after the longest delay stated, or the end of a wait
+    uncounted_stop_chance: float | None = None  # a barge this likely to be stopped is left out
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +80,10 @@ class Case(Stored):
     calendar: Calendar = Calendar()  # noqa: RUF009 - frozen
     opening_stock_teu: float  # of a backtest
     closing_credit_eur_per_teu: float  # of a backtest
+    usage: UsageVariation = UsageVariation()  # noqa: RUF009 - frozen
+    waiting_eur_per_teu_day: float = 0.0  # for water, or for room
+    minimum_stock_days: float = 0.0
+    counting: Counting = Counting()
 
     def __post_init__(self) -> None:
         require_positive("capacity_teu", self.capacity_teu)
@@ -57,9 +92,14 @@ class Case(Stored):
         require_not_negative("opening_stock_teu", self.opening_stock_teu)
         require_not_negative("closing_credit_eur_per_teu", self.closing_credit_eur_per_teu)
         if self.opening_stock_teu > self.capacity_teu:
+            raise ValueError("the opening stock is above the capacity.")
+        require_not_negative("waiting_eur_per_teu_day", self.waiting_eur_per_teu_day)
+        require_not_negative("minimum_stock_days", self.minimum_stock_days)
+        full_days = self.capacity_teu / self.demand.teu_per_day
+        if self.minimum_stock_days >= min(full_days, MAX_LEAD_DAYS):
             raise ValueError(
-                f"the opening stock of {self.opening_stock_teu:g} TEU is above the capacity of "
-                f"{self.capacity_teu:g} TEU."
+                f"minimum_stock_days is {self.minimum_stock_days:g}; expected fewer than "
+                f"{MAX_LEAD_DAYS}, and than the {full_days:.3g} days that the store holds."
             )
         names = [order_type.name for order_type in self.order_types]
         if not names or len(set(names)) < len(names):
@@ -73,11 +113,33 @@ class Case(Stored):
 
     @property
     def barge(self) -> OrderType:
-        """The order type that the river features speak of: the first that the tariff prices."""
+        """The order type that the river features speak of: the first that travels on it."""
         return next((kind for kind in self.order_types if kind.on_river), self.order_types[0])
+
+    @property
+    def states_variation(self) -> bool:
+        """If not, usage is taken as exact and loads as punctual."""
+        return self.usage.spread > 0 or any(kind.longest_late_days for kind in self.order_types)
+
+    @property
+    def keeps_to_plan(self) -> bool:
+        """Whether every order comes whole and on its day, as in the dissertation."""
+        return not (self.states_variation or self.tariff.waits or self.tariff.has_part_loads)
+
+    def keeps_up(self, kind: OrderType) -> bool:
+        """Whether full loads of this type alone could meet the usual demand."""
+        loads = min(kind.most_per_day * len(set(self.calendar.order_days)), kind.slots_per_week)
+        return loads * kind.quantity_teu >= 7 * self.demand.teu_per_day
 
     def order_type(self, name: str) -> OrderType:
         return {kind.name: kind for kind in self.order_types}[name]
+
+    def type_of(self, name: str | None, mode: str, quantity_teu: float) -> OrderType:
+        """The terms that an order travels under: its own type's, or its mode's nearest in size."""
+        kinds = [kind for kind in self.order_types if kind.mode == mode]
+        if not kinds:  # the mode has left the settings since
+            return OrderType(name="", mode=mode, quantity_teu=1, lead_days=1, eur_per_teu=0)
+        return min(kinds, key=lambda k: (k.name != name, abs(k.quantity_teu - quantity_teu)))
 
     def is_river_mode(self, mode: str) -> bool:
         return any(kind.on_river and kind.mode == mode for kind in self.order_types)
@@ -89,7 +151,7 @@ class Case(Stored):
         """The terms that a policy depends on, in days of usual demand.
 
         Materials that agree here can share a policy. Dated exceptions (demand periods,
-        closures, suspensions) are left out: the features and the guards see those.
+        closures, suspensions) and the minimum stock are left out: features and guards see those.
         """
 
         def days(quantity_teu: float) -> float:
@@ -100,8 +162,25 @@ class Case(Stored):
             "holding": round(self.holding_eur_per_teu_day, 4),
             "shortage": round(self.shortage_eur_per_teu, 2),
             "order_types": tuple(
-                (kind.name, days(kind.quantity_teu), kind.lead_days, kind.eur_per_teu)
+                (
+                    kind.name,
+                    days(kind.quantity_teu),
+                    kind.lead_days,
+                    kind.eur_per_teu,
+                    kind.on_river,
+                    kind.most_per_day,
+                    kind.slots_per_week,
+                )
                 for kind in self.order_types
+            ),
+            "variation": (
+                self.usage if self.usage.spread else None,
+                tuple(k.late_days_percent for k in self.order_types if k.longest_late_days),
+            ),
+            "waiting": round(self.waiting_eur_per_teu_day, 4),
+            "counting": (
+                self.counting.uncounted_stop_chance,
+                None if self.keeps_to_plan else self.counting.grace_days,
             ),
             "tariff": self.tariff,
             "calendar": (

@@ -17,6 +17,7 @@ class Material(Stored):
     name: str = ""
     unit: Unit = "TEU"
     tonnes_per_teu: float
+    has_teu: bool = True  # false for bulk goods, of which a tonne is held as one TEU
     case: Case
 
     def __post_init__(self) -> None:

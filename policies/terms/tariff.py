@@ -15,9 +15,12 @@ class Band(Stored):
     """From `from_cm` (included) up to the next band. Without a rate, barges stop."""
 
     from_cm: float
-    eur_per_teu: float | None = None
+    eur_per_teu: float | None = None  # for what the barge brings
+    load: float = 1.0  # the share of the ordered quantity that it brings; the rest never comes
 
     def __post_init__(self) -> None:
+        if not 0 < self.load <= 1:
+            raise ValueError(f"load is {self.load}; expected a share above 0 and up to 1.")
         if self.eur_per_teu is not None:
             require_not_negative("eur_per_teu", self.eur_per_teu)
 
@@ -26,16 +29,18 @@ class Band(Stored):
 class Tariff(Stored):
     """All-in rates by level. Barges also stop below the first band.
 
-    On a stop day the load still arrives, by emergency transport at `stop_eur_per_teu`.
+    On a stop day the whole load comes by emergency transport at `stop_eur_per_teu`. Without such
+    a rate, it waits for water.
     """
 
     bands: tuple[Band, ...]
-    stop_eur_per_teu: float
+    stop_eur_per_teu: float | None = None
     priced_days_before: int = 0
     gauge: str = "Kaub"
 
     def __post_init__(self) -> None:
-        require_positive("stop_eur_per_teu", self.stop_eur_per_teu)
+        if self.stop_eur_per_teu is not None:
+            require_positive("stop_eur_per_teu", self.stop_eur_per_teu)
         require_not_negative("priced_days_before", self.priced_days_before)
         if all(band.eur_per_teu is None for band in self.bands):
             raise ValueError("the tariff needs at least one band with a rate.")
@@ -51,21 +56,52 @@ class Tariff(Stored):
         """The rate on an undisturbed river."""
         return min(band.eur_per_teu for band in self.bands if band.eur_per_teu is not None)
 
+    @property
+    def dearest_eur_per_teu(self) -> float:
+        """Of any level, a stop's included."""
+        return float(self.eur_per_teu(self.floors_cm).max())
+
+    @property
+    def waits(self) -> bool:
+        return self.stop_eur_per_teu is None
+
+    @property
+    def has_part_loads(self) -> bool:
+        return any(band.load < 1 for band in self.bands)
+
+    @property
+    def floors_cm(self) -> list[float]:
+        """A level in each band, starting with one under the first."""
+        return [-np.inf, *(band.from_cm for band in self.bands)]
+
     def pricing_day(self, due: date) -> date:
         return due - timedelta(self.priced_days_before)
 
     def eur_per_teu(self, levels_cm: ArrayLike) -> NDArray[np.float64]:
-        rates = self._sailing_eur_per_teu(levels_cm)
-        return np.where(np.isnan(rates), self.stop_eur_per_teu, rates)
+        """A load that waits is priced by the band in which it will sail again: the next one."""
+        rates = self._rates
+        sailing = np.flatnonzero(~np.isnan(rates))
+        nearest = sailing[np.abs(np.arange(len(rates))[:, None] - sailing).argmin(axis=1)]
+        priced = np.where(np.isnan(rates), self.stop_eur_per_teu or rates[nearest], rates)
+        return np.asarray(priced[self.band_of(levels_cm)])
+
+    def load(self, levels_cm: ArrayLike) -> NDArray[np.float64]:
+        """The share of an order that comes. 0 means that it waits."""
+        shares = np.array([1.0, *(band.load for band in self.bands)])
+        shares[np.isnan(self._rates)] = 0.0 if self.waits else 1.0
+        return np.asarray(shares[self.band_of(levels_cm)])
 
     def stops(self, levels_cm: ArrayLike) -> NDArray[np.bool_]:
-        return np.asarray(np.isnan(self._sailing_eur_per_teu(levels_cm)))
+        return np.asarray(np.isnan(self._rates)[self.band_of(levels_cm)])
 
-    def _sailing_eur_per_teu(self, levels_cm: ArrayLike) -> NDArray[np.float64]:
-        """NaN where barges stop."""
+    def band_of(self, levels_cm: ArrayLike) -> NDArray[np.intp]:
+        """The place of each level's band in `floors_cm`."""
         levels = np.asarray(levels_cm, dtype=np.float64)
         if np.isnan(levels).any():
             raise ValueError("a day without a level has no rate.")
-        rates = np.array([None, *(band.eur_per_teu for band in self.bands)], dtype=np.float64)
-        starts = [band.from_cm for band in self.bands]
-        return np.asarray(rates[np.searchsorted(starts, levels, side="right")])
+        return np.asarray(np.searchsorted(self.floors_cm[1:], levels, side="right"))
+
+    @property
+    def _rates(self) -> NDArray[np.float64]:
+        """NaN where barges stop."""
+        return np.array([None, *(band.eur_per_teu for band in self.bands)], dtype=np.float64)

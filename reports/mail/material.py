@@ -245,7 +245,7 @@ class MaterialReport:
         note = words.say(
             "The expected rate assumes that on a stop day the load still arrives, by emergency "
             "transport at {rate}.",
-            rate=per_unit(case.tariff.stop_eur_per_teu),
+            rate=per_unit(case.tariff.dearest_eur_per_teu),
         )
         return Section(
             title=words.say("Freight if ordered today"), entries=tuple(entries), note=note

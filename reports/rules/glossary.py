@@ -28,6 +28,13 @@ FEATURE_MEANINGS = {
         "The whole days that stock and open orders last, less the days that pass before a barge "
         "ordered on the next order day arrives. At -1 or less, that barge would come too late."
     ),
+    "cautious_cover_days": (
+        "Whole days until the first shortage if usage is high, loads are late and the river is low."
+    ),
+    "cautious_spare_days": (
+        "In that cautious view, the days by which supply outlasts the wait for a load of this "
+        "type ordered on the next order day. At -1 or less, that load would come too late."
+    ),
     "level_cm": "The gauge reading at 05:00, or the value that stands in for it.",
     "trend_3d_cm": "Today's level less that of 3 days ago.",
     "trend_7d_cm": "Today's level less that of 7 days ago.",
@@ -89,11 +96,13 @@ def _tariff(tariff: Tariff) -> str:
         + ("stop" if band.eur_per_teu is None else exact(band.eur_per_teu))
         for band in tariff.bands
     )
+    stop_eur = tariff.stop_eur_per_teu
+    stop = f"A stop costs {exact(stop_eur)}" if stop_eur else "On a stop day a load waits"
     before = tariff.priced_days_before
     priced = f"{words_in('en').days(before)} before arrival" if before else "on arrival"
     return (
         f"EUR per TEU by the level {priced}. Below {exact(tariff.bands[0].from_cm)} cm: stop; "
-        f"{bands}. A stop costs {exact(tariff.stop_eur_per_teu)}"
+        f"{bands}. {stop}"
     )
 
 

@@ -26,6 +26,14 @@ FEATURE_WORDS = {
         translatable("Spare cover"),
         translatable("Spare cover beyond the wait for the next barge is {amount}"),
     ),
+    "cautious_cover_days": FeatureWords(
+        translatable("Cautious cover"),
+        translatable("With late loads and a low river, supply runs for {amount}"),
+    ),
+    "cautious_spare_days": FeatureWords(
+        translatable("Cautious spare cover"),
+        translatable("With late loads and a low river, this order could wait for {amount}"),
+    ),
     "level_cm": FeatureWords(
         translatable("River level"), translatable("The river level is {amount}")
     ),

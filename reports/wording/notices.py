@@ -98,6 +98,9 @@ TERM_WORDS = {
     "holding": translatable("holding cost"),
     "shortage": translatable("shortage cost"),
     "order_types": translatable("order types"),
+    "variation": translatable("variation of usage and delays"),
+    "waiting": translatable("waiting cost"),
+    "counting": translatable("which loads count"),
     "tariff": translatable("tariff"),
     "calendar": translatable("calendar"),
 }

@@ -24,6 +24,8 @@ GUARD_NAMES: dict[Guard, str] = {
     "suspended": translatable("Suspension"),
     "beyond_horizon": translatable("Planning horizon"),
     "already_ordered": translatable("One order a day"),
+    "week_full": translatable("Slots per week"),
+    "likely_stop": translatable("Likely stop"),
     "capacity": translatable("Store capacity"),
     "safety_net": translatable("Safety net"),
 }
@@ -32,6 +34,8 @@ GUARD_REASONS: dict[Guard, str] = {
     "suspended": translatable("This order type is suspended today."),
     "beyond_horizon": translatable("The load would arrive beyond the planning horizon."),
     "already_ordered": translatable("An order of this type has already been placed today."),
+    "week_full": translatable("This week's slots are used up."),
+    "likely_stop": translatable("A stop is likely on its day, and such a barge does not count."),
     "capacity": translatable(
         "With this order, stock would reach {quantity} on {day}. The store holds {capacity}."
     ),

@@ -58,10 +58,16 @@ def work_out_morning(rows, river, *, stock, arrivals, demand, capacity):
             left = max(left, 0)
         return days
 
-    def features():
+    def features(name):
         days = course(arrivals)
         position = min((days[0][0] + sum(teu for due, teu in arrivals if due)) / demand, _AHEAD)
+        gaps = [day for day in range(1, _AHEAD + 1) if days[day][1]]
+        lead = kinds[name][0]
         return river | {
+            "cautious_cover_days": min(gaps, default=_AHEAD + 1) - 1,
+            "cautious_spare_days": min((d for d in gaps if d >= lead), default=_AHEAD + 1)
+            - 1
+            - lead,
             "stock_days": round(days[0][0] / demand, 2),
             "position_days": round(position, 2),
             "cover_days": next((d - 1 for d in range(1, _AHEAD + 1) if days[d][1]), _AHEAD),
@@ -76,7 +82,7 @@ def work_out_morning(rows, river, *, stock, arrivals, demand, capacity):
             arrivals.append(load)
 
     for name in kinds:
-        rule, order = applying_rule(rows, name, features())
+        rule, order = applying_rule(rows, name, features(name))
         rules.append(rule)
         if order:
             propose(name)

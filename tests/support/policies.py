@@ -5,7 +5,10 @@ from functools import cache
 
 import numpy as np
 
+from policies.decision.advice import Situation
+from policies.decision.supply import Supply
 from policies.river.levels import LevelHistory
+from policies.river.outlook import RiverOutlook
 from policies.rules.policy import Policy, Provenance
 from policies.rules.trees import Leaf, Split
 from tests.support.cases import REFERENCE_CASE
@@ -65,3 +68,10 @@ def policy_with(trees, case=REFERENCE_CASE, *, safety_net=True, river=None):
         case=case,
         river=river or small_river_model(),
     )
+
+
+def situation(policy, river, stock_teu, loads=(), case=None, **more):
+    """A morning on which `river`, a RiverState, is known."""
+    case, outlook = case or policy.case, RiverOutlook(policy.river, river)
+    supply = Supply.of(case, river.day, stock_teu, loads, outlook.sailings(case))
+    return Situation(river=outlook, supply=supply, **more)

@@ -5,11 +5,12 @@ from datetime import date, timedelta
 
 from hypothesis import strategies as st
 
-from policies.decision.projection import Load
+from policies.decision.counting import Load
 from policies.rules.trees import Leaf, Split
 from policies.terms.calendar import WEEKDAYS, Calendar, Period
-from policies.terms.case import OrderType
+from policies.terms.case import Counting, OrderType
 from policies.terms.demand import DemandPeriod, DemandPlan
+from policies.terms.variation import UsageVariation
 from tests.support.cases import REFERENCE_CASE
 from training.simulation.window import Opening
 
@@ -20,6 +21,8 @@ THRESHOLDS = {
     "position_days": (5, 45),
     "cover_days": (0, 45),
     "spare_days": (-10, 20),
+    "cautious_cover_days": (0, 45),
+    "cautious_spare_days": (-5, 15),
     "level_cm": (40, 250),
     "expected_barge_eur": (120, 500),
     "trend_3d_cm": (-10, 10),
@@ -65,6 +68,43 @@ def cases(draw, quantities=(4, 7.5, 10, 20, 50), demands=(2.5, 5, 8), longest_le
             unloading_days=draw(weekdays),
             holidays=draw(st.sampled_from([None, "RP"])),
             closures=tuple(draw(st.lists(periods(), max_size=1))),
+        ),
+    )
+
+
+@st.composite
+def real_cases(draw):
+    """With any of the ways in which a real plant leaves its plan."""
+    case = draw(cases(quantities=(4, 7.5, 20, 20 / 12, 50), demands=(2.5, 5, 4.1)))
+    delays = st.sampled_from([(100,), (50, 20, 12, 8, 6, 4), (0, 0, 0, 100), (80, 15, 5)])
+    kinds = tuple(
+        replace(
+            kind,
+            mode=kind.name,
+            on_river=kind.on_river or draw(st.integers(0, 4)) == 4,
+            late_days_percent=draw(delays),
+            most_per_day=draw(st.sampled_from([1, 1, 3])),
+            most_per_week=draw(st.sampled_from([None, 1, 4])),
+        )
+        for kind in case.order_types
+    )
+    loads = draw(st.sampled_from([(0.2, 0.35, 0.5, 0.65, 0.8, 1, 1, 1), (1,) * 8]))
+    raised_cm = draw(st.sampled_from([0, 25, 60]))  # so that the river of the tests stops barges
+    bands = tuple(
+        replace(band, from_cm=band.from_cm + raised_cm, load=load)
+        for band, load in zip(case.tariff.bands, loads, strict=True)
+    )
+    stop_eur = draw(st.sampled_from([None, None, 1150]))
+    return replace(
+        case,
+        order_types=kinds,
+        tariff=replace(case.tariff, bands=bands, stop_eur_per_teu=stop_eur),
+        usage=UsageVariation(spread=draw(st.sampled_from([0.2, 0.6, 0])), persistence=0.6),
+        waiting_eur_per_teu_day=2.5,
+        minimum_stock_days=draw(st.sampled_from([0, 0, 2.5, 6])),
+        counting=Counting(
+            grace_days=draw(st.sampled_from([3, 0])),
+            uncounted_stop_chance=draw(st.sampled_from([None, None, 0.5])),
         ),
     )
 

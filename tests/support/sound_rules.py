@@ -4,11 +4,12 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from policies.decision.advice import Situation, advise
+from policies.decision.advice import advise
 from policies.river.levels import LevelHistory
 from policies.river.outlook import RiverState
 from policies.rules.features import FEATURES
 from policies.rules.trees import leaf_count
+from tests.support.policies import situation
 
 
 def assert_small_round_and_alive(policy):
@@ -35,7 +36,5 @@ def assert_sensible_at_the_extremes(policy):
 def wanted(policy, month, level_cm, stock_teu):
     day = date(2027, month, 15)
     levels = LevelHistory(day - timedelta(89), np.full(90, float(level_cm)))
-    situation = Situation(
-        river=RiverState(day=day, levels=levels), case=policy.case, stock_teu=stock_teu
-    )
-    return {tree.order_type for tree in advise(situation, policy).trace if tree.order}
+    morning = situation(policy, RiverState(day=day, levels=levels), stock_teu)
+    return {tree.order_type for tree in advise(morning, policy).trace if tree.order}

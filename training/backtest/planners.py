@@ -19,10 +19,11 @@ from training.baselines.stochastic import follow_stochastic
 from training.cddt.classifiers import published_inputs
 from training.perfect.milp import MilpSolver
 from training.progress import Progress, silent
-from training.river.features import river_feature_table
-from training.simulation.kernel import Floats
-from training.simulation.layout import COLUMNS, RiverTable
-from training.simulation.simulator import Plant, Trees
+from training.river.features import RiverTable, river_feature_table
+from training.simulation.forest import COLUMNS
+from training.simulation.kernel.arrays import Floats
+from training.simulation.plant import Plant
+from training.simulation.simulator import Trees
 
 
 @dataclass(frozen=True)
@@ -82,13 +83,9 @@ class ClassifierPlanner:
     ) -> None:
         case = plant.window.case
         table = river.table(self.model, case, _days_until(plant, last))
-        for done, river_features in enumerate(table, 1):
-            plant.begin_day()
-            for index, kind in enumerate(case.order_types):
-                features = np.array([[*plant.stock_features().values(), *river_features]])
-                if self.wants(kind.name, features)[0]:
-                    plant.propose(index)
-            progress("Playing the days", done, len(table))
+        for day in range(len(table)):
+            plant.ask(lambda name, row: bool(self.wants(name, row[None])[0]), table[day : day + 1])
+            progress("Playing the days", day + 1, len(table))
 
     def wants(self, order_type: str, features: Floats) -> NDArray[np.bool_]:
         return np.asarray(self.classifiers[order_type].predict(published_inputs(features)))

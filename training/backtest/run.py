@@ -19,7 +19,7 @@ from training.perfect.milp import MilpLimits
 from training.perfect.solve import DEFAULT_LIMITS, PerfectPlan, solve_perfect
 from training.progress import Progress, silent
 from training.simulation.accounting import Outcome
-from training.simulation.simulator import Plant
+from training.simulation.plant import Plant
 from training.simulation.window import Window
 
 

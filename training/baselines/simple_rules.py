@@ -8,12 +8,12 @@ from itertools import product
 import numpy as np
 
 from policies.river.levels import LONGEST_INTERPOLATED_GAP_DAYS, LevelHistory
-from policies.rules.features import RIVER_FEATURES, to_hundredths
+from policies.rules.features import to_hundredths
 from policies.rules.trees import Leaf, Node, Split
 from policies.terms.calendar import Period
 from policies.terms.case import Case, OrderType
+from training.river.features import RiverTable
 from training.simulation.accounting import Outcome
-from training.simulation.layout import RiverTable
 from training.simulation.simulator import Simulator
 from training.simulation.window import Window
 
@@ -75,10 +75,8 @@ def level_table(history: LevelHistory, days: Period) -> RiverTable:
     read = history.between(days.first - timedelta(carry), days.last).levels_cm
     # A short gap repeats the level before it, since an interpolated one knows the next reading.
     latest = np.maximum.accumulate(np.where(np.isnan(read), 0, np.arange(len(read))))
-    table = np.full((days.days, len(RIVER_FEATURES)), np.nan)
-    table[:, list(RIVER_FEATURES).index("level_cm")] = list(
-        map(to_hundredths, read[latest[carry:]].tolist())
-    )
+    table = RiverTable.unknown(days.days)
+    table.column("level_cm")[:] = list(map(to_hundredths, read[latest[carry:]].tolist()))
     return table
 
 

@@ -10,6 +10,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from policies.decision.counting import Load
 from policies.river.levels import LevelHistory
 from policies.river.model import RiverModel
 from policies.river.outlook import LOOKBACK_DAYS
@@ -19,8 +20,10 @@ from training.cddt.labels import planning_days
 from training.perfect.milp import MilpLimits, MilpSolver, solve_milp
 from training.perfect.scenarios import Scenario, ScenarioTree, TreeNode
 from training.progress import Progress, silent
-from training.simulation.kernel import Floats, Ints
-from training.simulation.simulator import Plant
+from training.simulation.actuals import Actuals
+from training.simulation.kernel.arrays import Floats, Ints
+from training.simulation.plant import Plant
+from training.simulation.window import Opening, Window
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,15 +79,22 @@ def follow_stochastic(
         rng = np.random.default_rng([seed, today.toordinal()])
         tree = _tree_on(today, days, window.case, model, history, shape, rng)
         # The real rates are blanked, so that the model cannot see them even by mistake.
-        ahead = replace(
-            window, first_day=today, barge_eur=np.full(days, np.nan), opening=plant.opening()
+        unknown = Actuals.as_planned(window.case, np.zeros(days))
+        ahead = Window(case=window.case, first_day=today, actuals=unknown, opening=_on_time(plant))
+        plan = solve_milp(
+            ahead.at_rates(np.full(days, np.nan)), tree, solver, MilpLimits(), fractional_later=True
         )
-        plan = solve_milp(ahead, tree, solver, MilpLimits(), fractional_later=True)
-        for wanted in plan.ordered[: min(shape.branching_days[0], stop - plant.today)]:
-            plant.begin_day()
-            for kind in np.flatnonzero(wanted).tolist():
-                plant.propose(kind)
+        plant.replay(
+            plan.ordered[: min(shape.branching_days[0], stop - plant.today)].astype(np.int64)
+        )
         progress("Solving scenario trees", plant.today - start, stop - start)
+
+
+def _on_time(plant: Plant) -> Opening:
+    """The model knows no delays, so it takes a late load to come today."""
+    opening, today = plant.opening(), plant.window.day(plant.today)
+    loads = (Load(max(load.due, today), load.quantity_teu) for load in opening.deliveries)
+    return replace(opening, deliveries=tuple(loads))
 
 
 def _tree_on(

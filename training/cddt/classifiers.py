@@ -9,9 +9,8 @@ from sklearn.tree import DecisionTreeClassifier
 
 from policies.rules.trees import Leaf, Node, Split
 from training.cddt.labels import Labels
-from training.simulation import kernel
-from training.simulation.kernel import Floats, Forest, Ints
-from training.simulation.layout import COLUMNS
+from training.simulation.forest import COLUMNS
+from training.simulation.kernel.arrays import ORDER, WAIT, Floats, Forest, Ints
 
 # Table 2.2.
 PUBLISHED_FEATURES = (
@@ -111,7 +110,7 @@ class GrownTree:
         tree = self._classifier.tree_
         column = np.where(
             self._stops(settings),
-            np.where(self._orders, kernel.ORDER, kernel.WAIT),
+            np.where(self._orders, ORDER, WAIT),
             PUBLISHED_COLUMNS[tree.feature],
         )
         return Forest(np.zeros(1, np.int64), column, self._thresholds, tree.children_right)

@@ -10,7 +10,7 @@ from policies.terms.calendar import Period
 from policies.terms.case import Case
 from training.baselines.simple_rules import regular_barge
 from training.cddt.labels import Labelling, Labels, fewest_labelled_days
-from training.simulation.kernel import Ints
+from training.simulation.kernel.arrays import Ints
 from training.simulation.window import Window
 
 FOLDS = 5

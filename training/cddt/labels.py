@@ -12,9 +12,9 @@ from policies.terms.case import Case
 from training.perfect.milp import MilpLimits
 from training.perfect.solve import Solver, solve_perfect
 from training.progress import Progress, silent
-from training.simulation.kernel import Floats, Ints
-from training.simulation.layout import RiverTable
-from training.simulation.simulator import Plant
+from training.river.features import RiverTable
+from training.simulation.kernel.arrays import Floats, Ints
+from training.simulation.plant import Plant
 from training.simulation.window import Opening, Window
 
 _FEWEST_DAYS_KEPT, _MOST_DAYS_KEPT = 30, 180
@@ -89,8 +89,9 @@ def label(
         plan = solve_perfect(part, solver, MilpLimits(gap=milp_gap))
         inexact += not plan.optimal
 
-        stock = Plant(part).replay(plan.ordered[:kept])
-        seen = np.repeat(river[start : start + kept, None], len(case.order_types), axis=1)
+        mornings = river[start : start + kept]
+        stock = Plant(part).replay(plan.ordered[:kept].astype(np.int64), mornings)
+        seen = np.repeat(mornings.features[:, None], len(case.order_types), axis=1)
         days.append(part.first_day.toordinal() + np.arange(kept))
         features.append(np.concatenate([stock, seen], axis=2))
         ordered.append(plan.ordered[:kept])

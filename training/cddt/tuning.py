@@ -14,7 +14,8 @@ from training.cddt.genetic import Evolution, Genome, evolve
 from training.cddt.labels import MILP_GAP, Labelling, label
 from training.perfect.solve import Solver
 from training.progress import Progress, silent
-from training.simulation.layout import RiverTable, joined
+from training.river.features import RiverTable
+from training.simulation.forest import joined
 from training.simulation.simulator import Simulator
 from training.simulation.window import Opening, Window
 

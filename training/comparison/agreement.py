@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from policies.rules.features import RIVER_FEATURES
 from training.backtest.planners import RiverRecord, StochasticPlanner
 from training.cddt.classifiers import f1_score
 from training.cddt.folds import undersample
 from training.cddt.labels import Labels, fewest_labelled_days, label
 from training.comparison.walk import Walk, calendar_years
 from training.perfect.solve import Solver
-from training.simulation.kernel import FIRST_RIVER_COLUMN
+from training.river.features import RiverTable
+from training.simulation.kernel.arrays import FIRST_RIVER_COLUMN
 from training.simulation.window import Window
 
 _DAYS_PER_WINDOW = 25  # so each day is labelled about four times
@@ -34,7 +34,7 @@ def f1_scores(
         return {}
     rng = np.random.default_rng(0)
     # Each planner fills in the river features from its own model.
-    blank = np.full((window.days, len(RIVER_FEATURES)), np.nan)
+    blank = RiverTable.unknown(window.days)
     windows = window.days // _DAYS_PER_WINDOW
     labelling = label(window, blank, windows=windows, rng=rng, solver=solver)
     rows = {name: undersample(each, window.case, rng) for name, each in labelling.by_type.items()}
@@ -53,7 +53,7 @@ def _scores(walk: Walk, rows: dict[str, Labels], river: RiverRecord) -> dict[str
             inside = (offsets >= 0) & (offsets < year.days)
             if inside.any():
                 stock = labels.features[inside, :FIRST_RIVER_COLUMN]
-                wanted = planner.wants(name, np.hstack([stock, table[offsets[inside]]]))
+                wanted = planner.wants(name, np.hstack([stock, table.features[offsets[inside]]]))
                 agreed[name] += int((wanted & labels.ordered[inside]).sum())
                 predicted[name] += int(wanted.sum())
     return {

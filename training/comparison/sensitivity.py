@@ -32,12 +32,12 @@ def sensitivities(
 ) -> list[Sensitivity]:
     """For the policies that are trees. All fixed rates move together with the first of them."""
     case, stop_eur = window.case, window.case.tariff.stop_eur_per_teu
-    # The lowest rate to try is that of the dearest band: a stop costs no less than sailing.
-    dearest_eur = min(max(band.eur_per_teu or 0 for band in case.tariff.bands), stop_eur)
-    stop_rates = {max(factor * stop_eur, dearest_eur) for factor in _STOP_FACTORS}
-    studies: list[tuple[Literal["stop", "rail"], float, dict[float, Case]]] = [
-        ("stop", stop_eur, {rate: _with_stop_rate(case, rate) for rate in sorted(stop_rates)})
-    ]
+    studies: list[tuple[Literal["stop", "rail"], float, dict[float, Case]]] = []
+    if stop_eur is not None:
+        # The lowest rate to try is that of the dearest band: a stop costs no less than sailing.
+        dearest_eur = min(max(band.eur_per_teu or 0 for band in case.tariff.bands), stop_eur)
+        stop_rates = sorted({max(factor * stop_eur, dearest_eur) for factor in _STOP_FACTORS})
+        studies.append(("stop", stop_eur, {eur: _with_stop_rate(case, eur) for eur in stop_rates}))
     rail_eur = next((kind.eur_per_teu for kind in case.order_types if kind.eur_per_teu), None)
     if rail_eur is not None:
         cases = {factor * rail_eur: _with_fixed_rates(case, factor) for factor in _RAIL_FACTORS}

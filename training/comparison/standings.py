@@ -9,7 +9,7 @@ from policies.terms.calendar import Period
 from training.backtest.names import PERFECT, SIMPLE_RULES
 from training.comparison.walk import Walk, calendar_years
 from training.simulation.accounting import Costs
-from training.simulation.kernel import Floats
+from training.simulation.kernel.arrays import Floats
 
 CONFIDENCE = 0.9
 FEWEST_YEARS_RESAMPLED = 4

@@ -12,7 +12,7 @@ from training.backtest.names import FIXED_RULES, LEARNERS, SEEDED
 from training.backtest.planners import Planner, RiverRecord
 from training.progress import Progress, silent
 from training.simulation.accounting import Outcome
-from training.simulation.simulator import Plant
+from training.simulation.plant import Plant
 from training.simulation.window import Window
 from training.suitability import training_levels
 

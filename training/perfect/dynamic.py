@@ -14,7 +14,7 @@ from policies.terms.schedule import NOT_ORDERABLE
 from policies.values import TEU_TOLERANCE
 from training.compiling import compiled
 from training.simulation.accounting import stock_limits_teu
-from training.simulation.kernel import Floats, Ints
+from training.simulation.kernel.arrays import Floats, Ints
 from training.simulation.window import Window
 
 # One byte is kept for each possible order and level of stock.

@@ -4,7 +4,7 @@ import math
 from bisect import bisect_right
 from dataclasses import dataclass
 
-from training.simulation.kernel import Floats
+from training.simulation.kernel.arrays import Floats
 
 # The branches taken from the root so far. Scenarios at one node must order alike.
 TreeNode = tuple[int, ...]

@@ -28,7 +28,7 @@ class PerfectPlan:
 
     @cached_property
     def outcome(self) -> Outcome:
-        return price_orders(self.window, self.window.orders(self.ordered))
+        return price_orders(self.window, self.window.orders(self.ordered.astype(np.int64)))
 
 
 def solve_perfect(
@@ -46,7 +46,7 @@ def solve_perfect(
                 "rounder quantities."
             )
         solver = "highs"
-    solution = solve_milp(window, ScenarioTree.certain(window.barge_eur), solver, limits)
+    solution = solve_milp(window, ScenarioTree.certain(window.actuals.barge_eur), solver, limits)
     return PerfectPlan(
         window=window, ordered=solution.ordered, solver=solver, optimal=solution.optimal
     )

@@ -11,7 +11,7 @@ from datetime import date, timedelta
 
 from policies.briefing.inputs import Receipt, StockFigure
 from policies.briefing.stock_account import StockAccount
-from policies.decision.projection import Load
+from policies.decision.counting import Load
 from policies.errors import InputError, NotDoneError
 from policies.river.forecast import ForecastIssue
 from policies.river.levels import LevelHistory

@@ -66,9 +66,10 @@ def drift(
             f"needs {FEWEST_DAYS}."
         )
     table = river_feature_table(policy.river, levels, case, period.first, period.last, issues)
-    values = dict(zip(RIVER_FEATURES, table[known].T, strict=True))
+    values = dict(zip(RIVER_FEATURES, table.features[known].T, strict=True))
     if advice := [morning.advice for morning in past.advised_mornings if morning.advice]:
-        for name in FEATURES.keys() - values.keys():
+        recorded = set(FEATURES).intersection(*(item.features for item in advice))
+        for name in recorded - values.keys():
             values[name] = np.array([item.features[name] for item in advice])
     tested = {"level_cm"} | {test.feature for rule in policy.rules() for test in rule.conditions}
     lowest_cm, highest_cm = ranges.get("level_cm", (-np.inf, np.inf))

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date, timedelta
 
 import numpy as np
@@ -26,11 +27,37 @@ from policies.river.recent import (
     pricing_lead,
     rate_features,
 )
+from policies.river.sailings import Sailings, depends_on_level, sailing_days
 from policies.rules.features import RIVER_FEATURES
 from policies.terms.calendar import days_from
 from policies.terms.case import Case
 
 _DAYS_AT_ONCE = 2048  # keeps the working arrays small, however long the history
+
+
+@dataclass(frozen=True, eq=False)
+class RiverTable:
+    """What each of a run of mornings expects of the river."""
+
+    features: Floats  # [day, RIVER_FEATURES]; a column that no tree tests may be NaN
+    sailings: Sailings | None = None  # None without a river model, or where no load depends on it
+
+    @classmethod
+    def unknown(cls, days: int) -> "RiverTable":
+        return cls(np.full((days, len(RIVER_FEATURES)), np.nan))
+
+    def __len__(self) -> int:
+        return len(self.features)
+
+    def __getitem__(self, days: slice) -> "RiverTable":
+        return RiverTable(self.features[days], self.sailings[days] if self.sailings else None)
+
+    def column(self, name: str) -> Floats:
+        return self.features[:, list(RIVER_FEATURES).index(name)]
+
+    @property
+    def known_features(self) -> list[str]:
+        return [name for name in RIVER_FEATURES if not np.isnan(self.column(name)).any()]
 
 
 def river_feature_table(
@@ -40,29 +67,33 @@ def river_feature_table(
     first: date,
     last: date,
     issues: Sequence[ForecastIssue] = (),
-) -> Floats:
-    """[day, RIVER_FEATURES]. A morning sees the issues up to the day before.
+) -> RiverTable:
+    """A morning sees the issues up to the day before.
 
     Pass the history with its gaps, since an interpolated level knows the next reading.
     """
     starts = [first + timedelta(day) for day in range(0, (last - first).days + 1, _DAYS_AT_ONCE)]
-    table = np.vstack(
-        [
-            _from_model(
-                model, history, case, start, min(start + timedelta(_DAYS_AT_ONCE - 1), last)
-            )
-            for start in starts
-        ]
-    )
+    parts = [
+        _from_model(model, history, case, start, min(start + timedelta(_DAYS_AT_ONCE - 1), last))
+        for start in starts
+    ]
+    features, sailings = np.vstack([part.features for part in parts]), None
+    if forecast := [part.sailings for part in parts if part.sailings]:
+        sailings = Sailings(
+            np.concatenate([part.by_lead for part in forecast]),
+            np.concatenate([part.stopped_lately for part in forecast]),
+        )
     for state in _mornings_with_issues(history, first, last, issues):
-        features = river_features(RiverOutlook(model, state), case)
-        table[(state.day - first).days] = list(features.values())
-    return table
+        outlook, row = RiverOutlook(model, state), (state.day - first).days
+        features[row] = list(river_features(outlook, case).values())
+        if sailings:
+            sailings.by_lead[row] = outlook.sailings(case).by_lead[0]
+    return RiverTable(features, sailings)
 
 
 def _from_model(
     model: RiverModel, history: LevelHistory, case: Case, first: date, last: date
-) -> Floats:
+) -> RiverTable:
     recent = RecentLevels.of(model, history, first - timedelta(REVISION_DAYS), last)
     medians_cm = recent.fan(FORECAST_LEADS).quantile_cm(0.5)
     changes_cm = medians_cm[REVISION_DAYS:] - medians_cm[:-REVISION_DAYS]
@@ -79,7 +110,11 @@ def _from_model(
         | rate_features(rates_eur)
     )
     table = np.column_stack([features[name] for name in RIVER_FEATURES])
-    return np.asarray(np.floor(table * 100 + 0.5) / 100)  # `to_hundredths`, for a whole table
+    sailings = None
+    if depends_on_level(case):
+        to_sail = recent.fan(np.arange(sailing_days(case) + 1))
+        sailings = Sailings.forecast(case, recent, to_sail)[REVISION_DAYS:]
+    return RiverTable(np.floor(table * 100 + 0.5) / 100, sailings)  # `to_hundredths`, all at once
 
 
 def _mornings_with_issues(

@@ -5,7 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from policies.errors import InputError
 from policies.river.fan import PINNED, SHAPE_PROBABILITIES, Floats, GaugeScale
-from policies.river.levels import LevelHistory
+from policies.river.levels import KAUB_RANGE, LevelHistory
 from policies.river.model import (
     MEMORY_DAYS,
     LeadModel,
@@ -47,15 +47,19 @@ def fit_river_model(history: LevelHistory) -> RiverModel:
 
 def _gauge_scale(levels_cm: Floats) -> GaugeScale:
     """A base well under low water, wherever the gauge has its zero. At Kaub it is near -60 cm."""
-    low, middle = np.quantile(levels_cm, [0.01, 0.5])
+    low, middle, high = np.quantile(levels_cm, [0.01, 0.5, 0.99])
     if middle - low < 1:
         raise InputError(
             f"Half of the levels are {middle:g} cm or within 1 cm below it, which no free-flowing "
             "river does. Check that the file holds daily gauge readings in cm, not in metres."
         )
+    base_cm = round(float(low - 0.85 * (middle - low)), 1)
+    flood_cm = float(np.ceil(max(high + (high - middle), levels_cm.max())))
     return GaugeScale(
-        base_cm=round(float(low - 0.85 * (middle - low)), 1),
+        base_cm=base_cm,
         unit_cm=round(float(0.15 * (middle - low)), 2),
+        lowest_cm=min(KAUB_RANGE.lowest_cm, base_cm, float(levels_cm.min())),
+        highest_cm=max(KAUB_RANGE.highest_cm, flood_cm),
     )
 
 

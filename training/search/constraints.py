@@ -85,7 +85,7 @@ class RuleConstraints:
             kind.eur_per_teu
             for kind in case.order_types
             if kind.eur_per_teu is not None
-            and kind.eur_per_teu < case.tariff.stop_eur_per_teu
+            and kind.eur_per_teu < case.tariff.dearest_eur_per_teu
             and kind.lead_days <= case.barge.lead_days
             and kind.quantity_teu >= per_order_day_teu
         ]

@@ -15,7 +15,6 @@ from policies.river.forecast import ForecastIssue
 from policies.river.levels import LevelHistory
 from policies.river.model import MEMORY_DAYS, RiverModel
 from policies.river.simulation import simulate_histories
-from policies.rules.features import RIVER_FEATURES
 from policies.terms.calendar import Calendar, Period
 from policies.terms.case import Case
 from training.river.features import river_feature_table
@@ -23,7 +22,6 @@ from training.simulation.simulator import Simulator
 from training.simulation.window import Opening, Window
 
 YEARS_PER_RIVER = 6
-_EXPECTED = list(RIVER_FEATURES).index("expected_barge_eur")
 
 
 def at_expected_rates(
@@ -36,18 +34,18 @@ def at_expected_rates(
     case, first, last = window.case, window.first_day, window.last_day
     table = river_feature_table(model, history, case, first, last, issues)
     barges = [kind for kind in case.order_types if kind.on_river]
-    if not barges:
+    if not barges or case.tariff.waits or case.tariff.has_part_loads:
         return Simulator(window, table)
     quickest = min(barges, key=lambda kind: kind.lead_days)
     if quickest == case.barge and case.calendar == Calendar():
-        expected_eur = table[:, _EXPECTED]
+        expected_eur = table.column("expected_barge_eur")
     else:
         any_day = replace(case, order_types=(quickest,), calendar=Calendar())
-        expected_eur = river_feature_table(model, history, any_day, first, last, issues)[
-            :, _EXPECTED
-        ]
+        expected_eur = river_feature_table(model, history, any_day, first, last, issues).column(
+            "expected_barge_eur"
+        )
     by_arrival = np.pad(expected_eur, (quickest.lead_days, 0), mode="edge")[: window.days]
-    return Simulator(replace(window, barge_eur=by_arrival), table)
+    return Simulator(window.at_rates(by_arrival), table)
 
 
 def simulated_years(

@@ -7,8 +7,21 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from policies.decision.projection import served
 from policies.terms.calendar import Period
+from training.simulation.kernel.arrays import (
+    DUE,
+    FREIGHT_EUR,
+    KIND,
+    LOST_TEU,
+    ORDERED_TEU,
+    OUTSIDE_TEU,
+    PLACED,
+    RECEIVED_TEU,
+    STOCK_TEU,
+    WAITING_TEU,
+)
+from training.simulation.kernel.yard import run_orders
+from training.simulation.layout import events_of, opening_yard, plan_of
 from training.simulation.window import PlacedOrder, Window
 
 
@@ -19,11 +32,18 @@ class Costs:
     shortage_eur: float
     closing_credit_eur: float
     shortage_teu: float
+    waiting_eur: float = 0.0
+    shortage_days: int = 0
+    usage_teu: float = 0.0  # what the plant would have used if it had never run short
+
+    @property
+    def fill_rate(self) -> float:
+        return 1 - self.shortage_teu / self.usage_teu if self.usage_teu else 1.0
 
     @property
     def total_eur(self) -> float:
-        total = self.freight_eur + self.holding_eur + self.shortage_eur - self.closing_credit_eur
-        return round(total, 2)
+        paid_eur = self.freight_eur + self.holding_eur + self.waiting_eur + self.shortage_eur
+        return round(paid_eur - self.closing_credit_eur, 2)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -35,6 +55,9 @@ class Outcome:
     stock_teu: NDArray[np.float64]  # at the end of the day
     lost_teu: NDArray[np.float64]
     freight_eur: NDArray[np.float64]  # charged on arrival
+    received_teu: NDArray[np.float64]  # what entered the store
+    waiting_teu: NDArray[np.float64]  # for water or for room
+    outside_teu: NDArray[np.float64]  # for room: paid for, and so credited like stock
 
     @property
     def costs(self) -> Costs:
@@ -48,15 +71,19 @@ class Outcome:
         """
         case = self.window.case
         start, stop = self.window.index(period.first), self.window.index(period.last) + 1
-        taken_over_teu = self.stock_teu[start - 1] if start else 0.0
+        owned_teu = self.stock_teu + self.outside_teu
+        taken_over_teu = owned_teu[start - 1] if start else 0.0
         lost_teu = float(self.lost_teu[start:stop].sum())
         return Costs(
             freight_eur=float(self.freight_eur[start:stop].sum()),
             holding_eur=case.holding_eur_per_teu_day * float(self.stock_teu[start:stop].sum()),
             shortage_eur=case.shortage_eur_per_teu * lost_teu,
             closing_credit_eur=case.closing_credit_eur_per_teu
-            * float(self.stock_teu[stop - 1] - taken_over_teu),
+            * float(owned_teu[stop - 1] - taken_over_teu),
             shortage_teu=lost_teu,
+            waiting_eur=case.waiting_eur_per_teu_day * float(self.waiting_teu[start:stop].sum()),
+            shortage_days=int(np.count_nonzero(self.lost_teu[start:stop])),
+            usage_teu=float(self.window.usage_teu[start:stop].sum()),
         )
 
     def order_counts(self, period: Period | None = None) -> dict[str, int]:
@@ -69,29 +96,31 @@ class Outcome:
 def price_orders(window: Window, orders: Iterable[PlacedOrder]) -> Outcome:
     """Play the window with these orders, whatever their sizes and due dates.
 
-    Neither calendar nor capacity is enforced, so that what a site really did can be priced too.
+    No limit on ordering is enforced, so that what a site really did can be priced too.
     """
-    rates = {kind.name: window.eur_per_teu(kind) for kind in window.case.order_types}
+    names = [kind.name for kind in window.case.order_types]
     placed = tuple(sorted(orders, key=lambda order: order.day))
-    arriving, freight = window.opening_arrivals_teu(), np.zeros(window.days)
-    for order in placed:
-        due = window.index(order.due)
-        if not 0 <= due < window.days:
+    loads = np.empty((len(placed), ORDERED_TEU + 1))
+    for row, order in zip(loads, placed, strict=True):
+        if order.due not in window.period:
             raise ValueError(
                 f"the {order.order_type} order of {order.day} is due on {order.due}, outside "
                 f"{window.first_day} to {window.last_day}."
             )
-        arriving[due] += order.quantity_teu
-        freight[due] += order.quantity_teu * rates[order.order_type][due]
-
-    stock, course = window.opening.stock_teu, []
-    demand = window.case.demand.daily_teu(window.first_day, window.days)
-    for arriving_teu, demand_teu in zip(arriving.tolist(), demand, strict=True):
-        stock, lost = served(stock + arriving_teu, demand_teu)
-        course.append((stock, lost))
-    stock_teu, lost_teu = np.array(course).T
+        row[KIND], row[ORDERED_TEU] = names.index(order.order_type), order.quantity_teu
+        row[PLACED], row[DUE] = window.index(min(order.day, order.due)), window.index(order.due)
+    plan, events = plan_of(window), events_of(window)
+    yard = opening_yard(window, plan, events, len(placed))
+    run_orders(plan, events, yard, loads[np.argsort(loads[:, PLACED], kind="stable")])
     return Outcome(
-        window=window, orders=placed, stock_teu=stock_teu, lost_teu=lost_teu, freight_eur=freight
+        window=window,
+        orders=placed,
+        stock_teu=yard.days[1:, STOCK_TEU],
+        lost_teu=yard.days[:-1, LOST_TEU],
+        freight_eur=yard.days[:-1, FREIGHT_EUR],
+        received_teu=yard.days[:-1, RECEIVED_TEU],
+        waiting_teu=yard.days[:-1, WAITING_TEU],
+        outside_teu=yard.days[:-1, OUTSIDE_TEU],
     )
 
 

@@ -1,4 +1,4 @@
-"""A run of days with known barge rates, and the stock that it opens with."""
+"""A run of days with all that happens on them, and the stock that it opens with."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -8,21 +8,23 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from policies.decision.projection import Load
+from policies.decision.counting import Load
 from policies.errors import InputError
 from policies.river.levels import LONGEST_INTERPOLATED_GAP_DAYS, LevelHistory
 from policies.terms.calendar import Period
 from policies.terms.case import Case, OrderType
 from policies.terms.schedule import Schedule
 from policies.values import require_not_negative
+from training.simulation.actuals import Actuals, Seed
 
 
 @dataclass(frozen=True)
 class Opening:
-    """The first morning's stock, and the loads already on their way. Those are paid for."""
+    """The first morning's stock, and the loads already on their way."""
 
     stock_teu: float
     deliveries: tuple[Load, ...] = ()
+    ordered_this_week: tuple[str, ...] = ()  # each load's order type
 
     def __post_init__(self) -> None:
         require_not_negative("stock_teu", self.stock_teu)
@@ -42,11 +44,12 @@ class Window:
 
     case: Case
     first_day: date
-    barge_eur: NDArray[np.float64]  # the rate per TEU of a barge that arrives on each day
+    actuals: Actuals
     opening: Opening
 
     def __post_init__(self) -> None:
-        if any(delivery.due < self.first_day for delivery in self.opening.deliveries):
+        certain = (load for load in self.opening.deliveries if load.order_type is None)
+        if any(load.due < self.first_day for load in certain):
             raise ValueError(f"an opening delivery is due before the first day, {self.first_day}.")
 
     @classmethod
@@ -57,21 +60,23 @@ class Window:
         first: date,
         last: date,
         opening: Opening | None = None,
+        seed: Seed = 0,
     ) -> "Window":
-        """The days `first` to `last` of a history. By default with the case's opening stock."""
-        rates = case.tariff.eur_per_teu(complete_levels(history, first, last).levels_cm)
-        # No barge ordered in the window is priced before it, so the padding is never charged.
-        padded = np.pad(rates, (case.tariff.priced_days_before, 0), mode="edge")
+        """The days `first` to `last` of a history. By default with the case's opening stock.
+
+        `seed` draws the usage and the delays, where the case states any.
+        """
+        levels_cm = complete_levels(history, first, last).levels_cm
         return cls(
             case=case,
             first_day=first,
-            barge_eur=padded[: len(rates)],
+            actuals=Actuals.as_planned(case, levels_cm).drawn(case, seed),
             opening=opening or Opening(case.opening_stock_teu),
         )
 
     @property
     def days(self) -> int:
-        return len(self.barge_eur)
+        return len(self.actuals)
 
     @property
     def last_day(self) -> date:
@@ -91,20 +96,41 @@ class Window:
     def index(self, day: date) -> int:
         return (day - self.first_day).days
 
+    @property
+    def keeps_to_plan(self) -> bool:
+        return self.case.keeps_to_plan and self.actuals.keeps_to_plan
+
+    @cached_property
+    def usage_teu(self) -> NDArray[np.float64]:
+        """What the plant would use on each day, if it had it."""
+        planned = self.case.demand.daily_teu(self.first_day, self.days)
+        return np.asarray(planned * self.actuals.usage_factor, np.float64)
+
     def part(self, first: date, last: date, opening: Opening) -> "Window":
-        rates = self.barge_eur[self.index(first) : self.index(last) + 1]
-        return Window(case=self.case, first_day=first, barge_eur=rates, opening=opening)
+        actuals = self.actuals[self.index(first) : self.index(last) + 1]
+        return Window(case=self.case, first_day=first, actuals=actuals, opening=opening)
+
+    def redrawn(self, seed: Seed) -> "Window":
+        return replace(self, actuals=self.actuals.drawn(self.case, seed))
+
+    def at_rates(self, barge_eur: NDArray[np.float64]) -> "Window":
+        return replace(self, actuals=replace(self.actuals, barge_eur=barge_eur))
 
     def averaged(self, days: int = 5) -> "Window":
         """With each rate the mean over the days around it, so that tuning gains less from luck."""
-        padded = np.pad(self.barge_eur, (days // 2, (days - 1) // 2), mode="edge")
-        return replace(self, barge_eur=np.convolve(padded, np.ones(days), mode="valid") / days)
+        padded = np.pad(self.actuals.barge_eur, (days // 2, (days - 1) // 2), mode="edge")
+        return self.at_rates(np.convolve(padded, np.ones(days), mode="valid") / days)
 
     def eur_per_teu(self, order_type: OrderType) -> NDArray[np.float64]:
         """That type's rate, by the day of arrival."""
         if order_type.eur_per_teu is None:
-            return self.barge_eur
-        return np.full(self.days, float(order_type.eur_per_teu))
+            return self.actuals.barge_eur
+        stopped = order_type.on_river * self.actuals.stops
+        return np.where(stopped, self.actuals.barge_eur, float(order_type.eur_per_teu))
+
+    def load(self, order_type: OrderType) -> NDArray[np.float64]:
+        """The share of that type's quantity that comes, by the day of arrival. 0 if it waits."""
+        return self.actuals.barge_load if order_type.on_river else np.ones(self.days)
 
     def opening_arrivals_teu(self, days: int | None = None) -> NDArray[np.float64]:
         """What the opening deliveries bring on each day, by default of this window."""
@@ -114,16 +140,17 @@ class Window:
                 arriving[day] += delivery.quantity_teu
         return arriving
 
-    def orders(self, ordered: NDArray[np.bool_]) -> Iterator[PlacedOrder]:
-        """Those marked by [day, order type], of the usual size and due after the usual time."""
+    def orders(self, ordered: NDArray[np.int64]) -> Iterator[PlacedOrder]:
+        """One for each load counted by [day, order type], of the usual size and lead time."""
         for index, kind in np.argwhere(ordered).tolist():
             day, order_type = self.day(index), self.case.order_types[kind]
-            yield PlacedOrder(
+            order = PlacedOrder(
                 day=day,
                 order_type=order_type.name,
                 quantity_teu=order_type.quantity_teu,
                 due=self.case.arrival_day(order_type, day),
             )
+            yield from [order] * int(ordered[index, kind])
 
 
 def complete_levels(history: LevelHistory, first: date, last: date) -> LevelHistory:

@@ -52,7 +52,15 @@ def test_its_orders_are_still_open(plant):
 
 
 def test_its_next_morning_advises_as_it_did(plant):
-    assert holds(plant.run(NEXT_MORNING)["materials"], ANSWERS["next_morning"])
+    now, then = (
+        {item["material"]: item for item in materials}
+        for materials in (plant.run(NEXT_MORNING)["materials"], ANSWERS["next_morning"])
+    )
+
+    assert holds(now["100234"], then["100234"])
+    assert holds(now["200410"], {key: then["200410"][key] for key in ("features", "trace")})
+    # The safety net was corrected: it adds the train that it did not think of then.
+    assert [order["order_type"] for order in now["200410"]["orders"]] == ["rail", "truck"]
     assert plant.json("audit", "verify")["intact"]
     plant.do("audit", "replay", "--from", "2026-07-13", "--to", NEXT_MORNING)
 

@@ -3,29 +3,34 @@ from datetime import date, timedelta
 
 import pytest
 
-from policies.decision.advice import Situation, advise
-from policies.decision.projection import Load
+from policies.decision.advice import advise
+from policies.decision.counting import Load
 from policies.errors import InputError
 from policies.river.levels import LevelHistory
 from policies.river.outlook import RiverState
 from policies.terms.calendar import Calendar, Period, days_from
 from policies.terms.demand import DemandPeriod, DemandPlan
 from tests.support.cases import REFERENCE_CASE
-from tests.support.policies import ALWAYS, policy_with, reorder_at
+from tests.support.policies import ALWAYS, policy_with, reorder_at, situation
 
 TODAY = date(2026, 3, 2)  # a Monday
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri")
 OFFICE = replace(REFERENCE_CASE, calendar=Calendar(order_days=WEEKDAYS, holidays="RP"))
 
 
-def advice(stock_teu, trees=(), *deliveries, case=REFERENCE_CASE, day=TODAY):
-    situation = Situation(
-        river=RiverState(day=day, levels=LevelHistory.from_days({day: 200})),
-        case=case,
-        stock_teu=stock_teu,
-        deliveries=deliveries,
-    )
-    return advise(situation, policy_with(trees))
+def advice(
+    stock_teu,
+    trees=(),
+    *deliveries,
+    case=REFERENCE_CASE,
+    day=TODAY,
+    level_cm=200,
+    trained_for=None,
+    **more,
+):
+    policy = policy_with(trees, trained_for or case)
+    river = RiverState(day=day, levels=LevelHistory.from_days({day: level_cm}))
+    return advise(situation(policy, river, stock_teu, deliveries, case, **more), policy)
 
 
 def ordered(advice):
@@ -134,4 +139,4 @@ def test_orders_taper_before_a_shutdown_and_resume_in_time():
 def test_a_policy_without_a_tree_for_an_order_type_is_refused():
     truck = replace(REFERENCE_CASE.order_types[2], name="truck")
     with pytest.raises(InputError, match="no tree for the order type truck"):
-        advice(100, case=replace(REFERENCE_CASE, order_types=(truck,)))
+        advice(100, case=replace(REFERENCE_CASE, order_types=(truck,)), trained_for=REFERENCE_CASE)

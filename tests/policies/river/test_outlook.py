@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from feeds.river.forecast import parse_forecast, parse_outlook
-from policies.river.levels import HIGHEST_LEVEL_CM, LOWEST_LEVEL_CM, LevelHistory
+from policies.river.levels import KAUB_RANGE, LevelHistory
 from policies.river.model import MEMORY_DAYS
-from policies.river.outlook import LOOKBACK_DAYS, RiverState, river_features, river_outlook
+from policies.river.outlook import LOOKBACK_DAYS, RiverOutlook, RiverState, river_features
 from policies.rules.features import RIVER_FEATURES
 from policies.terms.calendar import Calendar
 from tests.support.cases import REFERENCE_CASE
@@ -29,7 +29,7 @@ def outlook_of(levels_cm, *issues):
     """One number stands for a river that has been at that level all along."""
     levels = np.array(levels_cm if np.ndim(levels_cm) else [levels_cm] * 100, dtype=float)
     history = LevelHistory(day(1 - len(levels)), levels)
-    return river_outlook(small_river_model(), RiverState(day=TODAY, levels=history, issues=issues))
+    return RiverOutlook(small_river_model(), RiverState(day=TODAY, levels=history, issues=issues))
 
 
 def features_of(levels_cm, *issues):
@@ -182,7 +182,7 @@ def test_the_rates_are_those_of_the_pricing_day_and_the_three_weeks_after():
     assert features["barge_rise_eur"] == pytest.approx(np.mean(rates[1:]) - rates[0], abs=0.005)
 
 
-ANY_LEVEL = st.floats(LOWEST_LEVEL_CM, HIGHEST_LEVEL_CM)
+ANY_LEVEL = st.floats(KAUB_RANGE.lowest_cm, KAUB_RANGE.highest_cm)
 
 
 @given(st.lists(ANY_LEVEL | st.just(np.nan), max_size=20), ANY_LEVEL, st.none() | ANY_LEVEL)
@@ -194,7 +194,7 @@ def test_any_accepted_levels_give_a_sound_outlook(earlier, today, forecast):
     assert np.isfinite(list(river_features(outlook, REFERENCE_CASE).values())).all()
     assert (low <= median).all()
     assert (median <= high).all()
-    assert LOWEST_LEVEL_CM <= low.min() <= high.max() <= HIGHEST_LEVEL_CM
+    assert KAUB_RANGE.lowest_cm <= low.min() <= high.max() <= KAUB_RANGE.highest_cm
     assert 114.99 < outlook.expected_eur(TARIFF, day(21)) < 1150.01
 
 
@@ -207,7 +207,6 @@ def test_materials_share_one_outlook_and_cannot_spoil_its_features():
     outlook = outlook_of(200)
     river_features(outlook, REFERENCE_CASE).clear()
 
-    assert river_outlook(outlook.model, outlook.state) is outlook
     assert river_features(outlook, REFERENCE_CASE)["level_cm"] == 200
 
 

@@ -5,8 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from policies.decision.projection import Projection
+from policies.decision.supply import Supply
 from policies.errors import InputError
+from policies.river.levels import KAUB_RANGE
 from policies.rules.checking import check_policy
 from policies.rules.reach import Reach
 from policies.rules.trees import Condition, Split
@@ -19,7 +20,7 @@ SOUND = {
     "regular": Split("expected_barge_eur", 240, reorder_at(-1, "spare_days"), NEVER),
     "rail": reorder_at(13),
 }
-REACH = Reach(REFERENCE_CASE)
+REACH = Reach(REFERENCE_CASE, KAUB_RANGE)
 
 
 def findings(**trees):
@@ -71,11 +72,11 @@ def test_values_that_no_morning_has_are_out_of_reach(conditions, cause):
 @given(cases(), openings(), st.integers(0, 60))
 def test_the_stock_features_of_a_real_morning_are_never_called_unreachable(case, opening, days):
     day = FIRST_DAY + timedelta(days)
-    deliveries = [delivery for delivery in opening.deliveries if delivery.due >= day]
-    features = Projection.of(case, day, opening.stock_teu, deliveries).features()
+    deliveries = [load for load in opening.deliveries if load.due >= day or load.order_type]
+    features = Supply.of(case, day, opening.stock_teu, deliveries).features()
     just_these = [Condition(name, value - 0.005, value) for name, value in features.items()]
 
-    assert Reach(case).obstacle(just_these) is None
+    assert Reach(case, KAUB_RANGE).obstacle(just_these) is None
 
 
 @pytest.mark.parametrize(

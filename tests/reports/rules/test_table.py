@@ -11,8 +11,8 @@ import pytest
 
 from advisor.approval.policy_files import read_policy
 from advisor.site.site import STARTER_POLICY
-from policies.decision.advice import Situation, advise
-from policies.decision.projection import Load
+from policies.decision.advice import advise
+from policies.decision.counting import Load
 from policies.river.outlook import RiverState
 from policies.rules.features import FEATURES, RIVER_FEATURES
 from policies.rules.trees import Leaf, Split, walk
@@ -20,7 +20,7 @@ from reports.rules.rulebook import Rulebook
 from reports.rules.table import rules_csv, rules_xlsx
 from tests.support import decision_table as auditor
 from tests.support.cases import REFERENCE_CASE
-from tests.support.policies import policy_with, random_tree, synthetic_history
+from tests.support.policies import policy_with, random_tree, situation, synthetic_history
 from tests.support.random_terms import THRESHOLDS
 
 TYPES = [kind.name for kind in REFERENCE_CASE.order_types]
@@ -77,13 +77,14 @@ def test_a_whole_morning_can_be_worked_out_from_the_export_with_its_guards():
             day = date(2001, 1, 1) + timedelta(rng.randrange(700))
             stock = rng.randrange(176)
             arrivals = [(rng.randrange(25), rng.choice([20, 50])) for _ in range(rng.randrange(4))]
-            situation = Situation(
-                river=RiverState(day=day, levels=history.between(history.first_day, day)),
-                case=REFERENCE_CASE,
-                stock_teu=stock,
-                deliveries=tuple(Load(day + timedelta(due), teu) for due, teu in arrivals),
+            morning = situation(
+                policy,
+                RiverState(day=day, levels=history.between(history.first_day, day)),
+                stock,
+                [Load(day + timedelta(due), teu) for due, teu in arrivals],
+                REFERENCE_CASE,
             )
-            advice = advise(situation, policy)
+            advice = advise(morning, policy)
             river = {name: advice.features[name] for name in RIVER_FEATURES}
 
             rules, orders = auditor.work_out_morning(

@@ -68,7 +68,7 @@ def test_barges_stop_below_the_threshold_and_not_at_it(level_cm, order_type):
 def test_a_missing_level_is_not_filled_in_from_the_next_one():
     history, window = river_of([100, np.nan, 200])
 
-    assert level_table(history, window.period)[:, 0].tolist() == [100, 100, 200]
+    assert level_table(history, window.period).column("level_cm").tolist() == [100, 100, 200]
 
 
 @pytest.mark.parametrize(

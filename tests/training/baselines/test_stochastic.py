@@ -16,7 +16,8 @@ from training.baselines.stochastic import TreeShape, follow_stochastic, scenario
 from training.perfect.milp import MilpLimits, solve_milp
 from training.perfect.scenarios import Scenario, ScenarioTree
 from training.simulation.accounting import price_orders
-from training.simulation.simulator import Plant
+from training.simulation.actuals import Actuals
+from training.simulation.plant import Plant
 from training.simulation.window import Opening, Window
 
 # Over five days, barges can be ordered on days 0 to 1 and rail on days 0 to 2.
@@ -39,7 +40,7 @@ def enumerated_eur(window, scenarios, day=0, placed=()):
         ordered = np.zeros((window.days, 2), dtype=bool)
         for slot in placed:
             ordered[slot] = True
-        known = replace(window, barge_eur=scenario.barge_eur)
+        known = window.at_rates(scenario.barge_eur)
         outcome = price_orders(known, known.orders(ordered))
         fits = outcome.stock_teu.max() <= TINY.capacity_teu
         return scenario.probability * outcome.costs.total_eur if fits else np.inf
@@ -56,7 +57,12 @@ def enumerated_eur(window, scenarios, day=0, placed=()):
 @settings(max_examples=15)
 @given(st.lists(st.sampled_from([115.0, 205.0, 415.0, 1150.0]), min_size=8, max_size=8))
 def test_the_model_equals_enumeration_on_a_tiny_tree(rates):
-    window = Window(case=TINY, first_day=FIRST_DAY, barge_eur=np.zeros(5), opening=Opening(10))
+    window = Window(
+        case=TINY,
+        first_day=FIRST_DAY,
+        actuals=Actuals.as_planned(TINY, np.zeros(5)),
+        opening=Opening(10),
+    )
     scenarios = tuple(
         Scenario(probability=chance, branches=branches, barge_eur=np.array([0, 0, 0, *late]))
         for chance, branches, late in zip(

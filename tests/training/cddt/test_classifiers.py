@@ -18,8 +18,8 @@ from training.cddt.classifiers import (
     snapped,
 )
 from training.cddt.labels import Labels
-from training.simulation import kernel
-from training.simulation.layout import COLUMNS
+from training.simulation.forest import COLUMNS
+from training.simulation.kernel.arrays import ORDER
 
 tree_settings = st.builds(TreeSettings, *map(st.sampled_from, GRID))
 seeds = st.integers(0, 1000)
@@ -28,8 +28,10 @@ seeds = st.integers(0, 1000)
 def noisy_labels(seed, spread=50, rows=300):
     """Values crowd around a high level, where float32 is coarsest."""
     rng = np.random.default_rng(seed)
-    features = (rng.choice([-19_000, 0, 110_000]) + rng.integers(spread, size=(rows, 16))) / 100
-    ordered = features[:, 1] - features[:, 4] + rng.normal(0, spread / 400, rows) > 0
+    features = (
+        rng.choice([-19_000, 0, 110_000]) + rng.integers(spread, size=(rows, len(COLUMNS)))
+    ) / 100
+    ordered = features[:, 1] - features[:, 6] + rng.normal(0, spread / 400, rows) > 0
     return Labels(days=np.arange(rows), features=features, ordered=ordered)
 
 
@@ -37,7 +39,7 @@ def follows(forest, row):
     node = 0
     while (column := forest.column[node]) >= 0:
         node = node + 1 if row[column] <= forest.threshold[node] else forest.above[node]
-    return column == kernel.ORDER
+    return column == ORDER
 
 
 @given(tree_settings, seeds)

@@ -14,7 +14,7 @@ from training.cddt.genetic import Evolution, evolve
 from training.cddt.labels import label
 from training.cddt.tuning import Effort, prepare_training_set, train_cddt
 from training.river.features import river_feature_table
-from training.simulation.layout import COLUMNS
+from training.simulation.forest import COLUMNS
 from training.simulation.window import Window
 
 HISTORY = synthetic_history(4, seed=2)

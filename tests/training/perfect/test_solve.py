@@ -55,7 +55,7 @@ def test_the_dynamic_programme_equals_the_milp(case, opening, days, credit_eur):
     window = window_of(replace(case, closing_credit_eur_per_teu=credit_eur), days, opening)
 
     exact = solve_perfect(window, "dp").outcome
-    milp = solve_milp(window, ScenarioTree.certain(window.barge_eur), "highs", MilpLimits())
+    milp = solve_milp(window, ScenarioTree.certain(window.actuals.barge_eur), "highs", MilpLimits())
 
     assert milp.optimal
     assert milp.expected_eur == pytest.approx(exact.costs.total_eur, abs=0.02)
@@ -66,7 +66,9 @@ def test_the_dynamic_programme_equals_the_milp(case, opening, days, credit_eur):
 def test_the_milp_may_not_refuse_demand_to_keep_stock_for_the_credit(solver, capfd):
     window = window_of(replace(REFERENCE_CASE, shortage_eur_per_teu=50), 10)
 
-    solution = solve_milp(window, ScenarioTree.certain(window.barge_eur), solver, MilpLimits())
+    solution = solve_milp(
+        window, ScenarioTree.certain(window.actuals.barge_eur), solver, MilpLimits()
+    )
 
     assert solution.expected_eur == pytest.approx(0.63 * sum(range(55, 105, 5)) - 55 * 115)
     assert capfd.readouterr().out == ""

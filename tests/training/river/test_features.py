@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from benchmarks.forecast_sensitivity import emulated_issues
 from policies.river.levels import LevelHistory
-from policies.river.outlook import LOOKBACK_DAYS, RiverState, river_features, river_outlook
+from policies.river.outlook import LOOKBACK_DAYS, RiverOutlook, RiverState, river_features
 from policies.rules.features import RIVER_FEATURES
 from policies.terms.calendar import Period, days_from
 from tests.support.cases import REFERENCE_CASE
@@ -41,7 +41,9 @@ ISSUES = st.lists(
 
 
 def table_of(history, case, issues):
-    return river_feature_table(small_river_model(), history, case, FIRST_DAY, LAST_DAY, issues)
+    return river_feature_table(
+        small_river_model(), history, case, FIRST_DAY, LAST_DAY, issues
+    ).features
 
 
 @given(histories(), cases(), ISSUES)
@@ -58,7 +60,7 @@ def test_each_row_is_exactly_what_that_morning_would_see(history, case, issues):
                 levels=history.between(day - timedelta(LOOKBACK_DAYS), day),
                 issues=tuple(issue for issue in issues if issue.issued < day),
             )
-            morning = river_features(river_outlook(small_river_model(), state), case)
+            morning = river_features(RiverOutlook(small_river_model(), state), case)
             assert row.tolist() == list(morning.values())
 
 
@@ -80,7 +82,9 @@ def test_a_long_table_equals_its_parts():
     history, split = synthetic_history(8), date(2004, 5, 5)
 
     def table(first, last):
-        return river_feature_table(small_river_model(), history, REFERENCE_CASE, first, last)
+        return river_feature_table(
+            small_river_model(), history, REFERENCE_CASE, first, last
+        ).features
 
     parts = table(history.first_day, split), table(split + timedelta(1), history.last_day)
     assert (table(history.first_day, history.last_day) == np.vstack(parts)).all()
@@ -93,7 +97,9 @@ def test_an_emulated_forecast_improves_the_expected_rate_with_no_retraining():
     came = history.between(days.first + timedelta(21), days.last + timedelta(21)).levels_cm
 
     def squared_error(issues):
-        table = river_feature_table(model, history, REFERENCE_CASE, days.first, days.last, issues)
+        table = river_feature_table(
+            model, history, REFERENCE_CASE, days.first, days.last, issues
+        ).features
         return np.mean((table[:, EXPECTED] - REFERENCE_CASE.tariff.eur_per_teu(came)) ** 2)
 
     emulated = emulated_issues(model, history, days, skill=0.85, seed=0)

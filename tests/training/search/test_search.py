@@ -9,6 +9,7 @@ from policies.rules.features import RIVER_FEATURES
 from policies.rules.trees import Split
 from tests.support.cases import REFERENCE_CASE
 from tests.support.policies import ALWAYS, NEVER, small_river_model, synthetic_history
+from training.river.features import RiverTable
 from training.search.annealing import anneal
 from training.search.constraints import RuleConstraints
 from training.search.pruning import draft_from, pruned
@@ -18,13 +19,13 @@ from training.search.years import at_expected_rates
 from training.simulation.simulator import Simulator
 from training.simulation.window import Window
 
-SENSE = RuleConstraints(REFERENCE_CASE)
+RULES = RuleConstraints(REFERENCE_CASE)
 LARGE, REGULAR, RAIL = REFERENCE_CASE.order_types
-IN_TIME = (SENSE.just_in_time(REGULAR),)
+IN_TIME = (RULES.just_in_time(REGULAR),)
 
 
 def draft_of(large=(), regular=()):
-    return SENSE.reasons(LARGE, large), SENSE.reasons(REGULAR, regular), ()
+    return RULES.reasons(LARGE, large), RULES.reasons(REGULAR, regular), ()
 
 
 @pytest.fixture(scope="module")
@@ -34,7 +35,7 @@ def scorer():
         window = Window.of(REFERENCE_CASE, history, history.first_day, history.last_day)
         return at_expected_rates(small_river_model(), history, window)
 
-    return Scorer(SENSE, years(0), [years(seed) for seed in range(1, 5)])
+    return Scorer(RULES, years(0), [years(seed) for seed in range(1, 5)])
 
 
 def test_a_barge_is_charged_what_was_expected_on_the_day_of_its_order():
@@ -42,9 +43,9 @@ def test_a_barge_is_charged_what_was_expected_on_the_day_of_its_order():
     window = Window.of(REFERENCE_CASE, history, history.first_day, history.last_day)
     simulator = at_expected_rates(small_river_model(), history, window)
 
-    seen = simulator.survey(SENSE.trees(draft_of()), safety_net=True).features["regular"]
+    seen = simulator.survey(RULES.trees(draft_of()), safety_net=True).features["regular"]
 
-    assert (simulator.window.barge_eur[21:] == seen["expected_barge_eur"]).all()
+    assert (simulator.window.actuals.barge_eur[21:] == seen["expected_barge_eur"]).all()
 
 
 def test_pruning_keeps_the_leaves_that_fired_and_the_tests_that_make_sense():
@@ -52,7 +53,7 @@ def test_pruning_keeps_the_leaves_that_fired_and_the_tests_that_make_sense():
     in_droughts = Split("level_cm", 81.3, only_in_week_30, Split("month", 3, ALWAYS, NEVER))
     trees = {"large": NEVER, "regular": in_droughts, "rail": NEVER}
 
-    draft = draft_from(SENSE, trees, {"large": [9], "regular": [9, 9, 9, 0, 9], "rail": [9]})
+    draft = draft_from(RULES, trees, {"large": [9], "regular": [9, 9, 9, 0, 9], "rail": [9]})
 
     reason = Limit("expected_barge_eur", 240, True), Limit("spare_days", 4, True)
     assert draft == ((), (reason,), ())
@@ -69,7 +70,7 @@ def test_the_search_finds_its_way_from_rail_alone_to_barges(scorer):
 
     assert scorer.score(found) < scorer.score(draft_of(regular=[IN_TIME])) + 0.02
     assert scorer.score(found) < scorer.score(draft_of()) - 0.1
-    assert SENSE.fits(found)
+    assert RULES.fits(found)
 
 
 @given(st.lists(st.tuples(st.booleans(), st.integers(1, 40)), min_size=4, max_size=20))
@@ -79,8 +80,8 @@ def test_buying_ahead_never_crowds_out_the_rail_order_that_closes_a_gap(spells):
     rates = np.pad(rates, (0, 60), mode="edge")
     history = synthetic_history(3)
     window = Window.of(REFERENCE_CASE, history, date(2000, 1, 1), history.day(len(rates) - 1))
-    table = np.tile(rates[:, None], len(RIVER_FEATURES))
+    table = RiverTable(np.tile(rates[:, None], len(RIVER_FEATURES)))
 
-    greedy = SENSE.trees(draft_of(large=[()], regular=[()]))
+    greedy = RULES.trees(draft_of(large=[()], regular=[()]))
 
     assert Simulator(window, table).costs(greedy, safety_net=True).shortage_teu == 0
