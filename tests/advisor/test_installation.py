@@ -29,7 +29,7 @@ def git_url(_):
 
 
 @pytest.mark.parametrize("source", [wheel, git_url])
-def test_an_installed_copy_gives_advice(tmp_path, source):
+def test_an_installed_copy_gives_advice_and_runs_the_demo(tmp_path, source):
     target = tmp_path / "installed"
     pip("install", source(tmp_path), "--target", target)
     # -S leaves out the editable install, so only the copy in `target` can be found.
@@ -47,3 +47,4 @@ def test_an_installed_copy_gives_advice(tmp_path, source):
 
     assert [order["order_type"] for order in result["materials"][0]["orders"]] == ["rail"]
     assert len(list((tmp_path / "data" / "outbox").glob("*.eml"))) == 1
+    assert json.loads(advisor("demo", "--json"))["materials"][0]["orders"]

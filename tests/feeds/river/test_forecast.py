@@ -1,12 +1,16 @@
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from feeds.http import FeedError, Http
 from feeds.river.forecast import fetch_forecast, fetch_outlook, parse_forecast, parse_outlook
+from policies.river.levels import LevelHistory
+from policies.river.outlook import RiverState, river_outlook
+from tests.support.policies import small_river_model
 from tests.support.river_replies import capture, forecast_file, outlook_file
 from tests.support.servers import RiverServer
 
@@ -92,4 +96,10 @@ def test_the_dashes_stand_for_the_limit_in_the_files_header():
     flood = forecast_file(ISSUED, 900)
     stated = b"# Keine Veroeffentlichung von Werten > 810 cm (Wert '---')\r\n" + flood
 
-    assert [parse_forecast(file, "Kaub").ceiling_cm for file in (flood, stated)] == [640, 810]
+    def lowest_cm(file):
+        levels = LevelHistory(ISSUED - timedelta(99), np.full(100, 500.0))
+        state = RiverState(day=ISSUED, levels=levels, issues=(parse_forecast(file, "Kaub"),))
+        return river_outlook(small_river_model(), state).quantile_cm(0.1, 7)[7]
+
+    assert 640 < lowest_cm(flood) < 700
+    assert 810 < lowest_cm(stated) < 870
