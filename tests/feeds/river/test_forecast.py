@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from feeds.http import FeedError, Http
 from feeds.river.forecast import fetch_forecast, fetch_outlook, parse_forecast, parse_outlook
 from policies.river.levels import LevelHistory
-from policies.river.outlook import RiverState, river_outlook
+from policies.river.outlook import RiverOutlook, RiverState
 from tests.support.policies import small_river_model
 from tests.support.river_replies import capture, forecast_file, outlook_file
 from tests.support.servers import RiverServer
@@ -99,7 +99,7 @@ def test_the_dashes_stand_for_the_limit_in_the_files_header():
     def lowest_cm(file):
         levels = LevelHistory(ISSUED - timedelta(99), np.full(100, 500.0))
         state = RiverState(day=ISSUED, levels=levels, issues=(parse_forecast(file, "Kaub"),))
-        return river_outlook(small_river_model(), state).quantile_cm(0.1, 7)[7]
+        return RiverOutlook(small_river_model(), state).quantile_cm(0.1, 7)[7]
 
     assert 640 < lowest_cm(flood) < 700
     assert 810 < lowest_cm(stated) < 870
