@@ -1,6 +1,8 @@
 """What a morning has to say. The mail renders this and computes nothing."""
 
+import hashlib
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -16,6 +18,12 @@ from policies.river.outlook import RiverOutlook
 from policies.rules.policy import Provenance
 from policies.terms.case import OrderType
 from policies.terms.material import Material
+
+
+def advice_code(day: date, orders: Iterable[AdvisedOrder]) -> str:
+    """Names the loads that a reader was shown, so that an answer cannot fall on other advice."""
+    loads = sorted((o.order_type, f"{o.quantity_teu:.3f}", str(o.due)) for o in orders)
+    return hashlib.sha256(repr((str(day), loads)).encode()).hexdigest()[:6]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,6 +116,9 @@ class MaterialBriefing:
             if recorded[order.order_type] < 0:
                 left.append(order)
         return tuple(left)
+
+    def advice_code(self, day: date) -> str:
+        return advice_code(day, self.orders)
 
     @property
     def urgency(self) -> tuple[int, int, str]:

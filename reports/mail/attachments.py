@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from policies.briefing.briefing import MorningBriefing
 from reports.mail.letter import Letter
+from reports.mail.links import Offering
 from reports.mail.material import MaterialReport
 from reports.mail.text import letter_text
 from reports.mail.trace import reason_for
@@ -23,13 +24,15 @@ class Attachment(NamedTuple):
     content: bytes
 
 
-def traces_file(words: Words, briefing: MorningBriefing, letter: Letter) -> Attachment:
+def traces_file(
+    words: Words, briefing: MorningBriefing, letter: Letter, offer: Offering
+) -> Attachment:
     """The letter uncut and, where it sums up many materials, each one's own."""
-    texts = [letter_text(letter)]
+    texts = [letter_text(letter, offer)]
     if len(briefing.materials) > 1:
         for item in briefing.materials:
             report = MaterialReport(words=words, item=item, today=briefing.day, name_material=True)
-            texts.append(letter_text(report.letter()))
+            texts.append(letter_text(report.letter(), offer))
     content = f"\n{'=' * 72}\n\n".join(texts).encode()
     name = words.say("traces-{day}", day=briefing.day)
     if len(content) <= _ZIP_ABOVE_BYTES:

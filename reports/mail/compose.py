@@ -4,7 +4,7 @@ import base64
 import email
 import email.policy
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from email.header import Header
@@ -16,6 +16,7 @@ from reports.mail.addresses import address_header
 from reports.mail.attachments import Attachment, orders_file, traces_file
 from reports.mail.html import Picture, letter_html
 from reports.mail.letter import Letter, clipped, joined, one_line
+from reports.mail.links import AsLink, Offering, as_command, fill_links, placeholder
 from reports.mail.morning import failure_letter, morning_letter
 from reports.mail.text import letter_text
 from reports.wording.language import Words, words_in
@@ -26,6 +27,7 @@ MOST_BODY_BYTES = 88_000
 # Tried in turn until the body fits: (entries of a list, characters of a line).
 _CUTS = ((40, 2000), (25, 1000), (16, 600), (10, 400), (6, 300), (3, 200), (1, 100))
 _LONGEST_SUBJECT = 250
+_LINK_BYTES = 250  # allowed for what a personal link adds to its placeholder
 
 # Headers that are encoded here must go out as they are.
 _WIRE = email.policy.SMTP.clone(cte_type="7bit", refold_source="none")
@@ -44,6 +46,7 @@ class Envelope:
     site_name: str = ""
     name_material: bool = False  # the site has several materials, so commands name theirs
     names: Mapping[str, str] = field(default_factory=dict)  # of recipients, by address
+    links: bool = False  # the site has a desk: send each recipient the mail `personalised`
 
 
 @dataclass(frozen=True)
@@ -62,13 +65,16 @@ def advice_mail(briefing: MorningBriefing, envelope: Envelope) -> EmailMessage:
     for most_entries, longest_line in _CUTS:
         shown = letter.shortened(words, most_entries, longest_line)
         message = _body(shown, briefing.day, envelope, chart)
-        if len(message.as_bytes()) <= MOST_BODY_BYTES:
+        links = letter_text(shown, _offering(envelope)).count(placeholder(envelope.message_id))
+        if len(message.as_bytes()) + 2 * links * _LINK_BYTES <= MOST_BODY_BYTES:
             break
     attachments = []
     if len(briefing.materials) > 1:
         attachments.append(orders_file(words, briefing))
     if attachments or shown != letter:
-        attachments.append(traces_file(words, briefing, letter))
+        # An attachment gets passed around, so it holds no link.
+        offer: Offering = (lambda action: None) if envelope.links else as_command
+        attachments.append(traces_file(words, briefing, letter, offer))
     return _addressed(message, letter.subject, envelope, attachments)
 
 
@@ -76,6 +82,15 @@ def failure_mail(day: date, cause: str, envelope: Envelope) -> EmailMessage:
     words = words_in(envelope.language)
     letter = _marked(words, failure_letter(words, day, cause, banner=envelope.banner), envelope)
     return _addressed(_body(letter, day, envelope, None), letter.subject, envelope, ())
+
+
+def personalised(raw_message: bytes, link_to: Callable[[str], str]) -> bytes:
+    """A stored mail with one recipient's links. `link_to` turns a path of the desk into a URL.
+
+    A mail without placeholders comes back as it is.
+    """
+    message = email.message_from_bytes(raw_message, policy=_WIRE)
+    return message.as_bytes() if fill_links(message, link_to) else raw_message
 
 
 def browser_view(raw_message: bytes) -> str:
@@ -126,6 +141,12 @@ def _chart(words: Words, briefing: MorningBriefing) -> _Chart | None:
     return _Chart(picture, png)
 
 
+def _offering(envelope: Envelope) -> Offering:
+    if not envelope.links:
+        return as_command
+    return AsLink(words_in(envelope.language), placeholder(envelope.message_id))
+
+
 def _body(letter: Letter, day: date, envelope: Envelope, chart: _Chart | None) -> EmailMessage:
     html = letter_html(
         letter,
@@ -133,9 +154,10 @@ def _body(letter: Letter, day: date, envelope: Envelope, chart: _Chart | None) -
         masthead=joined("Kaub Advisor", envelope.site_name),
         day=words_in(envelope.language).long_day(day),
         chart=chart.picture if chart else None,
+        offer=_offering(envelope),
     )
     message = EmailMessage(_WIRE)
-    message.set_content(letter_text(letter), cte="quoted-printable")
+    message.set_content(letter_text(letter, _offering(envelope)), cte="quoted-printable")
     message.add_alternative(html, subtype="html", cte="quoted-printable")
     if chart:
         *_, html_part = message.iter_parts()

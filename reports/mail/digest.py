@@ -140,7 +140,7 @@ def _action(words: Words, briefing: MorningBriefing) -> Entry:
         title=_headline(words, materials),
         lead=shortages,
         lines=(" ".join((*lines, *action.lines)),),
-        commands=action.commands,
+        actions=action.actions,
         tone=tone,
     )
 
@@ -180,7 +180,7 @@ def _material_entry(report: MaterialReport) -> Entry:
     action = report.action()
     lines: list[str] = []
     if _no_level(item):
-        action = replace(action, commands=())  # the top of the mail has it
+        action = replace(action, actions=())  # the top of the mail has it
     elif item.advice is None:
         lines += action.lines
     else:
@@ -197,7 +197,7 @@ def _material_entry(report: MaterialReport) -> Entry:
         value=cover or "",
         lead="" if is_quiet else joined(action.lead, action.title),
         lines=tuple(lines),
-        commands=tuple(command for entry in (action, *alerts) for command in entry.commands),
+        actions=tuple(step for entry in (action, *alerts) for step in entry.actions),
         tone=("warning" if alerts else "plain") if action.tone == "calm" else action.tone,
     )
 

@@ -7,6 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
 
 from reports.mail.letter import Letter, one_line
+from reports.mail.links import Offering
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,10 +18,16 @@ class Picture:
 
 
 def letter_html(
-    letter: Letter, *, language: str, masthead: str, day: str, chart: Picture | None
+    letter: Letter,
+    *,
+    language: str,
+    masthead: str,
+    day: str,
+    chart: Picture | None,
+    offer: Offering,
 ) -> str:
     return _template().render(
-        letter=letter, language=language, masthead=masthead, day=day, chart=chart
+        letter=letter, language=language, masthead=masthead, day=day, chart=chart, offer=offer
     )
 
 

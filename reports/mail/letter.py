@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from reports.wording.commands import Action
 from reports.wording.language import Words
 
 Tone = Literal["plain", "order", "calm", "warning", "alarm"]
@@ -20,7 +21,7 @@ class Entry:
     value: str = ""  # stands opposite the title
     lead: str = ""  # the one line to read first
     lines: tuple[str, ...] = ()
-    commands: tuple[str, ...] = ()
+    actions: tuple[Action, ...] = ()
     tone: Tone = "plain"
 
 
@@ -63,10 +64,10 @@ class Letter:
                 lead=clipped(entry.lead, longest_line),
                 lines=tuple(clipped(line, longest_line) for line in entry.lines[:most_entries]),
                 # Half a command is worse than none.
-                commands=tuple(
-                    command
-                    for command in entry.commands[:most_entries]
-                    if len(command) <= longest_line
+                actions=tuple(
+                    action
+                    for action in entry.actions[:most_entries]
+                    if len(str(action)) <= longest_line
                 ),
             )
 

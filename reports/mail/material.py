@@ -44,7 +44,7 @@ def notice_entry(
     return Entry(
         title=words.say("Note") if notice.code in BACKGROUND else "",
         lines=(notice_sentence(words, notice, material, today),),
-        commands=notice_commands(notice, MaterialCommands(material, name_material)),
+        actions=notice_commands(notice, MaterialCommands(material, name_material)),
         tone="plain" if notice.code in BACKGROUND else "warning",
     )
 
@@ -123,7 +123,7 @@ class MaterialReport:
             title=self.headline(),
             lead=self.shortage(),
             lines=tuple(lines),
-            commands=(accept,) if item.orders_to_place else (),
+            actions=(accept,) if item.orders_to_place else (),
             tone=tone,
         )
 

@@ -18,15 +18,19 @@ _LONGEST_CAUSE = 4000
 def morning_letter(
     words: Words, briefing: MorningBriefing, *, banner: str, name_material: bool
 ) -> Letter:
-    name = ""
+    name, about = "", commands.MaterialCommands()
     if len(briefing.materials) == 1:
         report = MaterialReport(
             words=words, item=briefing.materials[0], today=briefing.day, name_material=name_material
         )
         letter = report.letter(briefing.notices, river_inputs(words, briefing))
         name = clipped(letter.about, _LONGEST_NAME_IN_SUBJECT) if name_material else ""
+        about = commands.MaterialCommands(report.item.material)
     else:
         letter = digest_letter(words, briefing)
+    actions = letter.action.actions
+    if not any(action.kind == "accept" for action in actions):  # the first link opens the advice
+        actions = (about.open(briefing.day), *actions)
     credit = words.say(
         "Gauge data: Wasserstraßen- und Schifffahrtsverwaltung des Bundes (WSV), PEGELONLINE, "
         "unchecked raw values. Official forecasts: Bundesanstalt für Gewässerkunde (BfG)."
@@ -35,6 +39,7 @@ def morning_letter(
         letter,
         subject=joined(letter.subject, name, river_summary(words, briefing)),
         banner=banner,
+        action=replace(letter.action, actions=actions),
         figures=(river_figure(words, briefing), *letter.figures),
         footer=(credit,),
     )
@@ -54,7 +59,7 @@ def failure_letter(words: Words, day: date, cause: str, *, banner: str) -> Lette
         action=Entry(
             title=headline,
             lines=(what_to_do,),
-            commands=(commands.DOCTOR, commands.RUN),
+            actions=(commands.DOCTOR, commands.RUN),
             tone="alarm",
         ),
         sections=(Section(title=words.say("Cause"), entries=(Entry(lines=lines),)),),

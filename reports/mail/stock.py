@@ -110,7 +110,7 @@ def _late_order(words: Words, standing: OrderStanding, material: Material) -> En
             days=words.days(standing.days_late),
         ),
         lines=(f"{counting} {_without(words, standing)} {ask}",),
-        commands=(commands.receive(order.id), commands.move(order.id)),
+        actions=(commands.receive(order.id), commands.move(order.id)),
         tone="warning",
     )
 
@@ -139,7 +139,7 @@ def _likely_stops(words: Words, standings: Sequence[OrderStanding]) -> Entry:
             count,
         ),
         lines=(*lines, f"{counting} {words.say('Ask the carrier, and record any new date.')}"),
-        commands=(commands.move(standings[0].order.id if count == 1 else "ID"),),
+        actions=(commands.move(standings[0].order.id if count == 1 else ""),),
         tone="warning",
     )
 

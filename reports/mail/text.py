@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from policies.briefing.briefing import MorningBriefing
 from reports.mail.letter import Entry, Letter, Section, one_line
+from reports.mail.links import Offering, as_command
 from reports.mail.morning import morning_letter
 from reports.wording.language import words_in
 
@@ -20,16 +21,19 @@ def advice_text(
     return letter_text(letter)
 
 
-def letter_text(letter: Letter) -> str:
+def letter_text(letter: Letter, offer: Offering = as_command) -> str:
     action = letter.action
     blocks = [
         [letter.subject, letter.correction, letter.banner and f"[{letter.banner}]"],
-        [letter.about, *action.lines, *(f"  {command}" for command in action.commands)],
+        [letter.about, *action.lines, *_offers(action, offer, "  ")],
         [
             f"{figure.label}: {figure.value}" + (figure.note and f" ({figure.note})")
             for figure in letter.figures
         ],
-        *(list(_section_lines(section)) for section in (*letter.attention, *letter.sections)),
+        *(
+            list(_section_lines(section, offer))
+            for section in (*letter.attention, *letter.sections)
+        ),
         letter.footer,
     ]
     paragraphs = ("\n".join(map(one_line, filter(None, block))) for block in blocks)
@@ -40,7 +44,7 @@ def entry_heading(entry: Entry) -> str:
     return f"{entry.title}: {entry.value}" if entry.value else entry.title
 
 
-def _section_lines(section: Section) -> Iterator[str]:
+def _section_lines(section: Section, offer: Offering) -> Iterator[str]:
     yield section.title.upper()
     if section.layout == "sum":
         width = max(len(entry.title) + len(entry.value) for entry in section.entries) + 2
@@ -48,15 +52,19 @@ def _section_lines(section: Section) -> Iterator[str]:
             yield f"  {entry.title}{entry.value:>{width - len(entry.title)}}"
     else:
         for entry in section.entries:
-            yield from _entry_lines(entry, inline=section.layout == "sources")
+            yield from _entry_lines(entry, offer, inline=section.layout == "sources")
     yield section.note
 
 
-def _entry_lines(entry: Entry, *, inline: bool) -> Iterator[str]:
+def _entry_lines(entry: Entry, offer: Offering, *, inline: bool) -> Iterator[str]:
     lines = [*filter(None, [entry_heading(entry), entry.lead]), *entry.lines]
     if inline and entry.title:
         lines[:2] = [": ".join(lines[:2])]
     for index, line in enumerate(lines):
         yield f"  {line}" if index else f"- {line}"
-    for command in entry.commands:
-        yield f"    {command}"
+    yield from _offers(entry, offer, "    ")
+
+
+def _offers(entry: Entry, offer: Offering, indent: str) -> Iterator[str]:
+    for text, url in filter(None, map(offer, entry.actions)):
+        yield f"{indent}{text}: {url}" if url else f"{indent}{text}"
