@@ -1,11 +1,11 @@
 """From the text of a network or portfolio file to its checked values."""
 
-import tomllib
 from typing import TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
 from policies.errors import InputError
+from policies.toml_text import parse_toml
 from policies.values import faults_by_key
 from resilience.network.case import Network
 from resilience.portfolio.case import Portfolio
@@ -16,8 +16,8 @@ Description = TypeVar("Description", Network, Portfolio)
 def parse_description(kind: type[Description], name: str, text: str) -> Description:
     """All faults are reported together, under the file's `name` and by key."""
     try:
-        document = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        document = parse_toml(text)
+    except ValueError as error:
         raise InputError(
             f"{name}: not valid TOML: {error}. Put text in straight quotes, and write numbers "
             "with a decimal point."
