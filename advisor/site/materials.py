@@ -10,6 +10,7 @@ from policies.errors import InputError
 from policies.terms.carrier_tariff import CarrierTariff
 from policies.terms.case import Case, OrderType
 from policies.terms.demand import DemandPlan
+from policies.terms.former_rule import FormerRule
 from policies.terms.material import Material
 from policies.terms.tariff import Tariff
 from policies.terms.variation import UsageVariation
@@ -28,6 +29,7 @@ class SiteMaterial:
     suppliers: dict[str, str]  # number or name in the ERP, and its mode
     carrier: CarrierTariff
     fault: str | None = None  # its terms cannot be trusted, so it gets no advice
+    former_rule: FormerRule | None = None
     taken_for_barges: tuple[str, ...] = ()  # modes of an unknown name that have no rate
 
     @property
@@ -45,6 +47,8 @@ class SiteMaterial:
             number=self.number,
             tonnes_per_teu=self.material.tonnes_per_teu,
             suppliers=self.suppliers,
+            name=self.material.name,
+            has_teu=self.material.has_teu,
         )
 
 
@@ -102,6 +106,12 @@ class MaterialBuilder:
             planners=tuple(entry.planners or self._settings.mail.recipients),
             suppliers=entry.suppliers or {},
             carrier=self._settings.tariffs[name],
+            former_rule=FormerRule(
+                order_type=entry.former_order_type,
+                reorder_point_teu=entry.former_reorder_point / per_teu,
+            )
+            if entry.former_order_type and entry.former_reorder_point
+            else None,
             taken_for_barges=tuple(
                 dict.fromkeys(
                     kind.mode
@@ -130,7 +140,9 @@ class MaterialBuilder:
             for name, kind in model.order_types.items()
         }
         order_types |= {k: kind for k, kind in own.order_types.items() if k not in order_types}
-        values = _overlay(dict(model), dict(own), scale, ("capacity", "opening_stock"))
+        values = _overlay(
+            dict(model), dict(own), scale, ("capacity", "opening_stock", "former_reorder_point")
+        )
         if own.capacity is not None and own.opening_stock is None:
             values["opening_stock"] = None
         return own.model_copy(update=values | {"order_types": order_types})
@@ -167,6 +179,10 @@ class MaterialBuilder:
             if on_land and kind.eur_per_teu is None and kind.eur_per_tonne is None:
                 key = "eur_per_teu" if has_teu else "eur_per_tonne"
                 faults.append(f"order_types.{name}.{key}: missing. The river prices barges only.")
+        if entry.former_order_type is not None and entry.former_reorder_point is None:
+            faults.append("former_reorder_point: missing. Add it, or remove former_order_type.")
+        if entry.former_reorder_point and entry.former_order_type not in entry.order_types:
+            faults.append(f"former_order_type: expected one of {', '.join(entry.order_types)}.")
         modes = sorted({kind.mode for kind in entry.order_types.values() if kind.mode})
         faults += [
             f"suppliers.{supplier}: {mode!r} is no order type's mode. Use {' or '.join(modes)}."

@@ -75,6 +75,7 @@ class SiteSettings(SettingsSection):
 class FeedSettings(SettingsSection):
     gauge_name: str = Field(KAUB.name, min_length=1)
     gauge_uuid: str = Field(KAUB.uuid, min_length=1)
+    gauge_aliases: tuple[str, ...] = ()  # other names in level files that stand for this gauge
     gauge_url: Url = Field("https://www.pegelonline.wsv.de/webservices/rest-api/v2", min_length=1)
     forecast_url: Url = f"{_BFG}/14-Tage-Vorhersage/Kaub_Quantile_25700100.csv"
     outlook_url: Url = f"{_BFG}/6-Wochen-Vorhersage/Rhein-Kaub_6Wochen_Wasserstand_QuansBox.csv"
@@ -156,6 +157,8 @@ class MaterialSettings(SettingsSection):
     shortage_eur_per_tonne: PositiveFloat | None = None
     closing_credit_eur_per_tonne: NonNegativeFloat | None = None
     waiting_eur_per_tonne_day: NonNegativeFloat | None = None
+    former_reorder_point: PositiveFloat | None = None
+    former_order_type: str | None = None
     tariff: str | None = None
     calendar: CalendarSection | None = None  # None: the site's
     suppliers: dict[str, str] | None = None
