@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from policies.decision.projection import HORIZON_DAYS
 from policies.errors import InputError
 from policies.terms.case import Case
+from training.perfect.dynamic import exact_orders, good_orders
 from training.perfect.milp import MilpLimits
 from training.perfect.solve import Solver, solve_perfect
 from training.progress import Progress, silent
@@ -44,8 +45,7 @@ class Labels:
 class Labelling:
     by_type: dict[str, Labels]
     windows: int
-    inexact_windows: int  # solved by the MILP, to within `milp_gap`
-    milp_gap: float
+    inexact_windows: int  # solved with rounded stock, or by the MILP to within a gap
 
 
 def planning_days(case: Case) -> int:
@@ -86,15 +86,15 @@ def label(
         start = int((number + rng.random()) / windows * (window.days - tail - kept + 1))
         opening = Opening(int(rng.integers(full_days + 1)) * case.demand.teu_per_day)
         part = window.part(window.day(start), window.day(start + kept + tail - 1), opening)
-        plan = solve_perfect(part, solver, MilpLimits(gap=milp_gap))
-        inexact += not plan.optimal
+        loads, exact = _best_loads(part, solver, milp_gap)
+        inexact += not exact
 
         mornings = river[start : start + kept]
-        stock = Plant(part).replay(plan.ordered[:kept].astype(np.int64), mornings)
+        stock = Plant(part).replay(loads[:kept], mornings)
         seen = np.repeat(mornings.features[:, None], len(case.order_types), axis=1)
         days.append(part.first_day.toordinal() + np.arange(kept))
         features.append(np.concatenate([stock, seen], axis=2))
-        ordered.append(plan.ordered[:kept])
+        ordered.append(loads[:kept] > 0)
         progress("Labelling", number + 1, windows)
 
     all_days, all_ordered = np.concatenate(days), np.concatenate(ordered)
@@ -103,4 +103,13 @@ def label(
     for index, kind in enumerate(case.order_types):
         rows = Labels(days=all_days, features=all_features[:, index], ordered=all_ordered[:, index])
         by_type[kind.name] = rows.take(~np.isnan(rows.features[:, 0]))  # its order days
-    return Labelling(by_type=by_type, windows=windows, inexact_windows=inexact, milp_gap=milp_gap)
+    return Labelling(by_type=by_type, windows=windows, inexact_windows=inexact)
+
+
+def _best_loads(window: Window, solver: Solver, milp_gap: float) -> tuple[Ints, bool]:
+    """By [day, order type], and whether they are exactly the best. A MILP only if asked for."""
+    if solver != "auto" and window.keeps_to_plan:
+        plan = solve_perfect(window, solver, MilpLimits(gap=milp_gap))
+        return plan.ordered, plan.optimal
+    exact = exact_orders(window)
+    return (good_orders(window), False) if exact is None else (exact, True)

@@ -26,7 +26,7 @@ class Effort:
 
     label_windows: int
     evolution: Evolution
-    milp_gap: float = MILP_GAP  # where the dynamic programme does not apply
+    milp_gap: float = MILP_GAP  # if a MILP solver is asked for
 
 
 # The source had 19,464 rows for each order type, and a window gives 105 on average.
@@ -137,7 +137,7 @@ def tune(
     choices = [len(values) for values in GRID] * len(training_set.folded)
     best, cost_eur = evolve(choices, costs, evolution, np.random.default_rng([seed, 1]))
     settings = fitness.settings(best)
-    inexact, gap = training_set.labelling.inexact_windows, training_set.labelling.milp_gap
+    inexact = training_set.labelling.inexact_windows
     return CddtResult(
         trees={
             name: export_tree(fit_classifier(rows.labels, settings[name], seed))
@@ -146,11 +146,7 @@ def tune(
         settings=settings,
         validation=training_set.validation.window.period,
         validation_eur=cost_eur,
-        notes=(
-            f"{inexact} label windows were solved by the MILP to within {gap:.0%}, not exactly.",
-        )
-        if inexact
-        else (),
+        notes=(f"{inexact} label windows were solved closely, not exactly.",) if inexact else (),
     )
 
 
@@ -158,7 +154,7 @@ class _Fitness:
     """A genome's cost on the validation years, averaged over the folds. Nothing is done twice."""
 
     def __init__(self, training_set: TrainingSet, seed: int, workers: int) -> None:
-        self._lesson, self._seed, self._workers = training_set, seed, workers
+        self._training_set, self._seed, self._workers = training_set, seed, workers
         self._rows = {
             name: [rows.without(fold) for fold in range(FOLDS)]
             for name, rows in training_set.folded.items()
@@ -194,5 +190,5 @@ class _Fitness:
             forest = joined(
                 [self._grown[name, own.unstopped][fold].cut(own) for name, own in settings.items()]
             )
-            total_eur += self._lesson.validation.costs(forest, safety_net=False).total_eur
+            total_eur += self._training_set.validation.costs(forest, safety_net=False).total_eur
         return total_eur / FOLDS

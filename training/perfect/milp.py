@@ -10,12 +10,12 @@ from typing import Any, Literal
 
 import numpy as np
 import pulp
-from numpy.typing import NDArray
 
 from policies.errors import InputError, NotDoneError
 from policies.terms.schedule import NOT_ORDERABLE
 from training.perfect.scenarios import Scenario, ScenarioTree, TreeNode
 from training.simulation.accounting import stock_limits_teu
+from training.simulation.kernel.arrays import Ints
 from training.simulation.window import Window
 
 MilpSolver = Literal["highs", "gurobi"]
@@ -33,7 +33,7 @@ class MilpLimits:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class MilpSolution:
-    ordered: NDArray[np.bool_]  # [day, order type], for the days before the first branching
+    ordered: Ints  # loads by [day, order type], for the days before the first branching
     expected_eur: float
     optimal: bool
 
@@ -60,10 +60,10 @@ def solve_milp(
             f"The solver {solver} stopped before it found any orders for {window.first_day} to "
             f"{window.last_day}. Allow it more time, or choose fewer days."
         )
-    ordered = np.zeros((window.days, len(window.case.order_types)), np.bool_)
+    ordered = np.zeros((window.days, len(window.case.order_types)), np.int64)
     for (day, kind, node), order in model.orders.items():
         if not node:
-            ordered[day, kind] = order.varValue > 0.5
+            ordered[day, kind] = round(order.varValue)
     return MilpSolution(
         ordered=ordered,
         expected_eur=float(model.problem.objective.value()),

@@ -4,14 +4,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-import numpy as np
-from numpy.typing import NDArray
-
 from policies.errors import InputError
-from training.perfect.dynamic import cheapest_orders, common_step_teu
+from training.perfect.dynamic import exact_orders
 from training.perfect.milp import MilpLimits, solve_milp
 from training.perfect.scenarios import ScenarioTree
 from training.simulation.accounting import Outcome, price_orders
+from training.simulation.kernel.arrays import Ints
 from training.simulation.window import Window
 
 Solver = Literal["auto", "dp", "highs", "gurobi"]
@@ -22,13 +20,13 @@ DEFAULT_LIMITS = MilpLimits(seconds=60)
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PerfectPlan:
     window: Window
-    ordered: NDArray[np.bool_]  # [day, order type]
+    ordered: Ints  # loads by [day, order type]
     solver: Solver  # the one that was used
     optimal: bool  # False: the best found when the solver stopped, and so no lower bound
 
     @cached_property
     def outcome(self) -> Outcome:
-        return price_orders(self.window, self.window.orders(self.ordered.astype(np.int64)))
+        return price_orders(self.window, self.window.orders(self.ordered))
 
 
 def solve_perfect(
@@ -36,8 +34,7 @@ def solve_perfect(
 ) -> PerfectPlan:
     """`auto` is the dynamic programme, or HiGHS where the quantities share no usable step."""
     if solver == "auto" or solver == "dp":
-        if (step_teu := common_step_teu(window)) is not None:
-            ordered = cheapest_orders(window, step_teu)
+        if (ordered := exact_orders(window)) is not None:
             return PerfectPlan(window=window, ordered=ordered, solver="dp", optimal=True)
         if solver == "dp":
             raise InputError(

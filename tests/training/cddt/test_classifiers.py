@@ -75,7 +75,7 @@ def test_a_cut_of_the_full_tree_is_the_tree_fitted_with_those_settings(settings,
         settings, max_features=11, min_samples_leaf=max(settings.min_samples_leaf, 15)
     )
     labels = noisy_labels(seed, spread=5000)
-    labels.features[:, np.arange(16) != 1] = 0
+    labels.features[:, np.arange(labels.features.shape[1]) != 1] = 0
     expected = fit_classifier(labels, settings, seed).predict(published_inputs(labels.features))
 
     grown = GrownTree(labels, settings, seed)
