@@ -14,10 +14,11 @@ from policies.terms.calendar import Period
 from policies.terms.case import Case, OrderType
 from training.river.features import RiverTable
 from training.simulation.accounting import Outcome
+from training.simulation.kernel.arrays import Floats
 from training.simulation.simulator import Simulator
 from training.simulation.window import Window
 
-THRESHOLD_LEVELS_CM = range(0, 200, 5)
+KAUB_LOW_WATER_CM = range(0, 200, 5)
 # Added to the reorder point of `sq`, which gives 20, 22 ... 52 days in the reference case.
 THRESHOLD_EXTRA_DAYS = range(0, 33, 2)
 
@@ -42,8 +43,7 @@ class ThresholdRule:
 def regular_barge(case: Case) -> OrderType:
     """The smallest order type that the tariff prices, of those that can keep up with demand."""
     barges = [kind for kind in case.order_types if kind.on_river] or [case.barge]
-    per_order_day = case.demand.teu_per_day * 7 / len(set(case.calendar.order_days))
-    enough = [kind for kind in barges if kind.quantity_teu >= per_order_day]
+    enough = [kind for kind in barges if case.keeps_up(kind)]
     if not enough:
         return max(barges, key=lambda kind: kind.quantity_teu)
     return min(enough, key=lambda kind: kind.quantity_teu)
@@ -80,12 +80,25 @@ def level_table(history: LevelHistory, days: Period) -> RiverTable:
     return table
 
 
+def low_water_grid_cm(case: Case, levels_cm: Floats) -> range:
+    """Round levels to try as "low water", from the gauge's lowest to about its median.
+
+    Each gauge has its own zero: Ruhrort is hardly ever as low as Kaub's median.
+    """
+    lowest, low, median = np.nanquantile(levels_cm, [0, 0.1, 0.5])
+    if case.tariff.gauge.casefold() == "kaub" and low < KAUB_LOW_WATER_CM[-1]:
+        return KAUB_LOW_WATER_CM
+    step = 5 * max(math.ceil((median - lowest) / 5 / len(KAUB_LOW_WATER_CM)), 1)
+    return range(math.floor(lowest / step) * step, math.ceil(median) + step, step)
+
+
 def tune_threshold(window: Window, river: RiverTable) -> ThresholdRule:
     """The cheapest rule of the grid, on the window's rates averaged over five days."""
     simulator = Simulator(window.averaged(), river)
+    levels_cm = low_water_grid_cm(window.case, river.column("level_cm"))
     rules = (
         ThresholdRule(level_cm=level_cm, reorder_days=sq_reorder_days(window.case) + extra_days)
-        for level_cm, extra_days in product(THRESHOLD_LEVELS_CM, THRESHOLD_EXTRA_DAYS)
+        for level_cm, extra_days in product(levels_cm, THRESHOLD_EXTRA_DAYS)
     )
     return min(
         rules, key=lambda rule: simulator.costs(rule.trees(window.case), safety_net=True).total_eur
