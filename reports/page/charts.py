@@ -12,6 +12,7 @@ from matplotlib.rcsetup import cycler
 
 from reports.page import palette
 
+_NARROW_IN = 5.0
 _STYLE: dict[Any, Any] = {
     "font.size": 9.5,
     "text.color": palette.INK,
@@ -42,8 +43,24 @@ def chart(width_in: float = 8.4, height_in: float = 3.4) -> Iterator[Figure]:
         yield Figure(figsize=(width_in, height_in), layout="constrained")
 
 
-def data_uri(figure: Figure) -> str:
-    """A PNG for an `img` tag, sharp on dense screens. The same figure gives the same bytes."""
+class ChartUri(str):
+    """The picture for an `img` tag. It carries a second drawing, whose text a phone can show."""
+
+    narrow: str
+
+
+def data_uri(figure: Figure) -> ChartUri:
+    """PNGs that are sharp on dense screens. The same figure gives the same bytes."""
+    uri = ChartUri(_png_uri(figure, dpi=180))
+    width_in, height_in = figure.get_size_inches()
+    figure.set_size_inches(min(width_in, _NARROW_IN), height_in)
+    # A long title or legend widens the picture, and is not cut.
+    uri.narrow = _png_uri(figure, dpi=140, bbox_inches="tight")
+    figure.set_size_inches(width_in, height_in)
+    return uri
+
+
+def _png_uri(figure: Figure, **options: Any) -> str:
     png = io.BytesIO()
-    figure.savefig(png, format="png", dpi=180, metadata={"Software": None})
+    figure.savefig(png, format="png", metadata={"Software": None}, **options)
     return "data:image/png;base64," + base64.b64encode(png.getvalue()).decode("ascii")

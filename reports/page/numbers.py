@@ -2,12 +2,14 @@
 
 import math
 
+from reports.wording.language import words_in
+
 
 def number(value: float | None, decimals: int = 0, *, signed: bool = False) -> str:
     """``1,234.5``, with a true minus sign and never ``-0``."""
     if value is None or math.isnan(value):
         return "–"
-    digits = f"{abs(value):,.{decimals}f}"
+    digits = words_in("en").fixed(abs(value), decimals)
     if round(value, decimals) == 0:
         return digits
     return ("−" if value < 0 else "+" if signed else "") + digits

@@ -4,8 +4,10 @@ The source speaks English. Each other language is a folder of gettext catalogues
 read as they are, so nothing has to be compiled.
 """
 
+import math
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from functools import cache, lru_cache
@@ -22,6 +24,21 @@ from policies.rules.features import to_hundredths
 from policies.terms.material import Material
 
 LOCALES = {"en": "en_GB", "de": "de_DE"}
+
+# What stands for "today" and its kin when the morning is not the reader's day. Phrases go first.
+_OTHER_DAY = {
+    "en": {"today": "that day", "tonight": "that night", "yesterday": "the day before"},
+    "de": {
+        "heute Abend": "an jenem Abend",
+        "für heute": "für jenen Tag",
+        "von heute": "von jenem Tag",
+        "heute": "an jenem Tag",
+        "heutige": "damalige",
+        "heutigen": "damaligen",
+        "heutiger": "damaliger",
+        "gestern": "am Vortag",
+    },
+}
 
 # Thousands of materials repeat the same few dates and quantities, and Babel is slow.
 _remembered = lru_cache(maxsize=4096)
@@ -40,9 +57,28 @@ class Words:
     language: str
     locale: Locale
     translations: Mapping[str, str]
+    morning: date | None = None  # the day that is spoken of
+    today: date | None = None  # the reader's
+
+    def as_of(self, morning: date, today: date | None = None) -> "Words":
+        """They give a date of another year its year, and call only the reader's day "today"."""
+        return replace(self, morning=morning, today=today or morning)
+
+    @property
+    def is_other_day(self) -> bool:
+        return self.morning != self.today
+
+    @property
+    def when(self) -> str:
+        """The morning, as "today" or "on Mon 13 Jul"."""
+        if self.morning and self.is_other_day:
+            return self.say("on {day}", day=self.day(self.morning))
+        return self.say("today")
 
     def say(self, message: str, /, **values: object) -> str:
         template = self.translations.get(message, message)
+        if self.is_other_day:
+            template = _of_another_day(template, self.language)
         for name, value in values.items():
             if isinstance(value, str) and value.endswith("."):  # "3. Aug." takes no second stop
                 template = template.replace(f"{{{name}}}.", f"{{{name}}}")
@@ -54,6 +90,13 @@ class Words:
 
     def number(self, value: float, decimals: int = 2) -> str:
         return self.exact(round(value, decimals))
+
+    def fixed(self, value: float, decimals: int) -> str:
+        """With just so many decimals, as a column of figures needs."""
+        if not math.isfinite(value):
+            return str(value)
+        pattern = f"#,##0.{'0' * decimals}".rstrip(".")
+        return _decimal(Decimal(f"{value:.{decimals}f}"), pattern, self.locale)
 
     def exact(self, value: float) -> str:
         digits = Decimal(repr(float(value) + 0.0))  # adding 0.0 turns -0 into 0
@@ -95,10 +138,10 @@ class Words:
         return self.plural("{count} day", "{count} days", count)
 
     def day(self, day: date) -> str:
-        return _date(day, self.say("EEE d MMM"), self.locale)
+        return _date(day, self.say("EEE d MMM") + self._year(day), self.locale)
 
     def short_day(self, day: date) -> str:
-        return _date(day, self.say("d MMM"), self.locale)
+        return _date(day, self.say("d MMM") + self._year(day), self.locale)
 
     def full_day(self, day: date) -> str:
         return _date(day, self.say("d MMM y"), self.locale)
@@ -114,6 +157,18 @@ class Words:
 
     def listing(self, items: Sequence[str]) -> str:
         return format_list(items, locale=self.locale)
+
+    def _year(self, day: date) -> str:
+        return " y" * any(now.year != day.year for now in (self.morning, self.today) if now)
+
+
+@_remembered
+def _of_another_day(template: str, language: str) -> str:
+    """One rule for all messages, so that a new one cannot forget the rerun of an old day."""
+    for word, other in _OTHER_DAY[language].items():
+        template = re.sub(rf"(?<!{{)\b{word}\b", other, template)
+        template = re.sub(rf"\b{capitalised(word)}\b", capitalised(other), template)
+    return template
 
 
 @cache

@@ -5,6 +5,8 @@ import shutil
 import pytest
 
 PHONE_PX, DESKTOP_PX = 375, 1200
+_CUT_OFF = """[...document.querySelectorAll(".scroll")]
+  .filter(box => box.scrollWidth > box.clientWidth + 1).map(box => box.innerText.slice(0, 40))"""
 
 
 @pytest.fixture(scope="module")
@@ -24,7 +26,7 @@ def browser():
 
 
 def page_faults(browser, html):
-    """Console errors, outside requests, broken images, and sideways scrolling at either width."""
+    """Console errors, outside requests, broken images, and whatever does not fit either width."""
     faults = []
 
     def refuse(route):
@@ -42,5 +44,6 @@ def page_faults(browser, html):
         page.set_viewport_size({"width": width, "height": 800})
         if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
             faults.append(f"scrolls sideways at {width} px")
+        faults += [f"cut off at {width} px: {text}" for text in page.evaluate(_CUT_OFF)]
     page.close()
     return faults

@@ -11,7 +11,7 @@ TEMPLATE = """
 {% block content %}
 {% call parts.note("warning") %}{{ name }}{% endcall %}
 {{ parts.key_figures([(name, 1234.5 | eur), ("Share", 0.81 | percent, name)]) }}
-{{ parts.table([name] * 12, [[name] + [1e9 | number] * 11], marked=[0], total=[name] * 12) }}
+{{ parts.table([name] * 7, [[name] + [1e9 | number] * 6], marked=[0], total=[name] * 7) }}
 {{ parts.chart(picture, name, name) }}
 {% endblock %}
 """
@@ -58,3 +58,9 @@ def test_the_browser_check_finds_faults(browser):
 def test_numbers_read_as_in_print():
     assert [number(-1234.56, 1), number(-0.2), number(3, signed=True)] == ["−1,234.6", "0", "+3"]
     assert [eur(None), percent(float("nan")), percent(0.256, 1)] == ["–", "–", "25.6%"]
+
+
+def test_a_table_that_hides_columns_behind_a_scrollbar_is_a_fault(render, browser):
+    faults = page_faults(browser, render("Soda").replace('class="stacked"', ""))
+
+    assert [fault[:17] for fault in faults] == ["cut off at 375 px"]
