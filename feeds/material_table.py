@@ -1,19 +1,23 @@
-"""A site's materials, one to a row, from CSV or XLSX."""
+"""A site's materials, one to a row."""
 
 import re
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import Path
 
+from feeds.erp.export import name_unread_parts
+from feeds.erp.foreign import Counted
 from feeds.erp.identifiers import identifier, identifier_key, lost_digits
 from feeds.erp.options import NUMBER_REMEDY, ErpOptions
 from feeds.tables.cells import Cell, CellError, Row, plain_forms, quoted, text_of, word_key
+from feeds.tables.doubts import Doubt, Doubts
 from feeds.tables.header import Column, Layout
 from feeds.tables.numbers import Numbers
 from feeds.tables.table import RowError, Table, read_table
 from policies.errors import InputError
 
+_MOST_NAMED = 25
 _TEXTS = ("material", "name", "like", "unit", "planners", "tariff", "suppliers")
 _FIGURES = (
     "tonnes_per_teu",
@@ -33,10 +37,16 @@ _LAYOUT = Layout(
 )
 
 
+@dataclass(frozen=True)
+class MaterialTable:
+    rows: list[tuple[int, dict[str, object]]]  # each one's number, and its values by column
+    doubts: list[Doubt]
+
+
 def read_material_table(
     path: Path, options: ErpOptions, on_fault: Callable[[str, str], None] | None = None
-) -> list[tuple[int, dict[str, object]]]:
-    """Each row's number and its values by column, without blanks. Ranges are not checked here.
+) -> MaterialTable:
+    """Blank cells are left out. Ranges are not checked here.
 
     With `on_fault(material, message)`, the faults of a row that names its material go there,
     and the row keeps the values that could be read. Faults of the whole file always raise.
@@ -47,14 +57,17 @@ def read_material_table(
     figures = [key for key in keys if key not in _TEXTS]
     numbers = table.numbers(figures, options.number_format, NUMBER_REMEDY)
     readers = {key: _reader(key, numbers, options) for key in keys}
-    materials = []
+    materials, counted = [], []
     faults: list[str] = []
     rows_by_key: dict[str, int] = {}
     for row in table.rows:
         if text_of(row.cells[0]).startswith("# ") or not any(map(word_key, row.cells)):
             continue
         values, row_faults = _values(table, row, readers)
+        if row.number in table.sheet.hidden and options.hidden_rows == "skip":
+            continue
         if "material" in values:
+            counted.append(Counted(row, str(values["material"]), 0, 0))
             first = rows_by_key.setdefault(identifier_key(str(values["material"])), row.number)
             if first != row.number:
                 row_faults.append(
@@ -67,7 +80,9 @@ def read_material_table(
             faults += map(str, row_faults)
     if faults:
         raise InputError.listing(faults)
-    return materials
+    doubts = Doubts(table.name)
+    name_unread_parts(table, counted, options, doubts)
+    return MaterialTable(materials, doubts.listed())
 
 
 def _with_order_types(table: Table) -> Table:
@@ -77,7 +92,7 @@ def _with_order_types(table: Table) -> Table:
         if parts := _OF_AN_ORDER_TYPE.fullmatch(plain_forms(column.label)):
             key = f"{parts[1]}_{parts[2].replace(' ', '_')}".lower()
             columns[key] = [*columns.get(key, ()), column]
-        else:
+        elif len(faults) < _MOST_NAMED:
             faults.append(str(table.fault(table.header, _unknown(column))))
     if faults:
         raise InputError.listing(faults)

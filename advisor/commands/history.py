@@ -22,13 +22,18 @@ app = typer.Typer(help="Fill the level history.", no_args_is_help=True)
 @app.command("import")
 def import_history(
     context: typer.Context,
-    path: Annotated[Path, typer.Argument(metavar="FILE", help="CSV, XLSX or PEGELONLINE's ZIP.")],
+    path: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A table, or a download from PEGELONLINE.")
+    ],
+    any_gauge: Annotated[
+        bool, typer.Option("--any-gauge", help="Take them though they seem another gauge's.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Add a file of daily or 15-minute levels. They replace those of earlier files."""
     site = open_site(context)
     with site.ledger() as ledger:
-        history = import_levels(site, ledger, path)
+        history = import_levels(site, ledger, path, any_gauge=any_gauge)
     for warning in history.warnings:
         warn(warning)
     value = _summary(history.levels) | {"warnings": history.warnings}

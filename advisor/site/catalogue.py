@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from advisor.site.materials import MaterialBuilder, SiteMaterial
 from advisor.site.settings import MaterialSettings, OrderTypeSettings, Settings
-from feeds.demand_plan import read_demand_plan
+from feeds.demand.plan import read_demand_plan
 from feeds.material_table import read_material_table
 from feeds.tables.doubts import Doubt
 from policies.errors import InputError
@@ -42,18 +42,15 @@ def configured_materials(settings: Settings, config_path: Path) -> dict[str, Sit
 
 
 def read_catalogue(settings: Settings, configured: dict[str, SiteMaterial]) -> Catalogue:
-    return Catalogue(all_materials(settings, configured), [])
-
-
-def all_materials(
-    settings: Settings, configured: dict[str, SiteMaterial]
-) -> dict[str, SiteMaterial]:
     """A fault in a table's row marks that material and leaves the others alone."""
     materials = dict(configured)
+    doubts: list[Doubt] = []
     if path := settings.site.material_table:
         builder = MaterialBuilder(settings)
         unreadable: dict[str, str] = {}
-        for row, values in read_material_table(path, settings.erp, unreadable.__setitem__):
+        table = read_material_table(path, settings.erp, unreadable.__setitem__)
+        doubts += table.doubts
+        for row, values in table.rows:
             number = str(values["material"])
             if number in unreadable:
                 materials[number] = replace(_stand_in(values, configured), fault=unreadable[number])
@@ -66,8 +63,9 @@ def all_materials(
                 stand_in = materials.get(number) or _stand_in(values, configured)
                 materials[number] = replace(stand_in, fault=f"{path.name}, row {row}: {error}")
     if path := settings.site.demand_plan:
-        materials = _with_demand_plan(materials, path, settings)
-    return materials
+        materials, of_the_plan = _with_demand_plan(materials, path, settings)
+        doubts += of_the_plan
+    return Catalogue(materials, doubts)
 
 
 def _row_settings(row: dict[str, object], configured: dict[str, SiteMaterial]) -> MaterialSettings:
@@ -98,15 +96,23 @@ def _stand_in(row: dict[str, object], configured: dict[str, SiteMaterial]) -> Si
 
 def _with_demand_plan(
     materials: dict[str, SiteMaterial], path: Path, settings: Settings
-) -> dict[str, SiteMaterial]:
+) -> tuple[dict[str, SiteMaterial], list[Doubt]]:
     planned = dict(materials)
 
     def mark(number: str, fault: str) -> None:
-        planned[number] = replace(materials[number], fault=fault)
+        planned[number] = replace(materials[number], fault=f"In the demand plan: {fault}")
 
-    wanted = [item.wanted for item in materials.values() if item.fault is None]
-    for number, periods in read_demand_plan(path, wanted, settings.erp, mark).items():
+    wanted = [
+        replace(item.wanted, usual_teu_per_day=item.case.demand.teu_per_day)
+        for item in materials.values()
+        if item.fault is None
+    ]
+    try:
+        plan = read_demand_plan(path, wanted, settings.erp, mark)
+    except InputError as error:
+        raise InputError(f"In the demand plan: {error}") from None
+    for number, periods in plan.periods.items():
         item = materials[number]
         case = replace(item.case, demand=replace(item.case.demand, periods=periods))
         planned[number] = replace(item, material=replace(item.material, case=case))
-    return planned
+    return planned, plan.doubts

@@ -104,3 +104,5 @@ HARMLESS = _sign(
     r"no nr \w+nr id code line row pos item lfd mode days? tage? week kw month monat time zeit age "
     "abc ean plz zip",
 )
+DEMAND = _sign("demand bedarf verbrauch consum quantit menge usage")
+TOTAL = _sign("total gesamt summe")

@@ -19,7 +19,7 @@ from feeds.tables.formats.sheets import is_workbook
 from feeds.tables.text import decode
 from policies.errors import InputError
 from policies.listing import first_few
-from policies.river.levels import HIGHEST_LEVEL_CM, LOWEST_LEVEL_CM, is_plausible
+from policies.river.levels import LevelRange
 
 _MOST_NAMED = 8
 _JSON_START = re.compile(rb'(\xef\xbb\xbf)?\s*(\[\s*[{\]]|\{\s*")')
@@ -35,19 +35,23 @@ class LevelFile:
     simulated: bool = False
 
 
-def read_levels(path: Path, gauge: Gauge | None = None) -> LevelFile:
-    """One level for each day. Of several readings a day, that of 05:00 counts."""
+def read_levels(path: Path, gauge: Gauge | None = None, aliases: Sequence[str] = ()) -> LevelFile:
+    """One level for each day. Of several readings a day, that of 05:00 counts.
+
+    A file that names neither the gauge nor one of `aliases`, but another, is refused.
+    """
     gauge = gauge or KAUB
+    level_range = gauge.level_range
     content = read_content(path)
     readings = _pegelonline_readings(path.name, content, gauge)
     if readings is not None:
-        _refuse_metres(path.name, readings, unit_stated=is_zip(content))
-        return LevelFile(*_daily_levels(path.name, readings))
+        _refuse_metres(path.name, readings, level_range, unit_stated=is_zip(content))
+        return LevelFile(*_daily_levels(path.name, readings, level_range))
 
-    table = read_level_table(path.name, content, gauge)
+    table = read_level_table(path.name, content, gauge, aliases)
     if not table.converted:
-        _refuse_metres(path.name, table.readings, unit_stated=table.unit_stated)
-    levels_cm, warnings = _daily_levels(path.name, table.readings)
+        _refuse_metres(path.name, table.readings, level_range, unit_stated=table.unit_stated)
+    levels_cm, warnings = _daily_levels(path.name, table.readings, level_range)
     if table.rows_without_level:
         rows = first_few([str(row) for row in table.rows_without_level], _MOST_NAMED)
         warnings.append(f"{path.name}: rows without a level were left out: {rows}.")
@@ -69,11 +73,13 @@ def _pegelonline_readings(name: str, content: bytes, gauge: Gauge) -> list[Readi
     return None
 
 
-def _refuse_metres(name: str, readings: Sequence[Reading], *, unit_stated: bool) -> None:
+def _refuse_metres(
+    name: str, readings: Sequence[Reading], level_range: LevelRange, *, unit_stated: bool
+) -> None:
     """A drought gives small numbers too, but whole or half centimetres, and never at a leap."""
-    levels = [reading.level_cm for reading in readings if is_plausible(reading.level_cm)]
+    levels = [reading.level_cm for reading in readings if reading.level_cm in level_range]
     finest_cm = 0.5 if unit_stated else 1
-    highest_m = HIGHEST_LEVEL_CM / 100
+    highest_m = level_range.highest_cm / 100
     if all(abs(level) <= highest_m for level in levels):
         if odd := [level for level in levels if level % finest_cm]:
             raise InputError(
@@ -83,7 +89,7 @@ def _refuse_metres(name: str, readings: Sequence[Reading], *, unit_stated: bool)
         return
     if not any(level % 1 for level in levels if level <= highest_m):
         return
-    for pair in pairwise(screen(readings)[0]):
+    for pair in pairwise(screen(readings, level_range)[0]):
         small, large = sorted(pair, key=lambda reading: reading.level_cm)
         leap = large.level_cm > 40 and 0.5 < 100 * small.level_cm / large.level_cm < 2
         if leap and small.level_cm % 1 and abs((large.at - small.at).days) <= 2:
@@ -93,16 +99,19 @@ def _refuse_metres(name: str, readings: Sequence[Reading], *, unit_stated: bool)
             )
 
 
-def _daily_levels(name: str, readings: Sequence[Reading]) -> tuple[dict[date, float], list[str]]:
+def _daily_levels(
+    name: str, readings: Sequence[Reading], level_range: LevelRange
+) -> tuple[dict[date, float], list[str]]:
     if not readings:
         raise InputError(f"{name} holds no levels. Check that this is the right file.")
-    good, rejected = screen(readings)
+    good, rejected = screen(readings, level_range)
     out_of_range = [reading for reading in rejected if reading.cause == "out of range"]
     if not good or (len(out_of_range) > len(good) and _vary(out_of_range)):
         raise InputError(
             f"{name}: most levels, such as {out_of_range[0].value:.10g} cm, lie outside "
-            f"{LOWEST_LEVEL_CM} to {HIGHEST_LEVEL_CM} cm. Check the unit in the header, and that "
-            "the column holds gauge readings, not discharge or heights above sea level."
+            f"{level_range} cm. Check the unit in the header, and that "
+            "the column holds gauge readings, not discharge or heights above sea level. If the "
+            "gauge reads so, set feeds.level_range_cm."
         )
     warnings = []
     for cause, count in Counter(reading.cause for reading in rejected).items():

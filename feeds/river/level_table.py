@@ -1,51 +1,31 @@
 """The readings in a table of levels, in centimetres and not yet screened."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from datetime import UTC, datetime, time
-from functools import partial
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime, time, timezone
+from functools import lru_cache, partial
 
 from feeds.river.gauge import Gauge
+from feeds.river.level_columns import CM_PER_UNIT, level_layout, levels_of_gauge
+from feeds.river.level_origin import stated_zone
+from feeds.river.level_zrxp import is_zrxp, zrxp_sheet
 from feeds.river.readings import BERLIN, Reading, pricing_instant
-from feeds.tables.cells import Row, quoted, text_of, word_key
+from feeds.tables.cells import Cell, Row, quoted, text_of, word_key
 from feeds.tables.dates import USUAL_YEARS, WRONG_YEAR, Dates, time_of_day
-from feeds.tables.header import Layout
-from feeds.tables.table import RowError, Table, parse_table
+from feeds.tables.table import RowError, Table, parse_table, table_of
+from feeds.tables.text import decode
 from policies.errors import InputError
-from policies.river.levels import LevelHistory, is_plausible
+from policies.listing import first_few
+from policies.river.levels import LevelHistory, LevelRange
 
 _SIMULATED_LABEL = "simulated_level_cm"
 _ANY_YEARS = range(1000, 9000)  # a simulated river can run for centuries
 
-_CM_PER_UNIT = {
-    word: cm
-    for cm, words in (
-        (0.1, "mm millimeter millimetres"),
-        (1, "cm zentimeter centimeter centimeters centimetre centimetres"),
-        (10, "dm"),
-        (100, "m meter metern meters metre metres"),
-    )
-    for word in words.split()
-}
 _UNIT_IN_TITLE = re.compile(
-    rf"(?:\bin|einheit|unit|[(\[])[\s:=]*({'|'.join(_CM_PER_UNIT)})(?![\w/+])", re.IGNORECASE
+    rf"(?:\bin|einheit|unit|[(\[])[\s:=]*({'|'.join(CM_PER_UNIT)})(?![\w/+])", re.IGNORECASE
 )
-_RHINE_GAUGES = (
-    "Maxau",
-    "Speyer",
-    "Mannheim",
-    "Worms",
-    "Mainz",
-    "Oestrich",
-    "Kaub",
-    "Koblenz",
-    "Andernach",
-    "Köln",
-    "Düsseldorf",
-    "Ruhrort",
-    "Emmerich",
-)
+_NO_READING = re.compile("forecast|vorhersage|prognose|abschaetzung|invalid|ungueltig|fehlerhaft")
 _NO_LEVEL = {"", "na", "nan", "null", "none", "nv", "ka", "xxx", "xxxxxx", "luecke", "missing"}
 
 
@@ -59,50 +39,28 @@ class LevelTable:
     warnings: list[str]
 
 
-def _layout(gauge: Gauge) -> Layout:
-    return Layout(
-        names={
-            "date": [
-                *(
-                    "date",
-                    "Datum",
-                    "timestamp",
-                    "Zeitstempel",
-                    "Zeitpunkt",
-                    "datetime",
-                    "day",
-                    "Tag",
-                ),
-                *("date*", "Datum*", "timestamp*", "Zeitpunkt*", "*datum", "*date"),
-            ],
-            "time": ["time", "Uhrzeit", "Zeit", "Uhrzeit*", "Zeit*", "time*"],
-            "station": ["station", "gauge", "Messstelle", "Pegelname", "station name"],
-            "unit": ["unit", "Einheit"],
-            "other": ["Pegelnummer", "Pegelnr", "Pegelnullpunkt*", "*abfluss*", "*discharge*"],
-            "level": [
-                *(f"*{gauge.name}*", "level_cm", "level", "Wasserstand", "Pegelstand", "W"),
-                *("*mittel*", "*mean*", "*level*", "*wasserstand*", "Pegel", "*pegel*", "stage"),
-                *("value", "Wert", "Messwert", "Stand", "height", "Höhe", *_CM_PER_UNIT),
-            ],
-        },
-        required=[("date", "time"), ("level",)],
-        units=_CM_PER_UNIT,
-        remedy='Head the two columns "date" and "level_cm".',
-    )
-
-
 def simulated_level_table(levels: LevelHistory) -> bytes:
     """A CSV file whose header keeps it marked as simulated when it is read."""
     rows = (f"{day},{level_cm:g}\n" for day, level_cm in levels.by_day().items())
     return "".join([f"date,{_SIMULATED_LABEL}\n", *rows]).encode()
 
 
-def read_level_table(name: str, content: bytes, gauge: Gauge) -> LevelTable:
-    table = _of_gauge(parse_table(name, content, _layout(gauge)), gauge)
+def read_level_table(name: str, content: bytes, gauge: Gauge, aliases: Sequence[str]) -> LevelTable:
+    names = [gauge.name, *aliases]
+    if is_zrxp(content):
+        table = table_of(name, zrxp_sheet(name, decode(name, content)), level_layout(names))
+    else:
+        table = parse_table(name, content, level_layout(names))
+    table, warnings = levels_of_gauge(table, gauge, names)
     table.require_single(["level"])
     level = table.columns["level"][0]
     unit = level.unit or _unit_in_titles(table)
-    read_level = partial(table.numbers(["level"]).read_with_unit, units=_CM_PER_UNIT)
+    numbers = table.numbers(["level"])
+    labels = [
+        column.label for time_of in ("time", "date") for column in table.columns.get(time_of, ())
+    ]
+    zone = stated_zone([*labels, *table.captions])
+    read_level = partial(numbers.read_with_unit, units=CM_PER_UNIT)
     dates = table.dates(["date", "time"], years=_ANY_YEARS)
     found: list[tuple[Row, datetime, float]] = []
     blank, faults, factors = [], [], set()
@@ -120,7 +78,7 @@ def read_level_table(name: str, content: bytes, gauge: Gauge) -> LevelTable:
         except RowError as fault:
             faults.append(str(fault))
     faults += _mistyped_years(table, found)
-    readings, conflicts = _one_to_an_instant(table, found)
+    readings, conflicts = _one_to_an_instant(table, found, zone, gauge.level_range)
     if faults or conflicts:
         raise InputError.listing(faults + conflicts)
     return LevelTable(
@@ -129,61 +87,50 @@ def read_level_table(name: str, content: bytes, gauge: Gauge) -> LevelTable:
         converted=factors.isdisjoint({None, 1}),
         simulated=word_key(level.label) == word_key(_SIMULATED_LABEL),
         rows_without_level=blank,
-        warnings=_doubts(table, gauge),
+        warnings=warnings
+        + _unread_parts(table, found)
+        + ([f"{name}: {numbers.guess}"] if numbers.guess else []),
     )
 
 
-def _of_gauge(table: Table, gauge: Gauge) -> Table:
-    """A table may list several gauges, one under another."""
-    levels = table.columns["level"]
-    # "Pegel" heads the gauge's name as often as its level.
-    names = [
-        c for c in levels if all(text_of(r.cells[c.index])[:1].isalpha() for r in table.rows[:5])
-    ]
-    if 0 < len(names) < len(levels):
-        figures = [column for column in levels if column not in names]
-        stations = [column for column in names if word_key(column.label) == "pegel"]
-        columns = ({"station": stations} if stations else {}) | table.columns | {"level": figures}
-        table = replace(table, columns=columns)
-    places = [word_key(table.cell(row, "station")) for row in table.rows]
-    if not any(place and not place.isdigit() for place in places):
-        return table
-    ours = (word_key(gauge.name), word_key(gauge.uuid))
-    rows = [row for row, at in zip(table.rows, places, strict=True) if any(n in at for n in ours)]
-    if not rows:
-        cause = f"and no row is for {gauge.name}. Use a file of that gauge."
-        raise table.cell_fault(table.rows[0], "station", cause)
-    return replace(table, rows=rows)
+def _unread_parts(table: Table, found: list[tuple[Row, datetime, float]]) -> list[str]:
+    warnings = []
+    if table.other_sheets:
+        warnings.append(
+            f"{table.name}: {table.other_sheets_doubt()} Save each as a file of its own."
+        )
+    if hidden := [str(row.number) for row, _, _ in found if row.number in table.sheet.hidden]:
+        warnings.append(f"{table.name}: hidden rows were read too: {first_few(hidden)}.")
+    for column in table.unknown_columns():
+        marked = [str(row.number) for row, _, _ in found if _is_no_reading(row.cells[column.index])]
+        if marked:
+            warnings.append(
+                f"{table.name}: {column.label} marks rows as forecast or invalid, and they were "
+                f"read too: {first_few(marked)}. Delete them if they are no readings."
+            )
+    return warnings
 
 
-def _doubts(table: Table, gauge: Gauge) -> list[str]:
-    level, *other_levels = table.columns["level"]
-    doubts = []
-    if other_levels:
-        doubts.append(f'{table.name}: several columns may hold levels; "{level.label}" was read.')
-    heading = word_key(
-        " ".join([level.label, *(text_of(c) for r in table.titles for c in r.cells)])
-    )
-    named = [other for other in _RHINE_GAUGES if word_key(other) in heading]
-    if named and not any(word_key(other) in word_key(gauge.name) for other in named):
-        doubts.append(f"{table.name} names {named[0]}, but its levels are taken as {gauge.name}'s.")
-    return doubts
+@lru_cache(maxsize=1024)
+def _is_no_reading(mark: Cell) -> bool:
+    return isinstance(mark, str) and _NO_READING.search(word_key(mark)) is not None
 
 
 def _unit_in_titles(table: Table) -> str:
     """As in "Wasserstand in m", or "Einheit;m". The height of the gauge's zero is no such thing."""
-    lines = [" ".join(map(text_of, row.cells)) for row in table.titles]
-    lines = [line for line in lines if not re.search("nullpunkt|pnp|zero", line, re.IGNORECASE)]
+    lines = [
+        line for line in table.captions if not re.search("nullpunkt|pnp|zero", line, re.IGNORECASE)
+    ]
     units = {unit.lower() for line in lines for unit in _UNIT_IN_TITLE.findall(line)}
     return units.pop() if len(units) == 1 else ""
 
 
 def _cm_per_unit(table: Table, row: Row, unit_of_column: str) -> float | None:
     if unit := word_key(table.cell(row, "unit")):
-        if unit not in _CM_PER_UNIT:
+        if unit not in CM_PER_UNIT:
             raise table.cell_fault(row, "unit", "which is no unit of a level. Use cm or m.")
-        return _CM_PER_UNIT[unit]
-    return _CM_PER_UNIT.get(unit_of_column)
+        return CM_PER_UNIT[unit]
+    return CM_PER_UNIT.get(unit_of_column)
 
 
 def _day_column(table: Table) -> str:
@@ -225,23 +172,32 @@ def _mistyped_years(table: Table, found: list[tuple[Row, datetime, float]]) -> l
 
 
 def _one_to_an_instant(
-    table: Table, found: list[tuple[Row, datetime, float]]
+    table: Table,
+    found: list[tuple[Row, datetime, float]],
+    zone: timezone | None,
+    level_range: LevelRange,
 ) -> tuple[list[Reading], list[str]]:
     daily = all(moment.time() == time() for _, moment, _ in found)
+    zones = {
+        cell: stated_zone([text_of(cell)])
+        for cell in {table.cell(row, "zone") for row, _, _ in found}
+    }
     kept: dict[datetime, tuple[Row, float]] = {}
     conflicts = []
     for row, moment, level_cm in found:
         if daily:
             at = pricing_instant(moment.date())
         else:
+            if not moment.tzinfo and (stated := zones[table.cell(row, "zone")] or zone):
+                moment = moment.replace(tzinfo=stated)
             local = moment if moment.tzinfo else moment.replace(tzinfo=BERLIN)
             at = local.astimezone(UTC)
             unzoned = moment.hour == 2 and not moment.tzinfo
             if unzoned and local.utcoffset() != local.replace(fold=1).utcoffset():
                 continue  # the hour of a clock change is no one instant, and is never 05:00
         earlier_row, earlier_cm = kept.setdefault(at, (row, level_cm))
-        if earlier_cm != level_cm and is_plausible(level_cm):
-            if is_plausible(earlier_cm):
+        if earlier_cm != level_cm and level_cm in level_range:
+            if earlier_cm in level_range:
                 when = quoted(moment.replace(tzinfo=None))
                 cause = f"{when} has {level_cm:g} cm, but {earlier_cm:g} cm in row"
                 conflicts.append(str(table.fault(row, f"{cause} {earlier_row.number}. Keep one.")))

@@ -10,7 +10,7 @@ from statistics import median_low
 from typing import Literal
 from zoneinfo import ZoneInfo
 
-from policies.river.levels import KAUB_RANGE, LevelRange
+from policies.river.levels import LevelRange
 
 BERLIN = ZoneInfo("Europe/Berlin")
 PRICING_TIME = time(5)  # carriers set their surcharges by this reading
@@ -34,7 +34,7 @@ class Rejected:
 
 
 def screen(
-    readings: Iterable[Reading], level_range: LevelRange = KAUB_RANGE
+    readings: Iterable[Reading], level_range: LevelRange
 ) -> tuple[list[Reading], list[Rejected]]:
     """The readings to believe and the rest, both oldest first and one to an instant."""
     ordered = sorted({reading.at: reading for reading in readings}.values(), key=lambda r: r.at)

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from feeds.demand_plan import read_demand_plan
+from feeds.demand.plan import read_demand_plan
 from feeds.erp.options import ErpOptions, WantedMaterial
 from policies.errors import InputError
 from policies.terms.demand import DemandPeriod, DemandPlan
@@ -18,7 +18,7 @@ def august(day):
 
 
 def plan(folder, text):
-    return read_demand_plan(write(folder, text), WANTED, ErpOptions())
+    return read_demand_plan(write(folder, text), WANTED, ErpOptions()).periods
 
 
 @pytest.mark.parametrize("form", FORMATS)
@@ -31,7 +31,7 @@ def test_a_shutdown_and_a_peak_are_read_in_every_format(tmp_path, form):
         ["Summe", None, None, 97, None],
     ]
 
-    assert read_demand_plan(save(tmp_path, rows, form), WANTED, ErpOptions()) == {
+    assert read_demand_plan(save(tmp_path, rows, form), WANTED, ErpOptions()).periods == {
         "100234": (
             DemandPeriod(august(3), august(16), 0),
             DemandPeriod(august(17), august(17), 7.5),
@@ -69,12 +69,65 @@ def test_one_materials_fault_can_spare_the_rest(tmp_path):
 
     plans = read_demand_plan(path, WANTED, ErpOptions(), on_fault=faults.__setitem__)
 
-    assert (list(faults), list(plans)) == (["100234"], ["100235"])
+    assert (list(faults), list(plans.periods)) == (["100234"], ["100235"])
 
 
-def test_demand_per_week_is_not_read_as_per_day(tmp_path):
-    with pytest.raises(InputError, match="no column for demand"):
-        plan(tmp_path, "date,demand (t/week)\n2026-08-03,420")
+def read(folder, text, **options):
+    """For a plant that usually takes 5 TEU, or 60 t, a day."""
+    wanted = [WantedMaterial("100234", 12, usual_teu_per_day=5)]
+    return read_demand_plan(write(folder, text), wanted, ErpOptions(**options))
+
+
+TWO_WEEKS = (DemandPeriod(august(3), august(16), 6),)
+TWO_MONTHS = (DemandPeriod(august(1), date(2026, 9, 30), 6),)
+
+
+@pytest.mark.parametrize(
+    ("text", "periods"),
+    [
+        ("date;demand (t/week)\n2026-08-03;504\n2026-08-10;504", TWO_WEEKS),
+        ("von;bis;Wochenbedarf in t\n3.8.26;16.8.26;504", TWO_WEEKS),
+        ("from;to;demand\n2026-08-03;2026-08-16;504 t/week", TWO_WEEKS),
+        ("Bedarf in t pro Woche\nDatum;Menge\n3.8.26;504\n10.8.26;504", TWO_WEEKS),
+        ("Jahr;KW;Menge;ME\n2026;32;504;t\n2026;33;504;t", TWO_WEEKS),
+        ("Plan 2026\nWoche;Bedarf (t)\nKW 32;504\nKW 33;504\nSumme;1008", TWO_WEEKS),
+        ("week;t/day\n2026-W32;72\n2026-W33;72", TWO_WEEKS),
+        ("Material;ME;KW 31/26;KW 32/26;KW 33/26;Summe\n100234;t;;504;504;1008", TWO_WEEKS),
+        ("Item;Unit;W 32.2026;W 33.2026\n100234;t;504;504\n7;t;1;1", TWO_WEEKS),
+        ("Material;Unit;2026-08-03;2026-08-10\n100234;t;504;504", TWO_WEEKS),
+        ("Monat;Bedarf (t)\n08.2026;2232\n09.2026;2160", TWO_MONTHS),
+        ("Period;Quantity;Unit\nAug-26;2232;t\nSep-26;2160;t", TWO_MONTHS),
+        ("Absatzplan 2026, in t\nMaterial;August;September\n100234;2232;2160", TWO_MONTHS),
+        ("date;monthly demand;unit\n2026-08-31;2232;t\n2026-09-30;2160;t", TWO_MONTHS),
+    ],
+)
+def test_demand_by_week_or_month_is_spread_over_its_days(tmp_path, text, periods):
+    file = read(tmp_path, text)
+
+    assert (file.periods["100234"], file.doubts) == (periods, [])
+
+
+def test_weeks_run_on_into_the_next_year(tmp_path):
+    file = read(tmp_path, "Plan 2026\nMaterial;ME;KW 52;KW 53;KW 1\n100234;t;504;504;504")
+
+    assert file.periods["100234"] == (DemandPeriod(date(2026, 12, 21), date(2027, 1, 10), 6),)
+
+
+@pytest.mark.parametrize("title", ["", "Stand 18.12.2026\n"])
+def test_a_weeks_year_is_never_guessed(tmp_path, title):
+    with pytest.raises(InputError, match="its year is missing"):
+        read(tmp_path, f"{title}Material;ME;KW 1;KW 2\n100234;t;504;504")
+
+
+@pytest.mark.parametrize(("figure", "answer"), [(1008, "total"), (72, "per-day")])
+def test_a_plain_quantity_over_several_days_is_asked_about_once(tmp_path, figure, answer):
+    text = f"from;to;quantity (t)\n2026-08-03;2026-08-16;{figure}"
+
+    unanswered, answered = read(tmp_path, text), read(tmp_path, text, plan_quantities=answer)
+
+    assert unanswered.periods == answered.periods == {"100234": TWO_WEEKS}
+    assert "per day or a period's total" in unanswered.doubts[0].text
+    assert answered.doubts == []
 
 
 @given(st.lists(st.sampled_from([None, 0, 0, 8]), max_size=12))

@@ -16,7 +16,7 @@ def test_values_are_typed_and_blanks_left_out_in_every_format(tmp_path, form):
 
     table = read_material_table(save(tmp_path, rows, form), ErpOptions())
 
-    assert [values for _, values in table] == [
+    assert [values for _, values in table.rows] == [
         {
             "material": "0235",
             "like": "100234",
@@ -36,7 +36,7 @@ def test_values_are_typed_and_blanks_left_out_in_every_format(tmp_path, form):
 def test_a_long_table_in_a_frame_has_no_materials_from_its_page_titles(tmp_path):
     rows = [["material", "like"], *([str(number), "100234"] for number in range(1, 8))]
 
-    assert len(read_material_table(save(tmp_path, rows, "pipes"), ErpOptions())) == 7
+    assert len(read_material_table(save(tmp_path, rows, "pipes"), ErpOptions()).rows) == 7
 
 
 def test_an_unknown_column_is_a_fault_with_a_guess(tmp_path):
@@ -51,7 +51,7 @@ def test_one_rows_fault_can_spare_the_rest(tmp_path):
     table = read_material_table(path, ErpOptions(), on_fault=faults.__setitem__)
 
     assert list(faults) == ["1"]
-    assert table == [(2, {"material": "1"}), (3, {"material": "2", "capacity": 175})]
+    assert table.rows == [(2, {"material": "1"}), (3, {"material": "2", "capacity": 175})]
 
 
 def test_all_bad_cells_are_named_together(tmp_path):

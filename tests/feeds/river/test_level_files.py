@@ -147,11 +147,77 @@ def test_pegelonlines_json_and_zip_are_read_and_the_gauge_is_checked(levels, tmp
         read_levels(tmp_path / "kaub.zip", Gauge("other", "Maxau"))
 
 
-def test_a_title_that_names_another_gauge_draws_a_warning(levels):
-    text = "Pegel Maxau\n" + daily([400])
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Pegel Maxau\ndate,level",
+        "Messstelle,MAXAU\ndate,level",
+        "Wasserstände Maxau 2026\ndate,level",
+        "Pegel Maxau (oberhalb von Kaub)\ndate,level",
+        "date,level_maxau",
+    ],
+)
+def test_another_gauges_file_is_refused(levels, header):
+    with pytest.raises(InputError, match=r"(?i)levels of Maxau, but this site follows Kaub"):
+        levels(daily([400], header))
+    assert levels(daily([400], header), Gauge("other", "Maxau")).warnings == []
 
-    assert "names Maxau" in levels(text).warnings[0]
-    assert levels(text, Gauge("other", "Maxau")).warnings == []
+
+def test_a_gauge_that_no_list_knows_is_refused_too(levels):
+    with pytest.raises(InputError, match="levels of Greenville"):
+        levels(daily([400], "Station: Greenville\ndate,level"))
+
+
+def test_a_town_in_a_letterhead_only_draws_a_warning(levels):
+    assert "names Köln" in levels(daily([97], "Chemiewerk Köln GmbH\ndate,level")).warnings[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Datum;Abfluss\n11.06.2026;820",
+        "Datum;Kaub Q\n11.06.2026;820",
+        "Datum;Wert (m³/s)\n11.06.2026;820",
+        "Datum;Wert\n;m3/s\n11.06.2026;820",
+        "Durchfluss am Pegel Kaub\nDatum;Tagesmittel\n11.06.2026;820",
+        "Datum;Art;Wert\n11.06.2026;Q;820",
+        "#SNAMEKaub|*|CNAMEQ|*|CUNITm3/s|*|\n20260611050000 820",
+    ],
+)
+def test_a_discharge_is_never_read_as_a_level(levels, text):
+    with pytest.raises(InputError, match="a discharge"):
+        levels(text)
+
+
+@pytest.mark.parametrize(
+    ("header", "level_cm"),
+    [
+        ("Datum (UTC);W", 93),
+        ("Alle Zeiten in UTC\nDatum;W", 93),
+        ("Zeitbezug: MEZ\nDatum;W", 94),
+        ("timestamp [UTC+1];W", 94),
+        ("Zeiten in MEZ/MESZ\nDatum;W", 95),
+        ("Abgerufen am 12.06.2026 08:00 UTC\nDatum;W", 95),
+    ],
+)
+def test_a_time_zone_in_the_header_or_a_title_holds(levels, header, level_cm):
+    rows = [f"2026-06-11 0{hour}:00;{90 + hour}" for hour in range(2, 7)]
+
+    assert levels("\n".join([header, *rows])).levels_cm == {DAYS[0]: level_cm}
+
+
+def test_of_several_zrxp_series_the_gauges_levels_are_read_in_their_zone(levels):
+    series = "#TZMEZ|*|SNAME{}|*|CNAME{}|*|CUNIT{}|*|\n20260611040000 {}\n20260611050000 1\n"
+    parts = [("Mainz", "W", "cm", 9), ("Kaub", "Q", "m3/s", 8), ("Kaub", "W", "cm", 7)]
+
+    assert levels("".join(series.format(*part) for part in parts)).levels_cm == {DAYS[0]: 7}
+
+
+def test_the_accepted_range_follows_the_gauge(levels):
+    text = daily([1100, 1190, 1300, -777])
+
+    assert max(levels(text).levels_cm.values()) == 1190
+    assert list(levels(text, Gauge("x", "Greenville")).levels_cm.values()) == [1100, 1190, 1300]
 
 
 def test_simulated_levels_stay_marked(levels):

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from feeds.river.measurements import parse_measurements
 from feeds.river.readings import Reading, daily_readings, screen
+from policies.river.levels import KAUB_RANGE
 from tests.support.river_replies import capture
 
 START = datetime(2026, 7, 1, tzinfo=UTC)
@@ -17,7 +18,7 @@ def series(levels, start=START, minutes=15):
 
 
 def rejections(readings):
-    return [(rejected.value, rejected.cause) for rejected in screen(readings)[1]]
+    return [(rejected.value, rejected.cause) for rejected in screen(readings, KAUB_RANGE)[1]]
 
 
 def test_zero_and_negative_levels_are_real():
@@ -67,7 +68,7 @@ def test_exactly_the_planted_spike_is_rejected(steps, data):
     levels[where] += data.draw(st.sampled_from([-250, -80, 80, 600]))
     readings = series(levels)
 
-    good, _ = screen(data.draw(st.permutations(readings)))
+    good, _ = screen(data.draw(st.permutations(readings)), KAUB_RANGE)
 
     assert good == readings[:where] + readings[where + 1 :]
 
@@ -98,6 +99,6 @@ def test_without_a_reading_at_five_the_nearest_on_that_german_day_counts():
 def test_every_real_reading_passes_including_the_repeated_autumn_hour(name):
     content = capture(name)
 
-    good, rejected = screen(parse_measurements(content))
+    good, rejected = screen(parse_measurements(content), KAUB_RANGE)
 
     assert (len(good), rejected) == (content.count(b"timestamp"), [])

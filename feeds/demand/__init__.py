@@ -1,0 +1,1 @@
+"""A dated demand plan, as planners keep it."""

@@ -1,0 +1,305 @@
+"""Each material's demand by day, from a plan by day, week or month."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import cached_property
+from pathlib import Path
+from statistics import median
+from typing import Literal, NamedTuple
+
+from feeds.demand.layout import TIMES, read_plan_table
+from feeds.demand.periods import (
+    Named,
+    Step,
+    named_period,
+    rate_of_label,
+    spacing,
+    span_from,
+    split_rate,
+    with_year,
+)
+from feeds.erp import signs, vocabulary
+from feeds.erp.export import is_plant, name_unread_parts
+from feeds.erp.foreign import Counted, name_foreign_columns
+from feeds.erp.identifiers import MaterialIndex
+from feeds.erp.options import DATE_REMEDY, ErpOptions, WantedMaterial
+from feeds.erp.quantities import Quantities
+from feeds.tables.cells import Cell, Row, quoted, text_of, words_of
+from feeds.tables.doubts import Doubt, Doubts
+from feeds.tables.table import RowError, Table
+from policies.errors import InputError
+from policies.terms.calendar import DAY
+from policies.terms.demand import DemandPeriod
+
+_FAR_FROM_USUAL = 4  # times; a week's demand taken for a day's is 7
+
+
+@dataclass(frozen=True)
+class PlanFile:
+    periods: dict[str, tuple[DemandPeriod, ...]]  # oldest first; none if the plan is silent
+    doubts: list[Doubt]
+
+
+class _Entry(NamedTuple):
+    counted: Counted
+    first: date
+    last: date | None  # None: the row gives one date
+    per: Step | Literal["total"] | None  # None: nothing says what time the quantity is for
+    is_named: bool  # as a week or a month
+
+
+def read_demand_plan(
+    path: Path,
+    materials: Sequence[WantedMaterial],
+    options: ErpOptions,
+    on_fault: Callable[[str, str], None] | None = None,
+) -> PlanFile:
+    """With `on_fault(material, message)`, faults of one material go there and it is left out of
+    the result. Faults of the whole file always raise.
+    """
+    index = MaterialIndex(materials)
+    table = read_plan_table(path, index, options)
+    rows = [
+        row
+        for row in table.rows
+        if not _is_note(table, row)
+        and (not options.plant or is_plant(table.cell(row, "plant"), options.plant))
+    ]
+    reader = _PlanReader(table, options)
+    plans = {}
+    if "material" not in table.columns:
+        alike: dict[tuple[object, ...], tuple[DemandPeriod, ...]] = {}
+        for material in materials:
+            key = (material.tonnes_per_teu, material.has_teu, material.usual_teu_per_day)
+            if key not in alike:
+                alike[key] = reader.periods(rows, material)
+            plans[material.number] = alike[key]
+        return PlanFile(plans, reader.doubts())
+
+    rows_of, faults = _rows_by_material(table, rows, materials, index)
+    for material in materials:
+        try:
+            plans[material.number] = reader.periods(rows_of[material.number], material)
+        except InputError as error:
+            if on_fault:
+                on_fault(material.number, str(error))
+            else:
+                faults += str(error).splitlines()
+    if faults:
+        raise InputError.listing(list(dict.fromkeys(faults)))
+    return PlanFile(plans, reader.doubts())
+
+
+def _is_note(table: Table, row: Row) -> bool:
+    when = "".join(text_of(table.cell(row, name)) for name in TIMES)
+    last, demand = (text_of(table.cell(row, name)) for name in ("last", "demand"))
+    if any(map(vocabulary.is_total, row.cells)) and not any(map(str.isdigit, when + last)):
+        return not named_period(when)
+    return not demand and not last and not when[:1].isdigit() and not named_period(when)
+
+
+def _rows_by_material(
+    table: Table, rows: Sequence[Row], materials: Sequence[WantedMaterial], index: MaterialIndex
+) -> tuple[dict[str, list[Row]], list[str]]:
+    """And the faults of rows that might belong to any of them."""
+    rows_of: dict[str, list[Row]] = {material.number: [] for material in materials}
+    faults = []
+    for row in rows:
+        cell = table.cell(row, "material")
+        if material := index.find(cell):
+            rows_of[material.number].append(row)
+        elif table.is_shifted(row):
+            faults.append(table.shifted_fault(row))
+        elif cell == "" or index.find_by_first_word(cell) or index.may_hide_one(cell):
+            cause = "but each row of the plan needs a material's number, alone in its cell."
+            faults.append(table.cell_fault(row, "material", cause))
+    return rows_of, list(map(str, faults))
+
+
+class _PlanReader:
+    def __init__(self, table: Table, options: ErpOptions) -> None:
+        self._table = table
+        self._options = options
+        self._doubts = Doubts(table.name)
+        self._counted: list[Counted] = []
+        self._quantities = Quantities(table, ["demand"], options, self._doubts)
+        self._dates = table.dates([*TIMES, "last"], options.date_order, DATE_REMEDY)
+        self._time = next(meaning for meaning in TIMES if meaning in table.columns)
+        self._period_before: Named | None = None
+
+    def doubts(self) -> list[Doubt]:
+        name_foreign_columns(self._table, "demand", self._counted, self._options, self._doubts)
+        name_unread_parts(self._table, self._counted, self._options, self._doubts)
+        self._quantities.name_guess()
+        return self._doubts.listed()
+
+    def periods(self, rows: Sequence[Row], material: WantedMaterial) -> tuple[DemandPeriod, ...]:
+        """Equal neighbours become one period."""
+        entries, faults = [], []
+        self._period_before = None
+        for row in rows:
+            try:
+                entries.append(self._entry(row, material))
+            except RowError as fault:
+                faults.append(str(fault))
+        planned = [
+            (period, entry.counted.row)
+            for entry in self._with_times_settled(entries, material)
+            for period in _by_day(entry)
+        ]
+        periods: list[DemandPeriod] = []
+        latest_row = 0
+        for period, row in sorted(planned, key=lambda pair: pair[0].first):
+            before = periods[-1] if periods else None
+            if before and period.first <= before.last:
+                cause = f"{period.first} already has a figure, in row {latest_row} of the plan."
+                faults.append(str(self._table.fault(row, f"{cause} Keep one.")))
+                continue
+            follows = before and before.last + DAY == period.first
+            if before and follows and before.teu_per_day == period.teu_per_day:
+                periods[-1] = DemandPeriod(before.first, period.last, period.teu_per_day)
+            else:
+                periods.append(period)
+            latest_row = row.number
+        if faults:
+            raise InputError.listing(faults)
+        self._counted += [entry.counted for entry in entries]
+        return tuple(periods)
+
+    def _entry(self, row: Row, material: WantedMaterial) -> _Entry:
+        table = self._table
+        table.require_unshifted(row)
+        first, last, is_named = self._days(row)
+        row, per = self._without_rate(row)
+        figure, teu = self._quantities.figure_and_teu(row, "demand", material)
+        if teu < 0:
+            cause = "but a planned demand cannot be negative. Use 0 for a shutdown."
+            raise table.cell_fault(row, "demand", cause)
+        number = material.number if "material" in table.columns else ""
+        return _Entry(Counted(row, number, figure, teu), first, last, per, is_named)
+
+    def _days(self, row: Row) -> tuple[date, date | None, bool]:
+        table = self._table
+        first, last, is_named = table.read(row, self._time, lambda cell: self._span(row, cell))
+        if table.cell(row, "last") != "":
+            start, end, _ = table.read(row, "last", lambda cell: self._span(row, cell))
+            last, is_named = end or start, False
+        if last and last < first:
+            cause = f"which is before the start on {first}. Correct the plan."
+            raise table.cell_fault(row, "last", cause)
+        return first, last, is_named
+
+    def _span(self, row: Row, cell: Cell) -> tuple[date, date | None, bool]:
+        step: Literal["week", "month"] | None = None
+        if self._time in ("week", "month"):
+            step = "week" if self._time == "week" else "month"
+        period = None if isinstance(cell, datetime) else named_period(cell, step)
+        if period is None:
+            day = self._dates.day(cell)
+            return (*span_from(day, step), True) if step else (day, None, False)
+        if not period.year and (year := text_of(self._table.cell(row, "year"))).isdecimal():
+            period = period._replace(year=int(year) % 100 + 2000)
+        self._period_before = with_year(period, self._period_before, self._table.captions)
+        return *self._period_before.days(), True
+
+    def _without_rate(self, row: Row) -> tuple[Row, Step | Literal["total"] | None]:
+        """The row with "t" for "t/week", and what time its quantity is for."""
+        table, cells = self._table, list(row.cells)
+        said = {rate_of_label(table.columns["demand"][0].label)}
+        for index in table.indexes(["unit"]) | {table.columns["demand"][0].index}:
+            if isinstance(cell := cells[index], str):
+                text, per = split_rate(cell)
+                cells[index] = text if per else cell
+                said.add(per)
+        if len(steps := sorted(step for step in said if step)) > 1:
+            cause = f"per {' and per '.join(steps)}. Keep one in the plan."
+            raise table.cell_fault(row, "demand", cause)
+        return Row(row.number, cells), steps[0] if steps else self._rate_of_the_file
+
+    @cached_property
+    def _rate_of_the_file(self) -> Step | Literal["total"] | None:
+        table, units = self._table, self._options.units()
+        for caption in table.captions:
+            rest, per = split_rate(caption)
+            about_it = signs.shows(signs.DEMAND, rest) or units.keys() & set(words_of(rest))
+            if per and about_it:
+                return per
+        if signs.shows(signs.TOTAL, table.columns["demand"][0].label):
+            return "total"
+        stated = self._options.plan_quantities
+        return "day" if stated == "per-day" else stated
+
+    def _with_times_settled(self, entries: list[_Entry], material: WantedMaterial) -> list[_Entry]:
+        """Where nothing says whether 504 is for a day or a week, the usual demand suggests it."""
+        step = spacing([entry.first for entry in entries if entry.last is None])
+        if self._time == "period" and step:  # a period given by a date reaches to the next
+            entries = [_over(entry, step)._replace(is_named=True) for entry in entries]
+
+        def as_total(entry: _Entry) -> _Entry:
+            return _over(entry, step or "day")._replace(per="total")
+
+        unsaid = [entry for entry in entries if entry.per is None and entry.counted.teu]
+        longer = [entry for entry in unsaid if as_total(entry).first != as_total(entry).last]
+        usual = material.usual_teu_per_day
+        are_totals = bool(longer) and all(entry.is_named for entry in longer)
+        if longer:
+            evident = are_totals
+            if usual:
+                per_day = median(entry.counted.teu for entry in longer)
+                spread = median(next(_by_day(as_total(entry))).teu_per_day for entry in longer)
+                are_totals = per_day * spread > usual**2  # the nearer to it, by ratio
+            if not (evident and are_totals):
+                self._name_unsaid(longer[0], are_totals=are_totals)
+        elif usual and (high := [e for e in unsaid if e.counted.teu > _FAR_FROM_USUAL * usual]):
+            self._name_unsaid(high[0], are_totals=False)
+        elif step and not unsaid and self._options.plan_quantities is None:
+            self._name_lone_days([e for e in entries if e.per == "day" and e.last is None], step)
+        return [
+            as_total(entry) if entry.per == "total" or (entry.per is None and are_totals) else entry
+            for entry in entries
+        ]
+
+    def _name_unsaid(self, entry: _Entry, *, are_totals: bool) -> None:
+        row, label = entry.counted.row, self._table.columns["demand"][0].label
+        self._doubts.add(
+            "per day",
+            row.number,
+            entry.counted.material or None,
+            f"the demand plan does not say whether {label} "
+            f"{quoted(self._table.cell(row, 'demand'))} is per day or a period's total. It was "
+            f"read as {'a total' if are_totals else 'per day'}. "
+            'Write "per day", "per week" or "per month" in the header, or set erp.plan_quantities '
+            'to "per-day" or "total".',
+        )
+
+    def _name_lone_days(self, entries: Sequence[_Entry], step: Step) -> None:
+        if len(entries) > 1 and all(entry.counted.teu for entry in entries):
+            self._doubts.add(
+                "lone days",
+                entries[0].counted.row.number,
+                entries[0].counted.material or None,
+                f"the demand plan has one date a {step}, and each figure was taken for that day "
+                f'alone. If it holds for the whole {step}, add a column "to"; if not, set '
+                'erp.plan_quantities to "per-day".',
+            )
+
+
+def _over(entry: _Entry, step: Step) -> _Entry:
+    if entry.last:
+        return entry
+    first, last = span_from(entry.first, step)
+    return entry._replace(first=first, last=last)
+
+
+def _by_day(entry: _Entry) -> Iterator[DemandPeriod]:
+    """A quantity is spread evenly. Months and years differ in length, so each is a period."""
+    per, teu = entry.per or "day", entry.counted.teu
+    first, last = entry.first, entry.last
+    if last is None:
+        first, last = span_from(first, "day" if per == "total" else per)
+    while first <= last:
+        start, end = (first, last) if per == "total" else span_from(first, per)
+        stop = min(end, last) if per in ("month", "year") else last
+        yield DemandPeriod(first, stop, round(teu / ((end - start).days + 1), 9))
+        first = stop + DAY

@@ -1,0 +1,114 @@
+"""What a file says that it holds: which gauge, which quantity, and in which time zone."""
+
+import re
+from collections.abc import Iterable, Sequence
+from datetime import timedelta, timezone
+from functools import lru_cache
+from typing import NamedTuple
+
+from feeds.tables.cells import Cell, plain_forms, text_of, word_key, words_of
+
+_KNOWN_GAUGES = (
+    "Konstanz Basel Rheinfelden Breisach Kehl Iffezheim Plittersdorf Maxau Speyer Mannheim Worms "
+    "Mainz Oestrich Bingen Kaub Boppard Koblenz Andernach Oberwinter Bonn Köln Cologne Düsseldorf "
+    "Ruhrort Duisburg Wesel Rees Emmerich Lobith Cochem Trier Raunheim Würzburg Heidelberg "
+    "Pfelling Hofkirchen Passau Regensburg Dresden Magdeburg"
+)
+_BY_KEY = {word_key(name): name for name in _KNOWN_GAUGES.split()}
+_GAUGE_WORD = r"pegel|messstelle|messstation|station|ga(?:u)?ge"
+# "Pegel Maxau", "Station: Greenville", "Water level at Vicksburg"
+_INTRODUCED = re.compile(
+    rf"(?i:(?<![^\W\d])(?:(?:{_GAUGE_WORD})(?:s?[ _]?name)?[\s:=]+|(?:level|stage|river) at\s+))"
+    r"([A-ZÄÖÜ][^\W\d_]{2,})"
+)
+_NO_NAMES = re.compile(
+    r"rhein|rhine|daten|data|online|null|zero|n(umme)?r$|number|name|wasser|water|stand|level|height|"
+    r"wert|value|reading|tages|daily|uhr|mittel|mean|export|histor|archiv|list|date|datum|jahr|"
+    r"report|bericht|abruf|einheit|unit|mess|zeit|time|aktuell|current|morgen|heute|roh|download"
+)
+_LEVEL_WORD = re.compile(r"wasserstand|wasserstaend|pegelstand|pegelstaend|level|stage|height")
+_OTHER_QUANTITY = re.compile(
+    r"abfl[uü]e?ss|durchfl[uü]e?ss|discharge|\bflow\b|streamflow|m3 ?/? ?s\b|m\^3|\bcbm\b|\bcfs\b|"
+    r"ft3|cumecs|temperat|°c|niederschlag|rainfall|fahrrinne|tiefe\b|\bdepth\b|tiefgang|draught|"
+    r"(?<![^\W_])q(?![^\W_])"
+)
+_ZONE = re.compile(
+    r"(?<![^\W_])(UTC|GMT|MES?Z|CES?T|Winterzeit|Normalzeit)(?![^\W\d_])"
+    r"(?: ?([-+]) ?(\d\d?)(?::?(\d\d))?)?",
+    re.IGNORECASE,
+)
+_AFTER_A_CLOCK = re.compile(r"\d{4}[ ,T]+\d\d?:\d\d\S* ?(Uhr )?\w+|-\d\d[ T]\d\d?:\d\d\S* ?\w+")
+_HOURS = {"utc": 0, "gmt": 0, "mez": 1, "cet": 1, "winterzeit": 1, "normalzeit": 1}
+_LOCAL_TIME = re.compile(r"ortszeit|gesetzlich|local|sommerzeit|berlin", re.IGNORECASE)
+
+
+class OtherGauge(NamedTuple):
+    name: str
+    is_certain: bool  # if not, it may be the town in an address
+
+
+def is_one_of(cell: Cell, names: Iterable[str]) -> bool:
+    key = word_key(cell)
+    return any((name_key := word_key(name)) and name_key in key for name in names)
+
+
+def known_gauge(cell: Cell) -> str | None:
+    return next((_BY_KEY[word] for word in words_of(cell) if word in _BY_KEY), None)
+
+
+def other_gauge(label: str, captions: Sequence[str], ours: Sequence[str]) -> OtherGauge | None:
+    """The gauge that a column's label or the titles name, unless it is the site's."""
+    if is_one_of(label, ours):
+        return None
+
+    def is_foreign(name: str | None) -> bool:
+        return bool(name) and not any(is_one_of(own, [name or ""]) for own in ours)
+
+    if is_foreign(name := known_gauge(label)):
+        return OtherGauge(name or "", is_certain=True)
+    for line in (label, *captions):
+        for found in _INTRODUCED.finditer(line):
+            if is_one_of(found[1], ours):
+                return None
+            is_name = known_gauge(found[1]) or not (
+                _NO_NAMES.search(word_key(found[1])) or is_one_of(line, ours)
+            )
+            if is_name and is_foreign(found[1]):
+                return OtherGauge(found[1], is_certain=True)
+    if any(is_one_of(line, ours) for line in captions):
+        return None
+    for line in captions:
+        if is_foreign(name := known_gauge(line)):
+            rest = [word for word in words_of(line) if word.isalpha() and word not in _BY_KEY]
+            about_it = _LEVEL_WORD.search(word_key(line)) or "pegel" in word_key(line)
+            return OtherGauge(name or "", is_certain=not rest or bool(about_it and len(rest) <= 4))
+    return None
+
+
+@lru_cache(maxsize=1024)
+def other_quantity(cell: Cell) -> bool:
+    """Whether the text names a discharge, or anything else that a gauge measures but levels."""
+    return _OTHER_QUANTITY.search(plain_forms(text_of(cell)).lower()) is not None
+
+
+@lru_cache(maxsize=1024)
+def names_a_level(cell: Cell) -> bool:
+    return bool(_LEVEL_WORD.search(word_key(cell))) or "w" in words_of(cell)
+
+
+def stated_zone(texts: Iterable[str]) -> timezone | None:
+    """From the first text that names one. None for German time, which has a summer too.
+
+    Hydrologists keep MEZ all year. "Retrieved 2026-07-11 12:00 UTC" says nothing of the readings.
+    """
+    for text in texts:
+        zones = _ZONE.findall(_AFTER_A_CLOCK.sub("", text))
+        names = {name.lower() for name, *_ in zones}
+        if _LOCAL_TIME.search(text) or (names & {"mesz", "cest"} and names & {"mez", "cet"}):
+            return None
+        for name, sign, hours, minutes in zones:
+            ahead = timedelta(hours=int(hours or 0) % 15, minutes=int(minutes or 0))
+            return timezone(
+                timedelta(hours=_HOURS.get(name.lower(), 2)) + (-ahead if sign == "-" else ahead)
+            )
+    return None
