@@ -19,15 +19,21 @@ from policies.errors import InputError
 
 _MOST_NAMED = 25
 _TEXTS = ("material", "name", "like", "unit", "planners", "tariff", "suppliers")
-_FIGURES = (
-    "tonnes_per_teu",
-    "demand_per_day",
-    "capacity",
-    "holding_eur_per_teu_day",
-    "shortage_eur_per_teu",
+_PRICES = (
+    "holding_eur_per_{}_day",
+    "shortage_eur_per_{}",
+    "closing_credit_eur_per_{}",
+    "waiting_eur_per_{}_day",
 )
+_FIGURES = (
+    *("tonnes_per_teu", "demand_per_day", "capacity", "opening_stock", "minimum_stock_days"),
+    *("usage_spread", "usage_persistence"),
+    *(price.format(unit) for price in _PRICES for unit in ("teu", "tonne")),
+)
+_WHOLE = ("lead_days", "most_per_day", "most_per_week")
+_ORDER_TYPE_KEYS = ("quantity", "eur_per_teu", "eur_per_tonne", "late_days_percent", *_WHOLE)
 _OF_AN_ORDER_TYPE = re.compile(
-    r"(.+?)[ _]+(quantity|lead[ _]days|eur[ _]per[ _]teu)", re.IGNORECASE
+    rf"(.+?)[ _]+({'|'.join(_ORDER_TYPE_KEYS).replace('_', '[ _]')})", re.IGNORECASE
 )
 _SUPPLIER = re.compile(r"[\s,;]*([^=]*[^=\s])\s*=\s*([^\s,;=]+)[\s,;]*")
 _LAYOUT = Layout(
@@ -54,7 +60,7 @@ def read_material_table(
     table = _with_order_types(read_table(path, _LAYOUT))
     keys = [key for key in table.columns if key != "comment"]
     table.require_single(keys)
-    figures = [key for key in keys if key not in _TEXTS]
+    figures = [key for key in keys if key not in _TEXTS and not key.endswith("_percent")]
     numbers = table.numbers(figures, options.number_format, NUMBER_REMEDY)
     readers = {key: _reader(key, numbers, options) for key in keys}
     materials, counted = [], []
@@ -87,7 +93,8 @@ def read_material_table(
 
 def _with_order_types(table: Table) -> Table:
     """Adds the columns such as rail_lead_days; any other unknown one is a fault."""
-    columns, faults = dict(table.columns), []
+    columns = dict(table.columns)
+    faults: list[str] = []
     for column in table.unknown_columns():
         if parts := _OF_AN_ORDER_TYPE.fullmatch(plain_forms(column.label)):
             key = f"{parts[1]}_{parts[2].replace(' ', '_')}".lower()
@@ -100,7 +107,7 @@ def _with_order_types(table: Table) -> Table:
 
 
 def _unknown(column: Column) -> str:
-    known = [*_TEXTS, *_FIGURES, "TYPE_quantity", "TYPE_lead_days", "TYPE_eur_per_teu", "comment"]
+    known = [*_TEXTS, *_FIGURES, *(f"TYPE_{key}" for key in _ORDER_TYPE_KEYS), "comment"]
     close = get_close_matches(column.label.lower(), known, n=1)
     remedy = f"Is it {close[0]}?" if close else f"The columns are {', '.join(known)}."
     return f"the column {quoted(column.label)} is unknown. {remedy}"
@@ -130,12 +137,25 @@ def _reader(key: str, numbers: Numbers, options: ErpOptions) -> Callable[[Cell],
             raise CellError("but a material is planned in TEU or t. Use one of them.")
         return "t" if kilograms else "TEU"
 
-    def days(cell: Cell) -> int:
+    def whole(cell: Cell) -> int:
         if not (value := numbers.read(cell)).is_integer():
-            raise CellError("but lead times are whole days. Round it up.")
+            raise CellError("but days and loads are counted whole. Round it.")
         return int(value)
 
+    def share(cell: Cell) -> float:
+        text = text_of(cell)
+        return numbers.read(text[:-1].strip()) / 100 if text.endswith("%") else numbers.read(cell)
+
+    def percentages(cell: Cell) -> list[float]:
+        """Such as "70 20 10", or "70,5; 29,5"."""
+        text = text_of(cell).strip("[]() ").replace("%", "")
+        parts = re.split(r"[,;/]?\s+|[;/]", text) if re.search(r"[\s;/]", text) else text.split(",")
+        return [numbers.read(part) for part in parts if part]
+
+    if key.endswith("_late_days_percent"):
+        return percentages
     readers: dict[str, Callable[[Cell], object]] = {
+        "usage_spread": share,
         "material": _material_number,
         "like": _material_number,
         "name": lambda cell: " ".join(text_of(cell).split()),
@@ -144,7 +164,7 @@ def _reader(key: str, numbers: Numbers, options: ErpOptions) -> Callable[[Cell],
         "planners": lambda cell: re.findall(r"[^\s,;]+", text_of(cell)),
         "suppliers": _suppliers,
     }
-    return readers.get(key, days if key.endswith("_lead_days") else numbers.read)
+    return readers.get(key, whole if key.endswith(_WHOLE) else numbers.read)
 
 
 def _material_number(cell: Cell) -> str:

@@ -12,6 +12,7 @@ from feeds.demand.plan import read_demand_plan
 from feeds.material_table import read_material_table
 from feeds.tables.doubts import Doubt
 from policies.errors import InputError
+from policies.terms.material import Material
 from policies.values import faults_by_key
 
 
@@ -76,10 +77,23 @@ def _row_settings(row: dict[str, object], configured: dict[str, SiteMaterial]) -
             values[column] = value
         elif key is not None:
             values["order_types"].setdefault(column.removesuffix(f"_{key}"), {})[key] = value
+    if "demand_per_day" not in values and (model := configured.get(values["like"])):
+        values["demand_per_day"] = _same_demand(values, model.material)
     try:
         return MaterialSettings.model_validate(values)
     except ValidationError as error:
         raise InputError.listing(faults_by_key(error)) from None
+
+
+def _same_demand(values: dict[str, Any], model: Material) -> float:
+    """The `like` material's, in this row's unit."""
+    teu_per_day = model.case.demand.teu_per_day
+    tonnes_per_teu: float = values.get("tonnes_per_teu") or model.tonnes_per_teu
+    if values.get("unit", model.unit) == model.unit:
+        return teu_per_day * model.units_per_teu
+    if model.unit == "t":
+        return teu_per_day * model.tonnes_per_teu / tonnes_per_teu
+    return teu_per_day * tonnes_per_teu
 
 
 def _stand_in(row: dict[str, object], configured: dict[str, SiteMaterial]) -> SiteMaterial:

@@ -1,6 +1,10 @@
 """What stock and order exports share: the table, and the account of what became of each row."""
 
-from collections.abc import Sequence
+import gc
+import math
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from functools import lru_cache
@@ -22,6 +26,7 @@ _REQUIRED: dict[str, list[tuple[str, ...]]] = {
     "orders": [("material",), ("order",), ("supplier",), ("open", "ordered"), ("due",)],
 }
 _QUANTITIES = ("on_hand", "open", "ordered", "received", "cancelled", "other_quantity")
+_STEPS_PER_ROW = 20  # of the search for sums, which could otherwise take quadratic time
 
 
 class RowNote(NamedTuple):
@@ -41,6 +46,19 @@ class Export:
     skipped: list[RowNote]
     faults: dict[str, list[str]]
     doubts: list[Doubt]
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """An export is a million small objects and no cycle. Searching them took a third of the "
+    "time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def read_export_table(path: Path, kind: str, options: ErpOptions) -> Table:
@@ -114,6 +132,8 @@ class Reading:
         self._notes: list[RowNote] = []
         self._quantity = next(meaning for meaning in _QUANTITIES if meaning in table.columns)
         self._label_indexes = table.indexes(["plant", "location", "order"])
+        self._steps_left = _STEPS_PER_ROW * len(table.rows)
+        self._name_indexes = table.indexes(["description", "batch"])
         self._free_text_indexes = table.indexes(["supplier", "description", "batch", "comment"])
 
     def count(self, entry: Counted, why: str) -> None:
@@ -152,6 +172,31 @@ class Reading:
         """Of the main quantity column, if it holds a number."""
         return self.quantities.figure_or_none(row, self._quantity)
 
+    def place(self, row: Row) -> list[Cell]:
+        return self.table.cells(row, "location") + self.table.cells(row, "batch")
+
+    def is_sum(self, row: Row) -> bool:
+        """Whether its figure is that of the rows just above it, or just below, added up."""
+        table, figure = self.table, self.figure(row) or 0
+        at = bisect_left(table.rows, row.number, key=lambda other: other.number)
+        unit = word_key(table.cell(row, "unit"))
+        for positions in (range(at - 1, -1, -1), range(at + 1, len(table.rows))):
+            total = 0.0
+            for other in map(table.rows.__getitem__, positions):
+                self._steps_left -= 1
+                if self._steps_left < 0 or abs(total) > 2 * abs(figure):
+                    break
+                is_part = table.cells(other, "material") or self.place(other)
+                if (
+                    is_part
+                    and unit in ("", word_key(table.cell(other, "unit")))
+                    and not self.is_total(other)
+                ):
+                    total += self.figure(other) or 0
+                    if math.isclose(total, figure):
+                        return True
+        return False
+
     def is_live(self, row: Row) -> bool:
         """As far as its statuses say."""
         statuses = self.table.cells(row, "status")
@@ -177,7 +222,7 @@ class Reading:
     def is_total(self, row: Row) -> bool:
         """By its words, as in a subtotal under a material's number."""
         table = self.table
-        if table.cells(row, "supplier") and table.cells(row, "due"):
+        if self.kind == "orders" and table.cells(row, "supplier") and table.cells(row, "due"):
             return False
         cells = row.cells
         first = 0
@@ -187,8 +232,7 @@ class Reading:
         for at in indexes if first in self._free_text_indexes else (first, *indexes):
             if vocabulary.is_total(cells[at]) and not self.is_usable(cells[at]):
                 return True
-        texts = table.cells(row, "description") + table.cells(row, "batch")
-        return any(map(_is_total_alone, texts))
+        return any(_is_total_alone(cells[at]) for at in self._name_indexes)
 
 
 def _is_total_alone(description: Cell) -> bool:

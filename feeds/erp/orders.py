@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from feeds.erp import vocabulary
-from feeds.erp.export import Export, Reading, read_export_table
+from feeds.erp.export import Export, Reading, collector_paused, read_export_table
 from feeds.erp.foreign import Counted
 from feeds.erp.identifiers import identifier, lost_digits, supplier_key, supplier_keys
 from feeds.erp.line_quantities import LineQuantities, line_quantities
@@ -57,6 +57,7 @@ class OrderExport(Export):
     unclear_orders: frozenset[str]
 
 
+@collector_paused()
 def read_orders(
     path: Path, materials: Sequence[WantedMaterial], options: ErpOptions
 ) -> OrderExport:
@@ -135,7 +136,7 @@ class _LineReader:
         table, reading = self._table, self._reading
         order = identifier(table.cell(row, "order"))
         if not order and not table.cells(row, "supplier") and not table.cells(row, "due"):
-            reading.skip(row, material, "a total")
+            self._skip_total(row, material)
         elif out := self._marks.out(row):
             self._leave_out(row, material, order, out)
         elif (quantities := line_quantities(reading, row, material)) is None:
@@ -158,6 +159,17 @@ class _LineReader:
                     "reduced by it. If it is a correction, change the order's own line"
                 )
                 self._reading.doubt_unless_expected("negative-lines", row, material, text)
+
+    def _skip_total(self, row: Row, material: WantedMaterial) -> None:
+        """A row with no order, supplier or date. It may be a load that someone jotted down."""
+        reading = self._reading
+        reading.skip(row, material, "a total")
+        if reading.figure(row) and not reading.is_sum(row):
+            text = (
+                "the row has no order, supplier or date, and was left out as a total, but it is "
+                "not the sum of the rows beside it. Complete it"
+            )
+            reading.doubt_unless_expected("sums", row, material, text)
 
     def _leave_out(self, row: Row, material: WantedMaterial, order: str, out: Out) -> None:
         self._reading.skip(row, material, f"order {order}: {out.why}")

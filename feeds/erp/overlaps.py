@@ -12,7 +12,7 @@ from feeds.erp.foreign import is_date
 from feeds.erp.options import DATE_REMEDY, WantedMaterial
 from feeds.erp.quantities import is_ledger
 from feeds.erp.signs import shows
-from feeds.tables.cells import Cell, Row, quoted, word_key
+from feeds.tables.cells import Cell, Row, quoted, text_of, word_key
 
 _GROUP_SIZE = re.compile(r".* \(\d+\)")  # Odoo heads a group "Soda (2)"
 _OLD_AFTER_DAYS = 3
@@ -158,7 +158,7 @@ class Overlaps:
         cells = [row.cells[at] for at in self._place_indexes if row.cells[at] != ""]
         if self._is_group_head(row):
             return -1 - (not cells)
-        return len(cells) + sum(cell.count("/") for cell in cells if isinstance(cell, str))
+        return len(cells) + text_of(self._table.cell(row, "location")).count("/")
 
     def _is_group_head(self, row: Row) -> bool:
         cell = self._table.cell(row, "material")

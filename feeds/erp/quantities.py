@@ -29,15 +29,26 @@ class Quantities:
         self._read_figure = partial(self._numbers.read_with_unit, units=self._kilograms)
         self._weights: dict[tuple[str, str, Cell], float | None] = {}
         self._default_unit = word_key(options.default_unit or "")
+        self._indexes = {meaning: found[0].index for meaning, found in table.columns.items()}
+        self._figures: dict[str, tuple[float, str]] = {}
         self._has_factor = "factor" in table.columns
 
     def figure(self, row: Row, meaning: str) -> tuple[float, str]:
         """The number, and its unit if that was typed behind it, as in "240 t"."""
-        return self._table.read(row, meaning, self._read_figure)
+        cell = row.cells[self._indexes[meaning]]
+        if type(cell) is not str:  # a merged cell equals its text, and must not pass for it
+            return self._table.read(row, meaning, self._read_figure)
+        if (known := self._figures.get(cell)) is None:
+            plain = self._numbers.read_plain(cell)
+            known = (
+                self._table.read(row, meaning, self._read_figure) if plain is None else (plain, "")
+            )
+            self._figures[cell] = known
+        return known
 
     def figure_or_none(self, row: Row, meaning: str) -> float | None:
         try:
-            return self.figure(row, meaning)[0] if self._table.cell(row, meaning) != "" else None
+            return self.figure(row, meaning)[0] if row.cells[self._indexes[meaning]] != "" else None
         except RowError:
             return None
 

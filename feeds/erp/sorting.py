@@ -28,17 +28,16 @@ def sort_rows(reading: Reading) -> Sorted:
         elif not (material := find(table.cell(row, "material"))):
             others.append(at)
         elif reading.is_total(row):
-            totals.append((at, material))
+            totals.append((row, material))
         elif reading.is_elsewhere(row):
             reading.skip(row, material, f"in plant {quoted(table.cell(row, 'plant'))}")
         else:
             rows[material.number].append(row)
     strays = Strays(reading, rows)
     strays.sort(others)
-    for at, material in totals:
-        row = table.rows[at]
+    for row, material in totals:
         reading.skip(row, material, "a total")
-        if _may_be_a_place(reading, row, rows[material.number]) and not strays.is_sum(at):
+        if _may_be_a_place(reading, row, rows[material.number]) and not reading.is_sum(row):
             place = quoted(table.cell(row, "location"))
             reading.doubts.add(
                 "named like a total",

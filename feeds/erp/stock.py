@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from feeds.erp import signs, vocabulary
-from feeds.erp.export import Export, Reading, read_export_table
+from feeds.erp.export import Export, Reading, collector_paused, read_export_table
 from feeds.erp.foreign import Counted
 from feeds.erp.options import DATE_REMEDY, ErpOptions, WantedMaterial
 from feeds.erp.overlaps import Overlaps
@@ -25,6 +25,7 @@ class StockExport(Export):
     on_hand_teu: dict[str, float]
 
 
+@collector_paused()
 def read_stock(
     path: Path, materials: Sequence[WantedMaterial], options: ErpOptions, as_of: date | None = None
 ) -> StockExport:

@@ -12,7 +12,6 @@ from feeds.erp.options import WantedMaterial
 from feeds.tables.cells import Cell, Row, quoted, text_of, word_key
 
 _DITTO = re.compile(r'["“”„〃]|-+(?:"|ii|\|\|)?-*|dto\.?|dito|ditto|s\. ?o\.?', re.IGNORECASE)
-_SEARCHES_PER_ROW = 20
 
 
 class Strays:
@@ -21,7 +20,6 @@ class Strays:
         self._reading = reading
         self._table = reading.table
         self._rows = rows
-        self._steps_left = _SEARCHES_PER_ROW * len(reading.table.rows)
         self._unrelated: set[Cell] = set()
         self.orders: set[str] = set()
 
@@ -46,33 +44,6 @@ class Strays:
                 reading.skip(row, None, "another material")
                 if row.cells.count("") < len(row.cells) - 1:
                     self._check_other(row, cell)
-
-    def is_sum(self, at: int) -> bool:
-        """Whether the row's figure is that of the rows just above it, or just below, added up."""
-        table, rows = self._table, self._table.rows
-        figure = self._reading.figure(rows[at])
-        unit = word_key(table.cell(rows[at], "unit"))
-        for others in (range(at - 1, -1, -1), range(at + 1, len(rows))) if figure else ():
-            total = 0.0
-            for other in (rows[position] for position in others):
-                self._steps_left -= 1
-                if self._steps_left < 0 or abs(total) > 2 * abs(figure or 0):
-                    break
-                if self._is_a_part(other) and unit in ("", word_key(table.cell(other, "unit"))):
-                    total += self._reading.figure(other) or 0
-                    if math.isclose(total, figure or 0):
-                        return True
-        return False
-
-    def _is_a_part(self, row: Row) -> bool:
-        table = self._table
-        named = table.cell(row, "material") != "" or self._place(row)
-        return bool(named) and not any(map(vocabulary.is_total, row.cells))
-
-    def _place(self, row: Row) -> list[Cell]:
-        return [
-            cell for meaning in ("location", "batch") for cell in self._table.cells(row, meaning)
-        ]
 
     def _check_other(self, row: Row, cell: Cell) -> None:
         table, reading = self._table, self._reading
@@ -103,13 +74,13 @@ class Strays:
             return False
         is_order = reading.kind == "orders"
         details = [*table.cells(row, "supplier"), *table.cells(row, "due")] if is_order else []
-        placed = bool(details) if is_order else bool(self._place(row))
+        placed = bool(details) if is_order else bool(reading.place(row))
         description = word_key(table.cell(row, "description"))
         named = self._by_description.get(description) or self._number_in(row)
         if not placed:
             if (
                 not (above or named)
-                or self.is_sum(at)
+                or self._reading.is_sum(row)
                 or (is_order and not table.cells(row, "order"))
             ):
                 return False
@@ -135,7 +106,7 @@ class Strays:
         self._reading.doubts.add(
             f"blank material {fate[:8]}",
             row.number,
-            material and material.number,
+            material.number if material else None,
             f"the row has a quantity but no material, and {fate}. Enter its material, or set "
             'erp.blank_material to "as-above" or "skip".',
         )
@@ -150,7 +121,11 @@ class Strays:
         location = table.cell(row, "location")
         if math.isclose(self._sums_by_location.get(location, 0), self._reading.figure(row) or 0):
             return True
-        return at > 0 and table.cell(table.rows[at - 1], "location") == location and self.is_sum(at)
+        return (
+            at > 0
+            and table.cell(table.rows[at - 1], "location") == location
+            and self._reading.is_sum(row)
+        )
 
     def _number_in(self, row: Row) -> WantedMaterial | None:
         cells = self._table.cells(row, "description") + self._table.cells(row, "material")

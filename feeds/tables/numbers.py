@@ -11,6 +11,7 @@ from feeds.tables.cells import Cell, CellError, Merged, plain_forms, word_key
 NumberFormat = Literal["decimal-point", "decimal-comma"]
 
 _LARGEST = 1e15
+_PLAIN_LENGTH = 15  # so that it is below the largest
 _SIGNED = re.compile(r"([-+]?) ?([\d.,][\d.,' ]*?(?:[eE][-+]?\d{1,3})?) ?(-?)", re.ASCII)
 # The usual texts that allow one reading only. Most rows need no more than these.
 _CLEAR_POINT = re.compile(r"\d+(\.(\d{1,2}|\d{4,}))?|[1-9]\d{0,2}(,\d{3})+\.\d+", re.ASCII)
@@ -97,11 +98,20 @@ class Numbers:
                 return self.read(parts[1]), unit
         return self.read(cell), ""
 
-    def _read_text(self, text: str) -> float:
+    @staticmethod
+    def read_plain(text: str) -> float | None:
+        """Quickly, if the text is of the usual kind that allows one reading only."""
+        if len(text) > _PLAIN_LENGTH:
+            return None
         if _CLEAR_POINT.fullmatch(text):
             return float(text.replace(",", ""))
         if _CLEAR_COMMA.fullmatch(text):
             return float(text.replace(".", "").replace(",", "."))
+        return None
+
+    def _read_text(self, text: str) -> float:
+        if (plain := self.read_plain(text)) is not None:
+            return plain
         values = readings(text)
         if not text:
             raise CellError("which is never taken as zero. Type the figure, or 0 for none.")

@@ -7,6 +7,33 @@ def test_a_bad_row_of_the_table_or_the_plan_marks_its_material_alone(plant):
     materials = plant.site.materials
 
     assert materials["1"].fault.startswith('materials.csv, row 2: demand_per_day is "lots"')
-    assert materials["2"].fault.startswith("demand.csv, row 2: TEU is blank")
+    assert materials["2"].fault.startswith("In the demand plan: demand.csv, row 2: TEU is blank")
     assert materials["100234"].fault is materials["3"].fault is None
     assert materials["3"].case.demand.periods[0].teu_per_day == 0
+
+
+def materials_of(plant, table):
+    plant.edit('# material_table = "materials.xlsx"', 'material_table = "materials.csv"')
+    (plant.folder / "materials.csv").write_text(table)
+    return plant.site.materials
+
+
+def test_a_blank_demand_keeps_that_of_the_like_material_in_either_unit(plant):
+    materials = materials_of(plant, "material,unit\n1,\n2,t")
+
+    for number in ("1", "2"):
+        assert materials[number].fault is None
+        assert materials[number].case == materials["100234"].case
+
+
+def test_the_table_takes_the_terms_of_a_plant_that_varies(plant):
+    materials = materials_of(
+        plant,
+        "material;usage_spread;minimum_stock_days;shortage_eur_per_tonne;rail_most_per_day;"
+        "rail_late_days_percent;rail_eur_per_tonne\n1;20 %;3;100;2;70 20 10;10",
+    )
+
+    case = materials["1"].case
+    (rail,) = (kind for kind in case.order_types if kind.name == "rail")
+    assert (case.usage.spread, case.minimum_stock_days, case.shortage_eur_per_teu) == (0.2, 3, 1200)
+    assert (rail.most_per_day, rail.late_days_percent, rail.eur_per_teu) == (2, (70, 20, 10), 120)

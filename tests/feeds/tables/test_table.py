@@ -1,7 +1,5 @@
-import io
 import subprocess
 import sys
-import zipfile
 from contextlib import suppress
 
 import pytest
@@ -14,6 +12,7 @@ from feeds.tables.table import parse_table, read_table
 from policies.errors import InputError
 from tests.support.data import ROOT
 from tests.support.tables import FORMATS, save, write
+from tests.support.workbooks import zipped
 
 LAYOUT = Layout(
     names={"name": ["Name"], "size": ["Größe", "Size"]},
@@ -28,14 +27,6 @@ def parsed(content):
 
 def values(table):
     return [(table.cell(row, "name"), table.cell(row, "size")) for row in table.rows]
-
-
-def zipped(**members):
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for name, data in members.items():
-            archive.writestr(name, data)
-    return content.getvalue()
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
