@@ -181,20 +181,20 @@ class Reading:
         at = bisect_left(table.rows, row.number, key=lambda other: other.number)
         unit = word_key(table.cell(row, "unit"))
         for positions in (range(at - 1, -1, -1), range(at + 1, len(table.rows))):
-            total = 0.0
+            # A row with a place and no material may be a part, or a subtotal itself.
+            named = placed = 0.0
             for other in map(table.rows.__getitem__, positions):
                 self._steps_left -= 1
-                if self._steps_left < 0 or abs(total) > 2 * abs(figure):
+                if self._steps_left < 0 or abs(named) > 2 * abs(figure):
                     break
-                is_part = table.cells(other, "material") or self.place(other)
-                if (
-                    is_part
-                    and unit in ("", word_key(table.cell(other, "unit")))
-                    and not self.is_total(other)
-                ):
-                    total += self.figure(other) or 0
-                    if math.isclose(total, figure):
-                        return True
+                if unit not in ("", word_key(table.cell(other, "unit"))) or self.is_total(other):
+                    continue
+                if table.cells(other, "material"):
+                    named += self.figure(other) or 0
+                elif self.place(other):
+                    placed += self.figure(other) or 0
+                if math.isclose(named, figure) or math.isclose(named + placed, figure):
+                    return True
         return False
 
     def is_live(self, row: Row) -> bool:

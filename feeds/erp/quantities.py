@@ -12,7 +12,8 @@ from feeds.tables.table import RowError, Table
 
 _THOUSANDS = r"1[.,' ]?000|tsd\.?|tausend|thousands?(?: of)?"
 _UNIT_IN_CAPTION = re.compile(
-    rf"(?:\bin\b|einheit\b|\bunits?\b|\buom\b|\bme\b|[(\[])[\s:=]*({_THOUSANDS})? ?([^\W\d]+)",
+    rf"(?:\bin\b|einheit\b|\bunits?\b|\buom\b|\bme\b|[(\[])[\s:=]*"
+    rf"({_THOUSANDS})? ?(?!in\b)([^\W\d]+)",
     re.IGNORECASE,
 )
 

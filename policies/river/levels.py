@@ -47,22 +47,6 @@ def usual_range(gauge_name: str) -> LevelRange:
     return KAUB_RANGE if "kaub" in gauge_name.casefold() else _ANY_RIVERS_RANGE
 
 
-LOWEST_LEVEL_CM = -200
-HIGHEST_LEVEL_CM = 1200
-
-
-def is_plausible(level_cm: float) -> bool:
-    return LOWEST_LEVEL_CM <= level_cm <= HIGHEST_LEVEL_CM
-
-
-def require_plausible(level_cm: float) -> None:
-    if not is_plausible(level_cm):
-        raise InputError(
-            f"The level is {level_cm:g}; expected a gauge reading in cm, "
-            f"from {LOWEST_LEVEL_CM} to {HIGHEST_LEVEL_CM}."
-        )
-
-
 @dataclass(frozen=True, eq=False)
 class LevelHistory:
     """One level for each day from `first_day` on, NaN where it is missing."""
