@@ -2,6 +2,7 @@
 
 Only the orders of the first stage are placed. Later stages may order part loads: they serve
 to price what today's orders leave open, and whole loads there would take minutes per solve.
+The tree branches on the river alone. Usage and delays are taken at their cautious values.
 """
 
 from collections.abc import Iterator
@@ -10,20 +11,20 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from policies.decision.counting import Load
 from policies.river.levels import LevelHistory
 from policies.river.model import RiverModel
 from policies.river.outlook import LOOKBACK_DAYS
 from policies.river.simulation import simulate_paths
 from policies.terms.case import Case
 from training.cddt.labels import planning_days
+from training.perfect.loads import next_day_of
 from training.perfect.milp import MilpLimits, MilpSolver, solve_milp
 from training.perfect.scenarios import Scenario, ScenarioTree, TreeNode
 from training.progress import Progress, silent
 from training.simulation.actuals import Actuals
 from training.simulation.kernel.arrays import Floats, Ints
 from training.simulation.plant import Plant
-from training.simulation.window import Opening, Window
+from training.simulation.window import Window
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,10 +39,16 @@ class TreeShape:
 DEFAULT_SHAPE = TreeShape()
 
 
-def scenario_tree(levels_cm: Floats, barge_eur: Floats, shape: TreeShape) -> ScenarioTree:
+def scenario_tree(
+    levels_cm: Floats,
+    barge_eur: Floats,
+    shape: TreeShape,
+    sailing: tuple[Ints, Floats] | None = None,
+) -> ScenarioTree:
     """Split simulated paths, [path, day], into equal groups by the level on each branching day.
 
     A scenario's rates are the means of its paths: cost is linear in them, so nothing is lost.
+    `sailing` has the day on which a barge comes and the share that it brings, if those vary.
     """
 
     def grow(paths: Ints, node: TreeNode) -> Iterator[Scenario]:
@@ -50,6 +57,7 @@ def scenario_tree(levels_cm: Floats, barge_eur: Floats, shape: TreeShape) -> Sce
                 probability=len(paths) / len(levels_cm),
                 branches=node,
                 barge_eur=barge_eur[paths].mean(axis=0),
+                brings=_mean_arrivals(sailing[0][paths], sailing[1][paths]) if sailing else None,
             )
             return
         by_level = np.argsort(levels_cm[paths, shape.branching_days[len(node)]], kind="stable")
@@ -78,23 +86,21 @@ def follow_stochastic(
         days = min(planning_days(window.case), window.days - plant.today)
         rng = np.random.default_rng([seed, today.toordinal()])
         tree = _tree_on(today, days, window.case, model, history, shape, rng)
-        # The real rates are blanked, so that the model cannot see them even by mistake.
-        unknown = Actuals.as_planned(window.case, np.zeros(days))
-        ahead = Window(case=window.case, first_day=today, actuals=unknown, opening=_on_time(plant))
-        plan = solve_milp(
-            ahead.at_rates(np.full(days, np.nan)), tree, solver, MilpLimits(), fractional_later=True
-        )
-        plant.replay(
-            plan.ordered[: min(shape.branching_days[0], stop - plant.today)].astype(np.int64)
-        )
+        assumed = _cautious_actuals(window.case, days)
+        ahead = Window(case=window.case, first_day=today, actuals=assumed, opening=plant.opening())
+        plan = solve_milp(ahead, tree, solver, MilpLimits(), fractional_later=True)
+        plant.replay(plan.ordered[: min(shape.branching_days[0], stop - plant.today)])
         progress("Solving scenario trees", plant.today - start, stop - start)
 
 
-def _on_time(plant: Plant) -> Opening:
-    """The model knows no delays, so it takes a late load to come today."""
-    opening, today = plant.opening(), plant.window.day(plant.today)
-    loads = (Load(max(load.due, today), load.quantity_teu) for load in opening.deliveries)
-    return replace(opening, deliveries=tuple(loads))
+def _cautious_actuals(case: Case, days: int) -> Actuals:
+    """The rates are blank, so that the model cannot see real ones even by mistake."""
+    return replace(
+        Actuals.as_planned(case, np.zeros(days)),
+        barge_eur=np.full(days, np.nan),
+        usage_factor=np.array(case.usage.factors(days)),
+        late_days={kind.name: np.full(days, kind.cautious_late_days) for kind in case.order_types},
+    )
 
 
 def _tree_on(
@@ -112,4 +118,22 @@ def _tree_on(
     read_cm = known.levels_cm[~np.isnan(known.levels_cm)]
     levels_cm = np.column_stack([np.full(shape.paths, read_cm[-1]), future_cm])
     priced_on = np.maximum(np.arange(days) - case.tariff.priced_days_before, 0)
-    return scenario_tree(levels_cm, case.tariff.eur_per_teu(levels_cm[:, priced_on]), shape)
+    rates = case.tariff.eur_per_teu(levels_cm[:, priced_on])
+    if not (case.tariff.waits or case.tariff.has_part_loads):
+        return scenario_tree(levels_cm, rates, shape)
+    loads = case.tariff.load(levels_cm[:, priced_on])
+    arrival = next_day_of(loads > 0)[:, :-1]
+    # A barge that still waits at the end brings nothing, but is charged as if it sailed then.
+    last = np.minimum(arrival, days - 1)
+    shares, rates = np.take_along_axis(loads, last, 1), np.take_along_axis(rates, last, 1)
+    waiting_eur = case.waiting_eur_per_teu_day * (arrival - np.arange(days))
+    barge_eur = np.where(arrival < days, shares, 1) * rates + waiting_eur
+    return scenario_tree(levels_cm, barge_eur, shape, (last, shares))
+
+
+def _mean_arrivals(arrival: Ints, shares: Floats) -> Floats:
+    """From [path, day ready] to [day ready, day of arrival]."""
+    paths, days = arrival.shape
+    brings = np.zeros((days, days))
+    np.add.at(brings, (np.arange(days), arrival), shares / paths)
+    return brings

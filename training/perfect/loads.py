@@ -22,7 +22,8 @@ class PossibleLoads:
     arrival: Ints  # at the gate
     brought_teu: Floats
     freight_eur: Floats
-    waiting_eur: Floats  # for water
+    waiting_teu_days: Floats  # for water
+    cost_eur: Floats  # of both
     most: Ints  # that can be ordered on that day
     week: Ints  # a place in `slots`, shared by one type's loads of one week
     slots: Ints
@@ -44,22 +45,20 @@ class PossibleLoads:
         ordered_teu = np.array([each.quantity_teu for each in kinds], np.float64)[kind]
         brought_teu = ordered_teu * shares[kind, arrival]
         rates = np.array([window.eur_per_teu(each) for each in kinds])
+        freight_eur, waiting = brought_teu * rates[kind, arrival], ordered_teu * (arrival - ready)
         week, slots = weekly_slots(window)
         return cls(
             day=day,
             kind=kind,
             arrival=arrival,
             brought_teu=brought_teu,
-            freight_eur=brought_teu * rates[kind, arrival],
-            waiting_eur=window.case.waiting_eur_per_teu_day * ordered_teu * (arrival - ready),
+            freight_eur=freight_eur,
+            waiting_teu_days=waiting,
+            cost_eur=freight_eur + window.case.waiting_eur_per_teu_day * waiting,
             most=np.array([each.most_per_day for each in kinds])[kind],
             week=week[day, kind],
             slots=slots,
         )
-
-    @property
-    def cost_eur(self) -> Floats:
-        return self.freight_eur + self.waiting_eur
 
     def overbooked_weeks(self, counts: Ints) -> Ints:
         """The places in `slots` that these numbers of each row would exceed."""

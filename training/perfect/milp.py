@@ -1,7 +1,8 @@
 """The replenishment problem as one PuLP model (Müllerklein 2025, section 2.4).
 
 On a scenario tree it is equations 2.6 to 2.10; on a single scenario, 2.1 to 2.5. The first
-day's demand and the credit for closing stock are added, as a backtest counts them.
+day's demand and the credit for closing stock are added, as a backtest counts them, and so are
+several loads a day, weekly slots, delays and part loads.
 """
 
 from collections import defaultdict
@@ -12,9 +13,10 @@ import numpy as np
 import pulp
 
 from policies.errors import InputError, NotDoneError
+from policies.terms.case import OrderType
 from policies.terms.schedule import NOT_ORDERABLE
+from training.perfect.loads import weekly_slots
 from training.perfect.scenarios import Scenario, ScenarioTree, TreeNode
-from training.simulation.accounting import stock_limits_teu
 from training.simulation.kernel.arrays import Ints
 from training.simulation.window import Window
 
@@ -80,8 +82,7 @@ class _Model:
         self._stock: dict[tuple[int, TreeNode], Any] = {}  # y
         self._lost: dict[tuple[int, TreeNode], Any] = {}  # p
         self._window, self._tree, self._fractional_later = window, tree, fractional_later
-        self._limits_teu = stock_limits_teu(window).tolist()
-        self._inflow_teu = window.opening_arrivals_teu().tolist()
+        self._week, self._slots = weekly_slots(window)
         self._cost_eur: dict[Any, float] = defaultdict(float)
         for scenario in tree.scenarios:
             self._add(scenario)
@@ -89,14 +90,18 @@ class _Model:
 
     def _add(self, scenario: Scenario) -> None:
         window, case, chance = self._window, self._window.case, scenario.probability
-        arriving = self._add_orders(scenario)
+        arriving, inflow_teu = self._add_orders(scenario), self._inflow_teu(scenario)
         shortest_lead = min(kind.lead_days for kind in case.order_types)
-        stock = window.opening.stock_teu
-        for day in range(window.days):
-            # A day's stock is settled by the last orders that can still reach it.
-            key = day, self._tree.node(scenario, day - shortest_lead)
+        stock = unordered_teu = window.opening.stock_teu
+        for day, usage_teu in enumerate(window.usage_teu.tolist()):
+            # A day's stock is settled by the last orders that can still reach it, unless it
+            # also depends on the river.
+            settled = day - shortest_lead if scenario.brings is None else window.days
+            key = day, self._tree.node(scenario, settled)
+            unordered_teu = max(unordered_teu + inflow_teu[day] - usage_teu, 0)
             if key not in self._stock:
-                self._add_day(key, stock + pulp.LpAffineExpression(arriving[day]))
+                available = stock + pulp.LpAffineExpression(arriving[day]) + inflow_teu[day]
+                self._add_day(key, available, usage_teu, max(case.capacity_teu, unordered_teu))
             stock = self._stock[key]
             self._cost_eur[stock] += chance * case.holding_eur_per_teu_day
             self._cost_eur[self._lost[key]] += chance * case.shortage_eur_per_teu
@@ -104,27 +109,49 @@ class _Model:
 
     def _add_orders(self, scenario: Scenario) -> dict[int, list[tuple[Any, float]]]:
         """The loads that could arrive on each day."""
-        arriving = defaultdict(list)
+        arriving, by_week = defaultdict(list), defaultdict(list)
         for index, kind in enumerate(self._window.case.order_types):
             for day, due in enumerate(self._window.schedule.due[index]):
-                if due == NOT_ORDERABLE:
+                if due == NOT_ORDERABLE or (ready := self._ready(kind, due)) >= self._window.days:
                     continue
-                node = self._tree.node(scenario, day)
-                if (day, index, node) not in self.orders:
-                    whole = not (node and self._fractional_later)
-                    self.orders[day, index, node] = self._variable("x", len(self.orders), 1, whole)
-                order = self.orders[day, index, node]
-                rate = scenario.barge_eur[due] if kind.eur_per_teu is None else kind.eur_per_teu
-                self._cost_eur[order] += scenario.probability * kind.quantity_teu * float(rate)
-                arriving[due].append((order, kind.quantity_teu))
+                key = day, index, self._tree.node(scenario, day)
+                if key not in self.orders:
+                    whole = not (key[2] and self._fractional_later)
+                    number = len(self.orders)
+                    self.orders[key] = self._variable("x", number, kind.most_per_day, whole)
+                order, arrivals = self.orders[key], scenario.arrivals(kind, ready)
+                rate = float(scenario.barge_eur[ready])
+                if kind.eur_per_teu is not None:
+                    rate = kind.eur_per_teu * sum(share for _, share in arrivals)
+                self._cost_eur[order] += scenario.probability * kind.quantity_teu * rate
+                for arrival, share in arrivals:
+                    arriving[arrival].append((order, kind.quantity_teu * share))
+                if kind.most_per_week is not None:
+                    by_week[self._week[day, index]].append(order)
+        for week, orders in by_week.items():
+            self.problem.addConstraint(pulp.lpSum(orders) <= int(self._slots[week]))
         return arriving
 
-    def _add_day(self, key: tuple[int, TreeNode], available: Any) -> None:
-        day, number, case = key[0], len(self._stock), self._window.case
-        demand, limit = self._window.schedule.demand_teu[day], self._limits_teu[day]
+    def _inflow_teu(self, scenario: Scenario) -> dict[int, float]:
+        """What the opening loads bring on each day. One that is overdue is promised for today."""
+        inflow_teu: dict[int, float] = defaultdict(float)
+        for load in self._window.opening.deliveries:
+            ready = self._ready(load.order_type, max(self._window.index(load.due), 0))
+            for arrival, share in scenario.arrivals(load.order_type, ready):
+                inflow_teu[arrival] += load.quantity_teu * share
+        return inflow_teu
+
+    def _ready(self, kind: OrderType | None, due: int) -> int:
+        late_days = self._window.actuals.late_days.get(kind.name) if kind else None
+        return due if late_days is None or due >= len(late_days) else due + int(late_days[due])
+
+    def _add_day(
+        self, key: tuple[int, TreeNode], available: Any, demand: float, limit: float
+    ) -> None:
+        number, case = len(self._stock), self._window.case
         stock = self._stock[key] = self._variable("y", number, limit)
         lost = self._lost[key] = self._variable("p", number, demand)
-        self.problem.addConstraint(stock == available + self._inflow_teu[day] + lost - demand)
+        self.problem.addConstraint(stock == available + lost - demand)
         # The balance alone lets a plan refuse demand while it has stock. That only adds holding
         # cost, unless the closing credit is above the cost of a shortage. Then it is ruled out.
         if case.closing_credit_eur_per_teu > case.shortage_eur_per_teu:

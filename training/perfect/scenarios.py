@@ -4,6 +4,7 @@ import math
 from bisect import bisect_right
 from dataclasses import dataclass
 
+from policies.terms.case import OrderType
 from training.simulation.kernel.arrays import Floats
 
 # The branches taken from the root so far. Scenarios at one node must order alike.
@@ -14,7 +15,16 @@ TreeNode = tuple[int, ...]
 class Scenario:
     probability: float
     branches: TreeNode  # one for each branching day
-    barge_eur: Floats  # by day of arrival
+    barge_eur: Floats  # for each TEU ordered, by the day on which the barge is ready
+    # The share of it that comes, by [day ready, day of arrival]. None: all, on that day.
+    brings: Floats | None = None
+
+    def arrivals(self, kind: OrderType | None, ready: int) -> list[tuple[int, float]]:
+        """The days on which a load of that type comes, each with its share of the load."""
+        if self.brings is None or kind is None or not kind.on_river:
+            return [(ready, 1.0)]
+        shares = self.brings[ready] if ready < len(self.brings) else []
+        return [(day, float(share)) for day, share in enumerate(shares) if share]
 
 
 @dataclass(frozen=True, kw_only=True)

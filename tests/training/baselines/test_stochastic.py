@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from policies.river.levels import LevelHistory
 from policies.terms.case import OrderType
 from tests.support.cases import REFERENCE_CASE
+from tests.support.plant_cases import BULK
 from tests.support.policies import small_river_model
 from tests.support.random_terms import FIRST_DAY
 from training.baselines.stochastic import TreeShape, follow_stochastic, scenario_tree
@@ -113,3 +114,20 @@ def test_it_does_not_see_a_drought_coming():
         return [order for order in outcome.orders if order.day <= FIRST_DAY + timedelta(8)]
 
     assert early(steady) == early(surprised) != []
+
+
+def test_on_the_bulk_plant_it_makes_up_for_part_loads_within_the_weekly_slots():
+    def played_at(level_cm):
+        history = LevelHistory(FIRST_DAY - timedelta(120), np.full(165, level_cm))
+        plant = Plant(Window.of(BULK, history, FIRST_DAY, history.last_day))
+        shape = TreeShape(branching_days=(5,), branches=(2,), paths=60)
+        follow_stochastic(
+            plant, history.last_day, small_river_model(), history, seed=0, shape=shape
+        )
+        return plant.outcome()
+
+    low, full = played_at(35.0), played_at(300.0)
+
+    assert 2 <= low.order_counts()["rail"] <= 6
+    assert full.order_counts()["rail"] == 0
+    assert low.costs.fill_rate > 0.95 < full.costs.fill_rate

@@ -1,24 +1,30 @@
 import math
 import sys
+from collections import Counter
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
+from itertools import product
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from policies.decision.counting import Load
 from policies.errors import InputError, NotDoneError
+from policies.river.levels import LevelHistory
+from policies.terms.case import OrderType
 from policies.terms.demand import DemandPlan
 from tests.support.cases import REFERENCE_CASE
 from tests.support.known_answers import known_eur, real_history, real_window, referee_costs
+from tests.support.plant_cases import BULK, PLANTS
 from tests.support.policies import synthetic_history
 from tests.support.random_terms import FIRST_DAY, cases, openings
 from training.perfect.dynamic import common_step_teu
 from training.perfect.milp import MilpLimits, solve_milp
 from training.perfect.scenarios import ScenarioTree
 from training.perfect.solve import solve_perfect
-from training.simulation.accounting import stock_limits_teu
+from training.simulation.accounting import price_orders, stock_limits_teu
 from training.simulation.window import Opening, Window
 
 HISTORY = synthetic_history(5, seed=1)
@@ -117,3 +123,60 @@ def test_a_missing_gurobi_is_explained(monkeypatch):
 
 def test_nothing_is_ordered_when_stock_outlasts_the_window():
     assert not np.any(solve_perfect(window_of(REFERENCE_CASE, 21)).ordered)
+
+
+def test_several_loads_a_day_are_exact_and_the_milp_keeps_to_weekly_slots():
+    trucks = OrderType(
+        name="truck", mode="truck", quantity_teu=2, lead_days=2, eur_per_teu=300, most_per_day=3
+    )
+    free = replace(REFERENCE_CASE, order_types=(trucks,), opening_stock_teu=10)
+    limited = replace(free, order_types=(replace(trucks, most_per_week=9),))
+
+    def solved(case, solver):
+        return solve_perfect(window_of(case, 16), solver)
+
+    assert solved(free, "dp").ordered.max() == 3
+    assert solved(free, "dp").outcome.costs == solved(free, "highs").outcome.costs
+    exact, quick = solved(limited, "highs"), solved(limited, "auto")
+    assert most_in_a_week(exact.outcome.orders) == most_in_a_week(quick.outcome.orders) == 9
+    eur = [each.costs.total_eur for each in (quick.reported, exact.outcome, quick.outcome)]
+    assert eur == sorted(eur)
+
+
+def most_in_a_week(orders):
+    return max(Counter((o.order_type, o.day.isocalendar()[:2]) for o in orders).values())
+
+
+@pytest.mark.parametrize("plant", PLANTS)
+def test_on_a_real_plant_a_close_bound_lies_under_orders_that_keep_every_limit(plant):
+    case = PLANTS[plant]
+    window = Window.of(case, real_history("2026"), date(2026, 1, 1), date(2026, 11, 8))
+
+    plan = solve_perfect(window)
+
+    assert not plan.optimal
+    assert 1 < plan.outcome.costs.total_eur / plan.bound.total_eur < 1.05
+    for index, kind in enumerate(case.order_types):
+        own = [order for order in plan.outcome.orders if order.order_type == kind.name]
+        assert plan.ordered[:, index].max() <= kind.most_per_day
+        assert not own or most_in_a_week(own) <= kind.slots_per_week
+        assert all(case.calendar.is_order_day(order.day) for order in own)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_orders_at_all_cost_less_than_the_bound(seed):
+    barge = replace(BULK.order_type("regular"), lead_days=1, most_per_week=None)
+    case = replace(BULK, order_types=(barge,), capacity_teu=1600, opening_stock_teu=0)
+    case = replace(case, waiting_eur_per_teu_day=seed % 3, shortage_eur_per_teu=400 / 3**seed)
+    levels_cm = np.random.default_rng(seed).choice([10, 60, 250], 9).tolist()
+    levels = LevelHistory(FIRST_DAY, np.array(levels_cm, float))
+    opening = Opening(500, (Load(FIRST_DAY - timedelta(1), 1500, barge),))
+    window = Window.of(case, levels, FIRST_DAY, levels.last_day, opening, seed)
+    choices = [[0, 1] if due >= 0 else [0] for due in window.schedule.due[0]]
+
+    cheapest_eur = min(
+        price_orders(window, window.orders(np.array(counts)[:, None])).costs.total_eur
+        for counts in product(*choices)
+    )
+
+    assert solve_perfect(window).reported.costs.total_eur <= cheapest_eur
