@@ -1,8 +1,10 @@
 """One training for each group of materials with the same proportions."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import TypeVar
 from urllib.parse import quote
 
 from joblib import Parallel, delayed, parallel_config
@@ -11,6 +13,8 @@ from policies.errors import InputError, NotDoneError
 from policies.rules.policy import Policy
 from policies.terms.case import Case
 from training.progress import Progress, silent
+
+Result = TypeVar("Result")
 
 _CONNECT_SECONDS = 10
 
@@ -43,16 +47,23 @@ def train_groups(
     for number, case in cases.items():
         members.setdefault(tuple(case.proportions().items()), []).append(number)
     jobs = [
-        delayed(_train_group)(tuple(numbers), _undated(cases[numbers[0]]), train)
+        partial(_train_group, tuple(numbers), _undated(cases[numbers[0]]), train)
         for numbers in members.values()
     ]
     trained: list[TrainedGroup] = []
     progress("Training groups", 0, len(jobs))
-    with _cluster(scheduler) if scheduler else parallel_config(n_jobs=min(workers, len(jobs) or 1)):
-        for group in Parallel(return_as="generator", batch_size=1)(jobs):
-            trained.append(group)
-            progress("Training groups", len(trained), len(jobs))
+    for group in in_parallel(jobs, workers, scheduler):
+        trained.append(group)
+        progress("Training groups", len(trained), len(jobs))
     return trained
+
+
+def in_parallel(
+    jobs: Sequence[Callable[[], Result]], workers: int, scheduler: str | None
+) -> Iterator[Result]:
+    """Each job's result in turn, from `workers` processes or the Dask cluster at `scheduler`."""
+    with _cluster(scheduler) if scheduler else parallel_config(n_jobs=min(workers, len(jobs) or 1)):
+        yield from Parallel(return_as="generator", batch_size=1)(delayed(job)() for job in jobs)
 
 
 def _train_group(
@@ -91,7 +102,7 @@ def _cluster(address: str) -> Iterator[None]:
     except OSError:
         raise NotDoneError(
             f"No Dask scheduler answered at {address} within {_CONNECT_SECONDS} seconds. "
-            "Start it, or leave --scheduler out to train on this machine."
+            "Start it, or leave --scheduler out to work on this machine."
         ) from None
     with client:
         if not client.nthreads():  # type: ignore[no-untyped-call]
