@@ -10,7 +10,7 @@ from pydantic import TypeAdapter
 
 from advisor.ledger.database import instant_text
 
-MailKind = Literal["advice", "failure"]
+MailKind = Literal["advice", "failure", "outlook"]
 DeliveryState = Literal[
     "pending",
     "sending",  # found later, it means that a crash or a broken line left the outcome unknown
