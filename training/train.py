@@ -16,6 +16,8 @@ from policies.rules.policy_format import sealed
 from policies.rules.trees import Leaf, Node
 from policies.terms.calendar import Period
 from policies.terms.case import Case
+from training.baselines.reorder import ReorderRule, run_reorder
+from training.baselines.reorder_tuning import tune_reorder
 from training.baselines.simple_rules import run_sq
 from training.cddt.folds import validation_period
 from training.cddt.tuning import PUBLISHED, QUICK, Effort, train_cddt
@@ -32,6 +34,8 @@ Method = Literal["search", "cddt"]
 
 # In calm years a good policy is insurance, and costs a few percent more than `sq`.
 _DEAREST_INSURANCE = 1.08
+# Where usage varies or loads run late, a sound policy is short on no more of the days than this.
+_UNLUCKY_DAYS_SHARE = 0.005
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,7 +98,8 @@ def train_policy(
 
     safety_net = method == "search"
     survey = Simulator(window, table).survey(trees, safety_net=safety_net)
-    checked = _backtest(window, table, trees, validation, safety_net=safety_net)
+    reorder = tune_reorder(window, seed=seed)
+    checked = _backtest(window, table, trees, validation, reorder, safety_net=safety_net)
     if archived := sum(window.first_day <= issue.issued < window.last_day for issue in issues):
         notes += (f"Archived forecast issues used: {archived:,}.",)
     policy = Policy(
@@ -111,7 +116,13 @@ def train_policy(
             validation=checked,
             feature_ranges=survey.feature_ranges(),
             notes=notes,
-            cautions=(*cautions(case, levels), *_doubts(checked)),
+            reorder_days=reorder.position_days,
+            tree_settings={
+                name: {key: "none" if value is None else value for key, value in vars(own).items()}
+                for name, own in cddt.settings.items()
+                if method == "cddt"
+            },
+            cautions=(*cautions(case, levels), *_doubts(case, checked)),
         ),
         case=case,
         river=model,
@@ -126,7 +137,13 @@ def levels_checksum(levels: LevelHistory) -> str:
 
 
 def _backtest(
-    window: Window, table: RiverTable, trees: Trees, period: Period, *, safety_net: bool
+    window: Window,
+    table: RiverTable,
+    trees: Trees,
+    period: Period,
+    reorder: ReorderRule,
+    *,
+    safety_net: bool,
 ) -> Validation:
     part = window.part(period.first, period.last, window.opening)
     rows = table[window.index(period.first) : window.index(period.last) + 1]
@@ -136,20 +153,28 @@ def _backtest(
         total_eur=costs.total_eur,
         sq_total_eur=run_sq(part).costs.total_eur,
         shortage_teu=round(costs.shortage_teu, 2),
+        shortage_days=costs.shortage_days,
+        reorder_total_eur=run_reorder(part, reorder).costs.total_eur
+        if window.case.states_variation
+        else None,
     )
 
 
-def _doubts(validation: Validation) -> Iterator[str]:
-    if validation.shortage_teu:
+def _doubts(case: Case, validation: Validation) -> Iterator[str]:
+    short_days = validation.shortage_days or 0
+    if short_days > (0 if case.keeps_to_plan else _UNLUCKY_DAYS_SHARE * validation.period.days):
         yield (
-            f"It ran {validation.shortage_teu:g} TEU short in the validation years. Check that "
-            "the opening stock lasts until a first order arrives and that orders can meet demand."
+            f"It ran short on {short_days} of the {validation.period.days} validation days. Check "
+            "that the opening stock lasts until a first order arrives and that orders can meet "
+            "demand, or set minimum_stock_days."
         )
-    if validation.total_eur > _DEAREST_INSURANCE * validation.sq_total_eur > 0:
-        excess = validation.total_eur / validation.sq_total_eur - 1
+    name, rival_eur = "sq", validation.sq_total_eur
+    if validation.reorder_total_eur is not None:
+        name, rival_eur = "reorder", validation.reorder_total_eur
+    if validation.total_eur > _DEAREST_INSURANCE * rival_eur > 0:
         yield (
-            f"It cost {excess:.0%} more than sq in the validation years. Run `advisor compare` "
-            "before approving it."
+            f"It cost {validation.total_eur / rival_eur - 1:.0%} more than {name} in the "
+            "validation years. Run `advisor compare` before approving it."
         )
 
 

@@ -18,6 +18,7 @@ from pydantic import (
 )
 
 from advisor.site.mail_settings import Address, MailSettings
+from advisor.site.web_settings import RoleSettings, WebSettings
 from feeds.erp.options import ErpOptions
 from feeds.http import Http
 from feeds.river.gauge import KAUB, Gauge
@@ -175,6 +176,8 @@ class Settings(SettingsSection):
     calendar: CalendarSection = Calendar()
     erp: ErpOptions = ErpOptions()
     approval: ApprovalSettings = ApprovalSettings()
+    roles: RoleSettings = RoleSettings()
+    web: WebSettings = WebSettings()
     tariffs: dict[str, CarrierTariff] = Field(min_length=1)
     materials: dict[str, MaterialSettings] = Field(min_length=1)
 

@@ -23,6 +23,8 @@ class Validation(Stored):
     total_eur: float
     sq_total_eur: float
     shortage_teu: float
+    shortage_days: int | None = None  # None in format 1
+    reorder_total_eur: float | None = None  # where the terms state variation
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +42,9 @@ class Provenance(Stored):
     feature_ranges: dict[str, tuple[float, float]] = field(default_factory=dict)  # seen in training
     notes: tuple[str, ...] = ()  # such as which candidate won
     cautions: tuple[str, ...] = ()  # what an analyst must not miss
+    reorder_days: float | None = None  # the point of the rule `reorder`, tuned on the same years
+    # What CDDT's tuning chose, by order type.
+    tree_settings: dict[str, dict[str, str | int]] = field(default_factory=dict)
     trained_sha256: str | None = None  # of what training made, so that a hand edit shows
 
 

@@ -74,8 +74,11 @@ def river_feature_table(
     """
     starts = [first + timedelta(day) for day in range(0, (last - first).days + 1, _DAYS_AT_ONCE)]
     parts = [
-        _from_model(model, history, case, start, min(start + timedelta(_DAYS_AT_ONCE - 1), last))
+        part
         for start in starts
+        for part in _from_model(
+            model, [history], case, start, min(start + timedelta(_DAYS_AT_ONCE - 1), last)
+        )
     ]
     features, sailings = np.vstack([part.features for part in parts]), None
     if forecast := [part.sailings for part in parts if part.sailings]:
@@ -91,15 +94,33 @@ def river_feature_table(
     return RiverTable(features, sailings)
 
 
+def river_feature_tables(
+    model: RiverModel, histories: Sequence[LevelHistory], case: Case, first: date, last: date
+) -> Iterator[RiverTable]:
+    """The same days on each of many rivers, by the model alone. Quicker than one by one."""
+    at_once = max(_DAYS_AT_ONCE // ((last - first).days + 1), 1)
+    for start in range(0, len(histories), at_once):
+        yield from _from_model(model, histories[start : start + at_once], case, first, last)
+
+
 def _from_model(
-    model: RiverModel, history: LevelHistory, case: Case, first: date, last: date
-) -> RiverTable:
-    recent = RecentLevels.of(model, history, first - timedelta(REVISION_DAYS), last)
+    model: RiverModel, histories: Sequence[LevelHistory], case: Case, first: date, last: date
+) -> list[RiverTable]:
+    """The rivers' mornings stand below one another, each river's led by REVISION_DAYS more."""
+    earliest = first - timedelta(REVISION_DAYS)
+    runs = [RecentLevels.of(model, history, earliest, last) for history in histories]
+    recent = RecentLevels(
+        model=model,
+        days=np.concatenate([run.days for run in runs]),
+        levels_cm=np.concatenate([run.levels_cm for run in runs]),
+        departures=np.concatenate([run.departures for run in runs]),
+    )
     medians_cm = recent.fan(FORECAST_LEADS).quantile_cm(0.5)
     changes_cm = medians_cm[REVISION_DAYS:] - medians_cm[:-REVISION_DAYS]
     changes_cm[np.isnan(recent.levels_cm[:-REVISION_DAYS, -1])] = 0.0
 
-    leads = np.array([pricing_lead(case, day) for day in days_from(first, last)])
+    each_day = [pricing_lead(case, day) for day in days_from(first, last)]
+    leads = np.tile(np.pad(each_day, (REVISION_DAYS, 0), "edge"), len(runs))[REVISION_DAYS:]
     fan = recent.fan(np.arange(leads.min(), leads.max() + LATER_DAYS + 1))
     wanted = (leads - leads.min())[:, None] + np.arange(LATER_DAYS + 1)
     rates_eur = np.take_along_axis(fan.expected_eur(case.tariff)[REVISION_DAYS:], wanted, axis=1)
@@ -114,7 +135,9 @@ def _from_model(
     if depends_on_level(case):
         to_sail = recent.fan(np.arange(sailing_days(case) + 1))
         sailings = Sailings.forecast(case, recent, to_sail)[REVISION_DAYS:]
-    return RiverTable(np.floor(table * 100 + 0.5) / 100, sailings)  # `to_hundredths`, all at once
+    whole = RiverTable(np.floor(table * 100 + 0.5) / 100, sailings)  # `to_hundredths`, all at once
+    starts = range(0, len(whole), len(each_day) + REVISION_DAYS)
+    return [whole[start : start + len(each_day)] for start in starts]
 
 
 def _mornings_with_issues(
