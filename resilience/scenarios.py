@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from policies.errors import InputError
 from policies.river.levels import LevelHistory
@@ -20,12 +21,15 @@ class Scenarios:
     """Equally likely years, by scenario and day. The first are the `real_years`.
 
     `rate_factor` is the barge rate as a multiple of the rate on an undisturbed river.
-    It means nothing on a day when barges are `stopped`.
+    It means nothing on a day when barges are `stopped`. A rate is for what a barge brings, so
+    part loads change no price. They do make a day `disrupted`, as surcharges and stops do.
     """
 
     names: tuple[str, ...]
     rate_factor: Floats
     stopped: Mask
+    disrupted: Mask
+    has_part_loads: bool = False
     real_years: tuple[int, ...] = ()
     skipped_years: tuple[int, ...] = ()
 
@@ -36,13 +40,9 @@ class Scenarios:
     def days(self) -> int:
         return int(self.stopped.shape[1])
 
-    @property
-    def disrupted(self) -> Mask:
-        return np.asarray(self.stopped | (self.rate_factor > 1))
-
     def undisturbed(self) -> "Scenarios":
-        ones = np.ones((1, self.days))
-        return Scenarios(names=("undisturbed",), rate_factor=ones, stopped=ones == 0)
+        ones, never = np.ones((1, self.days)), np.zeros((1, self.days), dtype=bool)
+        return Scenarios(names=("undisturbed",), rate_factor=ones, stopped=never, disrupted=never)
 
     def cautious_mean(self) -> "Scenarios":
         """One year at the mean rate, stopped whenever any year is. Its plan fits every year."""
@@ -50,7 +50,19 @@ class Scenarios:
             names=("mean",),
             rate_factor=self.rate_factor.mean(axis=0, keepdims=True),
             stopped=np.asarray(self.stopped.any(axis=0, keepdims=True)),
+            disrupted=np.asarray(self.disrupted.any(axis=0, keepdims=True)),
         )
+
+
+def disrupts(tariff: Tariff, levels_cm: ArrayLike) -> Mask:
+    """Where barges stop, cost more than the lowest rate, or carry less than they can at it."""
+
+    def at_lowest_rate(levels_cm: ArrayLike) -> Mask:
+        is_lowest = tariff.eur_per_teu(levels_cm) == tariff.base_eur_per_teu
+        return np.asarray(is_lowest & ~tariff.stops(levels_cm))
+
+    fullest = tariff.load(tariff.floors_cm)[at_lowest_rate(tariff.floors_cm)].max()
+    return np.asarray(~at_lowest_rate(levels_cm) | (tariff.load(levels_cm) < fullest))
 
 
 def complete_years(history: LevelHistory) -> dict[int, Floats]:
@@ -94,6 +106,8 @@ def build_scenarios(
         names=(*labels, *("/".join(labels[year] for year in mix) for mix in drawn)),
         rate_factor=tariff.eur_per_teu(levels_cm) / tariff.base_eur_per_teu,
         stopped=tariff.stops(levels_cm),
+        disrupted=disrupts(tariff, levels_cm),
+        has_part_loads=tariff.has_part_loads,
         real_years=tuple(years),
         skipped_years=tuple(year for year in spanned if year not in years),
     )

@@ -26,7 +26,7 @@ from advisor.commands.context import (
 from feeds.tables.text import decode_typed
 from policies.errors import InputError
 from policies.river.levels import LevelHistory
-from policies.terms.case import Case
+from policies.terms.material import Material
 
 if TYPE_CHECKING:
     from resilience.examples import ExampleName
@@ -89,7 +89,7 @@ def river(
 
     _require_writable([out], [history])
     past = _past(context, history, first, last, material)
-    study = study_river(past.levels, past.case.tariff, past.case.demand.teu_per_day)
+    study = study_river(past.levels, past.material)
     page = river_page(study, simulated=past.simulated)
     _deliver(as_json, river_json(study), river_text(study), past, out, page)
 
@@ -188,13 +188,13 @@ def example(
 @dataclass(frozen=True)
 class _Past:
     levels: LevelHistory
-    case: Case
+    material: Material
     simulated: bool
 
     def scenarios(self, count: int | None, seed: int) -> "Scenarios":
         from resilience.scenarios import build_scenarios
 
-        scenarios = build_scenarios(self.levels, self.case.tariff, count, seed)
+        scenarios = build_scenarios(self.levels, self.material.case.tariff, count, seed)
         if skipped := scenarios.skipped_years:
             warn(f"Left out, as levels are missing: {', '.join(map(str, skipped))}.")
         return scenarios
@@ -208,7 +208,7 @@ def _past(
     material: str | None,
 ) -> _Past:
     site = site_or_reference(context)
-    case = site.material(material).case
+    chosen = site.material(material).material
     history = load_history(site, path)
     levels = history.levels
     if first and last and last < first:
@@ -221,7 +221,7 @@ def _past(
         )
     if simulated := history.is_simulated_from(first):
         warn("The history holds simulated levels, so the figures are no basis for a decision.")
-    return _Past(levels.between(first, last), case, simulated)
+    return _Past(levels.between(first, last), chosen, simulated)
 
 
 def _read(path: Path | None, example: "ExampleName") -> tuple[str, str]:

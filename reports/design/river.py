@@ -11,6 +11,7 @@ from reports.page import palette
 from reports.page.charts import chart, data_uri
 from reports.page.numbers import eur, number
 from reports.page.render import render_page
+from resilience.disruptions.days import stop_day_eur_per_teu
 from resilience.disruptions.periods import LEAST_YEARS_FOR_A_TREND
 from resilience.disruptions.study import RiverStudy
 
@@ -62,9 +63,9 @@ def trend_text(study: RiverStudy) -> str:
 
 
 def river_text(study: RiverStudy) -> str:
-    history = study.river.history
+    history, gauge = study.river.history, study.material.case.tariff.gauge
     lines = [
-        f"{study.tariff.gauge}, {day_text(history.first_day)} to {day_text(history.last_day)}: "
+        f"{gauge}, {day_text(history.first_day)} to {day_text(history.last_day)}: "
         f"{shared.counted(len(study.episodes), 'episode')} of disruption",
         "",
     ]
@@ -78,6 +79,7 @@ def river_text(study: RiverStudy) -> str:
 
 def river_json(study: RiverStudy) -> dict[str, object]:
     return {
+        "unit": study.material.unit,
         "first_day": study.river.history.first_day,
         "last_day": study.river.history.last_day,
         "missing_days": study.missing_days,
@@ -94,6 +96,13 @@ def river_json(study: RiverStudy) -> dict[str, object]:
 def river_page(study: RiverStudy, *, simulated: bool = False) -> str:
     by_cost = sorted(study.episodes, key=lambda episode: -episode.extra_eur)
     low_cm, high_cm = study.river.calm_cm
+    material, case = study.material, study.material.case
+    per_day = case.demand.teu_per_day * material.units_per_teu
+
+    def price(eur_per_teu: float) -> str:
+        amount = round(eur_per_teu / material.units_per_teu, 2)
+        return f"{eur(amount, 2 if amount % 1 else 0)} per {material.unit}"
+
     return render_page(
         "reports.design",
         "river.html",
@@ -101,6 +110,10 @@ def river_page(study: RiverStudy, *, simulated: bool = False) -> str:
         simulated=simulated,
         words=shared,
         day=day_text,
+        tariff=case.tariff,
+        usage=f"{shared.quantity(per_day)} {material.unit}",
+        lowest_rate=price(case.tariff.base_eur_per_teu),
+        stop_day_rate=price(stop_day_eur_per_teu(case)),
         calm_levels=f"from {low_cm:g} cm" + (f" to below {high_cm:g} cm" * math.isfinite(high_cm)),
         standing=standing_text(study),
         trend=trend_text(study),
@@ -110,6 +123,10 @@ def river_page(study: RiverStudy, *, simulated: bool = False) -> str:
         months_chart=_months_chart(study),
         years_chart=_years_chart(study) if study.years else None,
     )
+
+
+def _mild(study: RiverStudy) -> str:
+    return "Surcharge or part load" if study.material.case.tariff.has_part_loads else "Surcharge"
 
 
 def _standing_chart(study: RiverStudy) -> str:
@@ -148,7 +165,7 @@ def _episodes_chart(study: RiverStudy) -> str:
     rows = last - first + 1
     kinds = (
         ("No level", ~river.known, palette.RULE),
-        ("Surcharge", river.disrupted & ~river.stopped, palette.SKY),
+        (_mild(study), river.disrupted & ~river.stopped, palette.SKY),
         ("Barges stop", river.stopped, palette.RED),
     )
     with chart(8.4, min(1.1 + 0.15 * rows, 9)) as figure:
@@ -179,7 +196,7 @@ def _months_chart(study: RiverStudy) -> str:
     with chart(8.4, 2.6) as figure:
         axes = figure.subplots()
         axes.bar(
-            names, [m.day_disrupted for m in study.months], color=palette.SKY, label="Surcharge"
+            names, [m.day_disrupted for m in study.months], color=palette.SKY, label=_mild(study)
         )
         axes.bar(
             names, [m.day_stopped for m in study.months], color=palette.RED, label="Barges stop"
@@ -195,7 +212,7 @@ def _years_chart(study: RiverStudy) -> str:
     with chart(8.4, 2.8) as figure:
         axes = figure.subplots()
         axes.bar(
-            years, [y.disrupted_days for y in study.years], color=palette.SKY, label="Surcharge"
+            years, [y.disrupted_days for y in study.years], color=palette.SKY, label=_mild(study)
         )
         axes.bar(years, [y.stop_days for y in study.years], color=palette.RED, label="Barges stop")
         axes.hlines(

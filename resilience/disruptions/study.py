@@ -6,7 +6,7 @@ import numpy as np
 
 from policies.errors import InputError
 from policies.river.levels import LevelHistory
-from policies.terms.tariff import Tariff
+from policies.terms.material import Material
 from resilience.disruptions import periods
 from resilience.disruptions.days import RiverDays
 from resilience.disruptions.episodes import Episode, Kind, find_episodes, typical_kinds
@@ -16,8 +16,7 @@ _DAYS_PER_YEAR = 365.25
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class RiverStudy:
-    tariff: Tariff
-    teu_per_day: float
+    material: Material
     river: RiverDays
     episodes: list[Episode]
     kinds: list[Kind]
@@ -43,17 +42,16 @@ class RiverStudy:
         return [*[0.0] * before_history, *self.river.extra_eur[days].cumsum().tolist()]
 
 
-def study_river(history: LevelHistory, tariff: Tariff, teu_per_day: float) -> RiverStudy:
+def study_river(history: LevelHistory, material: Material) -> RiverStudy:
     """Costs are those of a plant that takes each day's demand by barge that day."""
     known = np.flatnonzero(~np.isnan(history.levels_cm))
     if not len(known):
         raise InputError(f"There are no levels from {history.first_day} to {history.last_day}.")
     history = history.between(history.day(known[0]), history.day(known[-1]))
-    river = RiverDays.of(history, tariff, teu_per_day)
+    river = RiverDays.of(history, material.case)
     episodes, years = find_episodes(river), periods.by_year(river)
     return RiverStudy(
-        tariff=tariff,
-        teu_per_day=teu_per_day,
+        material=material,
         river=river,
         episodes=episodes,
         kinds=typical_kinds(episodes, float(river.known.sum()) / _DAYS_PER_YEAR),

@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from policies.terms.material import Material
+from policies.terms.tariff import Band, Tariff
 from resilience.description import parse_description
 from resilience.examples import example_text
 from resilience.network.case import Network, Route, Supplier
@@ -11,10 +13,21 @@ from resilience.parts import Demand, Increments
 from resilience.portfolio.case import Express, Holding, Portfolio, Product, Source
 from resilience.scenarios import Scenarios
 from resilience.solving.outcome import SolveOptions
+from tests.support.cases import REFERENCE_CASE
 
 EXACT = SolveOptions(gap=1e-6)
 TENTH_A_DAY = 36.5  # as a holding cost per year
 DEAR_STORAGE = Increments(size=5, cost=100)
+
+IN_TEU = Material(number="1", tonnes_per_teu=12, case=REFERENCE_CASE)
+_PART_LOADS = Tariff(
+    bands=(
+        Band(from_cm=30, eur_per_teu=600, load=0.3),
+        Band(from_cm=100, eur_per_teu=120, load=0.8),
+        Band(from_cm=150, eur_per_teu=120),
+    )
+)
+IN_TONNES = replace(IN_TEU, unit="t", case=replace(REFERENCE_CASE, tariff=_PART_LOADS))
 
 EXAMPLE_NETWORK = parse_description(Network, "example", example_text("network"))
 EXAMPLE_PORTFOLIO = parse_description(Portfolio, "example", example_text("portfolio"))
@@ -26,6 +39,7 @@ def rivers(*years):
         names=tuple(years),
         rate_factor=np.array([[float(c) if c.isdigit() else 1.0 for c in year] for year in years]),
         stopped=np.array([[c == "x" for c in year] for year in years]),
+        disrupted=np.array([[c != "." for c in year] for year in years]),
     )
 
 

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 from datetime import date
 
@@ -14,9 +15,10 @@ from resilience.network.study import study_network
 from resilience.portfolio.study import study_portfolio
 from resilience.solving.solve import Proof
 from tests.support.browser import page_faults
-from tests.support.cases import REFERENCE_CASE
 from tests.support.networks import (
     EXACT,
+    IN_TEU,
+    IN_TONNES,
     rivers,
     supplier,
     tiny_network,
@@ -73,17 +75,27 @@ def test_the_portfolio_page_sets_the_joint_plan_against_the_single_ones(browser)
 
 
 def test_the_river_page_says_when_its_levels_are_simulated(browser):
-    page = river_page(study_river(synthetic_history(11), REFERENCE_CASE.tariff, 5), simulated=True)
+    page = river_page(study_river(synthetic_history(11), IN_TEU), simulated=True)
 
     assert "Simulated levels" in page
     assert "95% interval" in page
     assert page_faults(browser, page) == []
 
 
+def test_the_river_page_of_a_plant_in_tonnes_whose_loads_wait_reads_so():
+    history = LevelHistory(date(2021, 5, 1), np.array([200.0, 120, 20]))
+
+    page = river_page(study_river(history, IN_TONNES))
+
+    words = re.sub(r'"data:[^"]*"', "", page)
+    assert all(text in words for text in ("60 t a day", "10 EUR per t", "95.83 EUR per t"))
+    assert not re.search("TEU|emergency", words)
+
+
 def test_a_single_calm_day_still_gives_a_river_page():
     history = LevelHistory(date(2021, 5, 1), np.array([200.0]))
 
-    assert "never disrupted" in river_page(study_river(history, REFERENCE_CASE.tariff, 5))
+    assert "never disrupted" in river_page(study_river(history, IN_TEU))
 
 
 def test_a_time_limit_is_never_passed_off_as_an_optimum():

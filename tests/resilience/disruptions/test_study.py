@@ -6,19 +6,19 @@ import pytest
 from policies.errors import InputError
 from policies.river.levels import LevelHistory
 from resilience.disruptions.study import study_river
-from tests.support.cases import REFERENCE_CASE
+from tests.support.networks import IN_TEU, IN_TONNES
 
 
-def studied(first, last, *spells):
+def studied(first, last, *spells, material=IN_TEU):
     """A calm river, but for spells of (first day, days, level)."""
     history = LevelHistory(first, np.full((last - first).days + 1, 200.0))
     for start, days, level_cm in spells:
         history.levels_cm[history.index(start) :][:days] = level_cm
-    return study_river(history, REFERENCE_CASE.tariff, teu_per_day=5)
+    return study_river(history, material)
 
 
-def in_2021(*spells):
-    return studied(date(2021, 1, 1), date(2021, 12, 31), *spells)
+def in_2021(*spells, **terms):
+    return studied(date(2021, 1, 1), date(2021, 12, 31), *spells, **terms)
 
 
 def test_an_episode_has_its_start_length_depth_and_cost():
@@ -28,6 +28,15 @@ def test_an_episode_has_its_start_length_depth_and_cost():
     assert (episode.water, episode.severity, episode.depth_cm) == ("low", "severe", 90)
     assert episode.extra_eur == 5 * (8 * (205 - 115) + 2 * (1150 - 115))
     assert not episode.cut_off
+
+
+def test_where_loads_wait_a_stop_day_costs_the_shortage_and_a_part_load_is_a_disruption():
+    spells = (date(2021, 8, 1), 10, 120), (date(2021, 8, 4), 2, 20), (date(2021, 8, 6), 1, 60)
+
+    (episode,) = in_2021(*spells, material=IN_TONNES).episodes
+
+    assert (episode.days, episode.stop_days, episode.depth_cm) == (10, 2, 130)
+    assert episode.extra_eur == 5 * ((600 - 120) + 2 * (1150 - 120))
 
 
 @pytest.mark.parametrize(("resumes_on", "lengths"), [(9, [13]), (10, [5, 5])])
