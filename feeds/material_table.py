@@ -7,8 +7,8 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from feeds.erp.export import name_unread_parts
-from feeds.erp.foreign import Counted
 from feeds.erp.identifiers import identifier, identifier_key, lost_digits
+from feeds.erp.judge import Counted
 from feeds.erp.options import NUMBER_REMEDY, ErpOptions
 from feeds.tables.cells import Cell, CellError, Row, plain_forms, quoted, text_of, word_key
 from feeds.tables.doubts import Doubt, Doubts
@@ -73,7 +73,7 @@ def read_material_table(
         if row.number in table.sheet.hidden and options.hidden_rows == "skip":
             continue
         if "material" in values:
-            counted.append(Counted(row, str(values["material"]), 0, 0))
+            counted.append(Counted(row, str(values["material"]), 0, 0, 0))
             first = rows_by_key.setdefault(identifier_key(str(values["material"])), row.number)
             if first != row.number:
                 row_faults.append(

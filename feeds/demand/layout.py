@@ -9,10 +9,10 @@ from pathlib import Path
 
 from feeds.demand.periods import STEP_PREFIXES, STEP_WORDS, Named, named_period, with_year
 from feeds.erp import vocabulary
-from feeds.erp.foreign import is_date
 from feeds.erp.identifiers import MaterialIndex
 from feeds.erp.options import ErpOptions
-from feeds.tables.cells import Cell, CellError, Row, quoted, text_of
+from feeds.tables.cells import Cell, CellError, Row, quoted, text_of, word_key
+from feeds.tables.dates import is_date
 from feeds.tables.files import read_content
 from feeds.tables.header import Column, Layout, NoHeaderError
 from feeds.tables.table import Table, parse_table
@@ -20,6 +20,7 @@ from feeds.tables.table import Table, parse_table
 TIMES = ("first", "period", "week", "month")
 
 _NOUNS = ("demand", "Bedarf", "quantity", "Menge", "consumption", "Verbrauch", "usage", "forecast")
+_ASIDE = re.compile(r" ?[(\[](?!20\d\d[)\]])([^()\[\]]*)[)\]]")
 _YEAR_ALONE = re.compile(r"20\d\d")
 
 
@@ -32,7 +33,7 @@ def read_plan_table(path: Path, index: MaterialIndex, options: ErpOptions) -> Ta
         with suppress(NoHeaderError):
             table = parse_table(path.name, content, across)
             if _has_periods_across(table):
-                return _with_material_found(_one_period_to_a_row(table), index, options)
+                return _with_material_found(_one_period_to_a_row(table, options), index, options)
         raise
     table.require_single(["material", "first", "last", "demand"])
     return _with_material_found(table, index, options)
@@ -74,7 +75,12 @@ def _with_material_found(table: Table, index: MaterialIndex, options: ErpOptions
 
 
 def _period_label(cell: Cell) -> str | None:
-    return "across" if is_date(cell) or named_period(cell) else None
+    return "across" if is_date(cell) or named_period(_bare(cell)) else None
+
+
+def _bare(label: Cell) -> Cell:
+    """Of "KW 23 [t]" or "Week 23 (1-7 Jun) 2026", the period alone."""
+    return _ASIDE.sub("", label) if isinstance(label, str) else label
 
 
 def _has_periods_across(table: Table) -> bool:
@@ -85,7 +91,7 @@ def _has_periods_across(table: Table) -> bool:
     )
 
 
-def _one_period_to_a_row(table: Table) -> Table:
+def _one_period_to_a_row(table: Table, options: ErpOptions) -> Table:
     across = table.columns["across"]
     periods = _periods_across(table)
     kept = sorted(set(range(len(table.header.cells))) - table.indexes(["across"]))
@@ -94,9 +100,10 @@ def _one_period_to_a_row(table: Table) -> Table:
         for meaning, found in table.columns.items()
         if meaning not in ("across", "last", "demand", *TIMES)
     }
-    unit = next(
-        (column.unit for column in [*across, *table.columns.get("demand", ())] if column.unit), ""
-    )
+    asides = {word_key(aside) for column in across for aside in _ASIDE.findall(column.label)}
+    if len(units := asides & options.units().keys()) > 1:
+        raise table.fault(table.header, "the plan's columns are in different units. Keep one.")
+    unit = next(iter(units), "")
     columns["period"] = [Column(index=len(kept), label="the period")]
     columns["demand"] = [Column(index=len(kept) + 1, label="the quantity", unit=unit)]
     rows = []
@@ -114,7 +121,7 @@ def _one_period_to_a_row(table: Table) -> Table:
 
 def _periods_across(table: Table) -> list[Cell]:
     """Each column's period with its year, or its date."""
-    cells = [table.header.cells[column.index] for column in table.columns["across"]]
+    cells = [_bare(table.header.cells[column.index]) for column in table.columns["across"]]
     weekly = any((named := named_period(cell)) and named.step == "week" for cell in cells)
     periods: list[Named] = []
     found: list[Cell] = []
@@ -132,6 +139,11 @@ def _periods_across(table: Table) -> list[Cell]:
         )
         if not period.year and (year := next(filter(_YEAR_ALONE.fullmatch, above), None)):
             period = period._replace(year=int(year))
+        if not period.year and "year" in table.columns:
+            found.append(
+                f"W{period.number}" if period.step == "week" else cell
+            )  # each row has its own
+            continue
         periods.append(
             period := with_year(period, periods[-1] if periods else None, table.captions)
         )

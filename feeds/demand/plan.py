@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 
 from feeds.demand.layout import TIMES, read_plan_table
 from feeds.demand.periods import (
+    STEP_WORDS,
     Named,
     Step,
     named_period,
@@ -21,11 +22,12 @@ from feeds.demand.periods import (
 )
 from feeds.erp import signs, vocabulary
 from feeds.erp.export import is_plant, name_unread_parts
-from feeds.erp.foreign import Counted, name_foreign_columns
+from feeds.erp.foreign import name_foreign_columns
 from feeds.erp.identifiers import MaterialIndex
+from feeds.erp.judge import Counted
 from feeds.erp.options import DATE_REMEDY, ErpOptions, WantedMaterial
 from feeds.erp.quantities import Quantities
-from feeds.tables.cells import Cell, Row, quoted, text_of, words_of
+from feeds.tables.cells import Cell, Row, quoted, text_of, word_key, words_of
 from feeds.tables.doubts import Doubt, Doubts
 from feeds.tables.table import RowError, Table
 from policies.errors import InputError
@@ -66,7 +68,8 @@ def read_demand_plan(
         if not _is_note(table, row)
         and (not options.plant or is_plant(table.cell(row, "plant"), options.plant))
     ]
-    reader = _PlanReader(table, options)
+    doubts = Doubts(table.name)
+    reader = _PlanReader(table, options, doubts)
     plans = {}
     if "material" not in table.columns:
         alike: dict[tuple[object, ...], tuple[DemandPeriod, ...]] = {}
@@ -77,7 +80,8 @@ def read_demand_plan(
             plans[material.number] = alike[key]
         return PlanFile(plans, reader.doubts())
 
-    rows_of, faults = _rows_by_material(table, rows, materials, index)
+    similar = Doubts(table.name) if "similar-materials" in options.expected else doubts
+    rows_of, faults = _rows_by_material(table, rows, materials, index, similar)
     for material in materials:
         try:
             plans[material.number] = reader.periods(rows_of[material.number], material)
@@ -100,7 +104,11 @@ def _is_note(table: Table, row: Row) -> bool:
 
 
 def _rows_by_material(
-    table: Table, rows: Sequence[Row], materials: Sequence[WantedMaterial], index: MaterialIndex
+    table: Table,
+    rows: Sequence[Row],
+    materials: Sequence[WantedMaterial],
+    index: MaterialIndex,
+    doubts: Doubts,
 ) -> tuple[dict[str, list[Row]], list[str]]:
     """And the faults of rows that might belong to any of them."""
     rows_of: dict[str, list[Row]] = {material.number: [] for material in materials}
@@ -114,14 +122,21 @@ def _rows_by_material(
         elif cell == "" or index.find_by_first_word(cell) or index.may_hide_one(cell):
             cause = "but each row of the plan needs a material's number, alone in its cell."
             faults.append(table.cell_fault(row, "material", cause))
+        elif maybe := index.find_inside(cell):
+            text = (
+                f"{quoted(cell)} may or may not be {maybe.number}, and was left out of the demand "
+                'plan. Put the number alone in the cell, or add "similar-materials" to '
+                "erp.expected."
+            )
+            doubts.add("similar", row.number, maybe.number, text)
     return rows_of, list(map(str, faults))
 
 
 class _PlanReader:
-    def __init__(self, table: Table, options: ErpOptions) -> None:
+    def __init__(self, table: Table, options: ErpOptions, doubts: Doubts) -> None:
         self._table = table
         self._options = options
-        self._doubts = Doubts(table.name)
+        self._doubts = doubts
         self._counted: list[Counted] = []
         self._quantities = Quantities(table, ["demand"], options, self._doubts)
         self._dates = table.dates([*TIMES, "last"], options.date_order, DATE_REMEDY)
@@ -177,7 +192,8 @@ class _PlanReader:
             cause = "but a planned demand cannot be negative. Use 0 for a shutdown."
             raise table.cell_fault(row, "demand", cause)
         number = material.number if "material" in table.columns else ""
-        return _Entry(Counted(row, number, figure, teu), first, last, per, is_named)
+        counted = Counted(row, number, figure, teu, teu * material.tonnes_per_teu)
+        return _Entry(counted, first, last, per, is_named)
 
     def _days(self, row: Row) -> tuple[date, date | None, bool]:
         table = self._table
@@ -212,6 +228,8 @@ class _PlanReader:
                 text, per = split_rate(cell)
                 cells[index] = text if per else cell
                 said.add(per)
+        if self._time != "period" and (word := word_key(table.cell(row, "period"))):
+            said |= {step for step, words in STEP_WORDS.items() if word in map(word_key, words)}
         if len(steps := sorted(step for step in said if step)) > 1:
             cause = f"per {' and per '.join(steps)}. Keep one in the plan."
             raise table.cell_fault(row, "demand", cause)
@@ -233,7 +251,8 @@ class _PlanReader:
     def _with_times_settled(self, entries: list[_Entry], material: WantedMaterial) -> list[_Entry]:
         """Where nothing says whether 504 is for a day or a week, the usual demand suggests it."""
         step = spacing([entry.first for entry in entries if entry.last is None])
-        if self._time == "period" and step:  # a period given by a date reaches to the next
+        # A period that is given by a date reaches to the next.
+        if step and self._table.columns.keys() & {"period", "week", "month"}:
             entries = [_over(entry, step)._replace(is_named=True) for entry in entries]
 
         def as_total(entry: _Entry) -> _Entry:
@@ -249,6 +268,7 @@ class _PlanReader:
                 per_day = median(entry.counted.teu for entry in longer)
                 spread = median(next(_by_day(as_total(entry))).teu_per_day for entry in longer)
                 are_totals = per_day * spread > usual**2  # the nearer to it, by ratio
+                are_totals &= evident or per_day > _FAR_FROM_USUAL * usual  # too much is safer
             if not (evident and are_totals):
                 self._name_unsaid(longer[0], are_totals=are_totals)
         elif usual and (high := [e for e in unsaid if e.counted.teu > _FAR_FROM_USUAL * usual]):

@@ -11,12 +11,14 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from feeds.erp import vocabulary
-from feeds.erp.foreign import Counted, name_foreign_columns
+from feeds.erp import signs, vocabulary
+from feeds.erp.foreign import name_foreign_columns
 from feeds.erp.identifiers import MaterialIndex, identifier_key
+from feeds.erp.judge import Counted
 from feeds.erp.options import ErpOptions, Expected, WantedMaterial
 from feeds.erp.quantities import Quantities
-from feeds.tables.cells import Cell, Row, text_of, word_key
+from feeds.erp.signs import shows
+from feeds.tables.cells import Cell, Row, quoted, text_of, word_key
 from feeds.tables.doubts import Doubt, Doubts
 from feeds.tables.header import Layout
 from feeds.tables.table import RowError, Table, read_table
@@ -160,6 +162,7 @@ class Reading:
         counted = [entry for entry in self._counted if entry.material not in self.faults]
         name_foreign_columns(self.table, self.kind, counted, self.options, self.doubts)
         name_unread_parts(self.table, counted, self.options, self.doubts)
+        self._name_headings(max((entry.row.number for entry in counted), default=0))
         self.quantities.name_guess()
         return Export(
             counted=sorted(note for note in self._notes if note.material not in self.faults),
@@ -167,6 +170,23 @@ class Reading:
             faults=self.faults,
             doubts=[doubt for doubt in self.doubts.listed() if doubt.material not in self.faults],
         )
+
+    def _name_headings(self, last_counted: int) -> None:
+        """A line such as "Cancelled orders" may speak for the rows under it."""
+        for row in (
+            () if "headings" in self.options.expected else self.table.titles + self.table.rows
+        ):
+            if row.cells.count("") == len(row.cells) - 1 and row.number < last_counted:
+                text = next(cell for cell in row.cells if cell != "")
+                if shows(signs.HEADING, text) and not shows(signs.NEGATION, text):
+                    self.doubts.add(
+                        f"heading {text}",
+                        row.number,
+                        None,
+                        f"{quoted(text)} may mean that the rows under it do not count, and they "
+                        'were counted. Take them out of the export, or add "headings" to '
+                        "erp.expected.",
+                    )
 
     def figure(self, row: Row) -> float | None:
         """Of the main quantity column, if it holds a number."""
@@ -223,7 +243,7 @@ class Reading:
         """By its words, as in a subtotal under a material's number."""
         table = self.table
         if self.kind == "orders" and table.cells(row, "supplier") and table.cells(row, "due"):
-            return False
+            return _is_total_alone(table.cell(row, "order"))
         cells = row.cells
         first = 0
         while cells[first] == "":
@@ -235,6 +255,7 @@ class Reading:
         return any(_is_total_alone(cells[at]) for at in self._name_indexes)
 
 
+@lru_cache(maxsize=4096)
 def _is_total_alone(description: Cell) -> bool:
     """A product may well be called "Total Fluid"."""
     return text_of(description).rstrip(":").casefold() in vocabulary.words("totals")

@@ -8,6 +8,8 @@ from feeds.tables.cells import Row, word_key
 from feeds.tables.table import RowError
 from policies.values import TEU_TOLERANCE
 
+_TOO_MANY_FOR_ONE = 100  # of such an order, nobody delivers 1
+
 
 class LineQuantities(NamedTuple):
     open_figure: float  # in the file's unit
@@ -47,19 +49,34 @@ def line_quantities(
     ordered_teu = ordered[1] - abs(cancelled[1])
     if stated:
         if counts and stated[1] > ordered_teu + TEU_TOLERANCE:
-            text = (
-                f"{columns['open'][0].label} is more than {columns['ordered'][0].label}"
-                f"{' less what is cancelled' if cancelled[1] else ''}, and was counted. It may be "
-                "the figure of a whole item, repeated for each delivery. Leave that column out"
-            )
-            reading.doubt_unless_expected("repeated-rows", row, material, text)
+            _name_excess(reading, row, material)
         if received_teu is None:
             received_teu = round(max(ordered_teu - stated[1], 0.0), 9)
         return LineQuantities(*stated, ordered_teu, received_teu)
     if received[1] < 0:
         cause = "but a negative receipt may be a return or a mere sign. Export the open quantity."
         raise table.cell_fault(row, "received", cause)
+    if counts and received[0] == 1 and ordered[0] >= _TOO_MANY_FOR_ONE:
+        _name_tick(reading, row, material)
     figure = ordered[0] - received[0] - abs(cancelled[0])
     if received_teu is None:
         return LineQuantities(figure, ordered_teu, None, None)
     return LineQuantities(figure, ordered_teu - received_teu, ordered_teu, received_teu)
+
+
+def _name_excess(reading: Reading, row: Row, material: WantedMaterial) -> None:
+    text = (
+        f"{reading.table.columns['open'][0].label} is more than is ordered and not cancelled, and "
+        "was counted. It may be a whole item's, repeated for each delivery. Leave that column out"
+    )
+    reading.doubt_unless_expected("repeated-rows", row, material, text)
+
+
+def _name_tick(reading: Reading, row: Row, material: WantedMaterial) -> None:
+    if "received" not in reading.options.columns:
+        text = (
+            f"{reading.table.columns['received'][0].label} is 1, which was subtracted, but may be "
+            "a tick. If it is, name the column as complete under [erp.columns]; if not, as "
+            "received."
+        )
+        reading.doubts.add("tick", row.number, material.number, text)

@@ -35,6 +35,8 @@ _KINDS = {
 class Marks:
     def __init__(self, reading: Reading) -> None:
         self._reading = reading
+        own = map(word_key, reading.options.columns.get("status", ()))
+        self._main_statuses = vocabulary.words("main_statuses").union(own)
         columns = reading.table.columns
         self._columns = [
             (meaning, column)
@@ -66,7 +68,7 @@ class Marks:
                 if word_key(cell) in reading.statuses:
                     continue
                 remedy = "Add it to erp.open_statuses or erp.closed_statuses."
-                if word_key(column.label) in vocabulary.words("main_statuses"):
+                if word_key(column.label) in self._main_statuses:
                     cause = f"{column.label} is {quoted(cell)}, which is unknown."
                     raise reading.table.fault(row, f"{cause} {remedy}")
             elif meaning in _FLAGS:

@@ -18,6 +18,7 @@ DATE_REMEDY = 'Set erp.date_order to "day-first" or "month-first", or export as 
 # What a site can call usual in its files, so that it is no longer warned of it.
 Expected = Literal[
     "expired-batches",
+    "headings",
     "negative-lines",
     "old-balances",
     "other-sheets",

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from feeds.erp import vocabulary
 from feeds.erp.export import Export, Reading, collector_paused, read_export_table
-from feeds.erp.foreign import Counted
 from feeds.erp.identifiers import identifier, lost_digits, supplier_key, supplier_keys
+from feeds.erp.judge import Counted
 from feeds.erp.line_quantities import LineQuantities, line_quantities
 from feeds.erp.marks import Marks, Out
 from feeds.erp.options import DATE_REMEDY, ErpOptions, WantedMaterial
@@ -214,9 +214,10 @@ class _LineReader:
             row=row.number,
         )
         self.lines.append(line)
+        tonnes = line.quantity_teu * material.tonnes_per_teu
         quantity = material.quantity_text(line.quantity_teu)
         self._reading.count(
-            Counted(row, material.number, quantities.open_figure, line.quantity_teu),
+            Counted(row, material.number, quantities.open_figure, line.quantity_teu, tonnes),
             f"order {order}: {quantity} by {line.mode}, due {line.due.isoformat()}",
         )
         self._name_repeat(row, material, line)

@@ -2,20 +2,23 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from datetime import date
 from itertools import takewhile
 
 from feeds.erp import signs
 from feeds.erp.export import Reading
-from feeds.erp.foreign import is_date
 from feeds.erp.options import DATE_REMEDY, WantedMaterial
 from feeds.erp.quantities import is_ledger
 from feeds.erp.signs import shows
 from feeds.tables.cells import Cell, Row, quoted, text_of, word_key
+from feeds.tables.dates import is_date
+from feeds.tables.table import RowError
 
 _GROUP_SIZE = re.compile(r".* \(\d+\)")  # Odoo heads a group "Soda (2)"
 _OLD_AFTER_DAYS = 3
+_ROUNDING = 5e-4  # a total may be rounded on its own
 
 
 class Overlaps:
@@ -29,7 +32,9 @@ class Overlaps:
             column
             for column in unknown
             if shows(signs.PLACE, column.label)
-            and not any(shows(sign, column.label) for sign in (signs.QUANTITY, signs.MONEY))
+            and not any(
+                shows(sign, column.label) for sign in (signs.QUANTITY, signs.MONEY, signs.DOCUMENT)
+            )
             and not any(is_date(row.cells[column.index]) for row in table.rows[:20])
         ]
         self._place_indexes = sorted(
@@ -53,6 +58,8 @@ class Overlaps:
             word in label for word in ("menge", "quantity", "qty")
         )
         self._are_balances |= any(word in label for word in ("onhand", "balance", "bestand"))
+        # With a document in each row, it may be a running balance, or what is left of a delivery.
+        self._are_balances &= stated or not any(shows(signs.DOCUMENT, c.label) for c in unknown)
 
     def without(self, material: WantedMaterial, rows: list[Row]) -> list[Row]:
         """The rows that count. The others are accounted for."""
@@ -75,14 +82,16 @@ class Overlaps:
             if not (heap := next(varied, None)):
                 continue
             if self._are_balances and column in self._table.columns.get("as_of", ())[:1]:
-                return self._newest(material, heaps)
+                heaps = self._heaps(rows := self._newest(material, heaps))
+                continue
             self._reading.doubts.add(
                 "several days",
                 heap[1].number,
                 material.number,
-                f"{column.label} gives several days for the same stock of {material.number}, and "
-                "the rows were added up. If each is a balance, name the column as as_of under "
-                f'[erp.columns]; if not, add "{column.label}" to erp.ignored_columns.',
+                f"{column.label} gives several days or times for the same stock of "
+                f"{material.number}, and the rows were added up. If each is a balance, name the "
+                f'column as as_of under [erp.columns]; if not, add "{column.label}" to '
+                "erp.ignored_columns.",
             )
             break
         return rows
@@ -123,35 +132,35 @@ class Overlaps:
     def _without_sums(self, material: WantedMaterial, rows: list[Row]) -> list[Row]:
         """Grouped lists give a sum under the material's number, with no star and less detail."""
         reading = self._reading
-        figures = {row.number: reading.figure(row) or 0.0 for row in rows}
+        figures = self._comparable(material, rows)
         detail = {row.number: self._detail(row) for row in rows}
         for level in sorted(set(detail.values()), reverse=True)[1:]:
             sums = set()
+            alone = sum(value == level for value in detail.values()) == 1
             for at, row in enumerate(rows):
-                if detail[row.number] != level or not figures[row.number]:
-                    continue
-                for side in (range(at + 1, len(rows)), range(at - 1, -1, -1), None):
-                    if side is None and sum(d == level for d in detail.values()) > 1:
-                        break
-                    near = (
-                        (rows[i] for i in side)
-                        if side is not None
-                        else (r for r in rows if r is not row)
-                    )
-                    parts = list(takewhile(lambda part: detail[part.number] > level, near))  # noqa: B023
-                    total = math.fsum(figures[part.number] for part in parts)
-                    if math.isclose(total, figures[row.number]):
-                        if self._is_surely_a_sum(material, row, parts):
-                            reading.skip(row, material, "a total")
-                            sums.add(row.number)
-                        break
+                if detail[row.number] == level and figures[row.number]:
+                    for parts in _groups_beside(rows, at, detail, all_others=alone):
+                        total = math.fsum(figures[part.number] for part in parts)
+                        if math.isclose(total, figures[row.number], rel_tol=_ROUNDING):
+                            if self._is_surely_a_sum(material, row, parts):
+                                reading.skip(row, material, "a total")
+                                sums.add(row.number)
+                            break
             rows = [row for row in rows if row.number not in sums]
         total = math.fsum(figures[row.number] for row in rows)
         if total and sum(figures[row.number] != 0 for row in rows) > 2:
-            for row in (rows[0], rows[-1]):
-                if math.isclose(2 * figures[row.number], total):
-                    self._name_sum(material, row)
+            largest = max(rows, key=lambda row: figures[row.number])
+            if math.isclose(2 * figures[largest.number], total, rel_tol=_ROUNDING):
+                self._name_sum(material, largest)
         return rows
+
+    def _comparable(self, material: WantedMaterial, rows: Sequence[Row]) -> dict[int, float]:
+        """By row: its figure as it stands or, where the units differ, in TEU."""
+        if len({self._table.cell(row, "unit") for row in rows} - {""}) > 1:
+            with suppress(RowError):  # named when the row is counted
+                teu = self._reading.quantities.teu
+                return {row.number: teu(row, "on_hand", material) for row in rows}
+        return {row.number: self._reading.figure(row) or 0.0 for row in rows}
 
     def _detail(self, row: Row) -> int:
         """How closely the row says where its stock lies. WH/Stock/Quay says more than WH/Stock."""
@@ -202,3 +211,15 @@ class Overlaps:
             if twin != row.number and self._reading.figure(row):
                 text = f"the row repeats row {twin}, and both were counted. Delete one"
                 self._reading.doubt_unless_expected("repeated-rows", row, material, text)
+
+
+def _groups_beside(
+    rows: Sequence[Row], at: int, detail: Mapping[int, int], *, all_others: bool
+) -> list[list[Row]]:
+    """The runs of more detailed rows under and above that one, which it may be the sum of."""
+    level = detail[rows[at].number]
+    below, above = (
+        list(takewhile(lambda row: detail[row.number] > level, map(rows.__getitem__, side)))
+        for side in (range(at + 1, len(rows)), range(at - 1, -1, -1))
+    )
+    return [below, above, below + above] if all_others else [below, above]

@@ -31,7 +31,7 @@ STOP = _sign(
     "drop.?ship strecke third.?party direct.?(deliv|ship) direktlief quarant scrap schrott "
     "ausschuss damag defe[ck]t beschaedig expired abgelaufen obsolet ina[ck]tiv stopp withdrawn "
     "inspect pruef(?!er) restricted(?<!unrestricted) unusable unbrauchbar",
-    "hold held void stop del qc qs qa davon thereof",
+    "hold held void stop del.(ind|flag|mark) qc qs qa davon thereof",
 )
 CALLED_OFF = _sign("cancel storn abgesagt annul retoure ruecksend entfaellt", "returns? void")
 NO_ORDER = _sign(
@@ -79,30 +79,44 @@ FORESEEN = _sign("expect erwart plan request wunsch gewuenscht voraussicht sched
 QUANTITY = _sign("quantit menge stock bestand inventor anzahl tonnage gezaehlt counted", "qty mge")
 CONSIGNED = _sign("consign konsi")
 EXPIRY = _sign("expir verfall haltbar ablauf best.before use.by shelf.life", "mhd sled bbd")
-PERIOD = _sign("period monat month woche week stichtag snapshot", "kw cw")
+PERIOD = _sign(
+    "period monat month woche week stichtag snapshot uhrzeit schicht", "kw cw time zeit shift"
+)
 # What tells one heap of a material from another.
 PLACE = _sign(
-    "batch charge serial serie platz pallet palette container tank silo halle beleg document entry "
-    "package paket gebinde lager location warehouse shelf regal lieferschein",
-    r"lot los\w* bin fach hu lfd",
+    "batch charge serial serie platz pallet palette container tank silo halle "
+    "package paket gebinde lager location warehouse shelf regal",
+    r"lot los\w* bin fach hu",
 )
 # Beside the stock, and by custom neither part of it nor to be added.
 BESIDE_STOCK = _sign(
     "reserv minim maxim mindest hoechst safety sicherheit melde reorder order bestell incoming "
     "outgoing eingehend ausgehend forecast prognos project planned geplant request availab "
     "verfuegbar zugang abgang opening anfang transit transfer umlag consum verbrauch bedarf demand "
-    "reichweite capacit kapazit target vorjahr vormonat previous allocat commit",
+    "reichweite capacit kapazit target vorjahr vormonat previous allocat commit shortage",
     "min max soll in out free",
 )
 HARMLESS = _sign(
-    "number nummer descr bezeich text name comment bemerk group gruppe buyer einkaeufer disponent "
-    "contact phone telefon transport versand carrier spedit shipping incoterm packag verpack "
-    "material.?(typ|art) (product|item|artikel|produkt).?(typ|art|categ|kateg) entry.type "
-    "postenart priorit dringend urgent print druck created erstellt angelegt weight gewicht volum "
-    "densit dichte temperat feucht moisture version referen organi[sz] zeile index unnamed year "
-    "jahr lead.time lieferzeit hazard gefahr",
+    "target ziel number nummer descr bezeich text name comment bemerk group gruppe buyer "
+    "einkaeufer disponent contact phone telefon transport versand carrier spedit shipping incoterm "
+    "packag verpack material.?(typ|art) (product|item|artikel|produkt).?(typ|art|categ|kateg) "
+    "entry.type postenart priorit dringend urgent print druck created erstellt angelegt weight "
+    "gewicht volum densit dichte temperat feucht moisture version referen organi[sz] zeile index "
+    "unnamed year jahr lead.time lieferzeit hazard gefahr",
     r"no nr \w+nr id code line row pos item lfd mode days? tage? week kw month monat time zeit age "
     "abc ean plz zip",
 )
 DEMAND = _sign("demand bedarf verbrauch consum quantit menge usage")
 TOTAL = _sign("total gesamt summe")
+DOCUMENT = _sign("beleg document entry voucher lieferschein", "lfd")
+BLOCKED = _sign("sperr blocked quarant")
+INVOICED = _sign("invoic rechnung berechn faktur price preis", r"bill\w*")
+IN_BASE_UNIT = _sign("stock lager basis", "base sku")
+ORDERED = _sign("order bestell original urspr")
+# A title or a heading that speaks of rows which do not count, unless it leaves them out.
+HEADING = _sign(
+    "sperr blocked quarant storn cancel retoure erledigt abgeschlossen geliefert angebot anfrage "
+    "quotation rahmen blanket",
+    "returns closed delivered",
+)
+NEGATION = _sign("exkl excl inkl incl teil part", "ohne without nicht not no nein noch und and")

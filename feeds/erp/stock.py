@@ -9,7 +9,7 @@ from pathlib import Path
 
 from feeds.erp import signs, vocabulary
 from feeds.erp.export import Export, Reading, collector_paused, read_export_table
-from feeds.erp.foreign import Counted
+from feeds.erp.judge import Counted
 from feeds.erp.options import DATE_REMEDY, ErpOptions, WantedMaterial
 from feeds.erp.overlaps import Overlaps
 from feeds.erp.quantities import is_ledger
@@ -86,7 +86,9 @@ class _StockReader:
                 continue
             location = table.cell(row, "location")
             place = f" in {quoted(location)}" if location != "" else ""
-            counted.append(entry := Counted(row, material.number, figure, teu))
+            counted.append(
+                entry := Counted(row, material.number, figure, teu, teu * material.tonnes_per_teu)
+            )
             reading.count(entry, f"{material.quantity_text(teu)}{place}")
             if teu:
                 self._name_doubts(row, material)

@@ -1,10 +1,12 @@
 """Which column and rows of a table hold the water level at the site's gauge."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 from feeds.river.gauge import Gauge
 from feeds.river.level_origin import (
+    KAUBS_NUMBER,
     is_one_of,
     known_gauge,
     names_a_level,
@@ -27,7 +29,8 @@ CM_PER_UNIT = {
     )
     for word in words.split()
 }
-_KAUBS_NUMBER = "25700100"
+_STATES_IT = re.compile(r"\W*(einheit|unit|parameter|messgr)", re.IGNORECASE)
+_FORECAST = re.compile("vorhersage|prognose|forecast", re.IGNORECASE)
 _LEVELS_REMEDY = "Use a file of water levels. If these are levels, correct that text."
 
 
@@ -52,7 +55,7 @@ def level_layout(names: Sequence[str]) -> Layout:
             "time": ["time", "Uhrzeit", "Zeit", "Uhrzeit*", "Zeit*", "time*"],
             "station": [
                 *("station", "gauge", "Messstelle", "Pegelname", "station name", "gauge name"),
-                *("Stationsname", "Messstation", "gauging station", "site"),
+                *("Stationsname", "Messstation", "gauging station", "site", "Ort"),
             ],
             "station_number": ["Pegelnummer", "Pegelnr", "Messstellennummer", "station number"],
             "parameter": ["parameter", "Messgröße", "Größe", "variable", "quantity", "series"],
@@ -128,11 +131,15 @@ def _with_level_columns(table: Table) -> Table:
 
     found = table.columns["level"]
     levels = [column for column in found if not says_otherwise(column)]
+    levels.sort(key=lambda column: bool(_FORECAST.search(column.label)))
     said = None if levels else says_otherwise(found[0])
     if levels and not names_a_level(levels[0].label) and "parameter" not in table.columns:
         captions = table.captions
-        if not levels[0].unit and not any(map(names_a_level, captions)):
-            said = next(filter(other_quantity, captions), None)
+        if any(map(names_a_level, captions)):  # of both, the stated unit decides
+            captions = [
+                line for line in captions if _STATES_IT.match(line) and not names_a_level(line)
+            ]
+        said = None if levels[0].unit else next(filter(other_quantity, captions), None)
     if said:
         raise InputError(f"{table.name} says {_no_level(said)}")
     return replace(table, columns=table.columns | {"level": levels})
@@ -154,9 +161,9 @@ def _rows_of_gauge(table: Table, gauge: Gauge, names: Sequence[str]) -> Table:
         )
         keys = {word_key(place) for place in places} - {""}
         if all(key.isdigit() for key in keys):
-            if not (is_kaub and keys and all(len(key) == len(_KAUBS_NUMBER) for key in keys)):
+            if not (is_kaub and keys and all(len(key) == len(KAUBS_NUMBER) for key in keys)):
                 continue
-            ours.append(_KAUBS_NUMBER)
+            ours.append(KAUBS_NUMBER)
         wanted = {place for place in places if is_one_of(place, ours)}
         if rows := [row for row in table.rows if table.cell(row, meaning) in wanted]:
             return replace(table, rows=rows)

@@ -1,12 +1,14 @@
 """What a file says that it holds: which gauge, which quantity, and in which time zone."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import timedelta, timezone
 from functools import lru_cache
 from typing import NamedTuple
 
 from feeds.tables.cells import Cell, plain_forms, text_of, word_key, words_of
+
+KAUBS_NUMBER = "25700100"
 
 _KNOWN_GAUGES = (
     "Konstanz Basel Rheinfelden Breisach Kehl Iffezheim Plittersdorf Maxau Speyer Mannheim Worms "
@@ -21,6 +23,9 @@ _INTRODUCED = re.compile(
     rf"(?i:(?<![^\W\d])(?:(?:{_GAUGE_WORD})(?:s?[ _]?name)?[\s:=]+|(?:level|stage|river) at\s+))"
     r"([A-ZÄÖÜ][^\W\d_]{2,})"
 )
+_AS_A_FIELD = re.compile(rf"\W*(?:{_GAUGE_WORD}) ?[:=]+ ?([^\W\d_]{{3,}})", re.IGNORECASE)
+_BY_NUMBER = re.compile(rf"(?:{_GAUGE_WORD})\D{{0,12}}(\d{{8}})\b", re.IGNORECASE)
+_AFTER_THE_QUANTITY = re.compile(r"(?i:wasserstand|pegelstand|level) ([A-ZÄÖÜ][a-zäöüß]{3,})")
 _NO_NAMES = re.compile(
     r"rhein|rhine|daten|data|online|null|zero|n(umme)?r$|number|name|wasser|water|stand|level|height|"
     r"wert|value|reading|tages|daily|uhr|mittel|mean|export|histor|archiv|list|date|datum|jahr|"
@@ -37,6 +42,7 @@ _ZONE = re.compile(
     r"(?: ?([-+]) ?(\d\d?)(?::?(\d\d))?)?",
     re.IGNORECASE,
 )
+_OTHER_ZONE = re.compile(r"\b([ECMP][SD]T|BST|[EW]ES?T|(America|Asia|US)/\w+)\b")
 _AFTER_A_CLOCK = re.compile(r"\d{4}[ ,T]+\d\d?:\d\d\S* ?(Uhr )?\w+|-\d\d[ T]\d\d?:\d\d\S* ?\w+")
 _HOURS = {"utc": 0, "gmt": 0, "mez": 1, "cet": 1, "winterzeit": 1, "normalzeit": 1}
 _LOCAL_TIME = re.compile(r"ortszeit|gesetzlich|local|sommerzeit|berlin", re.IGNORECASE)
@@ -58,31 +64,33 @@ def known_gauge(cell: Cell) -> str | None:
 
 def other_gauge(label: str, captions: Sequence[str], ours: Sequence[str]) -> OtherGauge | None:
     """The gauge that a column's label or the titles name, unless it is the site's."""
-    if is_one_of(label, ours):
-        return None
+    for found in () if is_one_of(label, ours) else _gauges_named(label, captions, ours):
+        is_ours = is_one_of(found.name, ours) or any(is_one_of(own, [found.name]) for own in ours)
+        return None if is_ours else found
+    return None
 
-    def is_foreign(name: str | None) -> bool:
-        return bool(name) and not any(is_one_of(own, [name or ""]) for own in ours)
 
-    if is_foreign(name := known_gauge(label)):
-        return OtherGauge(name or "", is_certain=True)
+def _gauges_named(label: str, captions: Sequence[str], ours: Sequence[str]) -> Iterator[OtherGauge]:
+    """The plainest statement first. The site's own gauge is among them."""
+    if name := known_gauge(label):
+        yield OtherGauge(name, is_certain=True)
     for line in (label, *captions):
-        for found in _INTRODUCED.finditer(line):
-            if is_one_of(found[1], ours):
-                return None
-            is_name = known_gauge(found[1]) or not (
-                _NO_NAMES.search(word_key(found[1])) or is_one_of(line, ours)
-            )
-            if is_name and is_foreign(found[1]):
-                return OtherGauge(found[1], is_certain=True)
+        for name in _INTRODUCED.findall(line):
+            if known_gauge(name) or not (_NO_NAMES.search(word_key(name)) or is_one_of(line, ours)):
+                yield OtherGauge(name, is_certain=True)
     if any(is_one_of(line, ours) for line in captions):
-        return None
+        return
     for line in captions:
-        if is_foreign(name := known_gauge(line)):
+        if (found := _AS_A_FIELD.fullmatch(line)) and not _NO_NAMES.search(word_key(found[1])):
+            yield OtherGauge(found[1], is_certain=True)
+        if (found := _BY_NUMBER.search(line)) and is_one_of("Kaub", ours):
+            yield OtherGauge("Kaub" if found[1] == KAUBS_NUMBER else found[1], is_certain=True)
+        if name := known_gauge(line):
             rest = [word for word in words_of(line) if word.isalpha() and word not in _BY_KEY]
             about_it = _LEVEL_WORD.search(word_key(line)) or "pegel" in word_key(line)
-            return OtherGauge(name or "", is_certain=not rest or bool(about_it and len(rest) <= 4))
-    return None
+            yield OtherGauge(name, is_certain=not rest or bool(about_it and len(rest) <= 4))
+    if (found := _AFTER_THE_QUANTITY.search(label)) and not _NO_NAMES.search(word_key(found[1])):
+        yield OtherGauge(found[1], is_certain=False)
 
 
 @lru_cache(maxsize=1024)
@@ -94,6 +102,10 @@ def other_quantity(cell: Cell) -> bool:
 @lru_cache(maxsize=1024)
 def names_a_level(cell: Cell) -> bool:
     return bool(_LEVEL_WORD.search(word_key(cell))) or "w" in words_of(cell)
+
+
+def unknown_zone(texts: Iterable[str]) -> str | None:
+    return next((found[0] for text in texts if (found := _OTHER_ZONE.search(text))), None)
 
 
 def stated_zone(texts: Iterable[str]) -> timezone | None:

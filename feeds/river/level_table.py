@@ -8,7 +8,7 @@ from functools import lru_cache, partial
 
 from feeds.river.gauge import Gauge
 from feeds.river.level_columns import CM_PER_UNIT, level_layout, levels_of_gauge
-from feeds.river.level_origin import stated_zone
+from feeds.river.level_origin import stated_zone, unknown_zone
 from feeds.river.level_zrxp import is_zrxp, zrxp_sheet
 from feeds.river.readings import BERLIN, Reading, pricing_instant
 from feeds.tables.cells import Cell, Row, quoted, text_of, word_key
@@ -60,6 +60,11 @@ def read_level_table(name: str, content: bytes, gauge: Gauge, aliases: Sequence[
         column.label for time_of in ("time", "date") for column in table.columns.get(time_of, ())
     ]
     zone = stated_zone([*labels, *table.captions])
+    zones = [text_of(table.cell(row, "zone")) for row in table.rows[:1]]
+    if unknown := unknown_zone([*labels, *table.captions, *zones]):
+        warnings.append(
+            f"{name}: its times are in {unknown}, but were read as German time. Give them in UTC."
+        )
     read_level = partial(numbers.read_with_unit, units=CM_PER_UNIT)
     dates = table.dates(["date", "time"], years=_ANY_YEARS)
     found: list[tuple[Row, datetime, float]] = []

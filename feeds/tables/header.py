@@ -15,6 +15,7 @@ HEADER_WITHIN_ROWS = 100
 _HEADER_WITHIN_CELLS = 50_000
 _LONGEST_LABEL = 120
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
+_NO_QUANTITY = re.compile("[%€$£]")  # "% Received" must not pass for "Received"
 _SHORT_FOR = {"qty": "quantity", "no": "number", "canceled": "cancelled"}
 
 
@@ -65,7 +66,7 @@ class Layout:
 
     def _meanings(self, label: str) -> Iterator[tuple[str, int, str]]:
         words = words_of(label)
-        if not words:
+        if not words or _NO_QUANTITY.search(label):
             return
         unit = next((word for word in reversed(words) if word in self.units), "")
         for key in (word_key(label), _without_accents(label)):
@@ -203,7 +204,9 @@ def _no_header_error(name: str, layout: Layout, likeliest: Row) -> NoHeaderError
 
 
 def _examples(layout: Layout, meanings: Sequence[str]) -> list[str]:
-    names = [name for meaning in meanings for name in layout.names[meaning] if "*" not in name]
+    names = [
+        name for meaning in meanings for name in layout.names.get(meaning, ()) if "*" not in name
+    ]
     return [
         f'"{name}"' for name in sorted(names, key=lambda name: name.lower() not in meanings)[:2]
     ]

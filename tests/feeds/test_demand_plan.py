@@ -95,6 +95,9 @@ TWO_MONTHS = (DemandPeriod(august(1), date(2026, 9, 30), 6),)
         ("Material;ME;KW 31/26;KW 32/26;KW 33/26;Summe\n100234;t;;504;504;1008", TWO_WEEKS),
         ("Item;Unit;W 32.2026;W 33.2026\n100234;t;504;504\n7;t;1;1", TWO_WEEKS),
         ("Material;Unit;2026-08-03;2026-08-10\n100234;t;504;504", TWO_WEEKS),
+        ("Material;Week 32 (t) 2026;Week 33 (t) 2026\n100234;504;504", TWO_WEEKS),
+        ("Material;Jahr;ME;KW 32;KW 33\n100234;2026;t;504;504", TWO_WEEKS),
+        ("Datum;Periode;Menge (t)\n3.8.26;Woche;504\n10.8.26;Woche;504", TWO_WEEKS),
         ("Monat;Bedarf (t)\n08.2026;2232\n09.2026;2160", TWO_MONTHS),
         ("Period;Quantity;Unit\nAug-26;2232;t\nSep-26;2160;t", TWO_MONTHS),
         ("Absatzplan 2026, in t\nMaterial;August;September\n100234;2232;2160", TWO_MONTHS),
@@ -105,6 +108,11 @@ def test_demand_by_week_or_month_is_spread_over_its_days(tmp_path, text, periods
     file = read(tmp_path, text)
 
     assert (file.periods["100234"], file.doubts) == (periods, [])
+
+
+def test_a_table_of_neither_shape_is_refused_with_the_usual_columns(tmp_path):
+    with pytest.raises(InputError, match="demand per day"):
+        read(tmp_path, "Material;Q3\n100234;504")
 
 
 def test_weeks_run_on_into_the_next_year(tmp_path):

@@ -155,6 +155,7 @@ def test_pegelonlines_json_and_zip_are_read_and_the_gauge_is_checked(levels, tmp
         "Wasserstände Maxau 2026\ndate,level",
         "Pegel Maxau (oberhalb von Kaub)\ndate,level",
         "date,level_maxau",
+        "pegel: maxau\ndate,level",
     ],
 )
 def test_another_gauges_file_is_refused(levels, header):
@@ -180,6 +181,7 @@ def test_a_town_in_a_letterhead_only_draws_a_warning(levels):
         "Datum;Wert (m³/s)\n11.06.2026;820",
         "Datum;Wert\n;m3/s\n11.06.2026;820",
         "Durchfluss am Pegel Kaub\nDatum;Tagesmittel\n11.06.2026;820",
+        "Wasserstand und Abfluss\nEinheit: m³/s\nDatum;Wert\n11.06.2026;820",
         "Datum;Art;Wert\n11.06.2026;Q;820",
         "#SNAMEKaub|*|CNAMEQ|*|CUNITm3/s|*|\n20260611050000 820",
     ],
