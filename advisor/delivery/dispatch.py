@@ -1,25 +1,33 @@
 """Sending what the ledger has queued: note the attempt, send, note the outcome."""
 
+import logging
+import re
 from contextlib import suppress
 from datetime import date, datetime
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 
 from advisor.atomic import write_atomically
+from advisor.delivery.links import Links
 from advisor.delivery.replies import SendResult
 from advisor.delivery.smtp import send
 from advisor.ledger.contents import MailContent
 from advisor.ledger.deliveries import DeliveryState, MailDelivery
 from advisor.ledger.ledger import Ledger
 from advisor.site.site import Site
-from policies.errors import InputError
-from reports.mail.compose import browser_view
+from policies.errors import InputError, NotDoneError
+from reports.mail.compose import browser_view, personalised
+
+PERSONAL_MARK = "-for-"  # in the name of an outbox file that holds personal links
+
+_log = logging.getLogger(__name__)
 
 
 def dispatch(site: Site, ledger: Ledger, day: date, now: datetime) -> set[int]:
     """Try each undelivered mail of `day` once, and say which. The caller holds the site's lock.
 
-    A mail whose fate a crash left unknown goes again, byte for byte, so under its Message-ID.
+    A mail whose fate a crash left unknown goes again, under the same Message-ID.
     """
     _drop_former_planners(site, ledger, day, now)
     waiting = [delivery for delivery in ledger.deliveries.undelivered() if delivery.day == day]
@@ -106,12 +114,42 @@ def outbox_path(site: Site, delivery: MailDelivery) -> Path:
 def transmit(
     site: Site, message: bytes, recipients: list[str], path: Path
 ) -> dict[str, SendResult]:
-    """By SMTP or, without mail.host, to `path` with an .html copy beside it."""
+    """By SMTP or, without mail.host, to `path` with an .html copy beside it.
+
+    A mail with links goes to each recipient alone, with links that let only that one in.
+    """
+    if personalised(message, str) == message:
+        return _hand_on(site, message, recipients, path)
+    outcomes: dict[str, SendResult] = {}
+    for address in recipients:
+        try:
+            own = personalised(message, partial(Links(site).url, address))
+        except NotDoneError as error:
+            # The advice matters more than its links: the desk offers a new one once it is mended.
+            _log.error("%s", error)
+            own = personalised(message, lambda page: site.settings.web.url + page)
+        outcomes |= transmit_personal(site, own, address, path)
+    return outcomes
+
+
+def transmit_personal(
+    site: Site, message: bytes, address: str, path: Path
+) -> dict[str, SendResult]:
+    """A mail that lets its holder in. In the outbox it is private, and named for `backup` to skip."""
+    day_and_kind, _, number = path.name.rpartition("-")
+    name = re.sub(r"[^\w@.]", lambda odd: f"%{ord(odd[0]):02x}", address.lower())[:150]
+    own_path = path.with_name(f"{day_and_kind}{PERSONAL_MARK}{name}-{number}")
+    return _hand_on(site, message, [address], own_path, mode=0o600)
+
+
+def _hand_on(
+    site: Site, message: bytes, recipients: list[str], path: Path, mode: int = 0o666
+) -> dict[str, SendResult]:
     if site.settings.mail.host is not None:
         return send(site.settings.mail, message, recipients)
     try:
-        write_atomically(path.with_suffix(".html"), browser_view(message).encode())
-        write_atomically(path, message)
+        write_atomically(path.with_suffix(".html"), browser_view(message).encode(), mode=mode)
+        write_atomically(path, message, mode=mode)
         outcome = SendResult("sent", f"written to {path}")
     except OSError as error:
         outcome = SendResult("deferred", f"{path} cannot be written: {error.strerror}.")

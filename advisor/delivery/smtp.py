@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 
+from advisor.delivery.links import without_tokens
 from advisor.delivery.login import Login, LoginError
 from advisor.delivery.replies import SendResult, not_taken, reply_text
 from advisor.site.mail_settings import MailSettings
@@ -160,7 +161,7 @@ def _explain(error: Exception, settings: MailSettings) -> str:
 
 
 def _printable(detail: str, login: Login) -> str:
-    one_line = " ".join(login.redact(detail).split())
+    one_line = " ".join(without_tokens(login.redact(detail)).split())
     text = "".join(filter(str.isprintable, one_line))
     if len(text) <= _LONGEST_DETAIL:
         return text

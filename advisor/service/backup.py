@@ -7,6 +7,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
+from advisor.delivery.dispatch import PERSONAL_MARK
 from advisor.ledger.ledger import Ledger
 from advisor.service.permissions import copy_folder_mode
 from advisor.site.site import Site
@@ -21,7 +22,7 @@ class Backup:
 
 
 def back_up(site: Site, folder: Path) -> Backup:
-    """`folder` appears whole or not at all. Files of secrets and ERP exports are left out."""
+    """`folder` appears whole or not at all. Secrets, personal links and ERP exports stay out."""
     folder = folder.resolve()
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder} exists already. Name a new folder, such as one with the date.")
@@ -53,7 +54,8 @@ class _Copy:
         # After the ledger: a policy's file is written before its approval, so none is missed.
         for part in (site.policy_dir, site.outbox):
             if part.is_dir():
-                shutil.copytree(part, data / part.name, ignore=shutil.ignore_patterns(".*.part"))
+                left_out = shutil.ignore_patterns(".*.part", f"*{PERSONAL_MARK}*")
+                shutil.copytree(part, data / part.name, ignore=left_out)
         shutil.copy2(site.config_path, self.root)
         for key, path in (
             ("site.material_table", settings.site.material_table),

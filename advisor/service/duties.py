@@ -6,7 +6,6 @@ all catch up in the same way.
 
 import logging
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
@@ -17,6 +16,7 @@ from advisor.morning.lock import site_lock
 from advisor.morning.run import MorningRequest, MorningResult, run_morning
 from advisor.service.downloading import archive_forecasts
 from advisor.service.heartbeat import ping_heartbeat
+from advisor.service.stamp import settings_stamp
 from advisor.site.site import Site
 from policies.errors import InputError, NotDoneError
 
@@ -50,7 +50,7 @@ class Duties:
         self._failures: _Failures | None = None
         self._archived_at: datetime | None = None
         self._just_started = True
-        self._settings_stamp = _stamp_of(site)
+        self._settings_stamp = settings_stamp(site)
         self._accounted_for: date | None = None  # the last morning of which the log has told
         self._logged: dict[date, set[str]] = {}
 
@@ -95,7 +95,7 @@ class Duties:
 
     def _lacks_a_planner(self, day: date) -> bool:
         """A corrected address gets today's advice without anyone running a command."""
-        if (stamp := _stamp_of(self._site)) != self._settings_stamp:
+        if (stamp := settings_stamp(self._site)) != self._settings_stamp:
             self._settings_stamp = stamp
             self._reload_if_sound()
         with self._site.ledger() as ledger:
@@ -169,15 +169,6 @@ class Duties:
     def _ping(self) -> None:
         if fault := ping_heartbeat(self._site.settings):
             _log.warning("%s", fault)
-
-
-def _stamp_of(site: Site) -> list[tuple[int, int]]:
-    """Of the files that name planners. Reading them at every wake-up would be wasteful."""
-    stamp = []
-    for path in filter(None, (site.config_path, site.settings.site.material_table)):
-        with suppress(OSError):
-            stamp.append((path.stat().st_mtime_ns, path.stat().st_size))
-    return stamp
 
 
 def _log_morning(result: MorningResult) -> None:
