@@ -135,7 +135,7 @@ def transmit(
 def transmit_personal(
     site: Site, message: bytes, address: str, path: Path
 ) -> dict[str, SendResult]:
-    """A mail that lets its holder in. In the outbox it is private, and named for `backup` to skip."""
+    """It lets its holder in, so in the outbox it is private, and named for `backup` to skip."""
     day_and_kind, _, number = path.name.rpartition("-")
     name = re.sub(r"[^\w@.]", lambda odd: f"%{ord(odd[0]):02x}", address.lower())[:150]
     own_path = path.with_name(f"{day_and_kind}{PERSONAL_MARK}{name}-{number}")
