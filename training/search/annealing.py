@@ -13,7 +13,7 @@ _FIRST_TEMPERATURE = 0.0004  # as a share of the cost of `sq`; it falls to 0
 _STRIDES = (1, 1, 1, 2, 2, 3, 5, 8)
 _NEW_LIMITS = (
     *("barge_rise_eur", "barge_rise_eur", "expected_barge_eur"),
-    *("later_barge_eur", "cover_days"),
+    "later_barge_eur",
 )
 
 
@@ -49,7 +49,8 @@ def _neighbour(constraints: RuleConstraints, draft: Draft, rng: random.Random) -
     index, reason = rng.choice(places)
     kind = constraints.case.order_types[index]
     if move == "limit":
-        changed = _with(reason, _new_limit(constraints, kind, rng.choice(_NEW_LIMITS), rng))
+        features = (*_NEW_LIMITS, *_gap_features(constraints))
+        changed = _with(reason, _new_limit(constraints, kind, rng.choice(features), rng))
     else:
         changed = _shifted(constraints, kind, reason, rng)
         if rng.random() < 0.25:  # limits trade off: a higher rate is worth it for less stock
@@ -76,13 +77,23 @@ def _new_reason(
         for limit in like:  # it may come from another mode, whose limits point the other way
             reason = _with(reason, constraints.limit(kind, limit.feature, limit.threshold))
         return _shifted(constraints, kind, _shifted(constraints, kind, reason, rng), rng)
-    if not kind.on_river and rng.random() < 0.5:
+    stock_feature = "spare_days"
+    if not constraints.case.keeps_to_plan:
+        stock_feature = rng.choice(_gap_features(constraints))
+    elif not kind.on_river and rng.random() < 0.5:
         return _with((), _new_limit(constraints, kind, "cover_days", rng))
-    reason = _with((), _new_limit(constraints, kind, "spare_days", rng))
+    reason = _with((), _new_limit(constraints, kind, stock_feature, rng))
     for feature in ("expected_barge_eur", "barge_rise_eur"):
         if rng.random() < 0.7:
             reason = _with(reason, _new_limit(constraints, kind, feature, rng))
     return reason
+
+
+def _gap_features(constraints: RuleConstraints) -> tuple[str, ...]:
+    """Those that tell how soon supply ends."""
+    if constraints.case.keeps_to_plan:
+        return ("cover_days",)
+    return ("cautious_spare_days", "cautious_spare_days", "spare_days")
 
 
 def _new_limit(
@@ -95,6 +106,10 @@ def _new_limit(
             constraints.fullest_spare_days(kind),
         ),
         "cover_days": (kind.lead_days - 1, kind.lead_days + 10),
+        "cautious_spare_days": (
+            -1,
+            constraints.fullest_spare_days(kind) - constraints.just_in_time(kind).threshold,
+        ),
         "expected_barge_eur": (base_eur, constraints.dearest_barge_eur or 4 * base_eur),
         "later_barge_eur": (base_eur, 2 * base_eur),
         "barge_rise_eur": (0, 0.25 * base_eur),

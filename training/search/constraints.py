@@ -18,12 +18,14 @@ from training.baselines.simple_rules import regular_barge
 from training.search.reasons import Draft, Limit, Reason, Reasons, as_tree, essential
 
 MOST_LEAVES = 12
+_LIKELY_STRANDED = 0.8  # as a share of the dearest rate, at which a stop is priced
 
 # Whether a barge is ordered at or below the threshold. For other modes, the river's are reversed.
 _BARGE_AT_MOST = {
     "spare_days": True,
     "position_days": True,
     "cover_days": True,
+    "cautious_spare_days": True,
     "expected_barge_eur": True,
     "level_cm": False,
     "forecast_7d_cm": False,
@@ -80,15 +82,17 @@ class RuleConstraints:
     def dearest_barge_eur(self) -> float | None:
         """The rate of a mode that is no slower than the barge and could carry all demand."""
         case = self.case
-        per_order_day_teu = case.demand.teu_per_day * 7 / len(set(case.calendar.order_days))
         rates = [
             kind.eur_per_teu
             for kind in case.order_types
             if kind.eur_per_teu is not None
             and kind.eur_per_teu < case.tariff.dearest_eur_per_teu
             and kind.lead_days <= case.barge.lead_days
-            and kind.quantity_teu >= per_order_day_teu
+            and case.keeps_up(kind)
+            and not kind.on_river
         ]
+        if case.tariff.waits:  # a barge that is this dear is likely to be stranded
+            rates.append(_LIKELY_STRANDED * case.tariff.dearest_eur_per_teu)
         step = self.step("expected_barge_eur")
         return round(math.floor(min(rates) / step) * step, 2) if rates else None
 
@@ -102,9 +106,13 @@ class RuleConstraints:
 
     def _tree(self, kind: OrderType, reasons: Reasons) -> Node:
         if (kind.name, reasons) not in self._trees:
-            complete = [self._leaving_room(kind, reason) for reason in reasons]
-            if kind is regular_barge(self.case):  # with a gap open, it still comes just in time
-                complete += [_tightest([*reason, self.just_in_time(kind)]) for reason in reasons]
+            complete = list(reasons)
+            if self.case.keeps_to_plan:  # elsewhere no gap is certain, and the cost decides
+                complete = [self._leaving_room(kind, reason) for reason in reasons]
+                if kind is regular_barge(self.case):  # with a gap open, it still comes in time
+                    complete += [_tightest([*own, self.just_in_time(kind)]) for own in reasons]
+            elif relief := self._relief(kind):
+                complete.append(relief)
             if kind is self.fastest:
                 complete.append(self._last_resort)
             self._trees[kind.name, reasons] = as_tree(essential(complete))
@@ -124,6 +132,23 @@ class RuleConstraints:
         if self.fastest.on_river:
             return (self.just_in_time(self.fastest),)
         return (Limit("position_days", float(self.fastest.lead_days), True),)
+
+    def _relief(self, kind: OrderType) -> Reason | None:
+        """Another mode is ordered when a barge would cost more and supply runs low.
+
+        Training years hold few such days, and none as bad as may come, so it is not left to them.
+        Slots that cannot keep up with demand are lost if unused, so they are taken a week early.
+        """
+        rate_eur, case = kind.eur_per_teu, self.case
+        if kind.on_river or not case.barge.on_river or rate_eur is None:
+            return None
+        if rate_eur >= case.tariff.dearest_eur_per_teu:
+            return None
+        step = self.step("expected_barge_eur")
+        return (
+            Limit("cautious_spare_days", 1.0 if case.keeps_up(kind) else 7.0, True),
+            Limit("expected_barge_eur", round(math.floor(rate_eur / step) * step, 2), False),
+        )
 
     def _leaving_room(self, kind: OrderType, reason: Reason) -> Reason:
         """No barge fills the store while a gap in supply is open before its arrival.

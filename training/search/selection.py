@@ -12,16 +12,17 @@ from policies.river.levels import LevelHistory
 from policies.river.model import RiverModel
 from policies.rules.trees import Node
 from policies.terms.calendar import Period
-from policies.terms.case import Case, OrderType
-from training.baselines.simple_rules import regular_barge, sq_trees, tune_threshold
+from policies.terms.case import Case
+from training.baselines.simple_rules import sq_trees, tune_threshold
 from training.progress import Progress
 from training.river.features import river_feature_table
 from training.river.fitting import fit_river_model
 from training.search.annealing import anneal
 from training.search.constraints import RuleConstraints
 from training.search.pruning import draft_from, pruned
-from training.search.reasons import Draft, Limit, Reason
-from training.search.scoring import Scorer
+from training.search.reasons import Draft
+from training.search.scoring import Scorer, weighed_eur
+from training.search.starts import rate_rule
 from training.search.years import YEARS_PER_RIVER, at_expected_rates, simulated_years
 from training.simulation.simulator import Simulator, Trees
 from training.simulation.window import Opening, Window
@@ -58,20 +59,28 @@ class TreeSearch:
         constraints = RuleConstraints(self.case)
         before = self.history.between(self.history.first_day, validation.first - timedelta(1))
         earlier_model = fit_river_model(before)
-        candidates = self._candidates(constraints, earlier_model, before, cddt_trees)
+        candidates, scores = self._candidates(constraints, earlier_model, before, cddt_trees)
         shares = self._validate(constraints, earlier_model, candidates, validation)
         winner = min(shares, key=shares.__getitem__)
 
-        scorer = Scorer(constraints, *self._years(model, self.history))
-        (final,) = self._anneal("Refitting the winner", [(candidates[winner], scorer)], final=True)
+        finalists, rivers = [winner], self.effort.rivers
+        if not self.case.keeps_to_plan:
+            # Two years hold too few droughts and empty days to be trusted alone, and luck with
+            # usage and delays takes more years to even out.
+            finalists.append(min(scores, key=scores.__getitem__))
+            rivers *= 2
+        years = self._years(model, self.history, rivers)
+        jobs = [(candidates[name], Scorer(constraints, *years)) for name in finalists]
+        found = self._anneal("Refitting the winner", jobs, final=True)
+        final = min(found, key=jobs[0][1].score)
         ranking = ", ".join(f"{name} {share:.3f}" for name, share in shares.items())
         return SearchResult(
             trees=constraints.trees(final),
             notes=(
                 f"The winner on {validation.first} to {validation.last}: {winner}.",
                 f"Costs on those days at expected rates, as shares of sq: {ranking}.",
-                f"The winner was then refitted on all training years and on "
-                f"{self.effort.rivers * YEARS_PER_RIVER} simulated ones.",
+                f"The trees are the {finalists[found.index(final)]}, refitted on all training "
+                f"years and on {rivers * YEARS_PER_RIVER} simulated ones.",
             ),
         )
 
@@ -81,8 +90,9 @@ class TreeSearch:
         model: RiverModel,
         before: LevelHistory,
         cddt_trees: Trees,
-    ) -> dict[str, Draft]:
-        real, simulated = self._years(model, before)
+    ) -> tuple[dict[str, Draft], dict[str, float]]:
+        """With the score of each on the years that it was made from."""
+        real, simulated = self._years(model, before, self.effort.rivers)
         window = Window.of(self.case, before, before.first_day, before.last_day)
         table = river_feature_table(model, before, self.case, window.first_day, window.last_day)
 
@@ -94,22 +104,28 @@ class TreeSearch:
         drafts = {
             "pruned CDDT": read(cddt_trees, safety_net=False),
             "threshold rule": read(tune_threshold(window, table).trees(self.case), safety_net=True),
-            "rate rule": _rate_rule(constraints),
+            "rate rule": rate_rule(constraints),
         }
         scorers = {name: Scorer(constraints, real, simulated) for name in drafts}
-        starts = {name: pruned(draft, scorers[name]) for name, draft in drafts.items()}
+        starts = {name: self._start(draft, scorers[name]) for name, draft in drafts.items()}
         found = self._anneal("Searching", [(starts[name], scorers[name]) for name in starts])
-        return starts | {
-            f"search from the {name}": draft for name, draft in zip(starts, found, strict=True)
-        }
+        searched = dict(zip((f"search from the {name}" for name in starts), found, strict=True))
+        scores = (scorers[name].score(draft) for name, draft in zip(starts, found, strict=True))
+        return starts | searched, dict(zip(searched, scores, strict=True))
 
-    def _years(self, model: RiverModel, levels: LevelHistory) -> tuple[Simulator, list[Simulator]]:
+    def _start(self, draft: Draft, scorer: Scorer) -> Draft:
+        """Where luck blurs the cost, a reason is given the chance to find its limits first."""
+        if self.case.keeps_to_plan or not scorer.constraints.fits(draft):
+            return pruned(draft, scorer)
+        return draft
+
+    def _years(
+        self, model: RiverModel, levels: LevelHistory, rivers: int
+    ) -> tuple[Simulator, list[Simulator]]:
         self.progress("Simulating rivers", 0, 1)
-        window = Window.of(self.case, levels, levels.first_day, levels.last_day)
+        window = Window.of(self.case, levels, levels.first_day, levels.last_day, seed=self.seed)
         real = at_expected_rates(model, levels, window, self.issues)
-        simulated = simulated_years(
-            model, self.case, levels.last_day, self.effort.rivers, self.seed
-        )
+        simulated = simulated_years(model, self.case, levels.last_day, rivers, self.seed)
         self.progress("Simulating rivers", 1, 1)
         return real, simulated
 
@@ -145,33 +161,20 @@ class TreeSearch:
             for days in _EXTRA_OPENING_DAYS
         )
         runs = [
-            at_expected_rates(model, self.history, replace(window, opening=opening), self.issues)
-            for opening in map(Opening, stocks_teu)
+            at_expected_rates(
+                model,
+                self.history,
+                replace(window.redrawn(draw), opening=Opening(teu)),
+                self.issues,
+            )
+            for draw, teu in enumerate(stocks_teu)
         ]
 
         def cost_eur(trees: Trees, *, safety_net: bool) -> float:
-            return sum(run.costs(trees, safety_net=safety_net).total_eur for run in runs)
+            return sum(weighed_eur(run, trees, safety_net=safety_net) for run in runs)
 
         sq_eur = max(cost_eur(sq_trees(self.case), safety_net=False), 1.0)
         return {
             name: cost_eur(constraints.trees(draft), safety_net=True) / sq_eur
             for name, draft in candidates.items()
         }
-
-
-def _rate_rule(constraints: RuleConstraints) -> Draft:
-    """A regular barge just in time unless rail is cheaper, and others ahead of dearer ones."""
-    base_eur = constraints.case.tariff.base_eur_per_teu
-
-    def reasons(kind: OrderType) -> list[Reason]:
-        if kind == regular_barge(constraints.case):
-            return [(constraints.just_in_time(kind),)]
-        if kind.on_river:
-            rise = constraints.limit(kind, "barge_rise_eur", 0.1 * base_eur)
-            rate = constraints.limit(kind, "expected_barge_eur", 1.4 * base_eur)
-            return [tuple(filter(None, (rise, rate)))]
-        if kind is constraints.fastest:
-            return []
-        return [(Limit("cover_days", float(kind.lead_days - 1), True),)]
-
-    return tuple(constraints.reasons(kind, reasons(kind)) for kind in constraints.case.order_types)

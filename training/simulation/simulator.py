@@ -78,19 +78,21 @@ class Simulator:
         ordered = self._play(trees, safety_net, NO_LOG).ordered
         return price_orders(self.window, self.window.orders(ordered))
 
-    def survey(self, trees: Trees, *, safety_net: bool) -> Survey:
-        forest, log = self.flatten(trees), empty_log(self.window)
+    def survey(self, trees: Trees, *, safety_net: bool, features: bool = True) -> Survey:
+        """Without `features`, only the leaves are counted, which is much quicker."""
+        forest, log = self.flatten(trees), empty_log(self.window, features=features)
         self._play(forest, safety_net, log)
         hits = np.bincount(log.leaves[log.leaves >= 0], minlength=len(forest.column))
         ends = [*forest.roots[1:], len(forest.column)]
-        leaf_hits, features = {}, {}
+        leaf_hits, values = {}, {}
         for index, kind in enumerate(self.window.case.order_types):
             nodes = slice(forest.roots[index], ends[index])
             leaf_hits[kind.name] = hits[nodes][forest.column[nodes] < 0].tolist()
-            days = log.leaves[:, index] >= 0
-            seen = np.hstack([log.stock_features[days, index], self._river.features[days]])
-            features[kind.name] = {name: seen[:, column] for name, column in self._columns.items()}
-        return Survey(leaf_hits=leaf_hits, features=features)
+            if features:
+                days = log.leaves[:, index] >= 0
+                seen = np.hstack([log.stock_features[days, index], self._river.features[days]])
+                values[kind.name] = {name: seen[:, at] for name, at in self._columns.items()}
+        return Survey(leaf_hits=leaf_hits, features=values)
 
     def flatten(self, trees: Trees) -> Forest:
         """Trees as `costs` reads them. Worth keeping when they are run more than once."""
@@ -107,6 +109,8 @@ def testable_columns(table: RiverTable) -> dict[str, int]:
     return STOCK_COLUMNS | {name: COLUMNS[name] for name in table.known_features}
 
 
-def empty_log(window: Window) -> Log:
+def empty_log(window: Window, *, features: bool = True) -> Log:
     shape = (window.days, len(window.case.order_types))
-    return Log(np.full(shape, -1, np.int64), np.full((*shape, len(STOCK_COLUMNS)), np.nan))
+    return Log(
+        np.full(shape, -1, np.int64), np.full((*shape, features * len(STOCK_COLUMNS)), np.nan)
+    )
