@@ -1,10 +1,9 @@
 """What a morning has to say. The mail renders this and computes nothing."""
 
-import hashlib
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,12 +17,6 @@ from policies.river.outlook import RiverOutlook
 from policies.rules.policy import Provenance
 from policies.terms.case import OrderType
 from policies.terms.material import Material
-
-
-def advice_code(day: date, orders: Iterable[AdvisedOrder]) -> str:
-    """Names the loads that a reader was shown, so that an answer cannot fall on other advice."""
-    loads = sorted((o.order_type, f"{o.quantity_teu:.3f}", str(o.due)) for o in orders)
-    return hashlib.sha256(repr((str(day), loads)).encode()).hexdigest()[:6]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +56,26 @@ class OrderStanding:
 class Shortage:
     first_day: date
     quantity_teu: float
+    has_begun: bool = False
+    known_since: date | None = None  # the first of the earlier mornings that reported it
+    sooner: bool = False  # than the last of them said
+
+
+@dataclass(frozen=True, kw_only=True)
+class Arrival:
+    """When a load should enter the store, and with how much."""
+
+    day: date
+    quantity_teu: float
+    on_river: bool
+
+
+@dataclass(frozen=True, eq=False)
+class StockRange:
+    """Around the projected stock with today's advice."""
+
+    low_teu: NDArray[np.float64]  # the cautious view
+    high_teu: NDArray[np.float64]  # usage as far below the plan, and each load as expected
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -70,22 +83,58 @@ class StockOutlook:
     position: PositionSum
     orders: tuple[OrderStanding, ...]  # by due day; without those in `recorded_today`
     cover_days: int  # before today's orders
+    last_covered_day: date
     cautious_cover_days: int  # the same with high usage, late loads and a low river
     first_shortage: date | None  # if nothing more is ordered; None: not within the horizon
     first_shortage_with_advice: date | None
     unavoidable: Shortage | None  # whatever is ordered
     projected_teu: NDArray[np.float64]  # at the end of today and each later day
     projected_with_advice_teu: NDArray[np.float64]
+    range: StockRange | None  # None where all keeps to plan
+    minimum_teu: NDArray[np.float64]
+    arrivals: tuple[Arrival, ...]  # of the open orders that count
+    advised: dict[str, Arrival]  # of one of today's loads, by order type
+    in_store_teu: float  # this morning's stock with today's receipts
+    low_store: Literal["empty", "nearly_empty"] | None  # nearly: it may not outlast tomorrow
+    cover_without_stranded_days: int
+
+    @property
+    def alarm(self) -> bool:
+        return self.unavoidable is not None or self.low_store is not None
+
+    @property
+    def stranded(self) -> list[OrderStanding]:
+        return [standing for standing in self.orders if standing.waits_for == "water"]
+
+    @property
+    def late(self) -> list[OrderStanding]:
+        """Apart from those that are stranded."""
+        return [item for item in self.orders if item.days_late and item.waits_for != "water"]
+
+    @property
+    def next_load(self) -> OrderStanding | None:
+        counted = (standing for standing in self.orders if standing.counted)
+        return min(counted, key=lambda standing: standing.expected_day or date.max, default=None)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FixedRate:
+    mode: str
+    eur_per_teu: float
+    due: date
 
 
 @dataclass(frozen=True, kw_only=True)
 class BargeOutlook:
-    """A barge ordered today, beside the cheapest order type with a fixed rate."""
+    """A barge ordered today, beside the fixed rates that are on offer."""
 
     due: date
+    priced: date  # whose level sets the rate
     expected_eur_per_teu: float
     stop_chance: float
-    alternative: OrderType | None
+    expected_load: float | None  # as a share of the order; None if barges always sail full
+    stops_count: bool  # whether a barge counts as coming even if a stop is likely
+    alternatives: tuple[FixedRate, ...]  # cheapest first
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,15 +166,17 @@ class MaterialBriefing:
                 left.append(order)
         return tuple(left)
 
-    def advice_code(self, day: date) -> str:
-        return advice_code(day, self.orders)
+    @property
+    def open_loads(self) -> int:
+        return len(self.recorded_today) + (len(self.stock.orders) if self.stock else 0)
 
     @property
     def urgency(self) -> tuple[int, int, str]:
-        """Sorts a certain shortage first, then no advice, orders, orders at risk, the rest."""
+        """Sorts a certain shortage first, then a low store, no advice, orders, orders at risk."""
         standings = self.stock.orders if self.stock else ()
         reasons = [
             self.stock is not None and self.stock.unavoidable is not None,
+            self.stock is not None and self.stock.alarm,
             self.advice is None,
             bool(self.orders),
             any(standing.cover_without_days is not None for standing in standings),

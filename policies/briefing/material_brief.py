@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 
-from policies.briefing.briefing import BargeOutlook, MaterialBriefing
+from policies.briefing.briefing import BargeOutlook, FixedRate, MaterialBriefing
 from policies.briefing.inputs import MaterialInputs, MorningInputs, MorningRules, OpenOrder
 from policies.briefing.notices import Notice
 from policies.briefing.stock_account import StockAccount
@@ -14,6 +14,7 @@ from policies.decision.first_rules import first_loads
 from policies.decision.guards import overfill
 from policies.decision.supply import Supply
 from policies.river.outlook import RiverOutlook
+from policies.river.sailings import EXPECTED
 from policies.rules.policy import Policy
 from policies.terms.calendar import DAY, days_from
 from policies.terms.case import Case
@@ -122,18 +123,27 @@ def _this_week(inputs: MaterialInputs, book: StockAccount) -> list[str]:
 
 
 def _barge_outlook(case: Case, river: RiverOutlook) -> BargeOutlook | None:
-    if not case.barge.on_river:
+    """What is suspended has no price."""
+    on_offer = [kind for kind in case.order_types if not kind.is_suspended(river.day)]
+    barge = next((kind for kind in on_offer if kind.on_river), None)
+    if barge is None:
         return None
-    due = case.arrival_day(case.barge, river.day)
+    due = case.arrival_day(barge, river.day)
     priced = case.tariff.pricing_day(due)
-    fixed = [
-        kind for kind in case.order_types if not (kind.on_river or kind.is_suspended(river.day))
-    ]
+    fixed = (
+        FixedRate(mode=k.mode, eur_per_teu=k.eur_per_teu or 0, due=case.arrival_day(k, river.day))
+        for k in on_offer
+        if not k.on_river
+    )
+    _, percent = river.sailings(case).first_morning((due - river.day).days, EXPECTED)
     return BargeOutlook(
         due=due,
+        priced=priced,
         expected_eur_per_teu=river.expected_eur(case.tariff, priced),
         stop_chance=river.stop_chance(case.tariff, priced),
-        alternative=min(fixed, key=lambda kind: kind.eur_per_teu or 0, default=None),
+        expected_load=percent / 100 if case.tariff.has_part_loads and percent else None,
+        stops_count=case.counting.uncounted_stop_chance is None,
+        alternatives=tuple(sorted(dict.fromkeys(fixed), key=lambda rate: rate.eur_per_teu)),
     )
 
 

@@ -5,20 +5,30 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
-from policies.briefing.briefing import OrderStanding, PositionSum, Shortage, StockOutlook
+from policies.briefing.briefing import (
+    Arrival,
+    OrderStanding,
+    PositionSum,
+    Shortage,
+    StockOutlook,
+    StockRange,
+)
 from policies.briefing.inputs import MorningRules, OpenOrder, Receipt, StockFigure
 from policies.decision.advice import AdvisedOrder
 from policies.decision.counting import CountedLoad, Load
-from policies.decision.projection import served
+from policies.decision.projection import Inflow, served
 from policies.decision.safety_net import unavoidable_losses_teu
 from policies.decision.supply import Supply
 from policies.river.outlook import RiverOutlook
 from policies.river.sailings import AS_PROMISED
 from policies.terms.case import Case
 from policies.terms.schedule import NOT_ORDERABLE
+from policies.terms.variation import CAUTION
+from policies.values import TEU_TOLERANCE
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,21 +64,45 @@ class StockAccount:
     def outlook(self, advised: tuple[AdvisedOrder, ...], this_week: Iterable[str]) -> StockOutlook:
         """`this_week` has the order type of each load placed since Monday."""
         before = self.supply
-        after = before.with_loads(
-            before.counter.count(Load(o.due, o.quantity_teu, self.case.order_type(o.order_type)))
-            for o in advised
-        )
+        kinds = [self.case.order_type(order.order_type) for order in advised]
+        added = [
+            before.counter.count(Load(order.due, order.quantity_teu, kind))
+            for order, kind in zip(advised, kinds, strict=True)
+        ]
+        after = before.with_loads(added)
+        in_store_teu = self.morning_teu + self._received.expected.arriving_teu[0]
+        moving = (counted for _, counted in self._counted if counted.waits_for != "water")
         return StockOutlook(
             position=self._position(),
             orders=tuple(self._with_risk(self._standing(*pair)) for pair in self._counted),
             cover_days=before.expected.cover_days,
+            last_covered_day=self.today + timedelta(before.expected.cover_days),
             cautious_cover_days=before.cautious.cover_days,
             first_shortage=self._day(before.expected.first_shortage()),
             first_shortage_with_advice=self._day(after.expected.first_shortage()),
             unavoidable=_unavoidable(before, Counter(this_week)),
             projected_teu=np.array(before.expected.stock_teu),
             projected_with_advice_teu=np.array(after.expected.stock_teu),
+            range=_range(after),
+            minimum_teu=np.array(before.schedule.minimum_teu),
+            arrivals=tuple(
+                self._arrival(counted.expected, self.case.is_river_mode(order.mode))
+                for order, counted in self._counted
+                if counted.expected
+            ),
+            advised={
+                kind.name: self._arrival(counted.expected, kind.on_river)
+                for kind, counted in zip(kinds, added, strict=True)
+                if counted.expected
+            },
+            in_store_teu=in_store_teu,
+            low_store=_low_store(in_store_teu, before),
+            cover_without_stranded_days=self._received.with_loads(moving).expected.cover_days,
         )
+
+    def _arrival(self, inflow: Inflow, on_river: bool) -> Arrival:
+        day = self.today + timedelta(inflow.day)
+        return Arrival(day=day, quantity_teu=inflow.quantity_teu, on_river=on_river)
 
     def _todays_receipts(self) -> list[Load]:
         return [
@@ -150,4 +184,25 @@ def _unavoidable(supply: Supply, this_week: Counter[str]) -> Shortage | None:
     first = next((day for day, lost in enumerate(losses) if lost), None)
     if first is None:
         return None
-    return Shortage(first_day=supply.schedule.day(first), quantity_teu=sum(losses))
+    return Shortage(
+        first_day=supply.schedule.day(first), quantity_teu=sum(losses), has_begun=first == 0
+    )
+
+
+def _low_store(in_store_teu: float, supply: Supply) -> Literal["empty", "nearly_empty"] | None:
+    """A promise is no stock, so loads that are due today do not count here."""
+    needed_teu = sum(supply.cautious.demand_teu[:2])
+    if not needed_teu or in_store_teu > needed_teu + TEU_TOLERANCE:
+        return None
+    return "empty" if in_store_teu <= TEU_TOLERANCE else "nearly_empty"
+
+
+def _range(supply: Supply) -> StockRange | None:
+    if supply.case.keeps_to_plan:
+        return None
+    planned_teu = supply.expected.demand_teu
+    light = np.multiply(planned_teu, supply.case.usage.factors(len(planned_teu), 1 - CAUTION))
+    views = (supply.cautious, replace(supply.expected, demand_teu=light.tolist()), supply.expected)
+    # Lost demand is not made up, so after a gap the cautious view can be the fuller one.
+    stocks_teu = np.array([view.stock_teu for view in views])
+    return StockRange(stocks_teu.min(axis=0), stocks_teu.max(axis=0))

@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from collections import Counter
 from typing import NamedTuple
 
 from policies.briefing.briefing import MorningBriefing
@@ -9,7 +10,7 @@ from reports.mail.letter import Letter
 from reports.mail.links import Offering
 from reports.mail.material import MaterialReport
 from reports.mail.text import letter_text
-from reports.mail.trace import reason_for
+from reports.mail.trace import order_reasons
 from reports.spreadsheet import Sheet, Value, xlsx_bytes
 from reports.wording.language import Words
 from reports.wording.orders import mode_text
@@ -55,9 +56,10 @@ def _orders_table(words: Words, briefing: MorningBriefing) -> Sheet:
         if item.advice is None:
             continue
         material = item.material
-        for order in item.orders:
-            reason = reason_for(words, order, item.advice, material)
-            to_place = order in item.orders_to_place
+        to_place = Counter(order.order_type for order in item.orders_to_place)
+        reasons = order_reasons(words, item.advice, material)
+        for order, (_, reason) in zip(item.orders, reasons, strict=True):
+            to_place[order.order_type] -= 1
             rows.append(
                 (
                     material.number,
@@ -68,8 +70,10 @@ def _orders_table(words: Words, briefing: MorningBriefing) -> Sheet:
                     material.unit,
                     order.due,
                     item.stock.cover_days if item.stock else None,
-                    words.say("To order") if to_place else words.say("Already recorded"),
-                    f"{reason.title}: {' '.join(reason.lines)}",
+                    words.say("To order")
+                    if to_place[order.order_type] >= 0
+                    else words.say("Already recorded"),
+                    f"{reason.title}: {' '.join((reason.lead, *reason.lines))}",
                 )
             )
     columns = (
@@ -97,6 +101,11 @@ def _materials_table(words: Words, briefing: MorningBriefing) -> Sheet:
                 item.material.number,
                 item.material.name,
                 report.subject(),
+                round(item.stock.in_store_teu * item.material.units_per_teu, 3)
+                if item.stock
+                else None,
+                item.material.unit,
+                item.open_loads if item.stock else None,
                 item.stock.cover_days if item.stock else None,
                 item.stock.first_shortage if item.stock else None,
                 item.policy.version if item.policy else None,
@@ -106,6 +115,9 @@ def _materials_table(words: Words, briefing: MorningBriefing) -> Sheet:
         words.say("Material"),
         words.say("Name"),
         words.say("Advice"),
+        words.say("Stock"),
+        words.say("Unit"),
+        words.say("Open loads"),
         words.say("Cover in days"),
         words.say("First shortage"),
         words.say("Policy"),

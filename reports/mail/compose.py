@@ -18,6 +18,7 @@ from reports.mail.html import Picture, letter_html
 from reports.mail.letter import Letter, clipped, joined, one_line
 from reports.mail.links import AsLink, Offering, as_command, fill_links, placeholder
 from reports.mail.morning import failure_letter, morning_letter
+from reports.mail.stock import range_caption
 from reports.mail.text import letter_text
 from reports.wording.language import Words, words_in
 from reports.wording.orders import material_text
@@ -56,7 +57,7 @@ class _Chart:
 
 
 def advice_mail(briefing: MorningBriefing, envelope: Envelope) -> EmailMessage:
-    words = words_in(envelope.language)
+    words = words_in(envelope.language).as_of(briefing.day, envelope.sent_at.date())
     letter = morning_letter(
         words, briefing, banner=envelope.banner, name_material=envelope.name_material
     )
@@ -79,9 +80,16 @@ def advice_mail(briefing: MorningBriefing, envelope: Envelope) -> EmailMessage:
 
 
 def failure_mail(day: date, cause: str, envelope: Envelope) -> EmailMessage:
-    words = words_in(envelope.language)
+    words = words_in(envelope.language).as_of(day, envelope.sent_at.date())
     letter = _marked(words, failure_letter(words, day, cause, banner=envelope.banner), envelope)
-    return _addressed(_body(letter, day, envelope, None), letter.subject, envelope, ())
+    return letter_mail(letter, day, envelope)
+
+
+def letter_mail(
+    letter: Letter, day: date, envelope: Envelope, attachments: Sequence[Attachment] = ()
+) -> EmailMessage:
+    """A letter without a chart."""
+    return _addressed(_body(letter, day, envelope, None), letter.subject, envelope, attachments)
 
 
 def personalised(raw_message: bytes, link_to: Callable[[str], str]) -> bytes:
@@ -137,6 +145,7 @@ def _chart(words: Words, briefing: MorningBriefing) -> _Chart | None:
         content_id=f"chart.{hashlib.sha256(png).hexdigest()[:16]}@kaub-advisor",
         description=words.say("Chart: {panels}", panels=words.listing(shows)),
         heading=clipped(material_text(item.material), 80) if len(briefing.materials) > 1 else "",
+        caption=range_caption(words, item.stock, item.material.case) if item.stock else "",
     )
     return _Chart(picture, png)
 

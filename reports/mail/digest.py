@@ -4,13 +4,24 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from policies.briefing.briefing import MaterialBriefing, MorningBriefing
+from policies.briefing.inputs import PolicyStamp
 from policies.briefing.notices import Notice, NoticeCode
+from reports.mail.alarm import alarm_entries, site_alarms
+from reports.mail.freight import freight_section
 from reports.mail.letter import Entry, KeyFigure, Letter, Section, Tone, joined, with_entries
-from reports.mail.material import BACKGROUND, MaterialReport, notice_entry, policy_text
+from reports.mail.loads import load_troubles
+from reports.mail.material import (
+    BACKGROUND,
+    MaterialReport,
+    no_variation_entry,
+    notice_entry,
+    policy_text,
+)
+from reports.mail.overview import overview_section
 from reports.mail.river import dated, river_inputs, stock_source
 from reports.mail.stock import cover_text
-from reports.mail.trace import reason_for
-from reports.wording.language import Words, sentence
+from reports.mail.trace import order_reasons
+from reports.wording.language import Words, capitalised, sentence
 from reports.wording.orders import material_text
 
 # These tend to hit every material alike, so each is said once and not a thousand times.
@@ -25,6 +36,7 @@ _SHARED: frozenset[NoticeCode] = frozenset(
     }
 )
 _MOST_NAMED = 5
+_MOST_STRANDED = 5  # materials, so that they cannot crowd out a warning about the gauge
 
 
 def digest_letter(words: Words, briefing: MorningBriefing) -> Letter:
@@ -36,7 +48,17 @@ def digest_letter(words: Words, briefing: MorningBriefing) -> Letter:
         *_shared_remarks(words, briefing),
         *(notice_entry(words, notice, briefing.day) for notice in briefing.notices),
     ]
-    entries = [_material_entry(report) for report in reports]
+    stranded = [report for report in reports if report.load_alerts.stranded]
+    first = {report.item.material.number: report for report in stranded[:_MOST_STRANDED]}
+    alerts = [
+        replace(entry, title=joined(material_text(report.item.material), entry.title))
+        for report in first.values()
+        for entry in report.load_alerts.stranded
+    ]
+    alerts += [entry for entry in remarks if entry.tone != "plain"]
+    tasks = (
+        _task(report, with_stranded=report.item.material.number not in first) for report in reports
+    )
     inputs = (
         *river_inputs(words, briefing),
         *_inputs(words, briefing),
@@ -48,82 +70,62 @@ def digest_letter(words: Words, briefing: MorningBriefing) -> Letter:
         action=_action(words, briefing),
         figures=tuple(_figures(words, briefing.materials)),
         attention=with_entries(
-            Section(
-                title=words.say("Needs attention"),
-                entries=tuple(entry for entry in remarks if entry.tone != "plain"),
-                layout="alerts",
-            ),
-            Section(
-                title=words.say("Most urgent first"),
-                entries=tuple(entry for entry in entries if entry.lead),
-            ),
+            Section(title=words.say("Needs attention"), entries=tuple(alerts), layout="alerts"),
+            overview_section(words, reports),
+            Section(title=words.say("Most urgent first"), entries=tuple(filter(None, tasks))),
         ),
         sections=with_entries(
-            *_freight(reports),
-            Section(
-                title=words.say("Nothing to order"),
-                entries=tuple(entry for entry in entries if not entry.lead),
-                layout="roll",
-            ),
+            *_freight(words, briefing.materials),
             Section(title=words.say("Inputs"), entries=inputs, layout="sources"),
         ),
     )
 
 
 def _headline(words: Words, materials: Sequence[MaterialBriefing]) -> str:
+    when = words.when
     if orders := sum(len(item.orders_to_place) for item in materials):
-        return words.plural("Place {count} order today", "Place {count} orders today", orders)
-    if not any(item.advice for item in materials):
-        return words.say("No advice today")
-    if any(item.orders for item in materials):
-        return words.say("Today's orders are already recorded")
-    return words.say("Nothing to order today")
-
-
-def _troubles(words: Words, materials: Sequence[MaterialBriefing]) -> tuple[str, str, str]:
-    """The first shortage, the materials without advice, and late orders; empty if none."""
-    short = [
-        (item.stock.unavoidable, item.material)
-        for item in materials
-        if item.stock and item.stock.unavoidable
-    ]
-    shortages = ""
-    if short:
-        shortage, material = min(short, key=lambda pair: pair[0].first_day)
-        shortages = words.plural(
-            "Unavoidable shortage of {quantity} of {material} from {day}",
-            "{count} unavoidable shortages, first {quantity} of {material} from {day}",
-            len(short),
-            quantity=words.quantity(shortage.quantity_teu, material),
-            material=material.number,
-            day=words.short_day(shortage.first_day),
+        text = words.plural(
+            "Place {count} order {when}", "Place {count} orders {when}", orders, when=when
         )
+    elif not any(item.advice for item in materials):
+        text = words.say("No advice {when}", when=when)
+    elif any(item.orders for item in materials):
+        text = words.say("Today's orders are already recorded")
+    else:
+        text = words.say("Nothing to order {when}", when=when)
+    return capitalised(text)
+
+
+def _troubles(words: Words, materials: Sequence[MaterialBriefing]) -> list[str]:
+    """The materials without advice, and the loads that are stranded or late."""
+    troubles = load_troubles(words, [item.stock for item in materials if item.stock])
     unadvised = sum(item.advice is None for item in materials)
-    late = sum(
-        bool(order.days_late) for item in materials if item.stock for order in item.stock.orders
-    )
-    return (
-        shortages,
-        words.plural("No advice for {count} material", "No advice for {count} materials", unadvised)
-        if 0 < unadvised < len(materials)
-        else "",
-        words.plural("{count} order late", "{count} orders late", late) if late else "",
-    )
+    if 0 < unadvised < len(materials):
+        troubles.insert(
+            0,
+            words.plural(
+                "No advice for {count} material", "No advice for {count} materials", unadvised
+            ),
+        )
+    return troubles
 
 
 def _subject(words: Words, materials: Sequence[MaterialBriefing]) -> str:
-    shortages, unadvised, late = _troubles(words, materials)
+    news, standing = site_alarms(words, materials)
     covers = [item.stock.cover_days for item in materials if item.stock]
     cover = ""
     if covers and not any(item.advice for item in materials):
         cover = words.say("Least stock cover {days}", days=cover_text(words, min(covers)))
-    return joined(shortages, _headline(words, materials), cover, unadvised, late)
+    parts = [standing, _headline(words, materials)]
+    if any(item.orders_to_place for item in materials):
+        parts.reverse()
+    return joined(news, *parts, cover, *_troubles(words, materials))
 
 
 def _action(words: Words, briefing: MorningBriefing) -> Entry:
     materials = briefing.materials
-    shortages, unadvised, late = _troubles(words, materials)
-    lines = [sentence(trouble) for trouble in (unadvised, late) if trouble]
+    alarm, troubles = joined(*site_alarms(words, materials)), _troubles(words, materials)
+    lines = list(map(sentence, troubles))
     action = Entry()
     if no_level := next(filter(None, map(_no_level, materials)), None):
         action = notice_entry(words, no_level, briefing.day)
@@ -132,13 +134,13 @@ def _action(words: Words, briefing: MorningBriefing) -> Entry:
             words.say("Attached to the mail: a spreadsheet of the orders, and every trace.")
         )
     tone: Tone = "order" if any(item.orders_to_place for item in materials) else "calm"
-    if shortages or not any(item.advice for item in materials):
+    if alarm or not any(item.advice for item in materials):
         tone = "alarm"
-    elif (unadvised or late) and tone == "calm":
+    elif troubles and tone == "calm":
         tone = "warning"
     return Entry(
         title=_headline(words, materials),
-        lead=shortages,
+        lead=alarm,
         lines=(" ".join((*lines, *action.lines)),),
         actions=action.actions,
         tone=tone,
@@ -159,46 +161,53 @@ def _figures(words: Words, materials: Sequence[MaterialBriefing]) -> Iterator[Ke
     yield KeyFigure(words.say("To order"), words.number(ordering), out_of)
 
 
-def _freight(reports: Sequence[MaterialReport]) -> Iterator[Section]:
+def _freight(words: Words, materials: Sequence[MaterialBriefing]) -> Iterator[Section]:
     """That of the most urgent material stands for the rest; each trace has its own."""
-    for report in reports:
-        if report.item.barge:
-            section = report.freight(report.item.barge)
-            yield replace(section, title=joined(section.title, report.item.material.number))
+    for item in materials:
+        if item.barge:
+            section = freight_section(words, item.barge, item.material)
+            yield replace(section, title=joined(section.title, item.material.number))
             return
 
 
-def _material_entry(report: MaterialReport) -> Entry:
-    """It has no lead if there is nothing to do."""
+def _task(report: MaterialReport, *, with_stranded: bool) -> Entry | None:
+    """What there is to do about one material, if anything."""
     words, item = report.words, report.item
     own = [
         notice
         for notice in item.notices
         if notice.code not in _SHARED and notice.code not in BACKGROUND
     ]
-    alerts = [*report.orders_at_risk(), *map(report.remark, own)]
+    alerts = [
+        *(report.load_alerts.stranded if with_stranded else ()),
+        *alarm_entries(words, item),
+        *report.load_alerts.others,
+        *map(report.remark, own),
+    ]
     action = report.action()
     lines: list[str] = []
     if _no_level(item):
         action = replace(action, actions=())  # the top of the mail has it
     elif item.advice is None:
         lines += action.lines
-    else:
+    elif item.orders_to_place:
+        to_place = {order.order_type for order in item.orders_to_place}
+        reasons = order_reasons(words, item.advice, item.material)
+        for why in dict.fromkeys(why for kind, why in reasons if kind in to_place):
+            lines += [why.lead, f"{why.title}: {' '.join(why.lines)}".removesuffix(": ")]
         lines += report.arrivals()
-        for order in item.orders_to_place:
-            reason = reason_for(words, order, item.advice, item.material)
-            lines.append(f"{reason.title}: {' '.join(reason.lines)}")
-    is_quiet = action.tone == "calm" and not item.orders and not alerts
     for alert in alerts:
-        lines.append(" ".join((f"{alert.title}.", *alert.lines) if alert.title else alert.lines))
-    cover = item.stock and words.say("cover {days}", days=cover_text(words, item.stock.cover_days))
+        lines.append(
+            " ".join((sentence(alert.title), *alert.lines) if alert.title else alert.lines)
+        )
+    if not lines:
+        return None
     return Entry(
         title=material_text(item.material),
-        value=cover or "",
-        lead="" if is_quiet else joined(action.lead, action.title),
+        lead=report.summary(),
         lines=tuple(lines),
         actions=tuple(step for entry in (action, *alerts) for step in entry.actions),
-        tone=("warning" if alerts else "plain") if action.tone == "calm" else action.tone,
+        tone="warning" if action.tone == "calm" else action.tone,
     )
 
 
@@ -209,14 +218,25 @@ def _shared_remarks(words: Words, briefing: MorningBriefing) -> Iterator[Entry]:
             if notice.code in _SHARED:
                 concerned.setdefault(notice, []).append(item.material.number)
     for notice, numbers in concerned.items():
-        entry = notice_entry(words, notice, briefing.day)
-        if len(numbers) < len(briefing.materials):
-            names = numbers[:_MOST_NAMED]
-            if rest := len(numbers) - len(names):
-                names.append(words.say("{count} more", count=words.number(rest)))
-            scope = words.say("This concerns {materials}.", materials=words.listing(names))
-            entry = replace(entry, lines=(f"{entry.lines[0]} {scope}",))
-        yield entry
+        yield _scoped(words, notice_entry(words, notice, briefing.day), numbers, briefing)
+    if exact := [
+        it.material.number for it in briefing.materials if not it.material.case.states_variation
+    ]:
+        yield _scoped(words, no_variation_entry(words), exact, briefing)
+
+
+def _scoped(words: Words, entry: Entry, numbers: list[str], briefing: MorningBriefing) -> Entry:
+    if len(numbers) == len(briefing.materials):
+        return entry
+    scope = words.say("This concerns {materials}.", materials=_first_few(words, numbers))
+    return replace(entry, lines=(f"{entry.lines[0]} {scope}",))
+
+
+def _first_few(words: Words, numbers: list[str]) -> str:
+    names = numbers[:_MOST_NAMED]
+    if rest := len(numbers) - len(names):
+        names.append(words.say("{count} more", count=words.number(rest)))
+    return words.listing(names)
 
 
 def _inputs(words: Words, briefing: MorningBriefing) -> Iterator[Entry]:
@@ -231,12 +251,20 @@ def _inputs(words: Words, briefing: MorningBriefing) -> Iterator[Entry]:
     if exported := [item.orders_exported for item in materials if item.orders_exported]:
         line = f"{words.say('ERP export')}, {dated(words, min(exported), today)}."
         yield Entry(title=words.say("Orders"), lines=(line,))
-    by_policy = {item.policy.checksum: item for item in materials if item.policy}
+    by_policy: dict[PolicyStamp, list[MaterialBriefing]] = {}
+    for item in materials:
+        if item.policy:
+            by_policy.setdefault(item.policy, []).append(item)
     if len(by_policy) > _MOST_NAMED:
         line = words.say(
             "{count} versions; each trace names its own.", count=words.number(len(by_policy))
         )
         yield Entry(title=words.say("Policy"), lines=(line,))
     elif by_policy:
-        lines = tuple(policy_text(words, item) for item in by_policy.values())
+        lines = tuple(
+            policy_text(
+                words, items[0], _first_few(words, sorted(it.material.number for it in items))
+            )
+            for items in by_policy.values()
+        )
         yield Entry(title=words.say("Policy"), lines=lines)

@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from reports.mail.letter import Letter, one_line
 from reports.mail.links import Offering
+from reports.page import palette
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,6 +16,7 @@ class Picture:
     content_id: str
     description: str
     heading: str = ""
+    caption: str = ""
 
 
 def letter_html(
@@ -41,4 +43,5 @@ def _template() -> Template:
         lstrip_blocks=True,
         finalize=lambda value: value if isinstance(value, Markup) else one_line(str(value)),
     )
+    environment.globals["palette"] = palette
     return environment.get_template("letter.html.jinja")

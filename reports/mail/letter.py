@@ -22,6 +22,7 @@ class Entry:
     lead: str = ""  # the one line to read first
     lines: tuple[str, ...] = ()
     actions: tuple[Action, ...] = ()
+    cells: tuple[str, ...] = ()  # in a table, those after the title's
     tone: Tone = "plain"
 
 
@@ -29,7 +30,8 @@ class Entry:
 class Section:
     title: str
     entries: tuple[Entry, ...]
-    layout: Literal["list", "alerts", "sum", "roll", "sources"] = "list"
+    layout: Literal["list", "alerts", "sum", "table", "sources"] = "list"
+    columns: tuple[str, ...] = ()  # of a table
     note: str = ""
 
 
@@ -57,12 +59,19 @@ class Letter:
     def shortened(self, words: Words, most_entries: int, longest_line: int) -> "Letter":
         """Equal to this letter if nothing had to go. A sum is never cut."""
 
+        def more(left_out: int) -> str:
+            return words.say("And {count} more: see the attachments.", count=words.number(left_out))
+
+        def short_lines(lines: tuple[str, ...]) -> tuple[str, ...]:
+            left_out = len(lines) - most_entries
+            return (*lines[:most_entries], more(left_out)) if left_out > 1 else lines
+
         def short_entry(entry: Entry) -> Entry:
             return replace(
                 entry,
                 title=clipped(entry.title, longest_line),
                 lead=clipped(entry.lead, longest_line),
-                lines=tuple(clipped(line, longest_line) for line in entry.lines[:most_entries]),
+                lines=tuple(clipped(line, longest_line) for line in short_lines(entry.lines)),
                 # Half a command is worse than none.
                 actions=tuple(
                     action
@@ -78,8 +87,7 @@ class Letter:
             entries = tuple(map(short_entry, section.entries[:most_entries]))
             if left_out <= 0:
                 return replace(section, entries=entries)
-            more = words.say("And {count} more: see the attachments.", count=words.number(left_out))
-            return replace(section, entries=entries, note=more)
+            return replace(section, entries=entries, note=more(left_out))
 
         return replace(
             self,

@@ -2,19 +2,25 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import date
+from functools import cached_property
+from itertools import groupby
 
-from policies.briefing.briefing import BargeOutlook, MaterialBriefing
+from policies.briefing.briefing import MaterialBriefing
 from policies.briefing.notices import Notice, NoticeCode
+from policies.decision.advice import AdvisedOrder
 from policies.terms.material import Material
 from reports.mail import stock
+from reports.mail.alarm import alarm_entries, alarm_text, is_news
+from reports.mail.freight import freight_figure, freight_section
 from reports.mail.letter import Entry, KeyFigure, Letter, Section, Tone, joined, with_entries
+from reports.mail.loads import LoadAlerts, load_alerts, load_troubles, open_orders_section
 from reports.mail.river import dated, stock_source
 from reports.mail.trace import why_section
 from reports.wording.commands import MaterialCommands
-from reports.wording.language import Words, capitalised
+from reports.wording.language import Words, capitalised, sentence
 from reports.wording.notices import notice_commands, notice_sentence
-from reports.wording.orders import load_text, loads_text, material_text, mode_text
+from reports.wording.orders import load_text, loads_text, material_text, order_name
 
 # They qualify an input and ask nothing of a planner today, so they stand beside the inputs.
 BACKGROUND: frozenset[NoticeCode] = frozenset(
@@ -61,21 +67,26 @@ class MaterialReport:
         words, item = self.words, self.item
         remarks = [self.remark(notice) for notice in (*item.notices, *notices)]
         alerts = (
-            *self._shortage_alert(),
-            *self.orders_at_risk(),
+            *self.load_alerts.stranded,
+            *alarm_entries(words, item),
+            *self.load_alerts.others,
             *(entry for entry in remarks if entry.tone != "plain"),
         )
         background = (entry for entry in remarks if entry.tone == "plain")
         inputs = (*river_inputs, *self._inputs(), *background)
+        why = [why_section(words, item.advice, item.material)] if item.advice else []
+        # The reason for an order belongs above the chart. That for none can wait.
+        above, below = (why, []) if item.orders else ([], why)
         return Letter(
             subject=self.subject(),
             about=material_text(item.material),
             action=self.action(),
             figures=tuple(self._figures()),
             attention=with_entries(
-                Section(title=words.say("Needs attention"), entries=alerts, layout="alerts")
+                Section(title=words.say("Needs attention"), entries=alerts, layout="alerts"), *above
             ),
             sections=with_entries(
+                *below,
                 *self._sections(),
                 Section(title=words.say("Inputs"), entries=inputs, layout="sources"),
             ),
@@ -84,34 +95,41 @@ class MaterialReport:
     def headline(self) -> str:
         words, item = self.words, self.item
         if item.advice is None:
-            return words.say("No advice today")
-        if item.orders_to_place:
+            text = words.say("No advice {when}", when=words.when)
+        elif item.orders_to_place:
             loads = loads_text(words, item.orders_to_place, item.material)
-            return words.say("Order {loads} today", loads=loads)
-        if item.orders:
+            text = words.say("Order {loads} {when}", loads=loads, when=words.when)
+        elif item.orders:
             loads = loads_text(words, item.orders, item.material)
-            return words.say("Already ordered today: {loads}", loads=loads)
-        return words.say("Nothing to order today")
+            text = words.say("Already ordered {when}: {loads}", loads=loads, when=words.when)
+        else:
+            text = words.say("Nothing to order {when}", when=words.when)
+        return capitalised(text)
 
     def subject(self) -> str:
         words, outlook = self.words, self.item.stock
         if outlook is None:
             return self.headline()
-        late = sum(1 for standing in outlook.orders if standing.days_late)
         cover = stock.cover_text(words, outlook.cover_days)
         return joined(
-            self.shortage(),
-            self.headline(),
+            *self._news_first(self.headline()),
             "" if self.item.advice else words.say("Stock cover {days}", days=cover),
-            words.plural("{count} order late", "{count} orders late", late) if late else "",
+            *load_troubles(words, [outlook]),
         )
+
+    def summary(self) -> str:
+        """The subject without what goes without saying, for a row of a table."""
+        item = self.item
+        headline = self.headline() if item.orders or not item.advice else ""
+        troubles = load_troubles(self.words, [item.stock] if item.stock else [])
+        return joined(*self._news_first(headline), *troubles) or self.words.say("Please check")
 
     def action(self) -> Entry:
         words, item = self.words, self.item
         if item.no_advice:
             cause = self.remark(item.no_advice)
-            return replace(cause, title=self.headline(), lead=self.shortage(), tone="alarm")
-        lines, tone = [*self.arrivals(), *self._recorded()], self._tone()
+            return replace(cause, title=self.headline(), lead=self.alarm(), tone="alarm")
+        lines, tone = [*self.arrivals(), *self._recorded()], self.tone()
         if item.orders_to_place:
             lines.append(words.say("Once you have ordered, record it:"))
         elif tone == "warning":
@@ -121,51 +139,63 @@ class MaterialReport:
         accept = MaterialCommands(item.material, self.name_material).accept(self.today)
         return Entry(
             title=self.headline(),
-            lead=self.shortage(),
+            lead=self.alarm(),
             lines=tuple(lines),
             actions=(accept,) if item.orders_to_place else (),
             tone=tone,
         )
 
     def arrivals(self) -> Iterator[str]:
+        """A line for each day of arrival, and for each barge that should not come as ordered."""
         words, item = self.words, self.item
-        due_days = sorted({order.due for order in item.orders_to_place})
-        if len(due_days) == 1:
-            yield words.say("Arrival on {day}.", day=words.day(due_days[0]))
-            return
-        for due in due_days:
-            orders = [order for order in item.orders_to_place if order.due == due]
+        expected = item.stock.advised if item.stock else {}
+
+        def outlook(order: AdvisedOrder) -> str:
+            due, load = words.day(order.due), expected.get(order.order_type)
+            if load is None or (load.day, load.quantity_teu) == (order.due, order.quantity_teu):
+                return words.say("arrival on {day}", day=due)
+            quantity = words.quantity(load.quantity_teu, item.material, estimate=True)
+            if load.day == order.due:
+                return words.say(
+                    "arrival on {day}, with about {quantity} on board", day=due, quantity=quantity
+                )
+            return words.say(
+                "due on {due}, but expect it on {day}, with about {quantity} on board",
+                due=due,
+                day=words.day(load.day),
+                quantity=quantity,
+            )
+
+        by_day = sorted(item.orders_to_place, key=lambda order: order.due)
+        groups = [(text, list(orders)) for text, orders in groupby(by_day, outlook)]
+        for text, orders in groups:
             loads = loads_text(words, orders, item.material)
-            yield words.say("{loads}: arrival on {day}.", loads=loads, day=words.day(due))
+            yield sentence(f"{loads}: {text}" if groups[1:] else capitalised(text))
 
-    def shortage(self) -> str:
-        """Empty unless no order can avert one."""
-        shortage = self.item.stock.unavoidable if self.item.stock else None
-        return stock.shortage_text(self.words, shortage, self.item.material) if shortage else ""
+    def alarm(self) -> str:
+        return alarm_text(self.words, self.item)
 
-    def orders_at_risk(self) -> Iterator[Entry]:
-        if self.item.stock:
-            yield from stock.orders_at_risk(self.words, self.item.stock, self.item.material)
+    @cached_property
+    def load_alerts(self) -> LoadAlerts:
+        return load_alerts(self.words, self.item)
 
     def remark(self, notice: Notice) -> Entry:
         return notice_entry(self.words, notice, self.today, self.item.material, self.name_material)
 
-    def _tone(self) -> Tone:
-        if self.item.stock and self.item.stock.unavoidable:
+    def tone(self) -> Tone:
+        if self.item.advice is None or (self.item.stock and self.item.stock.alarm):
             return "alarm"
         if self.item.orders_to_place:
             return "order"
         # A planner who sees green reads no further.
         unanswered = any(notice.code in _QUESTIONS for notice in self.item.notices)
-        return "warning" if unanswered or any(self.orders_at_risk()) else "calm"
+        return "warning" if unanswered or any(self.load_alerts) else "calm"
 
-    def _shortage_alert(self) -> Iterator[Entry]:
-        if self.shortage():
-            what_to_do = self.words.say(
-                "No order can arrive in time to avert the shortage. Warn production, and try to "
-                "bring an open order forward or to buy nearby."
-            )
-            yield Entry(lines=(what_to_do,), tone="alarm")
+    def _news_first(self, headline: str) -> tuple[str, str]:
+        """A standing shortage gives way to an order, but never to "Nothing to order"."""
+        if self.item.orders_to_place and not is_news(self.item):
+            return headline, self.alarm()
+        return self.alarm(), headline
 
     def _recorded(self) -> Iterator[str]:
         for order in self.item.recorded_today:
@@ -173,7 +203,7 @@ class MaterialReport:
                 "Already recorded: {load}, due {day} ({order}).",
                 load=load_text(self.words, order.quantity_teu, order.mode, self.item.material),
                 day=self.words.day(order.due),
-                order=stock.order_name(self.words, order),
+                order=order_name(self.words, order),
             )
 
     def _why_nothing(self) -> str:
@@ -188,68 +218,18 @@ class MaterialReport:
         return self.words.say("No rule calls for an order.")
 
     def _figures(self) -> Iterator[KeyFigure]:
-        words, item = self.words, self.item
-        if outlook := item.stock:
-            note = words.say("no shortage in sight")
-            if outlook.first_shortage:
-                last_day = self.today + timedelta(outlook.cover_days)
-                note = words.say("until {day}", day=words.short_day(last_day))
-            yield KeyFigure(words.say("Cover"), stock.cover_text(words, outlook.cover_days), note)
-        if barge := item.barge:
-            note = words.say("expected")
-            if other := barge.alternative:
-                rate = words.rate(other.eur_per_teu or 0, item.material)
-                note = f"{mode_text(words, other.mode)} {rate}"
-            yield KeyFigure(
-                words.say("Barge per {unit}", unit=item.material.unit),
-                "≈ " + words.rate(barge.expected_eur_per_teu, item.material, estimate=True),
-                note,
-            )
+        if self.item.stock:
+            yield stock.cover_figure(self.words, self.item.stock)
+        if self.item.barge:
+            yield freight_figure(self.words, self.item.barge, self.item.material)
 
     def _sections(self) -> Iterator[Section]:
         words, item = self.words, self.item
-        if item.advice:
-            yield why_section(words, item.advice, item.material)
         if item.barge:
-            yield self.freight(item.barge)
+            yield freight_section(words, item.barge, item.material)
         if item.stock:
             yield stock.position_section(words, item.stock, item.material)
-            yield stock.open_orders_section(words, item.stock, item.material)
-
-    def freight(self, barge: BargeOutlook) -> Section:
-        words, material = self.words, self.item.material
-        case = material.case
-
-        def per_unit(eur_per_teu: float, estimate: bool = False) -> str:
-            price = words.rate(eur_per_teu, material, estimate=estimate)
-            return words.say("{price} per {unit}", price=price, unit=material.unit)
-
-        arrival = words.say("Arrival on {day}.", day=words.day(barge.due))
-        chance = words.say("Chance of a stop: {chance}.", chance=words.chance(barge.stop_chance))
-        lines = [f"{arrival} {chance}"]
-        if case.tariff.priced_days_before:
-            priced = words.day(case.tariff.pricing_day(barge.due))
-            lines.append(words.say("The level of {day} sets the rate.", day=priced))
-        expected = per_unit(barge.expected_eur_per_teu, estimate=True)
-        entries = [Entry(title=words.say("Barge, expected"), value=expected, lines=tuple(lines))]
-        if other := barge.alternative:
-            mode = capitalised(mode_text(words, other.mode))
-            due = words.day(case.arrival_day(other, self.today))
-            entries.append(
-                Entry(
-                    title=words.say("{mode}, fixed", mode=mode),
-                    value=per_unit(other.eur_per_teu or 0),
-                    lines=(words.say("Arrival on {day}.", day=due),),
-                )
-            )
-        note = words.say(
-            "The expected rate assumes that on a stop day the load still arrives, by emergency "
-            "transport at {rate}.",
-            rate=per_unit(case.tariff.dearest_eur_per_teu),
-        )
-        return Section(
-            title=words.say("Freight if ordered today"), entries=tuple(entries), note=note
-        )
+            yield open_orders_section(words, item.stock, item.material)
 
     def _inputs(self) -> Iterator[Entry]:
         words, item = self.words, self.item
@@ -265,15 +245,28 @@ class MaterialReport:
                 orders = words.say("None is open.")
             yield Entry(title=words.say("Orders"), lines=(orders,))
         if item.policy:
-            yield Entry(title=words.say("Policy"), lines=(policy_text(words, item),))
+            line = policy_text(words, item, item.material.number)
+            yield Entry(title=words.say("Policy"), lines=(line,))
+        if not item.material.case.states_variation:
+            yield no_variation_entry(words)
 
 
-def policy_text(words: Words, item: MaterialBriefing) -> str:
+def no_variation_entry(words: Words) -> Entry:
+    line = words.say("This advice assumes exact usage and punctual loads.")
+    return Entry(title=words.say("Note"), lines=(line,))
+
+
+def policy_text(words: Words, item: MaterialBriefing, materials: str) -> str:
+    """`materials` names those that the version is in force for."""
     sentences = []
     if policy := item.policy:
-        since = words.full_day(policy.in_force_since)
         sentences.append(
-            words.say("Version {version}, in force since {day}.", version=policy.version, day=since)
+            words.say(
+                "Version {version} for {materials}, in force since {day}.",
+                version=policy.version,
+                materials=materials,
+                day=words.full_day(policy.in_force_since),
+            )
         )
     if training := item.training:
         years = f"{training.first_day.year}–{training.last_day.year}"

@@ -9,7 +9,7 @@ from reports.mail.letter import Entry, Letter, Section, clipped, joined
 from reports.mail.material import MaterialReport
 from reports.mail.river import river_figure, river_inputs, river_summary
 from reports.wording import commands
-from reports.wording.language import Words
+from reports.wording.language import Words, capitalised
 
 _LONGEST_NAME_IN_SUBJECT = 40
 _LONGEST_CAUSE = 4000
@@ -38,10 +38,20 @@ def morning_letter(
     return replace(
         letter,
         subject=joined(letter.subject, name, river_summary(words, briefing)),
-        banner=banner,
+        banner=joined(_other_day(words), banner),
         action=replace(letter.action, actions=actions),
         figures=(river_figure(words, briefing), *letter.figures),
         footer=(credit,),
+    )
+
+
+def _other_day(words: Words) -> str:
+    if not (words.is_other_day and words.morning and words.today):
+        return ""
+    return words.say(
+        "This is the advice for {day}, worked out on {other_day}. Do not order on it.",
+        day=words.full_day(words.morning),
+        other_day=words.full_day(words.today),
     )
 
 
@@ -54,7 +64,9 @@ def failure_letter(words: Words, day: date, cause: str, *, banner: str) -> Lette
     )
     lines = tuple(filter(str.strip, clipped(cause, _LONGEST_CAUSE).splitlines()))
     return Letter(
-        subject=joined(words.say("No advice today"), headline, words.day(day)),
+        subject=joined(
+            capitalised(words.say("No advice {when}", when=words.when)), headline, words.day(day)
+        ),
         banner=banner,
         action=Entry(
             title=headline,

@@ -4,19 +4,28 @@ Sentences are not wrapped: a phone or a terminal does that at its own width.
 """
 
 from collections.abc import Iterator
+from datetime import date
 
 from policies.briefing.briefing import MorningBriefing
-from reports.mail.letter import Entry, Letter, Section, one_line
+from reports.mail.letter import Entry, Letter, Section, joined, one_line
 from reports.mail.links import Offering, as_command
 from reports.mail.morning import morning_letter
 from reports.wording.language import words_in
 
 
 def advice_text(
-    briefing: MorningBriefing, language: str = "en", banner: str = "", name_material: bool = False
+    briefing: MorningBriefing,
+    language: str = "en",
+    banner: str = "",
+    name_material: bool = False,
+    today: date | None = None,
 ) -> str:
+    """`today` is the reader's day, if that may not be the morning's."""
     letter = morning_letter(
-        words_in(language), briefing, banner=banner, name_material=name_material
+        words_in(language).as_of(briefing.day, today),
+        briefing,
+        banner=banner,
+        name_material=name_material,
     )
     return letter_text(letter)
 
@@ -50,10 +59,21 @@ def _section_lines(section: Section, offer: Offering) -> Iterator[str]:
         width = max(len(entry.title) + len(entry.value) for entry in section.entries) + 2
         for entry in section.entries:
             yield f"  {entry.title}{entry.value:>{width - len(entry.title)}}"
+    elif section.layout == "table":
+        yield from _table_lines(section)
     else:
         for entry in section.entries:
             yield from _entry_lines(entry, offer, inline=section.layout == "sources")
     yield section.note
+
+
+def _table_lines(section: Section) -> Iterator[str]:
+    """The figures come first, so that a long name cannot push them out of line."""
+    name, *columns = section.columns
+    rows = [(columns, name), *((list(e.cells), joined(e.title, e.lead)) for e in section.entries)]
+    widths = [max(len(cells[place]) for cells, _ in rows) for place in range(len(columns))]
+    for cells, text in rows:
+        yield "  ".join(("", *map(str.rjust, cells, widths), text))
 
 
 def _entry_lines(entry: Entry, offer: Offering, *, inline: bool) -> Iterator[str]:

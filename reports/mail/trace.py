@@ -1,59 +1,112 @@
 """Why: the path that each tree took, and then what the guards changed."""
 
-from policies.decision.advice import Advice, AdvisedOrder, TreeTrace
-from policies.decision.guards import GuardStep
+from collections.abc import Iterator
+
+from policies.briefing.grounds import GuardGround, RuleGround, guard_grounds, rule_grounds
+from policies.decision.advice import Advice, TreeTrace
+from policies.rules.features import STOCK_FEATURES
 from policies.rules.trees import conditions_met
 from policies.terms.material import Material
 from reports.mail.letter import Entry, Section, joined
-from reports.wording.conditions import condition_text
+from reports.wording.conditions import outcome_text
 from reports.wording.language import Words, capitalised
-from reports.wording.orders import GUARD_NAMES, guard_reason, order_type_text
+from reports.wording.orders import GUARD_NAMES, guard_reason, order_type_text, quantities_text
+from reports.wording.reasons import reason_sentence
 
 
 def why_section(words: Words, advice: Advice, material: Material) -> Section:
-    trees = [tree_entry(words, tree, material) for tree in advice.trace]
-    guards = [guard_entry(words, step, material) for step in advice.guards]
-    # Otherwise a reader finds two different values for one figure, and no reason.
-    seen = any(
-        step.value != advice.features[step.feature] for tree in advice.trace for step in tree.steps
+    trees = [rule_entry(words, ground, material) for ground in rule_grounds(advice)]
+    guards = [guard_entry(words, ground, material) for ground in guard_grounds(advice)]
+    return Section(
+        title=words.say("Why"),
+        entries=(*trees, *guards),
+        note=" ".join(_notes(words, advice, material)),
     )
-    notes = [words.say("Each tree counts the orders advised by the trees above it.")] * seen
-    if not guards:
-        notes.append(words.say("Neither the safety net nor another guard changed anything."))
-    return Section(title=words.say("Why"), entries=(*trees, *guards), note=" ".join(notes))
 
 
-def tree_entry(words: Words, tree: TreeTrace, material: Material) -> Entry:
+def rule_entry(words: Words, ground: RuleGround, material: Material) -> Entry:
+    first, last = ground.traces[0], ground.traces[-1]
+    kind = material.case.order_type(ground.order_type)
+    title = joined(
+        capitalised(order_type_text(words, kind)), words.say("rule {number}", number=first.rule)
+    )
+    tests = _tests(words, first, material)
+    if not first.order:
+        return Entry(
+            title=title,
+            value=words.say("No more") if ground.after_loads else words.say("No order"),
+            lines=tuple(tests) or (words.say("This tree never orders."),),
+        )
+    if moved := [test for test in _tests(words, last, material) if test not in tests]:
+        count = len(ground.traces)
+        tests.append(words.say("For load {count}: {tests}", count=count, tests=" ".join(moved)))
+    loads = quantities_text(words, [kind.quantity_teu] * ground.loads, material)
+    return Entry(
+        title=title,
+        value=words.say("Order {loads}", loads=loads) if ground.loads else words.say("Called for"),
+        lead=reason_sentence(words, first.steps, kind, material),
+        lines=tuple(tests),
+        tone="order" if ground.loads else "plain",
+    )
+
+
+def guard_entry(words: Words, ground: GuardGround, material: Material) -> Entry:
+    step, kind = ground.steps[0], material.case.order_type(ground.order_type)
+    title = joined(capitalised(order_type_text(words, kind)), words.say(GUARD_NAMES[step.guard]))
+    reason = guard_reason(words, step, material)
+    if step.guard != "safety_net":
+        return Entry(title=title, value=words.say("Cancelled"), lines=(reason,), tone="warning")
+    if not ground.loads:
+        return Entry(title=title, value=words.say("Called for"), lines=(reason,))
+    loads = quantities_text(words, [kind.quantity_teu] * ground.loads, material)
+    made_up = words.quantity(step.quantity_teu or 0, material, estimate=True)
+    return Entry(
+        title=title,
+        value=words.say("Order {loads}", loads=loads),
+        lead=reason,
+        lines=(
+            words.plural(
+                "This load makes up {quantity} that no later order could.",
+                "The first of these loads makes up {quantity} that no later order could.",
+                ground.loads,
+                quantity=made_up,
+            ),
+        ),
+        tone="order",
+    )
+
+
+def order_reasons(words: Words, advice: Advice, material: Material) -> list[tuple[str, Entry]]:
+    """For each of the advice's loads: its order type, and the rule or guard that called for it."""
+    rules = [(it, rule_entry(words, it, material)) for it in rule_grounds(advice) if it.loads]
+    net = [(it, guard_entry(words, it, material)) for it in guard_grounds(advice) if it.loads]
+    return [(it.order_type, entry) for it, entry in (*rules, *net) for _ in range(it.loads)]
+
+
+def _tests(words: Words, tree: TreeTrace, material: Material) -> list[str]:
     values = {step.feature: step.value for step in tree.steps}
-    lines = tuple(
-        condition_text(condition, words.language, values[condition.feature]) + "."
+    return [
+        outcome_text(words, condition, values[condition.feature], material) + "."
         for condition in conditions_met(tree.steps)
-    )
-    always, never = words.say("This tree always orders."), words.say("This tree never orders.")
-    kind = capitalised(order_type_text(words, material.case.order_type(tree.order_type)))
-    return Entry(
-        title=joined(kind, words.say("rule {number}", number=tree.rule)),
-        value=words.say("Order") if tree.order else words.say("No order"),
-        lines=lines or (always if tree.order else never,),
-        tone="order" if tree.order else "plain",
-    )
+    ]
 
 
-def guard_entry(words: Words, step: GuardStep, material: Material) -> Entry:
-    kind = capitalised(order_type_text(words, material.case.order_type(step.order_type)))
-    adds = step.guard == "safety_net"
-    return Entry(
-        title=joined(kind, words.say(GUARD_NAMES[step.guard])),
-        value=words.say("Added") if adds else words.say("Cancelled"),
-        lines=(guard_reason(words, step, material),),
-        tone="order" if adds else "warning",
-    )
-
-
-def reason_for(words: Words, order: AdvisedOrder, advice: Advice, material: Material) -> Entry:
-    """The entry of the tree, or else of the safety net, that called for the order."""
-    for tree in advice.trace:
-        if tree.order and tree.order_type == order.order_type:
-            return tree_entry(words, tree, material)
-    net = next(step for step in advice.guards if step.guard == "safety_net")
-    return guard_entry(words, net, material)
+def _notes(words: Words, advice: Advice, material: Material) -> Iterator[str]:
+    tested = {step.feature for tree in advice.trace for step in tree.steps} & STOCK_FEATURES.keys()
+    if tested & {"spare_days", "cautious_spare_days"}:
+        yield words.say(
+            "Spare cover is how long supply outlasts the wait for a load ordered on the next "
+            "order day."
+        )
+    # Otherwise a reader finds two different values for one figure, and no reason.
+    if (
+        tested
+        and advice.orders
+        and len(advice.trace) > 1
+        and any(t.order for t in advice.trace[:-1])
+    ):
+        yield words.say("Each tree counts the orders advised by the trees above it.")
+    if tested and (days := material.case.minimum_stock_days):
+        yield words.say("The tests leave out the minimum stock ({days}).", days=words.days(days))
+    if not advice.guards:
+        yield words.say("Neither the safety net nor another guard changed anything.")

@@ -5,12 +5,13 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
 from policies.briefing.briefing import MorningBriefing
+from policies.briefing.grounds import guard_grounds, rule_grounds
 from reports.mail.letter import Entry, one_line
 from reports.mail.material import MaterialReport
 from reports.mail.river import river_summary
 from reports.mail.stock import cover_text
 from reports.mail.text import entry_heading
-from reports.mail.trace import guard_entry, tree_entry
+from reports.mail.trace import guard_entry, rule_entry
 from reports.wording.language import words_in
 from reports.wording.orders import material_text
 
@@ -41,14 +42,14 @@ def what_if_text(today: MorningBriefing, changed: MorningBriefing, changes: list
 
 
 def _blocks(briefing: MorningBriefing) -> dict[str, list[str]]:
-    words, item = words_in("en"), briefing.materials[0]
+    words, item = words_in("en").as_of(briefing.day), briefing.materials[0]
     material = item.material
     report = MaterialReport(words=words, item=item, today=briefing.day, name_material=False)
     cause = report.remark(item.no_advice).lines if item.no_advice else ()
     blocks = {
-        "advice": [report.headline(), *report.arrivals(), *cause, report.shortage()],
+        "advice": [report.headline(), *report.arrivals(), *cause, report.alarm()],
         "figures": [river_summary(words, briefing)],
-        "warnings": [alert.title for alert in report.orders_at_risk()],
+        "warnings": [alert.title for alerts in report.load_alerts for alert in alerts],
     }
     if barge := item.barge:
         rate = words.rate(barge.expected_eur_per_teu, material, estimate=True)
@@ -62,9 +63,10 @@ def _blocks(briefing: MorningBriefing) -> dict[str, list[str]]:
             f"First shortage after them: {words.day(shortage) if shortage else 'none in sight'}",
         ]
     if advice := item.advice:
-        for tree in advice.trace:
-            blocks[f"tree:{tree.order_type}"] = _lines(tree_entry(words, tree, material))
-        guards = (guard_entry(words, step, material) for step in advice.guards)
+        for ground in rule_grounds(advice):
+            block = blocks.setdefault(f"tree:{ground.order_type}", [])
+            block += _lines(rule_entry(words, ground, material))
+        guards = (guard_entry(words, ground, material) for ground in guard_grounds(advice))
         blocks["guards"] = [line for entry in guards for line in _lines(entry)]
     for notice in item.notices:
         if notice.code in ("level_untrained", "stock_untrained", "other_terms", "overfull"):
@@ -73,7 +75,7 @@ def _blocks(briefing: MorningBriefing) -> dict[str, list[str]]:
 
 
 def _lines(entry: Entry) -> list[str]:
-    return [entry_heading(entry), *(f"  {line}" for line in entry.lines)]
+    return [entry_heading(entry), *(f"  {line}" for line in (entry.lead, *entry.lines) if line)]
 
 
 def _wrapped(lines: Sequence[str], width: int) -> Iterator[str]:

@@ -55,7 +55,7 @@ class Action:
         return _COMMANDS[self.kind].format(
             day=self.day,
             order=self.order or "ID",
-            # A bare number is read as TEU, so a planner who thinks in tonnes must see the t.
+            # A planner who thinks in tonnes must see the t, as a bare number may be refused.
             quantity="...t" if self.unit == "t" else "TEU",
             options=options,
         )
@@ -84,6 +84,13 @@ class MaterialCommands:
 
     def set_stock(self) -> Action:
         return self._action("set_stock")
+
+    def receive(self, order_id: int | None) -> Action:
+        """Without an id, the reader chooses one of the material's orders."""
+        return Action("receive", order=str(order_id)) if order_id else self._action("receive")
+
+    def move(self, order_id: int | None) -> Action:
+        return Action("move", order=str(order_id)) if order_id else self._action("move")
 
     def _action(self, kind: ActionKind, day: date | None = None, advice: str = "") -> Action:
         if self.material is None:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from policies.rules.features import FEATURES
 from policies.rules.trees import Condition
+from policies.terms.material import Material
 from reports.wording.language import Words, translatable, words_in
 
 
@@ -24,15 +25,15 @@ FEATURE_WORDS = {
     ),
     "spare_days": FeatureWords(
         translatable("Spare cover"),
-        translatable("Spare cover beyond the wait for the next barge is {amount}"),
+        translatable("Spare cover for a barge is {amount}"),
     ),
     "cautious_cover_days": FeatureWords(
         translatable("Cautious cover"),
-        translatable("With late loads and a low river, supply runs for {amount}"),
+        translatable("On a cautious view, supply runs without a gap for {amount}"),
     ),
     "cautious_spare_days": FeatureWords(
         translatable("Cautious spare cover"),
-        translatable("With late loads and a low river, this order could wait for {amount}"),
+        translatable("On a cautious view, spare cover is {amount}"),
     ),
     "level_cm": FeatureWords(
         translatable("River level"), translatable("The river level is {amount}")
@@ -84,51 +85,80 @@ def feature_label(feature: str, language: str = "en") -> str:
     return words_in(language).say(FEATURE_WORDS[feature].label)
 
 
-def amount_text(feature: str, value: float, language: str = "en") -> str:
+def feature_unit(feature: str, material: Material | None = None) -> tuple[str, float]:
+    """The unit in which people read it, and how many of the policy file's units make one."""
+    if FEATURES[feature] == "EUR/TEU" and material:
+        return f"EUR/{material.unit}", material.units_per_teu
+    return FEATURES[feature], 1.0
+
+
+def amount_text(
+    feature: str, value: float, language: str = "en", material: Material | None = None
+) -> str:
     """Such as "14.5 days", "80 cm" or "€241.50 per TEU"."""
-    words = words_in(language)
-    match FEATURES[feature]:
-        case "days":
-            return (
-                words.days(1) if value == 1 else words.say("{count} days", count=words.exact(value))
-            )
-        case "cm":
-            return f"{words.exact(value)} cm"
-        case "EUR/TEU":
-            return words.say("{price} per {unit}", price=words.euros(value), unit="TEU")
-        case "":
-            return words.exact(value)
+    (read,) = _as_read(feature, [value], material)
+    return _amount(words_in(language), feature, read, material)
 
 
-def range_text(condition: Condition, language: str = "en") -> str:
-    """Such as "14 days or fewer" or "more than 80 cm and at most 110 cm"."""
+def condition_text(
+    condition: Condition, language: str = "en", material: Material | None = None
+) -> str:
+    """As a rule states it: "Stock and open orders cover 14 days or fewer"."""
+    words, feature = words_in(language), condition.feature
     above, at_most = (
-        None if bound is None else amount_text(condition.feature, bound, language)
+        None if bound is None else amount_text(feature, bound, language, material)
         for bound in (condition.above, condition.at_most)
     )
-    return _range(words_in(language), condition.feature, above, at_most)
+    return words.say(
+        FEATURE_WORDS[feature].statement, amount=_range(words, feature, above, at_most)
+    )
 
 
-def condition_text(condition: Condition, language: str = "en", value: float | None = None) -> str:
-    """As a rule states it, or with the value that a morning tested. It has no full stop.
-
-    "Stock and open orders cover 14 days or fewer"
-    "Stock and open orders cover 13 days, which is 14 or fewer"
-    """
-    words, feature = words_in(language), condition.feature
-    statement = FEATURE_WORDS[feature].statement
-    if value is None:
-        return words.say(statement, amount=range_text(condition, language))
+def outcome_text(words: Words, condition: Condition, value: float, material: Material) -> str:
+    """With a morning's value: "Stock and open orders cover 13 days, which is 14 or fewer"."""
+    feature = condition.feature
+    bounds = [bound for bound in (condition.above, condition.at_most) if bound is not None]
+    read = dict(
+        zip([value, *bounds], _as_read(feature, [value, *bounds], material, 2), strict=True)
+    )
     # The value has just named the unit.
     bare = words.euros if FEATURES[feature] == "EUR/TEU" else words.exact
     above, at_most = (
-        None if bound is None else bare(bound) for bound in (condition.above, condition.at_most)
+        None if bound is None else bare(read[bound])
+        for bound in (condition.above, condition.at_most)
     )
+    amount = _amount(words, feature, read[value], material)
     return words.say(
         "{statement}, which is {range}",
-        statement=words.say(statement, amount=amount_text(feature, value, language)),
+        statement=words.say(FEATURE_WORDS[feature].statement, amount=amount),
         range=_range(words, feature, above, at_most),
     )
+
+
+def _as_read(
+    feature: str, values: list[float], material: Material | None, decimals: int = 4
+) -> list[float]:
+    """A rate per TEU need not end when it is put per tonne. Figures that differ stay apart."""
+    _, factor = feature_unit(feature, material)
+    if factor == 1:
+        return values
+    rounded = ([round(value / factor, more) for value in values] for more in range(decimals, 16))
+    apart = (read for read in rounded if len(set(read)) == len(set(values)))
+    return next(apart, [value / factor for value in values])
+
+
+def _amount(words: Words, feature: str, read: float, material: Material | None) -> str:
+    match FEATURES[feature]:
+        case "days":
+            one = abs(read) == 1
+            return words.days(read) if one else words.say("{count} days", count=words.exact(read))
+        case "cm":
+            return f"{words.exact(read)} cm"
+        case "EUR/TEU":
+            unit = material.unit if material else "TEU"
+            return words.say("{price} per {unit}", price=words.euros(read), unit=unit)
+        case "":
+            return words.exact(read)
 
 
 def _range(words: Words, feature: str, above: str | None, at_most: str | None) -> str:

@@ -86,7 +86,7 @@ class Words:
 
     def plural(self, one: str, many: str, count: float, /, **values: object) -> str:
         """Both messages may use `{count}`."""
-        return self.say(one if count == 1 else many, count=self.number(count), **values)
+        return self.say(one if abs(count) == 1 else many, count=self.number(count), **values)
 
     def number(self, value: float, decimals: int = 2) -> str:
         return self.exact(round(value, decimals))
@@ -114,9 +114,12 @@ class Words:
             decimal_quantization=False,
         )
 
+    def percent(self, share: float) -> str:
+        return format_percent(share, locale=self.locale)
+
     def chance(self, probability: float) -> str:
         """A model is never certain, so neither 0% nor 100% is claimed."""
-        percent = format_percent(min(max(probability, 0.01), 0.99), locale=self.locale)
+        percent = self.percent(min(max(probability, 0.01), 0.99))
         if probability < 0.005:
             return self.say("under {percent}", percent=percent)
         return self.say("over {percent}", percent=percent) if probability > 0.995 else percent
@@ -124,15 +127,20 @@ class Words:
     def centimetres(self, value: float) -> str:
         return f"{self.number(value, 1)} cm"
 
-    def quantity(self, teu: float, material: Material | None) -> str:
-        if material is None:
-            return f"{self.number(teu)} TEU"
-        return f"{self.number(teu * material.units_per_teu)} {material.unit}"
+    def quantity(self, teu: float, material: Material | None, *, estimate: bool = False) -> str:
+        """An estimate has one decimal at most, and none from 100 up."""
+        amount = teu * material.units_per_teu if material else teu
+        digits = self.number(amount, int(amount < 100) if estimate else 2)
+        return f"{digits} {material.unit if material else 'TEU'}"
 
     def rate(self, eur_per_teu: float, material: Material, *, estimate: bool = False) -> str:
         """Per unit of the material, without naming it. An estimate of €20 up has no cents."""
         eur = eur_per_teu / material.units_per_teu
         return self.euros(round(eur) if estimate and eur >= 20 else to_hundredths(eur))
+
+    def per_unit(self, eur_per_teu: float, material: Material, *, estimate: bool = False) -> str:
+        price = self.rate(eur_per_teu, material, estimate=estimate)
+        return self.say("{price} per {unit}", price=price, unit=material.unit)
 
     def days(self, count: float) -> str:
         return self.plural("{count} day", "{count} days", count)
@@ -148,6 +156,9 @@ class Words:
 
     def long_day(self, day: date) -> str:
         return _date(day, self.say("EEEE d MMMM y"), self.locale)
+
+    def month(self, number: int) -> str:
+        return _date(date(2000, number, 1), "LLLL", self.locale)
 
     def age(self, day: date, today: date) -> str:
         days = (today - day).days

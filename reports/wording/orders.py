@@ -1,12 +1,15 @@
 """Orders, order types and what the guards did to them, in words."""
 
+from collections import Counter
 from collections.abc import Iterable
 
+from policies.briefing.inputs import OpenOrder
 from policies.decision.advice import AdvisedOrder
 from policies.decision.guards import Guard, GuardStep
 from policies.terms.case import OrderType
 from policies.terms.material import Material
-from reports.wording.language import Words, translatable
+from reports.wording.language import Words, sentence, translatable
+from reports.wording.reasons import allowing_for, cautions
 
 # Any other mode or order type goes by the name that the site gave it.
 _MODES = {
@@ -23,7 +26,7 @@ GUARD_NAMES: dict[Guard, str] = {
     "day_off": translatable("Order days"),
     "suspended": translatable("Suspension"),
     "beyond_horizon": translatable("Planning horizon"),
-    "already_ordered": translatable("One order a day"),
+    "already_ordered": translatable("Loads per day"),
     "week_full": translatable("Slots per week"),
     "likely_stop": translatable("Likely stop"),
     "capacity": translatable("Store capacity"),
@@ -33,16 +36,21 @@ GUARD_REASONS: dict[Guard, str] = {
     "day_off": translatable("Today is not an order day."),
     "suspended": translatable("This order type is suspended today."),
     "beyond_horizon": translatable("The load would arrive beyond the planning horizon."),
-    "already_ordered": translatable("An order of this type has already been placed today."),
+    "already_ordered": translatable(
+        "As many loads of this type as one day allows have been ordered today."
+    ),
     "week_full": translatable("This week's slots are used up."),
     "likely_stop": translatable("A stop is likely on its day, and such a barge does not count."),
     "capacity": translatable(
         "With this order, stock would reach {quantity} on {day}. The store holds {capacity}."
     ),
     "safety_net": translatable(
-        "Waiting for the next order day would leave the plant {quantity} short from {day}."
+        "Waiting for the next order day would leave the plant short on {day}"
     ),
 }
+_BELOW_MINIMUM = translatable(
+    "Waiting for the next order day would leave less than the minimum stock on {day}"
+)
 
 
 def mode_text(words: Words, mode: str) -> str:
@@ -63,27 +71,49 @@ def load_text(words: Words, teu: float, mode: str, material: Material | None) ->
     )
 
 
+def quantities_text(words: Words, loads_teu: Iterable[float], material: Material) -> str:
+    """Loads of one size are counted, and sizes are joined by a plus."""
+    return " + ".join(
+        f"{count} × " * (count > 1) + words.quantity(teu, material)
+        for teu, count in Counter(loads_teu).items()
+    )
+
+
 def loads_text(words: Words, orders: Iterable[AdvisedOrder], material: Material) -> str:
     """Such as "50 TEU + 20 TEU by barge and 20 TEU by rail"."""
-    by_mode: dict[str, list[str]] = {}
+    by_mode: dict[str, list[float]] = {}
     for order in orders:
         mode = mode_text(words, material.case.order_type(order.order_type).mode)
-        by_mode.setdefault(mode, []).append(words.quantity(order.quantity_teu, material))
+        by_mode.setdefault(mode, []).append(order.quantity_teu)
     return words.listing(
         [
-            words.say("{quantity} by {mode}", quantity=" + ".join(quantities), mode=mode)
+            words.say(
+                "{quantity} by {mode}",
+                quantity=quantities_text(words, quantities, material),
+                mode=mode,
+            )
             for mode, quantities in by_mode.items()
         ]
     )
 
 
 def guard_reason(words: Words, step: GuardStep, material: Material) -> str:
+    case = material.case
+    if step.guard == "safety_net":
+        message = _BELOW_MINIMUM if case.minimum_stock_days else GUARD_REASONS[step.guard]
+        statement = words.say(message, day=step.day and words.day(step.day))
+        return sentence(allowing_for(words, statement, cautions(words, case)))
     return words.say(
         GUARD_REASONS[step.guard],
         day=step.day and words.day(step.day),
         quantity=words.quantity(step.quantity_teu or 0, material),
-        capacity=words.quantity(material.case.capacity_teu, material),
+        capacity=words.quantity(case.capacity_teu, material),
     )
+
+
+def order_name(words: Words, order: OpenOrder) -> str:
+    name = words.say("Order {id}", id=order.id)
+    return f"{name}, {order.reference}" if order.reference else name
 
 
 def material_text(material: Material) -> str:

@@ -22,11 +22,16 @@ from policies.terms.material import Material
 from reports.mail.compose import Envelope
 from tests.support.cases import REFERENCE_CASE
 from tests.support.data import LEVELS_2026
+from tests.support.plant_cases import BULK, CONTAINERS
 from tests.support.policies import NEVER, policy_with, reorder_at
 
 TODAY = date(2026, 7, 13)
 MORNING = datetime(2026, 7, 13, 5, tzinfo=ZoneInfo("Europe/Berlin"))
 MATERIAL = Material(number="100234", name="Soda ash", tonnes_per_teu=12, case=REFERENCE_CASE)
+BOXES = replace(MATERIAL, case=CONTAINERS)
+METHANOL = Material(
+    number="200410", name="Methanol", unit="t", tonnes_per_teu=1, has_teu=False, case=BULK
+)
 STAMP = PolicyStamp(checksum="3fa9c1d27b04" + "0" * 52, in_force_since=date(2026, 7, 1))
 ENVELOPE = Envelope(
     sender="Kaub Advisor <advisor@example.org>",
@@ -42,6 +47,11 @@ TREES = {
     "large": Split("level_cm", 150, at_most=NEVER, above=reorder_at(16)),
     "regular": Split("level_cm", 110, at_most=NEVER, above=reorder_at(24)),
     "rail": reorder_at(14),
+}
+BULK_TREES = {
+    "large": Split("expected_barge_eur", 60.5, reorder_at(12, "cautious_spare_days"), NEVER),
+    "rail": Split("expected_barge_eur", 38, NEVER, reorder_at(6, "cautious_spare_days")),
+    "truck": reorder_at(-1, "cautious_spare_days"),
 }
 
 
@@ -94,6 +104,12 @@ def briefing_of(*materials, level_cm=78, trees=TREES, policy=None, **changes):
         materials=materials,
     )
     return brief_morning(replace(inputs, **changes), {STAMP.checksum: policy or policy_with(trees)})
+
+
+def tank_briefing(tonnes, *orders, trees=BULK_TREES, material=METHANOL, **changes):
+    """At 300 t a day."""
+    inputs = stocked(tonnes, *orders, material=material)
+    return briefing_of(inputs, policy=policy_with(trees, material.case), **changes)
 
 
 def many_materials(count):

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import pytest
@@ -11,6 +12,7 @@ from tests.support.briefings import (
     many_materials,
     open_order,
     stocked,
+    tank_briefing,
 )
 from tests.support.browser import PHONE_PX, page_faults
 
@@ -43,6 +45,9 @@ def pages():
         "order": advice_mail(briefing_of(stocked(70)), ENVELOPE),
         "late, German": advice_mail(briefing_of(late, issues=()), german),
         "many": advice_mail(briefing_of(*many_materials(6)), ENVELOPE),
+        "tank": advice_mail(
+            tank_briefing(500, open_order(7, -6, 1500), level_cm=22), replace(german, links=True)
+        ),
         "failure": failure_mail(TODAY, "x" * 300, ENVELOPE),
     }
     return {name: browser_view(mail.as_bytes()) for name, mail in mails.items()}
@@ -76,3 +81,19 @@ def test_every_kind_of_mail_fits_a_phone_and_is_legible(phone, pages, scheme):
 
         assert phone.evaluate(RIGHT_EDGE) <= PHONE_PX, name
         assert phone.evaluate(LEAST_CONTRAST) >= 4.5, name
+
+
+def test_a_mail_relies_on_no_style_that_gmail_or_outlook_ignores(pages):
+    for name, html in pages.items():
+        padded = set(re.findall(r'<(\w+)[^>]* style="[^"]*padding', html))
+
+        assert padded <= {"td", "th"}, name
+        assert "overflow-wrap" not in html, name
+
+
+def test_the_chain_head_fits_a_phone_that_knows_only_break_all(phone, pages):
+    phone.set_content(pages["order"].replace("word-break:break-word", ""))
+
+    head = phone.get_by_text(ENVELOPE.chain_head)
+
+    assert head.evaluate("node => node.scrollWidth <= node.clientWidth")

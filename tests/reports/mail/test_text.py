@@ -72,8 +72,10 @@ def test_an_order_comes_with_its_arrival_its_command_and_its_rule():
     assert "advisor order accept --date 2026-07-13\n" in text
     assert "Large barge · rule 1: No order\nThe river level is 78 cm, which is 150 or less." in text
     assert (
-        "Rail · rule 7: Order\nStock and open orders cover 13 days, which is 14 or fewer." in text
-    )
+        "Rail · rule 7: Order 20 TEU\n"
+        "Stock and open orders last only 13 days.\n"
+        "Stock and open orders cover 13 days, which is 14 or fewer."
+    ) in text
 
 
 def test_repeated_tests_of_one_feature_become_a_range():
@@ -106,8 +108,8 @@ def test_the_safety_net_says_what_waiting_would_lose():
     text = text_of(stocked(70), trees={})
 
     assert "Rail · rule 3: No order\nThis tree never orders." in text
-    assert "Rail · Safety net: Added" in text
-    assert "would leave the plant 5 TEU short from Mon 27 Jul." in text
+    assert "Rail · Safety net: Order 20 TEU" in text
+    assert "would leave the plant short on Mon 27 Jul.\nThis load makes up 5 TEU" in text
 
 
 def test_a_day_off_names_the_next_order_day():
@@ -179,7 +181,7 @@ def test_each_input_has_its_source_and_age():
     assert "Level: Gauge reading (WSV, PEGELONLINE), Mon 13 Jul, 05:00 (today)." in text
     assert "issued Sun 12 Jul (yesterday). Its rows end on Fri 24 Jul; from there the river" in text
     assert "Orders: ERP export, Sat 11 Jul (2 days ago)." in text
-    assert "Version 3fa9c1d27b04, in force since 1 Jul 2026." in text
+    assert "Version 3fa9c1d27b04 for 100234, in force since 1 Jul 2026." in text
     assert "Bundesanstalt für Gewässerkunde" in text
 
 

@@ -1,11 +1,14 @@
+from dataclasses import replace
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from policies.rules.features import FEATURES
 from policies.rules.trees import Condition
-from reports.wording.conditions import amount_text, condition_text, feature_label
-from reports.wording.language import LOCALES
+from reports.wording.conditions import amount_text, condition_text, feature_label, outcome_text
+from reports.wording.language import LOCALES, words_in
+from tests.support.briefings import MATERIAL
 
 
 def test_a_condition_reads_with_and_without_todays_value():
@@ -13,11 +16,11 @@ def test_a_condition_reads_with_and_without_todays_value():
 
     assert condition_text(condition) == "Stock and open orders cover 14 days or fewer"
     assert (
-        condition_text(condition, value=13)
+        outcome_text(words_in("en"), condition, 13, MATERIAL)
         == "Stock and open orders cover 13 days, which is 14 or fewer"
     )
     assert (
-        condition_text(condition, "de", 13.25)
+        outcome_text(words_in("de"), condition, 13.25, MATERIAL)
         == "Bestand und offene Bestellungen reichen 13,25 Tage, also höchstens 14"
     )
 
@@ -32,7 +35,7 @@ def test_a_range_names_both_ends_with_their_unit():
 @pytest.mark.parametrize("language", LOCALES)
 def test_every_feature_has_words_of_its_own(language):
     labels = {feature_label(feature, language) for feature in FEATURES}
-    sentences = {condition_text(Condition(feature, above=1), language, 2) for feature in FEATURES}
+    sentences = {condition_text(Condition(feature, above=1), language) for feature in FEATURES}
 
     assert len(labels) == len(sentences) == len(FEATURES)
 
@@ -45,3 +48,15 @@ def test_the_threshold_printed_is_the_threshold_tested(threshold, feature):
     printed = amount_text(feature, threshold).split()[0]
 
     assert float(printed.replace("€", "").replace(",", "")) == threshold
+
+
+def test_rates_read_per_tonne_and_a_close_call_keeps_the_digits_that_decide_it():
+    in_tonnes, limit = replace(MATERIAL, unit="t"), Condition("expected_barge_eur", above=250)
+
+    assert condition_text(limit, material=in_tonnes).endswith("more than €20.8333 per t")
+    assert outcome_text(words_in("en"), limit, 600, in_tonnes).endswith(
+        "€50 per t, which is more than €20.83"
+    )
+    assert outcome_text(words_in("en"), limit, 250.01, in_tonnes).endswith(
+        "€20.834 per t, which is more than €20.833"
+    )

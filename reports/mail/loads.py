@@ -1,0 +1,204 @@
+"""Open loads in words: when each should come and with how much, and which need attention."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from policies.briefing.briefing import MaterialBriefing, OrderStanding, StockOutlook
+from policies.briefing.inputs import OpenOrder
+from policies.terms.material import Material
+from reports.mail.alarm import alarm_text
+from reports.mail.letter import Entry, Section, joined
+from reports.mail.stock import cover_text
+from reports.wording.commands import MaterialCommands
+from reports.wording.language import Words, sentence
+from reports.wording.orders import load_text, mode_text, order_name
+
+
+class LoadAlerts(NamedTuple):
+    stranded: tuple[Entry, ...] = ()  # they wait for water
+    others: tuple[Entry, ...] = ()  # late, or due on a likely stop day
+
+
+def open_orders_section(words: Words, stock: StockOutlook, material: Material) -> Section:
+    return Section(
+        title=words.say("Open orders"),
+        entries=tuple(_open_order(words, standing, material) for standing in stock.orders),
+    )
+
+
+def load_alerts(words: Words, item: MaterialBriefing) -> LoadAlerts:
+    stock, material = item.stock, item.material
+    if stock is None:
+        return LoadAlerts()
+    others = [_late_order(words, standing, material) for standing in stock.late]
+    if stopped := [standing for standing in stock.orders if standing.likely_stop]:
+        others.append(_likely_stops(words, stopped, material))
+    return LoadAlerts((_stranded(words, stock, material),) if stock.stranded else (), tuple(others))
+
+
+def load_troubles(words: Words, stocks: Sequence[StockOutlook]) -> list[str]:
+    """Such as "2 loads stranded" and "1 order late"."""
+    stranded = sum(len(stock.stranded) for stock in stocks)
+    late = sum(len(stock.late) for stock in stocks)
+    troubles = {
+        words.plural("{count} load stranded", "{count} loads stranded", stranded): stranded,
+        words.plural("{count} order late", "{count} orders late", late): late,
+    }
+    return [text for text, count in troubles.items() if count]
+
+
+def warning_lines(words: Words, item: MaterialBriefing) -> Iterator[str]:
+    """The alarm and each alert about loads, on one line each."""
+    if alarm := alarm_text(words, item):
+        yield sentence(alarm)
+    stranded, others = load_alerts(words, item)
+    for entry in (*stranded, *others):
+        yield " ".join((sentence(entry.title), *entry.lines))
+
+
+def _open_order(words: Words, standing: OrderStanding, material: Material) -> Entry:
+    order = standing.order
+    facts = [order_name(words, order)]
+    if standing.days_late:
+        facts.append(words.say("{days} late", days=words.days(standing.days_late)))
+    if standing.waits_for:
+        waits = {"water": words.say("waits for water"), "room": words.say("waits for room")}
+        facts.append(waits[standing.waits_for])
+    if standing.stop_chance is not None:
+        facts.append(
+            words.say("chance of a stop {chance}", chance=words.chance(standing.stop_chance))
+        )
+    return Entry(
+        title=_load(words, order, material),
+        value=words.say("due {day}", day=words.day(order.due)),
+        lines=tuple(filter(None, (joined(*facts), _expected(words, standing, material)))),
+        tone="warning" if standing.days_late or standing.likely_stop else "plain",
+    )
+
+
+def _expected(words: Words, standing: OrderStanding, material: Material) -> str:
+    """Nothing if it counts as it was promised."""
+    day, teu = standing.expected_day, standing.expected_teu
+    if day is None or teu is None:
+        return words.say("It is not counted.")
+    part_loads = material.case.tariff.has_part_loads
+    if day == standing.order.due and not (
+        part_loads and material.case.is_river_mode(standing.order.mode)
+    ):
+        return ""
+    return words.say(
+        "Expect {quantity} on {day}.",
+        quantity=words.quantity(teu, material, estimate=True),
+        day=words.day(day),
+    )
+
+
+def _stranded(words: Words, stock: StockOutlook, material: Material) -> Entry:
+    lines = [
+        words.say(
+            "{order} was due on {day}. {expected}",
+            order=_named(words, standing.order, material),
+            day=words.day(standing.order.due),
+            expected=_expected(words, standing, material),
+        )
+        for standing in stock.stranded
+    ]
+    count = len(lines)
+    advice = words.plural(
+        "It is late and barges have lately been stopped. Cover without it: {days}. Ask the "
+        "carrier, and record its receipt or its new date.",
+        "They are late and barges have lately been stopped. Cover without them: {days}. Ask the "
+        "carrier, and record each receipt or new date.",
+        count,
+        days=cover_text(words, stock.cover_without_stranded_days),
+    )
+    order_id = stock.stranded[0].order.id if count == 1 else None
+    commands = MaterialCommands(material)
+    return Entry(
+        title=words.plural(
+            "A load is stranded, waiting for water",
+            "{count} loads are stranded, waiting for water",
+            count,
+        ),
+        lines=(*lines, advice),
+        actions=(commands.receive(order_id), commands.move(order_id)),
+        tone="warning",
+    )
+
+
+def _late_order(words: Words, standing: OrderStanding, material: Material) -> Entry:
+    order, commands = standing.order, MaterialCommands(material)
+    sentences = [
+        words.say("The store is too full for it, so it may be waiting outside.")
+        if standing.waits_for == "room"
+        else "",
+        words.say("It still counts toward cover.")
+        if standing.counted
+        else words.say("It no longer counts toward cover, until it gets a new date."),
+        _without(words, standing),
+        words.say("Record its receipt, or its new date."),
+    ]
+    return Entry(
+        title=words.say(
+            "{order} is {days} late",
+            order=_named(words, order, material),
+            days=words.days(standing.days_late),
+        ),
+        lines=(" ".join(filter(None, sentences)),),
+        actions=(commands.receive(order.id), commands.move(order.id)),
+        tone="warning",
+    )
+
+
+def _likely_stops(words: Words, standings: Sequence[OrderStanding], material: Material) -> Entry:
+    lines = [
+        words.say(
+            "{order}, due {day}: chance of a stop {chance}. {without}",
+            order=order_name(words, standing.order),
+            day=words.day(standing.order.due),
+            chance=words.chance(standing.stop_chance or 0),
+            without=_without(words, standing),
+        )
+        for standing in standings
+    ]
+    if material.case.counting.uncounted_stop_chance is not None or not standings[0].counted:
+        counting = words.say("Such a load does not count toward cover.")
+    elif material.case.tariff.waits:
+        counting = words.say("Such a load waits for water, and counts from the day it should come.")
+    else:
+        counting = words.say("Such a load still counts toward cover.")
+    count = len(standings)
+    return Entry(
+        title=words.plural(
+            "A barge is due on a likely stop day",
+            "{count} barges are due on likely stop days",
+            count,
+        ),
+        lines=(*lines, f"{counting} {words.say('Ask the carrier, and record any new date.')}"),
+        actions=(MaterialCommands(material).move(standings[0].order.id if count == 1 else None),),
+        tone="warning",
+    )
+
+
+def _without(words: Words, standing: OrderStanding) -> str:
+    if standing.rescue_type is None:
+        rescue = words.say("No shortage is in sight.")
+    elif standing.last_rescue_day is None:
+        mode = mode_text(words, standing.rescue_type.mode)
+        rescue = words.say("It is too late to bridge that by {mode}.", mode=mode)
+    else:
+        rescue = words.say(
+            "The last day on which {mode} still helps is {day}.",
+            mode=mode_text(words, standing.rescue_type.mode),
+            day=words.day(standing.last_rescue_day),
+        )
+    cover = cover_text(words, standing.cover_without_days or 0)
+    return f"{words.say('Cover without it: {days}.', days=cover)} {rescue}"
+
+
+def _named(words: Words, order: OpenOrder, material: Material) -> str:
+    return f"{order_name(words, order)} ({_load(words, order, material)})"
+
+
+def _load(words: Words, order: OpenOrder, material: Material) -> str:
+    return load_text(words, order.quantity_teu, order.mode, material)

@@ -1,0 +1,160 @@
+"""Why a rule orders, in one plain sentence. It states the morning's facts and no threshold."""
+
+from collections.abc import Sequence
+
+from policies.rules.features import STOCK_FEATURES
+from policies.rules.trees import Condition, Step, conditions_met
+from policies.terms.case import Case, OrderType
+from policies.terms.material import Material
+from reports.wording.language import Words, capitalised, sentence, translatable
+
+_MOST_RIVER_FACTS = 2
+_FEW_DAYS = 14  # more than these are not called "only"
+
+# For no day at all, and for some.
+_LASTING = {
+    "stock_days": (
+        translatable("the stock lasts no longer than today"),
+        translatable("the stock lasts {days}"),
+    ),
+    "position_days": (
+        translatable("stock and open orders last no longer than today"),
+        translatable("stock and open orders last {days}"),
+    ),
+    "cover_days": (
+        translatable("supply lasts no longer than today"),
+        translatable("supply runs out after {days}"),
+    ),
+}
+_LASTING["cautious_cover_days"] = _LASTING["cover_days"]
+
+# For a value below 0, at 0 and above 0.
+_SPARE = {
+    "spare_days": (
+        translatable("a barge ordered on the next order day would come {days} too late"),
+        translatable("a barge ordered on the next order day would come only just in time"),
+        translatable("stock and open orders outlast the wait for a new barge by {days}"),
+    ),
+    "cautious_spare_days": (
+        translatable("a load ordered on the next order day would come {days} too late"),
+        translatable("a load ordered on the next order day would come only just in time"),
+        translatable("supply outlasts the wait for a new load by {days}"),
+    ),
+}
+_RIVER_MOVED = (
+    translatable("the river has fallen by {amount} in {count} days"),
+    translatable("the river stands where it stood {count} days ago"),
+    translatable("the river has risen by {amount} in {count} days"),
+)
+_FORECAST_MOVED = (
+    translatable("the {count}-day forecast has been lowered by {amount}"),
+    translatable("the {count}-day forecast is unchanged"),
+    translatable("the {count}-day forecast has been raised by {amount}"),
+)
+_RATES_MOVE = (
+    translatable("barge rates should fall by about {amount}"),
+    translatable("barge rates should hold steady"),
+    translatable("barge rates should rise by about {amount}"),
+)
+_CHANGES_CM = {
+    "trend_3d_cm": (_RIVER_MOVED, 3),
+    "trend_7d_cm": (_RIVER_MOVED, 7),
+    "forecast_7d_change_cm": (_FORECAST_MOVED, 7),
+    "forecast_14d_change_cm": (_FORECAST_MOVED, 14),
+}
+_FORECAST_DAYS = {"forecast_7d_cm": 7, "forecast_14d_cm": 14}
+
+
+def reason_sentence(
+    words: Words, steps: Sequence[Step], kind: OrderType, material: Material
+) -> str:
+    """Of a path to a leaf that orders. The tests nearest to the leaf say most about it."""
+    values = {step.feature: step.value for step in steps}
+    last_tested = {step.feature: place for place, step in enumerate(steps)}
+    conditions = sorted(conditions_met(steps), key=lambda test: last_tested[test.feature])
+    river = [test for test in conditions if test.feature not in STOCK_FEATURES]
+    supply = [test for test in conditions if test.feature in STOCK_FEATURES]
+    facts = [
+        _river_fact(words, test, values[test.feature], kind, material)
+        for test in river[-_MOST_RIVER_FACTS:]
+    ]
+    # That there is enough is no reason to order, and is said only for want of another.
+    if telling := [test for test in supply if test.at_most is not None] or supply * (not river):
+        test = telling[-1]
+        fact = _supply_fact(words, test, values[test.feature])
+        aside = cautions(words, material.case) if test.feature.startswith("cautious") else []
+        aside += [words.say("the minimum stock")] * bool(material.case.minimum_stock_days)
+        facts.append(allowing_for(words, fact, aside))
+    if not facts:
+        return words.say("This tree always orders.")
+    text = facts[-1]
+    if facts[:-1]:
+        text = words.say("{first}, and {last}", first=", ".join(facts[:-1]), last=text)
+    return sentence(capitalised(text))
+
+
+def allowing_for(words: Words, statement: str, risks: Sequence[str]) -> str:
+    if not risks:
+        return statement
+    return words.say(
+        "{statement}, allowing for {risks}", statement=statement, risks=words.listing(risks)
+    )
+
+
+def cautions(words: Words, case: Case) -> list[str]:
+    """Those of the cautious view that these terms give room for."""
+    risks = {
+        words.say("high usage"): case.usage.spread > 0,
+        words.say("late loads"): any(kind.cautious_late_days for kind in case.order_types),
+        words.say("a low river"): case.barge.on_river
+        and (case.tariff.waits or case.tariff.has_part_loads),
+    }
+    return [risk for risk, applies in risks.items() if applies]
+
+
+def _supply_fact(words: Words, test: Condition, value: float) -> str:
+    days = words.days(abs(value))
+    if test.at_most is not None and 0 < value <= _FEW_DAYS:
+        days = words.say("only {days}", days=days)
+    if test.feature in _SPARE:
+        return words.say(_by_sign(_SPARE[test.feature], value), days=days)
+    return words.say(_LASTING[test.feature][value > 0], days=days)
+
+
+def _river_fact(
+    words: Words, test: Condition, value: float, kind: OrderType, material: Material
+) -> str:
+    feature = test.feature
+    rate = words.per_unit(abs(value), material, estimate=True)
+    if feature in _CHANGES_CM:
+        messages, count = _CHANGES_CM[feature]
+        message = _by_sign(messages, round(value, 1))
+        return words.say(message, amount=words.centimetres(abs(value)), count=count)
+    if feature in _FORECAST_DAYS:
+        return words.say(
+            "the river should stand at {amount} in {count} days",
+            amount=words.centimetres(round(value)),
+            count=_FORECAST_DAYS[feature],
+        )
+    match feature:
+        case "level_cm":
+            return words.say("the river stands at {amount}", amount=words.centimetres(value))
+        case "week":
+            return words.say("it is calendar week {count}", count=words.number(value))
+        case "month":
+            return words.say("it is {month}", month=words.month(int(value)))
+        case "barge_rise_eur":
+            return words.say(
+                _by_sign(_RATES_MOVE, round(value / material.units_per_teu, 2)), amount=rate
+            )
+        case "later_barge_eur":
+            return words.say("later barges should cost about {amount}", amount=rate)
+    if kind.on_river and test.at_most is not None:
+        return words.say("a barge is cheap enough at about {amount}", amount=rate)
+    if kind.eur_per_teu is not None and not kind.on_river and value > kind.eur_per_teu:
+        return words.say("a barge would cost more, about {amount}", amount=rate)
+    return words.say("a barge should cost about {amount}", amount=rate)
+
+
+def _by_sign(messages: tuple[str, str, str], value: float) -> str:
+    return messages[1 + (value > 0) - (value < 0)]
