@@ -8,7 +8,7 @@ from datetime import date, tzinfo
 from pydantic_core import to_jsonable_python
 
 from advisor.audit.differences import differences
-from advisor.ledger.contents import DecisionContent, OverrideContent
+from advisor.ledger.contents import DecisionContent
 from advisor.ledger.ledger import Ledger
 from advisor.ledger.orders import Order
 from advisor.ledger.records import Record
@@ -79,9 +79,8 @@ class Decisions:
     def _add_outcomes(self, ledger: Ledger) -> None:
         first, last = self.period.first, self.period.last
         reasons: dict[_Morning, list[str]] = defaultdict(list)
-        for record in ledger.records.between("override", first, last):
-            override = OverrideContent.from_json(record.content)
-            reasons[record.day, override.material].append(override.reason)
+        for override in ledger.entries.overrides(first, last):
+            reasons[override.day, override.content.material].append(override.content.reason)
         followed: dict[_Morning, set[str]] = defaultdict(set)
         advised_on: dict[int, date] = {}  # by order id; it may have been placed a day later
         for material, entries in ledger.advice.between(first, last).items():

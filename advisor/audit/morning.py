@@ -15,7 +15,7 @@ from policies.errors import NotDoneError
 from policies.rules.policy_format import policy_to_json
 from reports.mail.compose import browser_view
 
-_KINDS: tuple[RecordKind, ...] = ("decision", "mail", "override")
+_KINDS: tuple[RecordKind, ...] = ("decision", "mail", "override", "entry")
 
 
 @dataclass(frozen=True)

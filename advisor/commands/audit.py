@@ -11,7 +11,7 @@ import typer
 from advisor.audit import replaying, verifying
 from advisor.audit.morning import mail_text, record_json, recorded_morning, write_morning
 from advisor.commands.context import Json, day_option, emit, note, now, open_site
-from advisor.ledger.contents import DecisionContent, MailContent, OverrideContent
+from advisor.ledger.contents import DecisionContent, EntryContent, MailContent
 from advisor.ledger.records import Record
 from policies.errors import InputError, NotDoneError
 from reports.rules.comparison import advice_summary
@@ -168,10 +168,9 @@ def _record_lines(record: Record) -> Iterator[str]:
     yield f"Hash: {record.hash}"
     if record.kind == "mail":
         yield mail_text(MailContent.from_json(record.content))
-    elif record.kind == "override":
-        override = OverrideContent.from_json(record.content)
-        instead = f"order {override.order_id}" if override.order_id else "no order"
-        yield f"{override.material}: {instead} in place of the advice. Reason: {override.reason}"
+    elif record.kind in ("override", "entry"):
+        entry = EntryContent.from_json(record.content)
+        yield f"{entry.text} By {entry.by}." if entry.by else entry.text
     else:
         decision = DecisionContent.from_json(record.content)
         for item in decision.inputs.materials:

@@ -8,9 +8,10 @@ from typing import Annotated
 
 import typer
 
-from advisor.commands.context import Json, day_option, emit, open_site, warn
-from advisor.commands.quantities import quantity_text
-from advisor.orders.importing import Imported, import_exports
+from advisor.commands.bookkeeping import By, open_books, warn_of
+from advisor.commands.context import Json, day_option, emit, warn
+from advisor.orders.erp.importing import Imported, changes_text, import_exports
+from advisor.orders.placing import quantity_text
 from advisor.site.site import Site
 from feeds.erp.export import Export
 from policies.errors import InputError
@@ -26,24 +27,28 @@ def import_command(
         date | None, day_option("--as-of", "The morning that they show. Default: today.")
     ] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Show it; change nothing.")] = False,
+    by: By = None,
     as_json: Json = False,
 ) -> None:
     """Import stock and open orders from ERP exports. A fault in either changes nothing."""
     if stock is None and orders is None:
         raise InputError("Name the exports with --stock, --orders or both.")
-    site = open_site(context)
-    as_of = as_of or site.today()
-    with site.ledger() as ledger, ledger.transaction(keep=not dry_run):
-        imported = import_exports(site, ledger, stock, orders, as_of)
-    for warning in imported.warnings:
-        warn(warning)
+    with open_books(context, by) as keeper:
+        site, as_of = keeper.site, as_of or keeper.today
+        imported = import_exports(keeper, stock, orders, as_of, preview=dry_run)
+    warnings = [warn_of(keeper, number, notice) for number, notice in imported.notices]
+    for undone in () if dry_run else imported.undone:
+        warn(f"The import as of {undone.day} was dated after today, so it has been undone.")
+    entry = imported.entry.number if imported.entry and not dry_run else None
+    done = f"Imported as of {as_of}." + (f" (Entry {entry})" if entry else "")
     lines = [
         *_account(stock, imported.stock),
         *_account(orders, imported.orders),
         *_totals(site, imported),
-        "Dry run: nothing was changed." if dry_run else f"Imported as of {as_of}.",
+        "Dry run: nothing was changed." if dry_run else done,
     ]
-    emit(as_json, {"as_of": as_of, "dry_run": dry_run, **_json(site, imported)}, "\n".join(lines))
+    value = {"as_of": as_of, "dry_run": dry_run, **_json(site, imported)}
+    emit(as_json, value | {"warnings": warnings, "entry": entry}, "\n".join(lines))
 
 
 def _account(path: Path | None, export: Export | None) -> Iterator[str]:
@@ -71,11 +76,7 @@ def _totals(site: Site, imported: Imported) -> Iterator[str]:
     for number in list(on_hand)[:_MOST_ROWS_SHOWN]:
         yield f"{number}: {quantity_text(on_hand[number], site.materials[number].material)} on hand"
     if imported.orders:
-        changes = imported.changes
-        yield (
-            f"Orders: {len(changes.added)} new, {len(changes.matched)} matched to recorded ones, "
-            f"{len(changes.updated)} changed, {len(changes.closed)} closed"
-        )
+        yield changes_text(imported.changes)
 
 
 def _json(site: Site, imported: Imported) -> dict[str, object]:
@@ -92,7 +93,12 @@ def _json(site: Site, imported: Imported) -> dict[str, object]:
         )
     return {
         "materials": [
-            {"material": number, "on_hand_teu": on_hand.get(number), "orders": lines}
+            {
+                "material": number,
+                "unit": site.materials[number].material.unit,
+                "on_hand_teu": on_hand.get(number),
+                "orders": lines,
+            }
             for number, lines in orders.items()
         ],
         "rows": {
@@ -103,5 +109,4 @@ def _json(site: Site, imported: Imported) -> dict[str, object]:
             for name, export in (("stock", imported.stock), ("orders", imported.orders))
             if export
         },
-        "warnings": imported.warnings,
     }

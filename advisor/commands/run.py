@@ -40,6 +40,8 @@ def run(
         typed_level_cm=level,
         retry_refused=retry_refused,
     )
+    if request.day > site.today():
+        warn(f"{request.day} is after today. This run leaves today's advice and mail as they are.")
     if dry_run:
         gathered = preview_morning(site, request)
         result = MorningResult(brief_morning(gathered.inputs, gathered.policies))
@@ -91,6 +93,7 @@ def _material_json(item: MaterialBriefing, day: date) -> dict[str, object]:
     advice = item.advice
     return {
         "material": item.material.number,
+        "unit": item.material.unit,
         "orders": item.orders,
         "features": advice.features if advice else {},
         "trace": advice.trace if advice else [],

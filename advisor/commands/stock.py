@@ -5,9 +5,10 @@ from typing import Annotated
 
 import typer
 
-from advisor.commands.context import Json, MaterialNumber, day_option, emit, open_site, warn
-from advisor.commands.quantities import QUANTITY_HELP, parse_teu, quantity_text
-from policies.briefing.inputs import StockFigure
+from advisor.commands.bookkeeping import By, entry_json, entry_text, open_books
+from advisor.commands.context import Json, MaterialNumber, day_option, emit
+from advisor.orders.materials import count_stock
+from advisor.orders.typed import QUANTITY_HELP, parse_teu
 
 app = typer.Typer(help="Record stock.", no_args_is_help=True)
 
@@ -16,24 +17,16 @@ app = typer.Typer(help="Record stock.", no_args_is_help=True)
 @app.command("set", context_settings={"ignore_unknown_options": True})
 def set_stock(
     context: typer.Context,
-    quantity: Annotated[str, typer.Argument(metavar="TEU", help=QUANTITY_HELP)],
+    quantity: Annotated[str, typer.Argument(metavar="AMOUNT", help=QUANTITY_HELP)],
     day: Annotated[date | None, day_option("--date", "Default: today.")] = None,
     number: MaterialNumber = None,
+    by: By = None,
     as_json: Json = False,
 ) -> None:
     """Record the stock on the morning of a day, before its deliveries and demand."""
-    site = open_site(context)
-    material = site.material(number).material
-    teu = parse_teu(quantity, material)
-    figure = StockFigure(day=day or site.today(), quantity_teu=teu, source="planner")
-    with site.ledger() as ledger:
-        ledger.stock.add(material.number, figure)
-    if teu > material.case.capacity_teu:
-        capacity = quantity_text(material.case.capacity_teu, material)
-        warn(f"That is more than the store holds ({capacity}). Check the figure and its unit.")
-    emit(
-        as_json,
-        {"material": material.number, "date": figure.day, "on_hand_teu": teu},
-        f"Stock of {material.number} on the morning of {figure.day}: "
-        f"{quantity_text(teu, material)}.",
-    )
+    with open_books(context, by) as keeper:
+        material, day = keeper.site.material(number).material, day or keeper.today
+        teu = parse_teu(quantity, material)
+        booking = count_stock(keeper, material.number, teu, day)
+    value = {"material": material.number, "date": day, "on_hand_teu": teu, "unit": material.unit}
+    emit(as_json, value | entry_json(keeper, booking), entry_text(booking))

@@ -5,10 +5,10 @@ from typing import Annotated
 import typer
 
 from advisor.commands.context import Json, MaterialNumber, emit, now, open_site
-from advisor.commands.quantities import QUANTITY_HELP, parse_teu
 from advisor.commands.run import MorningDay, morning_json
 from advisor.morning.run import MorningRequest, preview_morning
 from advisor.morning.what_if import Assumptions, what_if
+from advisor.orders.typed import QUANTITY_HELP, parse_teu
 from reports.mail.what_if import what_if_text
 
 
@@ -16,10 +16,10 @@ def what_if_command(
     context: typer.Context,
     level: Annotated[float | None, typer.Option(metavar="CM", help="Another level.")] = None,
     stock: Annotated[
-        str | None, typer.Option(metavar="TEU", help=f"Another stock. {QUANTITY_HELP}")
+        str | None, typer.Option(metavar="AMOUNT", help=f"Another stock. {QUANTITY_HELP}")
     ] = None,
     demand: Annotated[
-        str | None, typer.Option(metavar="TEU", help="Another daily demand, from today on.")
+        str | None, typer.Option(metavar="AMOUNT", help="Another daily demand, from today on.")
     ] = None,
     late_days: Annotated[
         int, typer.Option(min=0, max=365, help="The next barge is so many days late.")

@@ -1,17 +1,12 @@
 """An example planner, with the store and the carriers around them. All of it is made up."""
 
 from dataclasses import dataclass, field
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 
 from advisor.ledger.ledger import Ledger
 from advisor.ledger.orders import Order
-from advisor.orders.entries import (
-    accept_advice,
-    add_order,
-    move_order,
-    receive_order,
-    record_override,
-)
+from advisor.orders import answers, loads
+from advisor.orders.bookkeeper import Bookkeeper
 from policies.briefing.inputs import StockFigure
 from policies.decision.advice import AdvisedOrder
 from policies.decision.projection import served
@@ -39,38 +34,39 @@ class ExamplePlanner:
         figure = StockFigure(day=day, quantity_teu=self.stock_teu, source="planner")
         ledger.stock.add(self.material.number, figure)
 
-    def answer(self, ledger: Ledger, advised: tuple[AdvisedOrder, ...], now: datetime) -> None:
+    def answer(self, keeper: Bookkeeper, advised: tuple[AdvisedOrder, ...]) -> None:
         if not advised:
             return
         self._advised_mornings += 1
         if self._advised_mornings % _OVERRIDES_EVERY == 0:
-            self._override(ledger, advised[0], now)
+            self._override(keeper, advised[0])
         elif self._advised_mornings % _IGNORES_EVERY:
-            placed, _ = accept_advice(ledger, now.date(), [self.material.number], [])
-            for order in placed:
+            shown = answers.Shown(self.material.number, keeper.today)
+            for order in answers.accept(keeper, shown).orders:
                 self._send_off(order)
 
-    def unload(self, ledger: Ledger, day: date) -> None:
+    def unload(self, keeper: Bookkeeper, day: date) -> None:
         """The rest of the day. The carrier owns up to a delay only when the mail has asked."""
-        for order in ledger.orders.open():
+        for order in keeper.ledger.orders.open():
             if self._arrivals[order.id] == day:
-                receive_order(ledger, order, day, None)
+                loads.receive(keeper, order.id, day)
                 self.stock_teu += order.open_teu
             elif order.due == day - DAY:
-                move_order(ledger, order, self._arrivals[order.id])
+                loads.move(keeper, order.id, self._arrivals[order.id])
         (demand_teu,) = self.material.case.demand.daily_teu(day, 1)
         self.stock_teu, _ = served(self.stock_teu, demand_teu)
 
-    def _override(self, ledger: Ledger, advised: AdvisedOrder, now: datetime) -> None:
+    def _override(self, keeper: Bookkeeper, advised: AdvisedOrder) -> None:
         """Rail in place of a barge, and a barge in place of rail."""
-        day, case = now.date(), self.material.case
+        day, case = keeper.today, self.material.case
         if case.order_type(advised.order_type).on_river:
             name, reason = "rail", "The barge carrier has no free slot this week."
         else:
             name, reason = "regular", "The barge carrier expects rain, and offers a slot."
         due = case.arrival_day(case.order_type(name), day)
-        order = add_order(ledger, self.material, name, due, placed=day)
-        record_override(ledger, self.material.number, day, reason, order, now)
+        shown = answers.Shown(self.material.number, day)
+        own = answers.add_order(keeper, shown.material, name, due, instead_of=shown, reason=reason)
+        order = own.order
         self._send_off(order, is_risky=True)
 
     def _send_off(self, order: Order, *, is_risky: bool = False) -> None:

@@ -1,85 +1,106 @@
-"""Each day's advised orders, and what came of them. The full decision is in the records."""
+"""Each day's advised loads with their answers, and its summary. The decision is in the records."""
 
-import sqlite3
-from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import date
+from typing import Literal
 
-from policies.briefing.briefing import MaterialBriefing
+from advisor.ledger.journal import Journal
 from policies.decision.advice import AdvisedOrder
+
+Answer = Literal["open", "ordered", "declined"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class AdviceEntry:
-    id: int
+class AdvisedLoad:
+    id: int = 0
     day: date
     material: str
+    order_type: str
     mode: str
-    order: AdvisedOrder
-    order_id: int | None  # the order that followed it, unless that was cancelled
-    overridden: bool  # the planner recorded another decision
+    quantity_teu: float
+    due: date
+    withdrawn: bool = False  # by a correction. Its answer stays on record.
+    order_id: int | None = None  # the order that followed it, unless that was cancelled
+    declined: bool = False
+    answered_by: str = ""
+    reason: str = ""
+
+    @property
+    def answer(self) -> Answer:
+        return "ordered" if self.order_id else "declined" if self.declined else "open"
+
+    @property
+    def order(self) -> AdvisedOrder:
+        return AdvisedOrder(
+            order_type=self.order_type, quantity_teu=self.quantity_teu, due=self.due
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    """What the last decision of a day said of one material."""
+
+    day: date
+    material: str
+    decision: int  # the number of its record
+    place: int  # among the day's materials, most urgent first
+    advised: bool  # false: it could get no advice
+    stock_teu: float | None
+    cover_days: int | None
+    short_from: date | None  # the first day of the shortage that raised the alarm
+    alarm_since: date | None  # the first of the unbroken run of mornings with an alarm
+
+
+_SUMMARY_COLUMNS = [field.name for field in fields(Summary)]
+_LOADS = "SELECT {} FROM advised_loads AS loads {}".format(
+    ", ".join(
+        "orders.id AS order_id" if field.name == "order_id" else f"loads.{field.name}"
+        for field in fields(AdvisedLoad)
+    ),
+    "LEFT JOIN orders ON orders.id = loads.order_id AND status != 'cancelled'",
+)
 
 
 @dataclass(frozen=True)
 class AdviceBook:
-    connection: sqlite3.Connection
+    journal: Journal
 
-    def put(self, day: date, briefings: Iterable[MaterialBriefing]) -> None:
-        """Replace that day's advice. What was already acted on stays."""
-        self.connection.execute(
-            "DELETE FROM advice WHERE day = ? AND order_id IS NULL AND NOT overridden",
-            (day.isoformat(),),
-        )
-        self.connection.executemany(
-            "INSERT OR IGNORE INTO advice (day, material, order_type, mode, quantity_teu, due) "
-            "VALUES (?, ?, ?, ?, ?, ?)",
+    def put(self, load: AdvisedLoad) -> None:
+        if load.id:
+            self.journal.update("advised_loads", load.id, vars(load))
+        else:
+            self.journal.insert("advised_loads", vars(load))
+
+    def withdraw(self, load: AdvisedLoad, withdrawn: bool = True) -> None:
+        self.journal.update("advised_loads", load.id, {"withdrawn": withdrawn})
+
+    def of(self, material: str, day: date) -> list[AdvisedLoad]:
+        """Those that stand."""
+        query = f"{_LOADS} WHERE day = ? AND loads.material = ? AND NOT withdrawn ORDER BY loads.id"
+        return self.journal.select(AdvisedLoad, query, day, material)
+
+    def between(
+        self, first: date, last: date, *, withdrawn: bool = False
+    ) -> dict[str, list[AdvisedLoad]]:
+        """By material, newest day first. With `withdrawn`, those too."""
+        where = "day BETWEEN ? AND ? AND (? OR NOT withdrawn) ORDER BY day DESC, loads.id"
+        query = f"{_LOADS} WHERE {where}"
+        return self.journal.by_material(AdvisedLoad, query, first, last, withdrawn)
+
+    def put_summaries(self, summaries: list[Summary]) -> None:
+        self.journal.connection.executemany(
+            f"INSERT OR REPLACE INTO summaries VALUES (:{', :'.join(_SUMMARY_COLUMNS)})",
             [
-                (
-                    day.isoformat(),
-                    item.material.number,
-                    order.order_type,
-                    item.material.case.order_type(order.order_type).mode,
-                    order.quantity_teu,
-                    order.due.isoformat(),
-                )
-                for item in briefings
-                for order in item.orders
+                {key: str(v) if isinstance(v, date) else v for key, v in vars(summary).items()}
+                for summary in summaries
             ],
         )
 
-    def between(self, first: date, last: date) -> dict[str, list[AdviceEntry]]:
-        """By material, newest first."""
-        rows = self.connection.execute(
-            "SELECT advice.*, orders.id AS followed FROM advice "
-            "LEFT JOIN orders ON orders.id = order_id AND status != 'cancelled' "
-            "WHERE day BETWEEN ? AND ? ORDER BY day DESC, advice.id",
-            (first.isoformat(), last.isoformat()),
-        )
-        found: dict[str, list[AdviceEntry]] = defaultdict(list)
-        for row in rows:
-            found[row["material"]].append(
-                AdviceEntry(
-                    id=row["id"],
-                    day=date.fromisoformat(row["day"]),
-                    material=row["material"],
-                    mode=row["mode"],
-                    order=AdvisedOrder(
-                        order_type=row["order_type"],
-                        quantity_teu=row["quantity_teu"],
-                        due=date.fromisoformat(row["due"]),
-                    ),
-                    order_id=row["followed"],
-                    overridden=bool(row["overridden"]),
-                )
-            )
-        return found
+    def summaries(self, day: date) -> dict[str, Summary]:
+        """By material, most urgent first."""
+        query = "SELECT * FROM summaries WHERE day = ? ORDER BY place"
+        return {item.material: item for item in self.journal.select(Summary, query, day)}
 
-    def follow(self, entry: AdviceEntry, order_id: int) -> None:
-        self.connection.execute("UPDATE advice SET order_id = ? WHERE id = ?", (order_id, entry.id))
-
-    def override(self, material: str, day: date) -> None:
-        self.connection.execute(
-            "UPDATE advice SET overridden = 1 WHERE day = ? AND material = ?",
-            (day.isoformat(), material),
-        )
+    def summary(self, material: str, day: date) -> Summary | None:
+        query = "SELECT * FROM summaries WHERE day = ? AND material = ?"
+        return next(iter(self.journal.select(Summary, query, day, material)), None)

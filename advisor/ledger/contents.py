@@ -2,12 +2,14 @@
 
 import json
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import date
 from functools import cache
 from typing import Any, Literal, Self
 
 from pydantic import TypeAdapter, ValidationError
 
+from advisor.ledger.journal import RowChange
 from advisor.ledger.records import ON_DAMAGE
 from policies.briefing.inputs import MorningInputs
 from policies.briefing.notices import Notice
@@ -15,6 +17,20 @@ from policies.decision.advice import Advice
 from policies.errors import NotDoneError
 from policies.rules.upgrades import upgrade_case
 from policies.values import Stored, faults_by_key
+
+EntryAction = Literal[
+    "accept",
+    "decline",
+    "add",
+    "receive",
+    "move",
+    "cancel",
+    "count",
+    "unavailable",
+    "import",
+    "carry_over",
+    "undo",
+]
 
 
 class _Content(Stored):
@@ -43,6 +59,8 @@ class DecisionContent(_Content):
     advice: dict[str, Advice]  # by material
     no_advice: dict[str, Notice]
     rules_version: int = 1  # of the deciding rules, under which it is replayed
+    # By material: for a barge ordered today, the chance of each level in `Tariff.floors_cm`.
+    band_chances: dict[str, tuple[float, ...]] = field(default_factory=dict)
 
     @classmethod
     def from_json(cls, content: bytes) -> Self:
@@ -64,12 +82,27 @@ class MailContent(_Content):
 
 
 @dataclass(frozen=True, kw_only=True)
-class OverrideContent(_Content):
-    """The planner's own decision in place of the advice of the record's day."""
+class EntryContent(_Content):
+    """One change to the books. The defaults are those of an override in ledger format 1."""
 
-    material: str
-    reason: str
-    order_id: int | None  # None: nothing was ordered
+    action: EntryAction = "decline"
+    by: str = ""
+    material: str  # empty: several
+    summary: str = ""  # in English, for the audit
+    reason: str = ""
+    order_id: int | None = None
+    quantity_teu: float | None = None
+    day: date | None = None  # the due day, or the day of a receipt, a count or an export
+    decision: int | None = None  # the record of the advice that it answers,
+    loads: tuple[int, ...] = ()  # and which of its loads
+    undoes: int | None = None
+    changes: tuple[RowChange, ...] = ()
+
+    @property
+    def text(self) -> str:
+        instead = f"order {self.order_id}" if self.order_id else "no order"
+        summary = self.summary or f"{self.material}: {instead} in place of the advice."
+        return f"{summary} Reason: {self.reason}" if self.reason else summary
 
 
 @dataclass(frozen=True, kw_only=True)

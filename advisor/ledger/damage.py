@@ -5,10 +5,14 @@ from collections.abc import Iterator
 from datetime import date
 
 from advisor.ledger.deliveries import Deliveries
+from advisor.ledger.journal import Journal
 from advisor.ledger.orders import OrderBook
 from advisor.ledger.runs import Runs
 
-_DAY_COLUMNS = {"day", "issued", "placed", "promised", "due", "ended", "exported_due", "booked"}
+_DAY_COLUMNS = {
+    *("day", "issued", "placed", "promised", "due", "ended", "exported_due", "known_since"),
+    *("booked", "missed", "since", "former_due", "short_from", "alarm_since", "first", "last"),
+}
 _STORED_AS = {"TEXT": "'text'", "INTEGER": "'integer'", "REAL": "'real', 'integer'"}
 _UNREADABLE = (ValueError, TypeError, sqlite3.OperationalError)  # the last: text that is not UTF-8
 
@@ -42,7 +46,7 @@ def _misfits(connection: sqlite3.Connection) -> Iterator[str]:
 
 
 def _unreadable_rows(connection: sqlite3.Connection) -> Iterator[str]:
-    orders = OrderBook(connection)
+    orders = OrderBook(Journal(connection))
     for (order_id,) in connection.execute("SELECT id FROM orders").fetchall():
         try:
             orders.get(order_id)

@@ -25,7 +25,11 @@ _REMEDIES = {
 }
 
 
-class _Snapshot(sqlite3.Connection):
+class LedgerBusyError(NotDoneError):
+    """Nothing was changed, and the same call may succeed in a moment."""
+
+
+class _ReadOnlyCopy(sqlite3.Connection):
     """A temporary copy of a ledger that may not be written, such as a backup's.
 
     It can be migrated and can play a rehearsal, but refuses any change that is meant to stay.
@@ -62,21 +66,21 @@ def is_writable(path: Path) -> bool:
 @contextmanager
 def transaction(connection: sqlite3.Connection, *, keep: bool = True) -> Iterator[None]:
     """All or nothing. Transactions nest; with `keep` off, everything inside is undone."""
-    is_snapshot = isinstance(connection, _Snapshot)
+    is_copy = isinstance(connection, _ReadOnlyCopy)
     if connection.in_transaction:
         begin, commit, undo = "SAVEPOINT s", ["RELEASE s"], ["ROLLBACK TO s", "RELEASE s"]
     else:
         begin, commit, undo = (
-            "BEGIN" if is_snapshot else "BEGIN IMMEDIATE",
+            "BEGIN" if is_copy else "BEGIN IMMEDIATE",
             ["COMMIT"],
             ["ROLLBACK"],
         )
     with ExitStack() as stack:
-        if is_snapshot and not keep:
+        if is_copy and not keep:
             (before,) = connection.execute("PRAGMA query_only").fetchone()
             connection.execute("PRAGMA query_only = OFF")
             stack.callback(connection.execute, f"PRAGMA query_only = {before}")
-        connection.execute(begin)
+        _begin(connection, begin)
         ending = undo
         try:
             yield
@@ -85,6 +89,28 @@ def transaction(connection: sqlite3.Connection, *, keep: bool = True) -> Iterato
             # After some errors, such as a full disk, SQLite has rolled back by itself.
             for statement in ending if connection.in_transaction else ():
                 connection.execute(statement)
+
+
+@contextmanager
+def snapshot(connection: sqlite3.Connection) -> Iterator[None]:
+    """For reading: one consistent view, which holds up no writer."""
+    connection.execute("SAVEPOINT reading")
+    try:
+        yield
+    finally:
+        if connection.in_transaction:
+            connection.execute("RELEASE reading")
+
+
+def _begin(connection: sqlite3.Connection, statement: str) -> None:
+    try:
+        connection.execute(statement)
+    except sqlite3.OperationalError as error:
+        if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY:
+            raise
+        raise LedgerBusyError(
+            "The ledger is busy: another process holds it, so nothing was recorded. Try again."
+        ) from error
 
 
 def instant_text(at: datetime) -> str:
@@ -120,10 +146,10 @@ def _open(path: Path, migrations: Sequence[str]) -> sqlite3.Connection:
     connection = (
         sqlite3.connect(path, timeout=_BUSY_TIMEOUT_S, isolation_level=None)
         if is_writable(path)
-        else sqlite3.connect("", isolation_level=None, factory=_Snapshot)
+        else sqlite3.connect("", isolation_level=None, factory=_ReadOnlyCopy)
     )
     try:
-        if isinstance(connection, _Snapshot):
+        if isinstance(connection, _ReadOnlyCopy):
             _copy_untouched(path.resolve(), connection)
         connection.row_factory = sqlite3.Row
         connection.execute("PRAGMA synchronous = FULL")
@@ -134,7 +160,7 @@ def _open(path: Path, migrations: Sequence[str]) -> sqlite3.Connection:
             _migrate(connection, path, migrations)
         # Only now, since a migration may rebuild a table that others refer to.
         connection.execute("PRAGMA foreign_keys = ON")
-        connection.execute(f"PRAGMA query_only = {isinstance(connection, _Snapshot)}")
+        connection.execute(f"PRAGMA query_only = {isinstance(connection, _ReadOnlyCopy)}")
     except BaseException:
         connection.close()
         raise

@@ -1,18 +1,23 @@
-"""Orders and their receipts. An order is never deleted; it ends."""
+"""Orders, their receipts and their amendments. An order ends; only an undo removes one."""
 
-import sqlite3
 from collections import defaultdict
-from dataclasses import dataclass, fields, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal
 
-from pydantic import TypeAdapter
+from advisor.ledger.journal import Journal
+from policies.briefing.inputs import OrderSource, StockFigure
 
-from advisor.ledger.database import day_from
-from policies.briefing.inputs import OrderSource
-
-# `closed`: gone from a newer ERP export, which does not say whether it came or was cancelled.
+# `closed`: gone from a newer ERP export, which may not say whether it came or was cancelled.
 OrderStatus = Literal["open", "received", "closed", "cancelled"]
+AmendmentKind = Literal[
+    "received",  # the export shows that this much came,
+    "seen_in_stock",  # or its line fell by this much, and the stock rose to match
+    "cut",  # its line fell, and nothing shows a receipt
+    "gone",  # its line left the export with this much open
+    "changed",  # another due day, a planner's cancellation, or more is open
+]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,37 +35,61 @@ class Order:
     promised: date  # the first due day
     due: date
     ended: date | None = None
+    known_since: date | None = None  # an earlier morning does not see it
     # What the ERP last said, to tell its news from the planner's own corrections.
-    exported_teu: float | None = None
+    exported_teu: float | None = None  # open; 0 once the line has left the export
     exported_due: date | None = None
+    exported_received_teu: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class OrderReceipt:
+    """One that a planner recorded. What only the ERP shows is an amendment."""
+
+    id: int = 0
     order_id: int
     day: date
     quantity_teu: float
+    shortfall_teu: float = 0.0  # the rest of a part-loaded barge, which never comes
     booked: date | None = None  # the day of the first ERP export that showed it as received
+    missed: date | None = None  # that of the last one that lacked it, though its order had ended
+
+    def is_in(self, figure: StockFigure) -> bool:
+        """Whether that stock figure holds it, so that it must not be added again."""
+        if figure.source == "erp" and self.booked and self.booked <= figure.day:
+            return True
+        if figure.source == "erp" and self.missed and figure.day <= self.missed:
+            return False
+        return self.day < figure.day
 
 
-_COLUMNS = [field.name for field in fields(Order) if field.name != "id"]
-_ORDERS = TypeAdapter(list[Order])
+@dataclass(frozen=True, kw_only=True)
+class Amendment:
+    """What an export, a move or a cancellation did to an order. It holds from the morning of `day`."""
+
+    order_id: int
+    day: date
+    kind: AmendmentKind
+    quantity_teu: float = 0.0  # without what the planner's own receipts account for
+    since: date | None = None  # the day of the export before
+    # So that an earlier morning can see the order as it stood:
+    former_due: date
+    open_change_teu: float = 0.0
+
+    @property
+    def is_delivery(self) -> bool:
+        return self.kind in ("received", "seen_in_stock")
 
 
 @dataclass(frozen=True)
 class OrderBook:
-    connection: sqlite3.Connection
+    journal: Journal
 
     def add(self, order: Order) -> Order:
-        cursor = self.connection.execute(
-            f"INSERT INTO orders ({', '.join(_COLUMNS)}) VALUES (:{', :'.join(_COLUMNS)})",
-            _row(order),
-        )
-        return replace(order, id=cursor.lastrowid or 0)
+        return replace(order, id=self.journal.insert("orders", vars(order)))
 
     def update(self, order: Order) -> Order:
-        settings = ", ".join(f"{column} = :{column}" for column in _COLUMNS)
-        self.connection.execute(f"UPDATE orders SET {settings} WHERE id = :id", _row(order))
+        self.journal.update("orders", order.id, vars(order))
         return order
 
     def get(self, order_id: int) -> Order | None:
@@ -71,69 +100,49 @@ class OrderBook:
             return self._select("reference = ?", reference)
         return self._select("material = ? AND reference = ?", material, reference)
 
-    def open(self) -> list[Order]:
-        return self._select("ended IS NULL")
+    def open(self, material: str | None = None) -> list[Order]:
+        if material is None:
+            return self._select("ended IS NULL")
+        return self._select("ended IS NULL AND material = ?", material)
 
     def open_or_ended_since(self, day: date) -> list[Order]:
-        return self._select("ended IS NULL OR ended >= ?", day.isoformat())
+        return self._select("ended IS NULL OR ended >= ?", day)
 
-    def add_receipt(self, receipt: OrderReceipt) -> None:
-        self.connection.execute(
-            "INSERT INTO receipts (order_id, day, quantity_teu) VALUES (?, ?, ?)",
-            (receipt.order_id, receipt.day.isoformat(), receipt.quantity_teu),
-        )
+    def live_or_ended_since(self, day: date) -> list[Order]:
+        """Also those that have ended here, but that the ERP's last export still listed."""
+        return self._select("ended IS NULL OR ended >= ? OR exported_teu > 0", day)
 
-    def book_receipts(self, order_id: int, day: date) -> None:
-        """Note that the ERP export of `day` already holds this order's receipts so far."""
-        self.connection.execute(
-            "UPDATE receipts SET booked = ?1 WHERE order_id = ?2 AND booked IS NULL AND day <= ?1",
-            (day.isoformat(), order_id),
-        )
+    def put_receipt(self, receipt: OrderReceipt) -> None:
+        if receipt.id:
+            self.journal.update("receipts", receipt.id, vars(receipt))
+        else:
+            self.journal.insert("receipts", vars(receipt))
 
     def receipts_since(self, day: date) -> dict[str, list[OrderReceipt]]:
-        """By material."""
-        rows = self.connection.execute(
-            "SELECT material, receipts.* FROM receipts JOIN orders ON orders.id = order_id "
-            "WHERE day >= ? ORDER BY day, receipts.id",
-            (day.isoformat(),),
-        )
-        found: dict[str, list[OrderReceipt]] = defaultdict(list)
-        for row in rows:
-            found[row["material"]].append(
-                OrderReceipt(
-                    order_id=row["order_id"],
-                    day=date.fromisoformat(row["day"]),
-                    quantity_teu=row["quantity_teu"],
-                    booked=day_from(row["booked"]),
-                )
-            )
-        return found
+        """By material, oldest first."""
+        return self.journal.by_material(OrderReceipt, _of_orders("receipts"), day)
 
-    def export_days(self) -> dict[str, date]:
-        """For each material, the day of the newest ERP export of its open orders."""
-        rows = self.connection.execute("SELECT material, day FROM order_exports")
-        return {material: date.fromisoformat(day) for material, day in rows}
+    def amend(self, amendment: Amendment) -> None:
+        self.journal.insert("amendments", vars(amendment))
 
-    def note_export(self, material: str, day: date) -> None:
-        self.connection.execute(
-            "INSERT OR REPLACE INTO order_exports VALUES (?, ?)", (material, day.isoformat())
-        )
+    def amendments_since(self, day: date) -> dict[str, list[Amendment]]:
+        """By material, oldest first."""
+        return self.journal.by_material(Amendment, _of_orders("amendments"), day)
 
     def _select(self, where: str, *values: object) -> list[Order]:
-        rows = self.connection.execute(f"SELECT * FROM orders WHERE {where}", values)
-        orders = _ORDERS.validate_python(map(dict, rows))
+        orders = self.journal.select(Order, f"SELECT * FROM orders WHERE {where}", *values)
         return sorted(orders, key=lambda order: (order.due, order.id))
 
 
-def by_material(orders: list[Order]) -> dict[str, list[Order]]:
+def by_material(orders: Iterable[Order]) -> dict[str, list[Order]]:
     grouped: dict[str, list[Order]] = defaultdict(list)
     for order in orders:
         grouped[order.material].append(order)
     return grouped
 
 
-def _row(order: Order) -> dict[str, object]:
-    return {
-        column: value.isoformat() if isinstance(value, date) else value
-        for column, value in vars(order).items()
-    }
+def _of_orders(table: str) -> str:
+    return (
+        f"SELECT material, {table}.* FROM {table} JOIN orders ON orders.id = order_id "
+        f"WHERE day >= ? ORDER BY day, {table}.id"
+    )

@@ -12,7 +12,8 @@ from typing import Literal, cast
 from advisor.ledger.database import instant_text, transaction
 from policies.errors import NotDoneError
 
-RecordKind = Literal["decision", "mail", "override", "approval"]
+# An `override` is the entry of a planner who decided otherwise than the advice.
+RecordKind = Literal["decision", "mail", "entry", "override", "approval"]
 
 FIRST_HASH = "0" * 64
 ON_DAMAGE = "`advisor audit verify` names the first bad record; restore a backup from before it."
@@ -118,9 +119,9 @@ class Records:
         )
         return sorted((number, date.fromisoformat(day)) for number, day in rows)
 
-    def last_day(self, kind: RecordKind) -> date | None:
-        query = "SELECT max(day) FROM records WHERE kind = ?"
-        (day,) = self.connection.execute(query, (kind,)).fetchone()
+    def last_day(self, kind: RecordKind, until: date = date.max) -> date | None:
+        query = "SELECT max(day) FROM records WHERE kind = ? AND day <= ?"
+        (day,) = self.connection.execute(query, (kind, until.isoformat())).fetchone()
         return None if day is None else date.fromisoformat(day)
 
     def _links(self, clause: str, *values: object) -> Iterator[Link]:

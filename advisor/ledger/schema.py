@@ -134,4 +134,148 @@ MIGRATIONS: tuple[str, ...] = (
         PRIMARY KEY (gauge, year)
     ) WITHOUT ROWID;
     """,
+    # The books become a journal. Ids are never reused, since a record may name an undone row.
+    """
+    CREATE TABLE new_orders (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        material TEXT NOT NULL,
+        reference TEXT NOT NULL,
+        order_type TEXT,
+        mode TEXT NOT NULL,
+        source TEXT NOT NULL,
+        status TEXT NOT NULL,
+        ordered_teu REAL NOT NULL,
+        open_teu REAL NOT NULL,
+        placed TEXT,
+        promised TEXT NOT NULL,
+        due TEXT NOT NULL,
+        ended TEXT,
+        exported_teu REAL,
+        exported_due TEXT,
+        exported_received_teu REAL,
+        known_since TEXT
+    );
+    INSERT INTO new_orders SELECT *, NULL, NULL FROM orders;
+    DROP TABLE orders;
+    ALTER TABLE new_orders RENAME TO orders;
+    UPDATE orders SET exported_teu = 0 WHERE status = 'closed';
+    CREATE INDEX orders_by_end ON orders (ended);
+    CREATE INDEX orders_by_material ON orders (material, reference);
+    CREATE INDEX orders_by_export ON orders (exported_teu);
+
+    CREATE TABLE new_receipts (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        order_id INTEGER NOT NULL REFERENCES orders ON DELETE CASCADE,
+        day TEXT NOT NULL,
+        quantity_teu REAL NOT NULL,
+        booked TEXT,
+        missed TEXT,
+        shortfall_teu REAL NOT NULL
+    );
+    INSERT INTO new_receipts SELECT *, NULL, 0 FROM receipts;
+    DROP TABLE receipts;
+    ALTER TABLE new_receipts RENAME TO receipts;
+    CREATE INDEX receipts_by_day ON receipts (day);
+    CREATE INDEX receipts_by_order ON receipts (order_id);
+
+    CREATE TABLE amendments (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        order_id INTEGER NOT NULL REFERENCES orders ON DELETE CASCADE,
+        day TEXT NOT NULL,
+        kind TEXT NOT NULL,
+        quantity_teu REAL NOT NULL,
+        since TEXT,
+        former_due TEXT NOT NULL,
+        open_change_teu REAL NOT NULL
+    );
+    INSERT INTO amendments (order_id, day, kind, quantity_teu, former_due, open_change_teu)
+        SELECT id, ended, 'gone', open_teu, due, -open_teu FROM orders WHERE status = 'closed';
+    CREATE INDEX amendments_by_day ON amendments (day);
+    CREATE INDEX amendments_by_order ON amendments (order_id);
+
+    CREATE TABLE exports (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        material TEXT NOT NULL,
+        day TEXT NOT NULL
+    );
+    INSERT INTO exports (material, day) SELECT material, day FROM order_exports;
+    DROP TABLE order_exports;
+    CREATE INDEX exports_by_material ON exports (material, day);
+    CREATE INDEX exports_by_day ON exports (day);
+
+    CREATE TABLE doubts (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        day TEXT NOT NULL,
+        export TEXT NOT NULL,
+        material TEXT,
+        text TEXT NOT NULL
+    );
+    CREATE INDEX doubts_by_day ON doubts (day);
+    CREATE INDEX stock_by_day ON stock (day);
+
+    CREATE TABLE advised_loads (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        day TEXT NOT NULL,
+        material TEXT NOT NULL,
+        order_type TEXT NOT NULL,
+        mode TEXT NOT NULL,
+        quantity_teu REAL NOT NULL,
+        due TEXT NOT NULL,
+        withdrawn INTEGER NOT NULL,
+        order_id INTEGER REFERENCES orders ON DELETE SET NULL,
+        declined INTEGER NOT NULL,
+        answered_by TEXT NOT NULL,
+        reason TEXT NOT NULL
+    );
+    INSERT INTO advised_loads SELECT
+        id, day, material, order_type, mode, quantity_teu, due, 0, order_id, overridden, '', ''
+        FROM advice;
+    DROP TABLE advice;
+    CREATE INDEX advised_loads_by_day ON advised_loads (day, material);
+    CREATE INDEX advised_loads_by_order ON advised_loads (order_id);
+
+    CREATE TABLE summaries (
+        day TEXT NOT NULL,
+        material TEXT NOT NULL,
+        decision INTEGER NOT NULL,
+        place INTEGER NOT NULL,
+        advised INTEGER NOT NULL,
+        stock_teu REAL,
+        cover_days INTEGER,
+        short_from TEXT,
+        alarm_since TEXT,
+        PRIMARY KEY (day, material)
+    ) WITHOUT ROWID;
+
+    -- An index of the records that changed the books.
+    CREATE TABLE entries (
+        id INTEGER PRIMARY KEY,  -- the number of its record
+        day TEXT NOT NULL,
+        ahead INTEGER NOT NULL,  -- it was made before that day
+        material TEXT NOT NULL,
+        action TEXT NOT NULL,
+        submission TEXT UNIQUE,
+        undone_by INTEGER
+    );
+    CREATE INDEX entries_by_material ON entries (material);
+    CREATE INDEX entries_by_day ON entries (action, day);
+
+    CREATE TABLE unavailable (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        material TEXT NOT NULL,
+        order_type TEXT NOT NULL,
+        first TEXT NOT NULL,
+        last TEXT NOT NULL,
+        reason TEXT NOT NULL,
+        entry INTEGER NOT NULL
+    );
+
+    CREATE TABLE units (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        material TEXT NOT NULL UNIQUE,
+        unit TEXT NOT NULL,
+        tonnes_per_teu REAL NOT NULL,
+        former_tonnes_per_teu REAL
+    );
+    """,
 )

@@ -2,20 +2,22 @@
 
 import hashlib
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from email.message import EmailMessage
 from importlib.metadata import version
 
+from advisor.ledger.advice import Summary
 from advisor.ledger.contents import DecisionContent, MailContent
 from advisor.ledger.deliveries import MailDelivery, MailKind
 from advisor.ledger.ledger import Ledger
 from advisor.ledger.records import Record
+from advisor.orders.answers import put_advice
 from advisor.site.mail_settings import name_of
 from advisor.site.settings_file import recordable
 from advisor.site.site import Site
-from policies.briefing.briefing import MorningBriefing
-from policies.briefing.inputs import MorningInputs
+from policies.briefing.briefing import MaterialBriefing, MorningBriefing
+from policies.briefing.inputs import MorningInputs, ShortageTold
 from policies.decision.advice import RULES_VERSION
 from reports.mail.compose import Envelope, advice_mail
 
@@ -30,26 +32,57 @@ class _Audience:
     corrects: str | None
 
 
+@dataclass
+class AdviceMails:
+    """Written, and not queued yet."""
+
+    day: date
+    now: datetime
+    decision: int | None = None
+    superseded: list[MailDelivery] = field(default_factory=list)
+    written: list[tuple[EmailMessage, Envelope, str]] = field(default_factory=list)
+
+    def queue(self, ledger: Ledger) -> None:
+        for delivery in self.superseded:
+            ledger.deliveries.mark(delivery, "superseded", self.now)
+        for mail, envelope, gist in self.written:
+            queue_mail(ledger, self.day, "advice", mail, envelope, gist, self.decision)
+
+
 def record_advice(
-    site: Site, ledger: Ledger, inputs: MorningInputs, briefing: MorningBriefing, now: datetime
-) -> None:
-    """Queue a mail for each recipient to whom this advice is news. A mere rerun records nothing."""
-    with ledger.transaction():
-        audiences = _audiences(site, ledger, briefing, now)
-        if not audiences:
-            return
-        decision = _record_decision(site, ledger, inputs, briefing, now)
-        for place, (audience, recipients) in enumerate(audiences.items(), 1):
-            envelope = envelope_for(
-                site,
-                recipients,
-                now,
-                identity=f"{inputs.day}.{decision.hash[:24]}.{place}",
-                chain_head=decision.hash,
-                corrects=audience.corrects,
-            )
-            mail = advice_mail(briefing.for_materials(audience.materials), envelope)
-            queue_mail(ledger, inputs.day, "advice", mail, envelope, audience.gist, decision.number)
+    site: Site,
+    ledger: Ledger,
+    inputs: MorningInputs,
+    briefing: MorningBriefing,
+    now: datetime,
+    *,
+    always: bool = False,
+) -> AdviceMails:
+    """Write a mail for each recipient to whom this advice is news. A mere rerun records nothing.
+
+    The caller holds the site's lock. The ledger is free while the charts are drawn.
+    """
+    mails = AdviceMails(inputs.day, now)
+    audiences = _audiences(site, ledger, briefing, mails)
+    if not (audiences or always or mails.superseded):
+        return mails
+    decision = _record_decision(site, ledger, inputs, briefing, now)
+    mails.decision = decision.number
+    # A Message-ID names one mail, also where a decision is mailed a second time.
+    earlier = {item.message_id for item in ledger.deliveries.between(inputs.day, inputs.day)}
+    first = 1 + sum(decision.hash[:24] in message_id for message_id in earlier)
+    for place, (audience, recipients) in enumerate(audiences.items(), first):
+        envelope = envelope_for(
+            site,
+            recipients,
+            now,
+            identity=f"{inputs.day}.{decision.hash[:24]}.{place}",
+            chain_head=decision.hash,
+            corrects=audience.corrects,
+        )
+        mail = advice_mail(briefing.for_materials(audience.materials), envelope)
+        mails.written.append((mail, envelope, audience.gist))
+    return mails
 
 
 def envelope_for(
@@ -73,6 +106,7 @@ def envelope_for(
         chain_head=chain_head,
         corrects=corrects,
         banner=site.settings.site.banner,
+        links=bool(site.settings.web.url),
         site_name=site.settings.site.name,
         name_material=len(site.materials) > 1 if name_material is None else name_material,
     )
@@ -107,18 +141,22 @@ def queue_mail(
 
 
 def _audiences(
-    site: Site, ledger: Ledger, briefing: MorningBriefing, now: datetime
+    site: Site, ledger: Ledger, briefing: MorningBriefing, outcome: AdviceMails
 ) -> dict[_Audience, list[str]]:
+    """A mail that a mistyped date sent ahead of its day does not stand in for that day's."""
+    has_come = briefing.day <= site.day_of(outcome.now)
     earlier: dict[str, list[MailDelivery]] = defaultdict(list)
     for delivery in ledger.deliveries.between(briefing.day, briefing.day):
-        if delivery.kind == "advice" and delivery.state not in ("superseded", "expired"):
+        if has_come and site.day_of(delivery.updated_at) < briefing.day:
+            outcome.superseded += [delivery] if delivery.state in ("pending", "deferred") else []
+        elif delivery.kind == "advice" and delivery.state not in ("superseded", "expired"):
             earlier[delivery.recipient.lower()].append(delivery)
 
     audiences: dict[_Audience, list[str]] = defaultdict(list)
     for recipient, materials in _materials_by_planner(site).items():
         gist, mails = _gist(briefing.for_materials(materials)), earlier[recipient.lower()]
         while mails and mails[-1].gist != gist and mails[-1].state in ("pending", "deferred"):
-            ledger.deliveries.mark(mails.pop(), "superseded", now)
+            outcome.superseded.append(mails.pop())
         if mails and mails[-1].gist == gist:
             continue
         corrects = mails[-1].message_id if mails and mails[-1].state != "refused" else None
@@ -153,7 +191,8 @@ def _gist(briefing: MorningBriefing) -> str:
 def _record_decision(
     site: Site, ledger: Ledger, inputs: MorningInputs, briefing: MorningBriefing, now: datetime
 ) -> Record:
-    items = {item.material.number: item for item in briefing.materials}
+    """Not twice in a row, as after a crash before its mails were queued."""
+    day, items = inputs.day, {item.material.number: item for item in briefing.materials}
     content = DecisionContent(
         software_version=version("kaub-advisor"),
         rules_version=RULES_VERSION,
@@ -161,6 +200,36 @@ def _record_decision(
         inputs=inputs,
         advice={number: item.advice for number, item in items.items() if item.advice},
         no_advice={number: item.no_advice for number, item in items.items() if item.no_advice},
+    ).to_json()
+    for number, _ in ledger.records.index("decision", day, day)[-1:]:
+        if (last := ledger.records.get(number)).content == content:
+            return last
+    told = {item.material.number: item.shortage_told for item in inputs.materials}
+    with ledger.transaction():
+        put_advice(ledger, day, briefing.materials)
+        record = ledger.records.append("decision", day, now, content)
+        ledger.advice.put_summaries(
+            [
+                _summary(record, place, item, told[item.material.number])
+                for place, item in enumerate(briefing.materials)
+            ]
+        )
+    return record
+
+
+def _summary(
+    record: Record, place: int, item: MaterialBriefing, told: ShortageTold | None
+) -> Summary:
+    stock = item.stock
+    short_from = stock.unavoidable.first_day if stock and stock.unavoidable else None
+    return Summary(
+        day=record.day,
+        material=item.material.number,
+        decision=record.number,
+        place=place,
+        advised=item.advice is not None,
+        stock_teu=stock.position.morning_teu if stock else None,
+        cover_days=stock.cover_days if stock else None,
+        short_from=short_from,
+        alarm_since=short_from and (told.since if told else record.day),
     )
-    ledger.advice.put(inputs.day, briefing.materials)
-    return ledger.records.append("decision", inputs.day, now, content.to_json())

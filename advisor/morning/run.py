@@ -12,13 +12,18 @@ from advisor.morning.fetching import Fetched, fetch_river
 from advisor.morning.gathering import Gathered, gather
 from advisor.morning.lock import site_lock
 from advisor.morning.recording import record_advice
-from advisor.orders.importing import pick_up_exports
+from advisor.orders.bookkeeper import Bookkeeper, present_day
+from advisor.orders.erp.importing import store_newest
+from advisor.orders.erp.reading import Exports, read_newest
+from advisor.orders.units import follow_settings
 from advisor.site.site import Site
 from policies.briefing.briefing import MorningBriefing
 from policies.briefing.morning_brief import brief_morning
 from policies.briefing.notices import Notice
 from policies.errors import InputError, NotDoneError
 from policies.terms.calendar import DAY
+
+_PATIENCE_AT_THE_DESK_S = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,12 +63,21 @@ def run_morning(site: Site, request: MorningRequest) -> MorningResult:
         raise NotDoneError(f"The morning of {request.day} failed. {cause}") from error
 
 
+def advise_again(site: Site, day: date, now: datetime) -> MorningResult:
+    """After a change to the books. It fetches nothing, and records the decision if anything in it
+    is new. Only other advice is mailed. A failure is the caller's to show."""
+    request = MorningRequest(day=day, now=now, offline=True)
+    with site.ledger() as ledger, site_lock(site, _PATIENCE_AT_THE_DESK_S):
+        return _run(site, ledger, request, record_any_news=True)
+
+
 def preview_morning(site: Site, request: MorningRequest) -> Gathered:
     """What the morning would know, with nothing stored."""
     _check_typed_level(site, request)
-    fetched = _fetch(site, request)
-    with site.ledger() as ledger, ledger.transaction(keep=False):
-        return _prepare(site, ledger, request, fetched)
+    with site.ledger() as ledger:
+        news = _collect(site, ledger, request)
+        with ledger.transaction(keep=False):
+            return _store_and_gather(site, ledger, request, news)
 
 
 def _check_typed_level(site: Site, request: MorningRequest) -> None:
@@ -71,14 +85,17 @@ def _check_typed_level(site: Site, request: MorningRequest) -> None:
         site.settings.feeds.gauge.level_range.require(request.typed_level_cm)
 
 
-def _run(site: Site, ledger: Ledger, request: MorningRequest) -> MorningResult:
+def _run(
+    site: Site, ledger: Ledger, request: MorningRequest, *, record_any_news: bool = False
+) -> MorningResult:
     day, now = request.day, request.now
-    gathered = _prepare(site, ledger, request, _fetch(site, request))
+    gathered = _store_and_gather(site, ledger, request, _collect(site, ledger, request))
     briefing = brief_morning(gathered.inputs, gathered.policies)
     unadvised = [item.material.number for item in briefing.materials if item.advice is None]
+    outcome: RunOutcome = "no_advice" if unadvised else "advised"
+    mails = record_advice(site, ledger, gathered.inputs, briefing, now, always=record_any_news)
     with ledger.transaction():
-        record_advice(site, ledger, gathered.inputs, briefing, now)
-        outcome: RunOutcome = "no_advice" if unadvised else "advised"
+        mails.queue(ledger)
         ledger.runs.add(Run(day=day, at=now, outcome=outcome, detail=" ".join(unadvised)))
     if request.retry_refused:
         requeue_refused(site, ledger, day, now)
@@ -86,24 +103,42 @@ def _run(site: Site, ledger: Ledger, request: MorningRequest) -> MorningResult:
     return MorningResult(briefing, tuple(planners_mail(site, ledger, day)), frozenset(tried))
 
 
-def _fetch(site: Site, request: MorningRequest) -> Fetched:
-    if request.offline:
-        return Fetched()
-    dawn = datetime.combine(request.day, time(), site.settings.schedule.timezone)
-    return fetch_river(site.settings, max(request.now, dawn))
+@dataclass(frozen=True)
+class _News:
+    """From outside the ledger. It is read first, so that no planner waits for a slow file."""
+
+    river: Fetched
+    exports: Exports | None
+    notices: list[Notice]
 
 
-def _prepare(site: Site, ledger: Ledger, request: MorningRequest, fetched: Fetched) -> Gathered:
-    day = request.day
-    fetched = fetched.screened_against(ledger)
-    fetched.store(ledger)
-    if request.typed_level_cm is not None:
-        ledger.river.add_levels({day: request.typed_level_cm}, "typed")
-    exports = pick_up_exports(site, ledger, day)
-    expire_before(ledger, day, request.now)
-    notices = [*fetched.notices(day), *exports.notices, *_missed_mail(ledger, day)]
-    with ledger.transaction():  # one consistent view, whatever a planner enters meanwhile
-        return gather(site, ledger, day, notices, exports.faults)
+def _collect(site: Site, ledger: Ledger, request: MorningRequest) -> _News:
+    river = Fetched()
+    if not request.offline:
+        dawn = datetime.combine(request.day, time(), site.settings.schedule.timezone)
+        river = fetch_river(site.settings, max(request.now, dawn))
+    if request.day < (present_day(ledger, site.day_of(request.now)) or request.day):
+        return _News(river, None, [])  # an old day has the exports that it had
+    try:
+        return _News(river, read_newest(site, request.day), [])
+    except (InputError, OSError) as error:
+        return _News(river, None, [Notice("export_failed", detail=str(error))])
+
+
+def _store_and_gather(site: Site, ledger: Ledger, request: MorningRequest, news: _News) -> Gathered:
+    day, keeper = request.day, Bookkeeper(site, ledger, "the morning", request.now)
+    river = news.river.screened_against(ledger)
+    river.store(ledger)
+    with ledger.transaction():
+        if request.typed_level_cm is not None:
+            ledger.river.add_levels({day: request.typed_level_cm}, "typed")
+        follow_settings(site, ledger, request.now)
+        if news.exports:
+            store_newest(keeper, news.exports)
+        expire_before(ledger, min(day, keeper.today), request.now)
+    notices = [*river.notices(day), *news.notices, *_missed_mail(ledger, day)]
+    with ledger.snapshot():  # one consistent view, whatever a planner enters meanwhile
+        return gather(site, ledger, day, notices, news.exports.faults if news.exports else {})
 
 
 def _missed_mail(ledger: Ledger, day: date) -> list[Notice]:

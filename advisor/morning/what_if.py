@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from advisor.morning.gathering import Gathered
+from advisor.orders.placing import quantity_text
 from policies.briefing.briefing import MorningBriefing
 from policies.briefing.inputs import Level, MaterialInputs, MorningInputs, OpenOrder, StockFigure
 from policies.briefing.morning_brief import brief_morning
@@ -37,10 +38,11 @@ def what_if(gathered: Gathered, material: str, assume: Assumptions) -> WhatIf:
         changes.append(f"the level is {assume.level_cm:g} cm (official forecasts set aside)")
     if assume.stock_teu is not None:
         item = _with_stock(item, inputs.day, assume.stock_teu)
-        changes.append(f"this morning's stock is {assume.stock_teu:g} TEU")
+        changes.append(f"this morning's stock is {quantity_text(assume.stock_teu, item.material)}")
     if assume.demand_teu_per_day is not None:
         item = _with_demand(item, inputs.day, assume.demand_teu_per_day)
-        changes.append(f"demand is {assume.demand_teu_per_day:g} TEU a day from today")
+        demand = quantity_text(assume.demand_teu_per_day, item.material)
+        changes.append(f"demand is {demand} a day from today")
     if assume.late_order and not assume.late_days:
         raise InputError("Say how late that order is, with --late-days.")
     if assume.late_days:

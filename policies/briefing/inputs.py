@@ -1,5 +1,7 @@
 """All that a morning knows. It is recorded whole, so that the morning can be replayed."""
 
+import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Annotated, Literal
@@ -75,6 +77,22 @@ class OpenOrder(Stored):
 class PastAdvice(Stored):
     day: date
     order: AdvisedOrder
+    key: str = ""  # of that day's advice
+
+
+def advice_key(day: date, material: str, orders: Iterable[AdvisedOrder]) -> str:
+    """Names the loads that a reader was shown, so that an answer cannot fall on other advice."""
+    loads = sorted((o.order_type, f"{o.quantity_teu:.3f}", str(o.due)) for o in orders)
+    return hashlib.sha256(repr((str(day), material, loads)).encode()).hexdigest()[:6]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShortageTold(Stored):
+    """The alarm that the last morning raised, so that it does not read as news again."""
+
+    day: date  # of that morning
+    first_day: date  # of the shortage, as it was foreseen then
+    since: date  # the first of the unbroken run of mornings that raised it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,6 +115,7 @@ class MaterialInputs(Stored):
     ordered_earlier_this_week: tuple[str, ...] = ()  # each load's order type, open or not
     orders_exported: date | None = None  # the day of the newest ERP export of open orders
     unanswered: tuple[PastAdvice, ...] = ()  # the last morning's advice, if nothing came of it
+    shortage_told: ShortageTold | None = None
     fault: str | None = None  # why this material cannot be advised on
     notices: tuple[Notice, ...] = ()
 
@@ -110,4 +129,5 @@ class MorningInputs(Stored):
     issues: tuple[ForecastIssue, ...]
     rules: MorningRules
     materials: tuple[MaterialInputs, ...]
+    forecast_is_on: bool = True  # false: the site switched the feed off
     notices: tuple[Notice, ...] = ()  # from fetching and importing

@@ -32,7 +32,9 @@ def pair_up(expected: Sequence[MatchKey], seen: Sequence[MatchKey]) -> dict[int,
             ):
                 candidates.append((abs(days), share, wanted, found))
     pairs: dict[int, int] = {}
+    taken = set()
     for *_, wanted, found in sorted(candidates):
-        if found not in pairs and wanted not in pairs.values():
+        if found not in pairs and wanted not in taken:
             pairs[found] = wanted
+            taken.add(wanted)
     return pairs

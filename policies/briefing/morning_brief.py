@@ -83,6 +83,8 @@ def _level_notices(
 
 def _forecast_notices(inputs: MorningInputs) -> Iterator[Notice]:
     daily = [issue for issue in inputs.issues if issue.kind == "daily"]
+    if not inputs.forecast_is_on:
+        return
     if not daily:
         yield Notice("forecast_missing")
     elif not any(issue.is_current(inputs.day) for issue in daily):

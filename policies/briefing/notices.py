@@ -34,9 +34,19 @@ NoticeCode = Literal[
     "stock_untrained",  # amount: the position in days, outside what the policy was trained on
     "advice_not_followed",  # day: of the advice; detail: the order type; amount: TEU
     "order_not_in_erp",  # day: placed; detail: the order's id; amount: TEU
+    "file_doubt",  # detail: file, row, cause and remedy; the figures are used as read
+    "stock_above_capacity",  # day: of the figure; amount: TEU
+    "stock_jump",  # day: of the figure; other_day: of the one before; amount: TEU, up or down
+    "order_vanished",  # day: when it was due; detail: its name; amount: TEU
+    "due_implausible",  # day: due; detail: the order's name; amount: TEU. It does not count.
+    "rest_not_counted",  # of a part-loaded barge. detail: the order's name; amount: TEU
+    "entry_ahead",  # day: that a count or an import is dated; detail: the entry's number
+    "material_unlisted",  # detail: its number; amount: its open orders
+    "unit_changed",  # amount: the tonnes per TEU that the books had before
     "overfull",  # day: on which open orders overfill the store; amount: TEU in store
     # Terms, policy and service
     "other_terms",  # detail: keys of Case.proportions, separated by spaces
+    "mode_taken_for_barge",  # detail: the mode
     "tariff_not_valid",  # day: the arrival day that the tariff's dates do not cover
     "policy_review_due",  # day: since when it is in force
     "mail_missed",  # day: of an earlier mail that could not be delivered
@@ -50,3 +60,4 @@ class Notice(Stored):
     other_day: date | None = None
     amount: float | None = None
     detail: str = ""
+    key: str = ""  # of the advice that it asks about

@@ -1,5 +1,6 @@
 """Each notice in words: what happened, and what to do."""
 
+import shlex
 from datetime import date
 
 from policies.briefing.notices import Notice, NoticeCode
@@ -73,6 +74,45 @@ NOTICE_WORDS: dict[NoticeCode, str] = {
         "Order {detail} ({quantity}, recorded on {day}) is in no ERP export yet, and still "
         "counts. Was it placed? Enter it in the ERP, or cancel it here."
     ),
+    "stock_above_capacity": translatable(
+        "The stock of {day}, {quantity}, is more than the store holds ({capacity}). Check the "
+        "figure and its unit."
+    ),
+    "stock_jump": translatable(
+        "The exported stock of {day} is {change} than that of {other_day}, which usage and "
+        "deliveries do not explain. Check the export."
+    ),
+    "order_vanished": translatable(
+        "Order {detail} ({quantity}) has vanished from the ERP export, though it is not due "
+        "until {day}. It no longer counts. If it was not cancelled, check the export."
+    ),
+    "due_implausible": translatable(
+        "Order {detail} ({quantity}) is due on {full_day}, over half a year from this morning, "
+        "so it does not count. Is the year right? If not, give it another date."
+    ),
+    "rest_not_counted": translatable(
+        "The barge of order {detail} came part-loaded. The ERP keeps the other {quantity} open,"
+        " but they do not count as on order. Close the line there."
+    ),
+    "entry_ahead": translatable(
+        "A stock count or an import is dated {full_day}, which has not come yet, so it is not "
+        "used before then. If the date is a slip, undo it: `advisor books undo {detail}`"
+    ),
+    "material_unlisted": translatable(
+        "The books hold stock or open orders ({amount}) of material {detail}, which is not in "
+        "the settings, so they do not count. If it was renamed, carry them over: `advisor books"
+        " carry-over --from {former} --material NEW`"
+    ),
+    "unit_changed": translatable(
+        "tonnes_per_teu has changed from {amount} to {tonnes}. Stock and orders are taken to be"
+        " the same in {unit} as before. Check them and confirm, with --keep tonnes or --keep "
+        "teu if the other unit was right: `advisor books carry-over --material {number}`"
+    ),
+    "mode_taken_for_barge": translatable(
+        'The mode "{detail}" has no rate of its own, so it is read as a barge, which the river '
+        "prices and stops. Give its order types a rate, or set on_river = true."
+    ),
+    "file_doubt": translatable("Check this file, since a figure may be misread. {detail}"),
     "overfull": translatable(
         "Open orders overfill the store on {day}, with {quantity}. Ask for a later delivery."
     ),
@@ -115,7 +155,7 @@ def notice_text(
     name_material: bool = False,
 ) -> str:
     """The sentence and its commands on one line. With `today`, it can say "yesterday"."""
-    words = words_in(language)
+    words = words_in(language).as_of(today) if today else words_in(language)
     sentence = notice_sentence(words, notice, material, today)
     remedies = notice_commands(notice, commands.MaterialCommands(material, name_material))
     if not remedies:
@@ -137,6 +177,22 @@ def notice_sentence(
         "days": words.days(amount),
         "quantity": words.quantity(amount, material),
     }
+    if material:
+        values |= {
+            "capacity": words.quantity(material.case.capacity_teu, material),
+            "tonnes": words.number(material.tonnes_per_teu),
+            "unit": material.unit,
+            "number": shlex.quote(material.number),
+        }
+    if notice.code == "material_unlisted":
+        values["former"] = shlex.quote(notice.detail)
+    if notice.code == "stock_jump":
+        quantity = words.quantity(abs(amount), material)
+        values["change"] = (
+            words.say("{quantity} higher", quantity=quantity)
+            if amount > 0
+            else words.say("{quantity} lower", quantity=quantity)
+        )
     if notice.code == "no_level" and day is None:
         return words.say(_NEVER_A_LEVEL)
     if notice.code == "other_terms":
@@ -157,7 +213,9 @@ def notice_sentence(
     return words.say(NOTICE_WORDS[notice.code], **values)
 
 
-def notice_commands(notice: Notice, material: commands.MaterialCommands) -> tuple[str, ...]:
+def notice_commands(
+    notice: Notice, material: commands.MaterialCommands
+) -> tuple[commands.Action, ...]:
     match notice.code:
         case "gauge_failed" | "mail_missed":
             return (commands.DOCTOR,)
@@ -168,9 +226,11 @@ def notice_commands(notice: Notice, material: commands.MaterialCommands) -> tupl
         case "no_stock" | "stock_too_old":
             return (material.set_stock(),)
         case "advice_not_followed" if notice.day:
-            return material.accept(notice.day), material.decline(notice.day)
+            return material.accept(notice.day, notice.key), material.decline(notice.day, notice.key)
         case "order_not_in_erp":
             return (commands.cancel(notice.detail),)
+        case "due_implausible":
+            return (commands.move(notice.detail),)
         case "other_terms" | "policy_review_due":
             return (commands.RETRAIN,)
         case _:

@@ -1,0 +1,1 @@
+"""Taking the ERP's exports into the books."""
