@@ -78,7 +78,7 @@ class Books:
             kind = case.type_of(order.order_type, order.mode, order.ordered_teu)
             takes_slot = kind.most_per_week and order.status != "cancelled"
             if takes_slot and order.placed != self.day:
-                placed = order.placed or _likely_placed(order, kind, case, self.day)
+                placed = order.placed or likely_placed(order, kind, case, self.day)
                 if monday <= placed:
                     yield kind.name
 
@@ -155,7 +155,7 @@ def unlisted_materials(site: Site, ledger: Ledger, day: date) -> dict[str, int]:
     return {number: count for number, count in rows if number not in site.materials}
 
 
-def _likely_placed(order: Order, kind: OrderType, case: Case, day: date) -> date:
+def likely_placed(order: Order, kind: OrderType, case: Case, day: date) -> date:
     """The last order day from which it could come as promised, and before it was first seen."""
     seen = order.known_since or day
     placed = order.promised - timedelta(kind.lead_days)
