@@ -1,0 +1,154 @@
+"""The outlook's figures and findings in a manager's words. The page and the letter share them."""
+
+import math
+from collections.abc import Iterator
+from datetime import date
+
+from policies.listing import first_few
+from policies.terms.calendar import Period
+from policies.terms.material import Material
+from reports.page.numbers import eur, number, percent
+from reports.wording.language import words_in
+from reports.wording.orders import order_type_text
+from training.outlook.options import Option, cheapest_minimum
+from training.outlook.site import MaterialOutlook, SiteOutlook
+from training.outlook.summary import Range, Summary
+
+_WORTH_A_WARNING, _LIKELY = 0.05, 0.5  # chances of running dry
+_WORDS = words_in("en")
+
+
+def rounded(value: float, digits: int = 3) -> float:
+    """An estimate has no more digits than it deserves."""
+    return round(value, min(digits - 1 - math.floor(math.log10(abs(value))), 0)) if value else 0.0
+
+
+def about(value: float, digits: int = 3) -> str:
+    return number(rounded(value, digits))
+
+
+def about_eur(value: float, digits: int = 3) -> str:
+    return eur(rounded(value, digits))
+
+
+def between(values: Range) -> str:
+    return f"{about(values.p10)} to {about(values.p90)}"
+
+
+def chance(share: float) -> str:
+    return _WORDS.chance(share)
+
+
+def quantity(teu: float, material: Material) -> str:
+    units = teu * material.units_per_teu
+    return f"{number(units, int(0 < units < 10))} {material.unit}"
+
+
+def short_day(day: date) -> str:
+    return f"{day.day} {day:%b}"
+
+
+def span(period: Period) -> str:
+    return " to ".join(f"{short_day(day)} {day.year}" for day in (period.first, period.last))
+
+
+def month_name(period: Period) -> str:
+    """With its days, if the outlook holds only some."""
+    first, last = period.first, period.last
+    if first.day == 1 and date.fromordinal(last.toordinal() + 1).day == 1:
+        return f"{first:%b %Y}"
+    return f"{first.day}–{last.day} {last:%b}" if period.days > 1 else short_day(first)
+
+
+def risk(summary: Summary) -> int:
+    """Of running dry: 0 is small, 1 is worth a warning, and 2 is likely."""
+    return sum(summary.shortage_chance >= bar for bar in (_WORTH_A_WARNING, _LIKELY))
+
+
+def headline(outlook: SiteOutlook) -> str:
+    freight_eur = outlook.total.freight_eur
+    return f"Expect about {about_eur(freight_eur.p50)} of freight in {outlook.period.days} days"
+
+
+def freight_sentence(summary: Summary) -> str:
+    return (
+        f"In eight of ten simulated futures it is {between(summary.freight_eur)} EUR, "
+        f"and the mean is {about_eur(summary.freight_eur.mean)}."
+    )
+
+
+def shortage_sentence(summary: Summary, subject: str = "the plant") -> str:
+    sentence = f"The chance that {subject} runs dry is {chance(summary.shortage_chance)}."
+    if summary.shortage_chance < 0.01:  # too few paths to say when
+        return sentence
+    early, middle, late = map(short_day, summary.first_shortage)
+    when = f"on {middle}" if early == late else f"around {middle} ({early} to {late})"
+    return f"{sentence} If so, the first day short is {when}."
+
+
+def site_shortage_sentence(outlook: SiteOutlook) -> str:
+    several = len(outlook.materials) > 1
+    return shortage_sentence(outlook.total, "at least one material" if several else "the plant")
+
+
+def caveats(outlook: SiteOutlook) -> Iterator[str]:
+    """What a reader must know before quoting any figure."""
+    if change := outlook.demand_change:
+        side = "above" if change > 0 else "below"
+        yield f"This is a what-if: demand is {_WORDS.number(abs(100 * change))}% {side} the plan."
+    if outlook.left_out:
+        numbers = first_few([item.material.number for item in outlook.left_out])
+        yield f"The totals leave out what has no outlook: {numbers}."
+    if drought := outlook.lasting_drought:
+        yield (
+            "The river is very low for the season. The figures expect it to recover as it usually "
+            "has, which in a long drought it does not. If it stays this far below its usual "
+            f"level, expect about {about_eur(drought.freight_eur.p50)} "
+            f"({between(drought.freight_eur)}), and the chance of running dry is "
+            f"{chance(drought.shortage_chance)}."
+        )
+
+
+def overdue_sentence(item: MaterialOutlook) -> str:
+    if not item.given_up:
+        return ""
+    total = quantity(sum(load.quantity_teu for load in item.given_up), item.material)
+    return f"{total} on order is long overdue, and taken never to come, as in the morning mail."
+
+
+def change_name(option: Option, material: Material) -> str:
+    change, case = option.change, material.case
+    if change.order_type:
+        kind = order_type_text(_WORDS, case.order_type(change.order_type))
+        return f"One more {kind} slot a week ({change.value:g} in all)"
+    if change.lever == "capacity_teu":
+        more = percent(change.value / case.capacity_teu - 1)
+        return f"{more} more storage ({quantity(change.value, material)})"
+    days = _WORDS.days(change.value) if change.value else "None"
+    return f"{days} (now)" if option.is_present else days
+
+
+def saving(option: Option) -> str:
+    """In EUR."""
+    if option.is_present:
+        return "–"
+    if not option.is_clear:
+        return "about the same"
+    return f"{'saves' if option.saving_eur > 0 else 'costs'} {about(abs(option.saving_eur), 2)}"
+
+
+def safety_stock_sentence(item: MaterialOutlook) -> str:
+    best = cheapest_minimum(item.options)
+    present = next(option for option in item.options if option.is_present)
+    kept = _safety_stock(present)
+    if best is present:
+        return f"No other safety stock is clearly cheaper than the present setting ({kept})."
+    return (
+        f"With shortages at their cost, the cheapest choice is {_safety_stock(best)}. Against the "
+        f"present setting ({kept}), it {saving(best)} EUR, and the chance of running dry is "
+        f"{chance(best.shortage_chance)} instead of {chance(present.shortage_chance)}."
+    )
+
+
+def _safety_stock(option: Option) -> str:
+    return f"{_WORDS.days(option.change.value)} of safety stock" if option.change.value else "none"

@@ -1,0 +1,77 @@
+"""Where a material's outlook starts: the stock and the open loads of one morning."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from policies.decision.counting import Load
+from policies.decision.supply import Supply
+from policies.river.outlook import RiverOutlook
+from policies.rules.policy import Policy
+from policies.terms.case import Case, OrderType
+from policies.terms.material import Material
+from training.simulation.kernel.arrays import Ints
+from training.simulation.window import Opening
+
+
+@dataclass(frozen=True, kw_only=True)
+class Start:
+    material: Material
+    policy: Policy
+    opening: Opening  # with the loads ordered today, as open and as ordered this week
+    ordered_today: tuple[str, ...] = ()  # each load's order type
+
+    @property
+    def case(self) -> Case:
+        return self.material.case
+
+
+@dataclass(frozen=True, kw_only=True)
+class LateLoad:
+    load: Load
+    kind: OrderType
+    days_late: int  # since the day on which it should have been unloaded
+    is_waiting: bool  # for water or for room, and so ready
+
+    def delays(self, chances: np.ndarray) -> Ints:
+        """How late it is ready in all, for each uniform draw, given that it has not come yet."""
+        if self.is_waiting:
+            return np.full(len(chances), self.days_late)
+        reached = np.cumsum(self.kind.late_days_percent[self.days_late :])
+        if not reached.any():  # later than any delay stated: like the morning, expect it tomorrow
+            return np.full(len(chances), self.days_late + 1)
+        return self.days_late + np.searchsorted(reached / reached[-1], chances, side="right")
+
+
+@dataclass(frozen=True, kw_only=True)
+class OpenLoads:
+    not_yet_due: tuple[Load, ...]
+    late: tuple[LateLoad, ...]
+    given_up: tuple[Load, ...]  # so overdue that the morning no longer counts on them
+
+    @classmethod
+    def of(cls, start: Start, river: RiverOutlook) -> "OpenLoads":
+        case, opening = start.case, start.opening
+        counter = Supply.of(case, river.day, opening.stock_teu, (), river.sailings(case)).counter
+        not_yet_due, late, given_up = [], [], []
+        for load in opening.deliveries:
+            counted, kind = counter.count(load), load.order_type
+            if kind is None or not counted.days_late:
+                not_yet_due.append(load)
+            elif counted.waits_for or (
+                counted.days_late <= kind.longest_late_days + case.counting.grace_days
+            ):
+                days_late = (river.day - case.calendar.unloading_day(load.due)).days
+                is_waiting = counted.waits_for is not None
+                late.append(
+                    LateLoad(load=load, kind=kind, days_late=days_late, is_waiting=is_waiting)
+                )
+            else:
+                given_up.append(load)
+        return cls(not_yet_due=tuple(not_yet_due), late=tuple(late), given_up=tuple(given_up))
+
+    def promised(self, today: date) -> list[tuple[str, date]]:
+        """The mode and day of each that is still to come. A late one counts as due today."""
+        loads = [*self.not_yet_due, *(item.load for item in self.late)]
+        return [(load.order_type.mode, max(load.due, today)) for load in loads if load.order_type]
