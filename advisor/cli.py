@@ -12,6 +12,7 @@ from typer.core import TyperGroup
 from advisor.commands import (
     audit,
     backtest,
+    books,
     compare,
     demo,
     design,
@@ -19,6 +20,7 @@ from advisor.commands import (
     history,
     init,
     order,
+    outlook,
     policy,
     retrain,
     run,
@@ -100,8 +102,10 @@ app.command("train")(train.train)
 app.command("backtest")(backtest.backtest)
 app.command("compare")(compare.compare)
 app.command("retrain")(retrain.retrain)
+app.command("outlook")(outlook.outlook)
 app.add_typer(stock.app, name="stock")
 app.add_typer(order.app, name="order")
+app.add_typer(books.app, name="books")
 app.add_typer(history.app, name="history")
 app.add_typer(policy.app, name="policy")
 app.add_typer(audit.app, name="audit")

@@ -14,6 +14,7 @@ from advisor.ledger.deliveries import MailDelivery
 from advisor.morning.failure import cause_of, report_failure
 from advisor.morning.lock import site_lock
 from advisor.morning.run import MorningRequest, MorningResult, run_morning
+from advisor.outlook.monthly import MonthlyOutlook
 from advisor.service.downloading import archive_forecasts
 from advisor.service.heartbeat import ping_heartbeat
 from advisor.service.stamp import settings_stamp
@@ -49,6 +50,7 @@ class Duties:
         self._schedule = site.settings.schedule
         self._failures: _Failures | None = None
         self._archived_at: datetime | None = None
+        self._outlook = MonthlyOutlook()
         self._just_started = True
         self._settings_stamp = settings_stamp(site)
         self._accounted_for: date | None = None  # the last morning of which the log has told
@@ -57,7 +59,12 @@ class Duties:
     def attend(self, now: datetime, stopping: Callable[[], bool] = lambda: False) -> None:
         """Do whatever is due. A duty that fails stops neither the others nor the service."""
         day = now.astimezone(self._schedule.timezone).date()
-        for duty in (self._morning, self._undelivered_mail, self._forecast_archive):
+        for duty in (
+            self._morning,
+            self._undelivered_mail,
+            self._forecast_archive,
+            self._look_ahead,
+        ):
             if stopping():
                 return
             try:
@@ -65,6 +72,10 @@ class Duties:
             except Exception as error:
                 self._log_once(day, cause_of(error, self._site))
         self._just_started = False
+
+    def stop(self) -> None:
+        """End what a duty left running."""
+        self._outlook.stop()
 
     def _morning(self, day: date, now: datetime) -> None:
         due = self._schedule.morning_of(day)
@@ -149,6 +160,9 @@ class Duties:
             for feed in archive_forecasts(self._site, ledger):
                 if feed.fault or feed.is_new:
                     _log.log(logging.WARNING if feed.fault else logging.INFO, "%s", feed)
+
+    def _look_ahead(self, day: date, now: datetime) -> None:
+        self._outlook.attend(self._site, day)
 
     def _log_once(self, day: date, cause: str) -> None:
         """A lasting fault is met at every wake-up, and would flood the log."""

@@ -58,3 +58,4 @@ def serve(site: Site) -> None:
         time.sleep(0.2)
     _log.info("Stopping.")
     scheduler.shutdown(wait=True)
+    duties.stop()
