@@ -10,6 +10,7 @@ from urllib.parse import quote
 from joblib import Parallel, delayed, parallel_config
 
 from policies.errors import InputError, NotDoneError
+from policies.rules.checking import Finding, check_policy
 from policies.rules.policy import Policy
 from policies.terms.case import Case
 from training.progress import Progress, silent
@@ -23,6 +24,7 @@ _CONNECT_SECONDS = 10
 class TrainedGroup:
     materials: tuple[str, ...]
     policy: Policy | None = None
+    findings: Sequence[Finding] = ()  # of `policy check`
     fault: str | None = None  # why there is no policy
 
     @property
@@ -70,7 +72,8 @@ def _train_group(
     materials: tuple[str, ...], case: Case, train: Callable[[Case], Policy]
 ) -> TrainedGroup:
     try:
-        return TrainedGroup(materials=materials, policy=train(case))
+        policy = train(case)
+        return TrainedGroup(materials=materials, policy=policy, findings=check_policy(policy))
     except (InputError, NotDoneError) as error:
         return TrainedGroup(materials=materials, fault=str(error))
 

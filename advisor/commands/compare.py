@@ -1,5 +1,6 @@
 """`advisor compare`: the evidence that a way of training is worth using."""
 
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Annotated
@@ -7,7 +8,14 @@ from typing import Annotated
 import typer
 
 from advisor.atomic import write_atomically
-from advisor.commands.backtest import Seed, Solver, Workers, refuse_to_overwrite
+from advisor.commands.backtest import (
+    ActualsPath,
+    Seed,
+    Solver,
+    Workers,
+    refuse_to_overwrite,
+    window_to_test,
+)
 from advisor.commands.context import (
     HistoryFile,
     Json,
@@ -29,6 +37,7 @@ _USUAL_POLICIES = "search,cddt,threshold,sq,rail,perfect"
 def compare(
     context: typer.Context,
     history_file: HistoryFile = None,
+    actuals_file: ActualsPath = None,
     first: Annotated[
         date | None, day_option("--from", "The first test day. Default: ten calendar years.")
     ] = None,
@@ -54,10 +63,11 @@ def compare(
     if out.is_dir() or out.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"--out is {out}; expected the name of an HTML file, such as report.html.")
     table_path = out.with_suffix(".csv")
-    refuse_to_overwrite(table_path, history_file)
+    refuse_to_overwrite(table_path, history_file, actuals_file)
 
     from joblib import cpu_count
 
+    from reports.assumptions import actuals_text
     from reports.comparison import summary
     from reports.comparison.page import comparison_html
     from reports.comparison.table import comparison_table
@@ -66,13 +76,12 @@ def compare(
     from training.backtest.planners import RiverRecord
     from training.comparison.compare import compare as compare_policies
     from training.comparison.compare import default_first_day
-    from training.simulation.window import Window
 
     site = site_or_reference(context)
-    chosen, history = site.material(material), load_history(site, history_file)
+    chosen, history = site.material(material).material, load_history(site, history_file)
     last = last or history.levels.last_day
     first = first or default_first_day(history.levels, last)
-    window = Window.of(chosen.case, history.levels, first, last)
+    window, doubts = window_to_test(chosen.case, history, first, last, actuals_file, seed)
     out.parent.mkdir(parents=True, exist_ok=True)  # fail now, not after minutes of training
     with progress_bars() as progress:
         comparison = compare_policies(
@@ -85,20 +94,31 @@ def compare(
             progress=progress,
         )
 
+    comparison = replace(comparison, warnings=(*doubts, *comparison.warnings))
     simulated = history.is_simulated_from(first)
-    html = comparison_html(comparison, material=chosen.number, simulated=simulated)
+    actuals = actuals_text(chosen, actuals_file.name if actuals_file else None, seed)
+    html = comparison_html(comparison, chosen, simulated=simulated, actuals=actuals)
     write_atomically(out, html.encode())
-    write_atomically(table_path, csv_bytes(comparison_table(comparison, simulated=simulated)))
+    table = comparison_table(comparison, chosen, simulated=simulated)
+    write_atomically(table_path, csv_bytes(table))
     for warning in (*comparison.warnings, *[summary.SIMULATED] * simulated):
         warn(warning)
     paragraphs = (
-        f"{first} to {last}: " + "\n".join(summary.finding(comparison)),
-        text_table(*summary.ranking(comparison)),
-        summary.stop_assumption(comparison),
+        f"{first} to {last}: " + "\n".join(summary.finding(comparison, chosen)),
+        text_table(*summary.ranking(comparison, chosen)),
+        comparison.bound_remark,
+        actuals,
+        summary.stop_assumption(comparison, chosen),
         f"Wrote {out} and {table_path}.",
     )
-    files = {"simulated_history": simulated, "html": out, "csv": table_path}
-    emit(as_json, summary.comparison_json(comparison) | files, "\n\n".join(paragraphs))
+    more = {
+        "simulated_history": simulated,
+        "actuals": actuals or None,
+        "html": out,
+        "csv": table_path,
+    }
+    text = "\n\n".join(filter(None, paragraphs))
+    emit(as_json, summary.comparison_json(comparison, chosen) | more, text)
 
 
 def _policy_names(text: str) -> tuple[str, ...]:

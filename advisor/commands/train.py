@@ -62,11 +62,12 @@ def train(
     site = site_or_reference(context)
     refuse_to_overwrite(out, history_file, site.config_path, site.ledger_path)
     _require_place(site, out, folder=every_material)
-    case = None if every_material else site.material(material).case
+    chosen = None if every_material else site.material(material).material
     history = load_history(site, history_file)
 
     from joblib import cpu_count
 
+    from policies.rules.checking import check_policy
     from reports.training import candidate_json, candidate_text
     from training.train import train_policy
 
@@ -82,15 +83,16 @@ def train(
         issues=_archived_issues(site, history),
         simulated_history=history.is_simulated_from(first),
     )
-    if case is None:
+    if chosen is None:
         _train_all(site, train_for, out, workers, scheduler, as_json)
         return
     with progress_bars() as progress:
-        policy = train_for(case, workers=workers, progress=progress)
+        policy = train_for(chosen.case, workers=workers, progress=progress)
     write_policy(out, policy)
     for caution in policy.training.cautions:
         warn(caution)
-    emit(as_json, candidate_json(policy, out), candidate_text(policy, out))
+    shown = policy, out, chosen, check_policy(policy)
+    emit(as_json, candidate_json(*shown), candidate_text(*shown))
 
 
 def _train_all(
@@ -121,7 +123,8 @@ def _train_all(
             write_policy(folder / group.file_name, group.policy)
         for text in group.policy.training.cautions if group.policy else [str(group.fault)]:
             warn(f"{first_few(group.materials)}: {text}")
-    emit(as_json, groups_json(groups, folder), groups_text(groups, folder))
+    by_number = {each.number: each.material for each in materials}
+    emit(as_json, groups_json(groups, folder, by_number), groups_text(groups, folder))
     if failed := [group for group in groups if group.policy is None]:
         kind = InputError if len(failed) == len(groups) else NotDoneError
         raise kind(f"{len(failed)} of {len(groups)} groups got no candidate, as said above.")

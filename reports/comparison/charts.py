@@ -8,10 +8,12 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
 from policies.terms.calendar import Period
-from reports.comparison.summary import cheapest_first, year_label
+from policies.terms.material import Material
+from reports.comparison.summary import cheapest_first, label, year_label
 from reports.page import palette
 from reports.page.charts import chart, data_uri
 from training.comparison.compare import Comparison
+from training.comparison.sensitivity import Sensitivity
 
 _COLOURS = {
     "search": palette.BLUE,
@@ -20,6 +22,8 @@ _COLOURS = {
     "ml-nn": palette.GOLD,
     "ml-lr": palette.RED,
     "stochastic": palette.MUTED,
+    "dual": palette.BROWN,
+    "reorder": palette.AMBER,
     "threshold": palette.GREEN,
     "sq": palette.INK,
     "rail": palette.ORANGE,
@@ -41,14 +45,16 @@ def ranking_chart(comparison: Comparison) -> str:
             shares = [seed.share for seed in each.seeds]
             axes.plot(shares, [row] * len(shares), "|", color=colour, markersize=13)
             axes.plot(each.share, row, "o", color=colour)
-        axes.set_yticks(range(len(ranked)), [each.policy for each in ranked])
+        axes.set_yticks(range(len(ranked)), [label(comparison, each.policy) for each in ranked])
         axes.set_ylim(len(ranked) - 0.4, -0.6)
-        axes.set_xlabel("Cost as a share of sq")
+        axes.set_xlabel(f"Cost as a share of {comparison.baseline.policy}")
         return data_uri(figure)
 
 
 def years_chart(comparison: Comparison) -> str:
-    shown = {comparison.featured.policy, "threshold", "sq", "perfect"}
+    baseline = comparison.baseline.policy
+    rival = "threshold" if baseline == "sq" else "dual"
+    shown = {comparison.featured.policy, rival, baseline, "perfect"}
     standings = [each for each in comparison.standings if each.policy in shown]
     labels = [year_label(year.period) for year in standings[0].typical.years]
     with chart(8.4, 3.1) as figure:
@@ -59,16 +65,16 @@ def years_chart(comparison: Comparison) -> str:
                 [year.costs.total_eur / 1000 for year in each.typical.years],
                 width,
                 color=_COLOURS[each.policy],
-                label=each.policy,
+                label=label(comparison, each.policy),
             )
-        axes.set_xticks(range(len(labels)), labels, rotation=90 if len(labels) > 16 else 0)
+        axes.set_xticks(range(len(labels)), labels, rotation=90 if len(labels) > 8 else 0)
         axes.set_ylabel("Thousand EUR")
         axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
         figure.legend(loc="outside upper left", ncols=len(standings))
         return data_uri(figure)
 
 
-def course_chart(comparison: Comparison, period: Period) -> str:
+def course_chart(comparison: Comparison, material: Material, period: Period) -> str:
     """The featured policy's orders and stock under the river, with stop days shaded."""
     outcome, window = comparison.featured.typical.walk.outcome, comparison.window
     shown = slice(window.index(period.first), window.index(period.last) + 1)
@@ -79,13 +85,15 @@ def course_chart(comparison: Comparison, period: Period) -> str:
         river.plot(days, levels_cm, color=palette.BLUE, linewidth=1)
         river.set_ylabel("Level, cm")
         _draw_orders(orders, comparison, period)
-        stock.fill_between(days, outcome.stock_teu[shown], color=palette.GREY, linewidth=0)
-        stock.axhline(window.case.capacity_teu, color=palette.GREY, linewidth=1, linestyle="--")
+        stored = outcome.stock_teu[shown] * material.units_per_teu
+        capacity = window.case.capacity_teu * material.units_per_teu
+        stock.fill_between(days, stored, color=palette.GREY, linewidth=0)
+        stock.axhline(capacity, color=palette.GREY, linewidth=1, linestyle="--")
         short = outcome.lost_teu[shown] > 0
         if short.any():
             stock.plot(days[short], np.zeros(short.sum()), "x", color=palette.RED, clip_on=False)
         stock.set_ylim(bottom=0)
-        stock.set_ylabel("Stock, TEU")
+        stock.set_ylabel(f"Stock, {material.unit}")
         stops = window.case.tariff.stops(levels_cm)
         for axes in (river, orders, stock):
             axes.fill_between(
@@ -105,22 +113,28 @@ def course_chart(comparison: Comparison, period: Period) -> str:
         return data_uri(figure)
 
 
-def sensitivity_chart(comparison: Comparison) -> str:
+def rate_heading(study: Sensitivity, material: Material) -> str:
+    return f"{study.rate.capitalize()} rate, EUR/{material.unit}"
+
+
+def sensitivity_chart(comparison: Comparison, material: Material) -> str:
     studies = comparison.sensitivities
     with chart(8.4, 3.3) as figure:
         panels = figure.subplots(1, len(studies), sharey=True, squeeze=False)[0]
         for axes, study in zip(panels, studies, strict=True):
             axes.axhline(0, color=palette.INK, linewidth=0.8)
-            axes.axvline(study.actual_eur, color=palette.GREY, linewidth=1, linestyle="--")
+            rates = np.array(study.rates_eur) / material.units_per_teu
+            actual = study.actual_eur / material.units_per_teu
+            axes.axvline(actual, color=palette.GREY, linewidth=1, linestyle="--")
             for policy, savings in study.savings.items():
                 if policy == "rail" and len(study.savings) > 1:
                     continue  # it swings so far that it would flatten the rest
-                label = policy if axes is panels[0] else None
-                axes.plot(study.rates_eur, savings, ".-", color=_COLOURS[policy], label=label)
-            axes.set_xlabel(f"{'Stop-day' if study.rate == 'stop' else 'Rail'} rate, EUR/TEU")
-        panels[0].set_ylabel("Saving against sq")
+                name = policy if axes is panels[0] else None
+                axes.plot(rates, savings, ".-", color=_COLOURS[policy], label=name)
+            axes.set_xlabel(rate_heading(study, material))
+        panels[0].set_ylabel(f"Saving against {comparison.baseline.policy}")
         panels[0].yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-        figure.legend(loc="outside upper left", ncols=6)
+        figure.legend(loc="outside upper left", ncols=4)
         return data_uri(figure)
 
 

@@ -1,8 +1,10 @@
 """The finding in words, and its figures for scripts."""
 
 from policies.terms.calendar import Period
+from policies.terms.material import Material
+from reports.assumptions import days_text, quantity_text, stop_text
 from reports.page.numbers import number
-from training.backtest.names import METHODS
+from training.backtest.names import METHODS, PERFECT, RIVALS
 from training.comparison.compare import Comparison
 from training.comparison.standings import CONFIDENCE, Interval, Standing, Verdict
 
@@ -11,14 +13,14 @@ SIMULATED = (
 )
 
 
-def finding(comparison: Comparison) -> tuple[str, str]:
+def finding(comparison: Comparison, material: Material) -> tuple[str, str]:
     """A headline, and the sentences that bear it out."""
-    verdict = comparison.verdict
+    verdict, baseline = comparison.verdict, comparison.baseline.policy
     if verdict is None:
         best = comparison.featured
         return (
             f"{best.policy} is the cheapest of these simple rules.",
-            f"It cost {best.share:.3f} of sq. No trained policy took part.",
+            f"It cost {best.share:.3f} of {baseline}. No trained policy took part.",
         )
     subject, rival = verdict.subject, verdict.rival
     called = (
@@ -30,12 +32,33 @@ def finding(comparison: Comparison) -> tuple[str, str]:
         headline = f"Every simple rule cost more than {called}."
     else:
         headline = f"Every simple rule cost more than {called}, but that could be chance."
-    against = "" if rival.policy == "sq" else f" and {rival.share:.3f} for {rival.policy}"
-    shares = f"As a share of sq, the cost was {subject.share:.3f} for {subject.policy}{against}."
-    sentences = [shares, _certainty(verdict)]
-    if shortage_teu := subject.most_shortage_teu:
-        sentences.append(f"With its worst seed, {subject.policy} ran {shortage_teu:,g} TEU short.")
+    beside = dict.fromkeys([rival.policy, *(RIVALS if baseline in RIVALS else ())])
+    shares = [
+        f"{each.share:.3f} for {each.policy}"
+        for each in (subject, *map(comparison.standing, beside))
+        if each.policy != baseline
+    ]
+    sentences = [
+        f"As a share of {baseline}, the cost was {' and '.join(shares)}.",
+        _certainty(verdict),
+    ]
+    if subject.most_shortage_teu:
+        sentences.append(
+            f"With its worst seed, {subject.policy} was short on "
+            f"{days_text(subject.most_shortage_days)} and lost "
+            f"{quantity_text(subject.most_shortage_teu, material)}."
+        )
+    if baseline in RIVALS:
+        short = (
+            f"{days_text(comparison.standing(name).costs.shortage_days)} under {name}"
+            for name in RIVALS
+        )
+        sentences.append(f"The plant was short on {' and on '.join(short)}.")
     return headline, " ".join(sentences)
+
+
+def label(comparison: Comparison, policy: str) -> str:
+    return f"{policy} (bound)" if policy == PERFECT and comparison.bound_remark else policy
 
 
 def span(interval: Interval | None) -> str:
@@ -46,33 +69,35 @@ def year_label(period: Period) -> str:
     return f"{period.first.year}{'' if period.days >= 365 else ' (part)'}"
 
 
-def stop_assumption(comparison: Comparison) -> str:
+def stop_assumption(comparison: Comparison, material: Material) -> str:
+    doubt = "" if material.case.tariff.waits else ", and the savings depend heavily on that"
     return (
         f"Barges stopped on {comparison.stop_days:,} of the {comparison.window.days:,} days. "
-        "A load due on such a day is assumed to arrive by emergency transport at "
-        f"{comparison.window.case.tariff.stop_eur_per_teu:,g} EUR/TEU, and the savings depend "
-        "heavily on that."
+        f"A load due on such a day {stop_text(material)}{doubt}."
     )
 
 
-def ranking(comparison: Comparison) -> tuple[list[str], list[list[str]]]:
+def ranking(comparison: Comparison, material: Material) -> tuple[list[str], list[list[str]]]:
     """Headings and rows, cheapest first."""
+    baseline = comparison.baseline
     headings = [
         "Policy",
         "Total, EUR",
-        "Share of sq",
+        f"Share of {baseline.policy}",
         "Over the seeds",
         f"{CONFIDENCE:.0%} interval",
-        "Most lost, TEU",
+        "Most days short",
+        f"Most lost, {material.unit}",
     ]
     return headings, [
         [
-            each.policy,
-            number(each.typical.walk.outcome.costs.total_eur),
+            label(comparison, each.policy),
+            number(each.costs.total_eur),
             number(each.share, 3),
             span(each.spread if len(each.seeds) > 1 else None),
-            span(None if each.policy == "sq" else each.interval),
-            number(each.most_shortage_teu),
+            span(None if each is baseline else each.interval),
+            number(each.most_shortage_days),
+            number(each.most_shortage_teu * material.units_per_teu),
         ]
         for each in cheapest_first(comparison)
     ]
@@ -82,28 +107,42 @@ def cheapest_first(comparison: Comparison) -> list[Standing]:
     return sorted(comparison.standings, key=lambda each: each.share)
 
 
-def comparison_json(comparison: Comparison) -> dict[str, object]:
+def comparison_json(comparison: Comparison, material: Material) -> dict[str, object]:
     verdict = comparison.verdict
     return {
         "from": comparison.window.first_day,
         "to": comparison.window.last_day,
-        "finding": " ".join(finding(comparison)),
+        "unit": material.unit,
+        "baseline": comparison.baseline.policy,
+        "finding": " ".join(finding(comparison, material)),
         "simpler_rule_wins": verdict and verdict.simpler_rule_wins,
         "lead_interval": verdict and verdict.lead_interval,
         "stop_eur_per_teu": comparison.window.case.tariff.stop_eur_per_teu,
-        "policies": {
-            each.policy: {
-                "total_eur": each.typical.walk.outcome.costs.total_eur,
-                "share_of_sq": each.share,
-                "shares_by_seed": [seed.share for seed in each.seeds],
-                "interval": each.interval,
-                "most_shortage_teu": each.most_shortage_teu,
-                "worst_year": each.worst_year.period.first.year,
-                "f1": comparison.f1.get(each.policy),
-            }
-            for each in comparison.standings
-        },
+        "policies": {each.policy: _policy_json(comparison, each) for each in comparison.standings},
         "warnings": comparison.warnings,
+    }
+
+
+def _policy_json(comparison: Comparison, standing: Standing) -> dict[str, object]:
+    played = [each.policy for each in comparison.standings]
+    matrices = comparison.agreement.get(standing.policy)
+    return {
+        "total_eur": standing.costs.total_eur,
+        "only_a_bound": standing.policy == PERFECT and bool(comparison.bound_remark),
+        **{
+            f"share_of_{name}": comparison.share_of(name, standing) if name in played else None
+            for name in ("sq", *RIVALS)
+        },
+        "shares_by_seed": [seed.share for seed in standing.seeds],
+        "interval": standing.interval,
+        "shortage_days": standing.costs.shortage_days,
+        "fill_rate": round(standing.costs.fill_rate, 5),
+        "most_shortage_days": standing.most_shortage_days,
+        "most_shortage_teu": standing.most_shortage_teu,
+        "worst_year": standing.worst_year.period.first.year,
+        "f1": matrices and {name: each.f1 for name, each in matrices.items()},
+        "accuracy": matrices and {name: each.accuracy for name, each in matrices.items()},
+        "confusion": matrices,
     }
 
 

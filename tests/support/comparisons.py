@@ -3,8 +3,10 @@
 from datetime import date
 from functools import cache
 
+from policies.terms.material import Material
 from tests.support.cases import REFERENCE_CASE
 from tests.support.efforts import SLIGHT_EFFORT
+from tests.support.plant_cases import BULK, few_draws
 from tests.support.policies import synthetic_history
 from training.backtest.learning import Teaching
 from training.backtest.planners import RiverRecord
@@ -13,6 +15,18 @@ from training.simulation.window import Window
 
 HISTORY = synthetic_history(8, seed=1)
 WINDOW = Window.of(REFERENCE_CASE, HISTORY, date(2004, 1, 1), date(2007, 10, 31))
+MATERIAL = Material(number="<100234>", tonnes_per_teu=12, case=REFERENCE_CASE)
+METHANOL = Material(number="200410", unit="t", tonnes_per_teu=1, has_teu=False, case=BULK)
+
+
+@cache
+def bulk_comparison():
+    window = Window.of(BULK, HISTORY, date(2004, 1, 1), date(2005, 12, 31), seed=5)
+    teaching = Teaching(effort=SLIGHT_EFFORT)
+    with few_draws():
+        return compare(
+            ("cddt", "perfect"), window, RiverRecord(HISTORY), seeds=1, teaching=teaching
+        )
 
 
 @cache

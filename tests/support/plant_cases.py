@@ -1,12 +1,11 @@
 """The three plants that do not keep to the plan, and one draw of what happened to them."""
 
-import csv
 import runpy
 from dataclasses import replace
 from datetime import date
+from unittest.mock import patch
 
-import numpy as np
-
+from feeds.actuals import read_actuals
 from policies.terms.calendar import Calendar
 from policies.terms.case import Case, OrderType
 from policies.terms.demand import DemandPlan
@@ -15,6 +14,7 @@ from policies.terms.variation import UsageVariation
 from tests.support.cases import REFERENCE_CASE
 from tests.support.data import shared_file
 from tests.support.known_answers import real_history
+from training.backtest.recorded import recorded
 from training.simulation.window import Window
 
 LATE = {"barge": (50, 20, 12, 8, 6, 4), "rail": (80, 15, 5), "truck": (100,)}
@@ -63,21 +63,17 @@ BULK = Case(
 PLANTS = {"containers": CONTAINERS, "waiting": WAITING, "bulk": BULK}
 
 
+def few_draws():
+    """A context in which `reorder` and `dual` are tuned hastily."""
+    return patch("training.baselines.reorder_tuning._MOST_DRAWS", 1)
+
+
 def shared_window(plant, first, last):
     """On real levels, with the shared usage and delays. Skips without them."""
     case, days = PLANTS[plant], (date.fromisoformat(first), date.fromisoformat(last))
-    with shared_file("plants/actuals_2015_2026.csv").open(newline="") as file:
-        rows = [row for row in csv.DictReader(file) if first <= row["date"] <= last]
     window = Window.of(case, real_history(first), *days)
-    actuals = replace(
-        window.actuals,
-        usage_factor=np.array([float(row["usage_factor"]) for row in rows]),
-        late_days={
-            kind.name: np.array([int(row.get(f"{kind.mode}_late_days", 0)) for row in rows])
-            for kind in case.order_types
-        },
-    )
-    return replace(window, actuals=actuals)
+    read = read_actuals(shared_file("plants/actuals_2015_2026.csv"), list(LATE), window.period)
+    return recorded(window, read.usage_factor, read.late_days)
 
 
 def plant_referee(plant, levels, first, last, orders):

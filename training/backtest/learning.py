@@ -8,21 +8,25 @@ from policies.errors import InputError
 from policies.river.levels import LevelHistory
 from policies.terms.calendar import Period
 from policies.terms.case import Case
+from training.backtest.names import RIVALS
 from training.backtest.planners import (
     ClassifierPlanner,
     Planner,
     RiverRecord,
+    RulePlanner,
     StochasticPlanner,
     TreePlanner,
 )
 from training.baselines.f1_tuned import best_network, best_tree, regression
+from training.baselines.reorder import ReorderRule
+from training.baselines.reorder_tuning import tune_dual, tune_reorder
 from training.baselines.simple_rules import ThresholdRule, rail_trees, sq_trees, tune_threshold
 from training.cddt.tuning import prepare_training_set
 from training.perfect.solve import Solver
 from training.progress import Progress, silent
 from training.river.fitting import fit_river_model
 from training.simulation.window import Window
-from training.suitability import training_levels
+from training.suitability import FEWEST_YEARS, training_levels
 from training.train import TrainingEffort, train_policy
 
 
@@ -46,6 +50,18 @@ def years_before(history: LevelHistory, day: date) -> Period:
             f"There are no levels before {day} to learn from. Import earlier years, or start later."
         )
     return Period(first, last)
+
+
+def years_for_rivals(history: LevelHistory, tested: Period) -> Period:
+    """The years before. If they are too few to hold a drought, the tested days as well."""
+    known = years_before(history, tested.last + timedelta(1))
+    if (tested.first - known.first).days < 365 * FEWEST_YEARS:
+        return known
+    return Period(known.first, tested.first - timedelta(1))
+
+
+def rule_planner(rule: ReorderRule, case: Case, trained: Period | None) -> RulePlanner:
+    return RulePlanner(rule=rule, trained=trained, remark=rule.describe(case))
 
 
 def fixed_planner(name: str, case: Case) -> TreePlanner:
@@ -81,6 +97,9 @@ def learn(
         )
         return TreePlanner.of(policy)
 
+    if name in RIVALS:
+        return _tune_rival(name, case, river, years)
+
     known = RiverRecord(training_levels(case, river.levels, years.first, years.last), river.issues)
     window = Window.of(case, known.levels, known.levels.first_day, known.levels.last_day)
     if name == "threshold":
@@ -94,6 +113,15 @@ def learn(
             solver="gurobi" if teaching.solver == "gurobi" else "highs",
         )
     return _learn_from_labels(name, window, known, teaching, progress)
+
+
+def _tune_rival(name: str, case: Case, river: RiverRecord, years: Period) -> RulePlanner:
+    """On any years, however calm, and always on the same draws: a yardstick should not move."""
+    window = Window.of(case, river.levels, years.first, years.last)
+    if name == "reorder":
+        return rule_planner(tune_reorder(window), case, years)
+    levels_cm = river.table(None, case, years).column("level_cm")
+    return rule_planner(tune_dual(window, levels_cm), case, years)
 
 
 def _learn_from_labels(

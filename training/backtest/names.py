@@ -2,10 +2,11 @@
 
 PERFECT = "perfect"
 FIXED_RULES = ("sq", "rail")
-SIMPLE_RULES = ("threshold", *FIXED_RULES)
+RIVALS = ("reorder", "dual")  # savings are quoted against these where a plant states variation
+SIMPLE_RULES = (*RIVALS, "threshold", *FIXED_RULES)
 METHODS = ("search", "cddt")  # those of `advisor train`
 SEEDED = (*METHODS, "ml-dt", "ml-nn", "ml-lr", "stochastic")  # chance has a part in them
-LEARNERS = (*SEEDED, "threshold")
+LEARNERS = (*SEEDED, *RIVALS, "threshold")
 
 DESCRIPTIONS = {
     "search": "Small trees searched on simulated cost, as default training makes them",
@@ -14,9 +15,11 @@ DESCRIPTIONS = {
     "ml-nn": "Neural networks tuned for F1",
     "ml-lr": "Logistic regressions on the labels of cddt",
     "stochastic": "The multi-stage model, solved again every few days",
+    "dual": "Like reorder, but no barge in low water, and other modes when cover runs short",
+    "reorder": "A regular barge at a tuned reorder point, which includes safety stock",
     "threshold": "No barge below one level, and one reorder point",
     "sq": "A regular barge at a fixed reorder point, whatever the river does",
     "rail": "The safety net alone: the fastest order type, just in time",
-    PERFECT: "Knows every future rate, so no real policy can cost less",
+    PERFECT: "Knows all that will happen, so no real policy can cost less",
 }
 NAMES = tuple(DESCRIPTIONS)

@@ -14,6 +14,7 @@ from policies.rules.policy import Policy
 from policies.rules.trees import Leaf, Node
 from policies.terms.calendar import Period
 from policies.terms.case import Case
+from training.baselines.reorder import ReorderRule, follow_rule
 from training.baselines.simple_rules import level_table
 from training.baselines.stochastic import follow_stochastic
 from training.cddt.classifiers import published_inputs
@@ -112,7 +113,22 @@ class StochasticPlanner:
         )
 
 
-Planner = TreePlanner | ClassifierPlanner | StochasticPlanner
+@dataclass(frozen=True, kw_only=True)
+class RulePlanner:
+    """`reorder` or `dual`."""
+
+    rule: ReorderRule
+    trained: Period | None = None
+    remark: str
+
+    def play(
+        self, plant: Plant, last: date, river: RiverRecord, progress: Progress = silent
+    ) -> None:
+        levels_cm = level_table(river.levels, _days_until(plant, last)).column("level_cm")
+        follow_rule(plant, self.rule, levels_cm)
+
+
+Planner = TreePlanner | ClassifierPlanner | StochasticPlanner | RulePlanner
 
 
 def _days_until(plant: Plant, last: date) -> Period:

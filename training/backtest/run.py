@@ -1,7 +1,7 @@
-"""One policy over one window, beside `sq`."""
+"""One policy over one window, beside `sq` and, where a plant states variation, its rivals."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 
 from policies.rules.policy import Policy
 from policies.terms.calendar import Period
@@ -9,11 +9,14 @@ from training.backtest.learning import (
     Teaching,
     fixed_planner,
     learn,
+    rule_planner,
     threshold_planner,
     years_before,
+    years_for_rivals,
 )
-from training.backtest.names import FIXED_RULES, PERFECT
-from training.backtest.planners import Planner, RiverRecord, TreePlanner
+from training.backtest.names import FIXED_RULES, PERFECT, RIVALS
+from training.backtest.planners import Planner, RiverRecord, RulePlanner, TreePlanner
+from training.baselines.reorder import ReorderRule
 from training.baselines.simple_rules import ThresholdRule, run_sq
 from training.perfect.milp import MilpLimits
 from training.perfect.solve import DEFAULT_LIMITS, PerfectPlan, solve_perfect
@@ -21,26 +24,34 @@ from training.progress import Progress, silent
 from training.simulation.accounting import Outcome
 from training.simulation.plant import Plant
 from training.simulation.window import Window
+from training.suitability import FEWEST_YEARS
+
+Playable = Policy | ThresholdRule | ReorderRule | str
 
 
 @dataclass(frozen=True, kw_only=True)
 class Backtest:
     outcome: Outcome
-    sq_total_eur: float
+    others: Mapping[str, Outcome]  # `sq` and any rivals, on the same usage and delays
     stop_days: int
     trained: Period | None = None
     optimal: bool | None = None  # of `perfect`: whether the solver proved it
+    orders_total_eur: float | None = None  # what its orders cost, if its costs are only a bound
     remark: str = ""
     warnings: tuple[str, ...] = ()
 
     @property
-    def share_of_sq(self) -> float | None:
-        """None over a window so short that the closing credit outweighs the costs."""
-        return self.outcome.costs.total_eur / self.sq_total_eur if self.sq_total_eur > 0 else None
+    def sq_total_eur(self) -> float:
+        return self.others["sq"].costs.total_eur
+
+    def share_of(self, name: str) -> float | None:
+        """None if that was not played, or for so short that the closing credit outweighs it."""
+        their_eur = self.others[name].costs.total_eur if name in self.others else 0
+        return self.outcome.costs.total_eur / their_eur if their_eur > 0 else None
 
 
 def run_backtest(
-    policy: Policy | ThresholdRule | str,
+    policy: Playable,
     window: Window,
     river: RiverRecord,
     *,
@@ -52,27 +63,52 @@ def run_backtest(
     """A policy that learns does so on `years`, by default all that come before the window."""
     levels_cm = river.levels.interpolated().between(window.first_day, window.last_day).levels_cm
     stop_days = int(window.case.tariff.stops(levels_cm).sum())
-    sq_total_eur, bridged = run_sq(window).costs.total_eur, tuple(bridged_gaps(window, river))
+    others, bridged = {"sq": run_sq(window)}, tuple(bridged_gaps(window, river))
     if policy == PERFECT:
         plan = solve_perfect(window, teaching.solver, limits)
+        solved = f"Solved by {plan.solver}{', to optimality' if plan.optimal else ''}."
         return Backtest(
-            outcome=plan.outcome,
-            sq_total_eur=sq_total_eur,
+            outcome=plan.reported,
+            others=others,
             stop_days=stop_days,
             optimal=plan.optimal,
-            remark=f"Solved by {plan.solver}{', to optimality' if plan.optimal else ''}.",
+            orders_total_eur=plan.outcome.costs.total_eur if plan.bound else None,
+            remark=bound_remark(plan) or solved,
             warnings=(*unproven(plan), *bridged),
         )
     planner, plant = _planner(policy, window, river, years, teaching, progress), Plant(window)
     planner.play(plant, window.last_day, river, progress)
     return Backtest(
         outcome=plant.outcome(),
-        sq_total_eur=sq_total_eur,
+        others=others,
         stop_days=stop_days,
         trained=planner.trained,
-        remark=planner.remark if isinstance(planner, TreePlanner) else "",
+        remark=planner.remark if isinstance(planner, TreePlanner | RulePlanner) else "",
         warnings=(*_doubts(policy, planner.trained, window), *bridged),
     )
+
+
+def with_rivals(
+    result: Backtest, policy: Playable, river: RiverRecord, years: Period | None = None
+) -> Backtest:
+    """With `reorder` and `dual` played too, where the plant states variation."""
+    window, others, warnings = result.outcome.window, dict(result.others), result.warnings
+    if not window.case.states_variation:
+        return result
+    tuned = years or years_for_rivals(river.levels, window.period)
+    for name in RIVALS:
+        if name == policy:
+            others[name] = result.outcome
+        else:
+            others[name] = run_backtest(
+                name, window, river, teaching=Teaching(), years=tuned
+            ).outcome
+    if not years and tuned.last >= window.first_day:
+        warnings += (
+            f"Fewer than {FEWEST_YEARS} years of levels come before {window.first_day}, so reorder "
+            "and dual were tuned on the tested days' river as well. That flatters them.",
+        )
+    return replace(result, others=others, warnings=warnings)
 
 
 def bridged_gaps(window: Window, river: RiverRecord) -> Iterator[str]:
@@ -84,8 +120,19 @@ def bridged_gaps(window: Window, river: RiverRecord) -> Iterator[str]:
         )
 
 
+def bound_remark(plan: PerfectPlan) -> str:
+    """Empty unless the figure for `perfect` is only a bound."""
+    if plan.bound is None:
+        return ""
+    return (
+        "The figure for perfect is only a lower bound: it splits loads at will, so no orders can "
+        f"cost less. The orders given are the best found, and cost "
+        f"{plan.outcome.costs.total_eur:,.2f} EUR."
+    )
+
+
 def unproven(plan: PerfectPlan) -> Iterator[str]:
-    if not plan.optimal:
+    if not plan.optimal and plan.bound is None:
         yield (
             f"The solver {plan.solver} stopped at its time limit. The figure for perfect is the "
             "best that it had found: it is not proven optimal, and so is no lower bound."
@@ -93,7 +140,7 @@ def unproven(plan: PerfectPlan) -> Iterator[str]:
 
 
 def _planner(
-    policy: Policy | ThresholdRule | str,
+    policy: Playable,
     window: Window,
     river: RiverRecord,
     years: Period | None,
@@ -105,8 +152,12 @@ def _planner(
         return TreePlanner.of(policy)
     if isinstance(policy, ThresholdRule):
         return threshold_planner(policy, window.case, trained=None)
+    if isinstance(policy, ReorderRule):
+        return rule_planner(policy, window.case, trained=None)
     if policy in FIXED_RULES:
         return fixed_planner(policy, window.case)
+    if policy in RIVALS:
+        years = years or years_for_rivals(river.levels, window.period)
     years = years or years_before(river.levels, window.first_day)
     return learn(policy, window.case, river, years, teaching, progress)
 

@@ -37,7 +37,7 @@ class ReorderRule:
         parts = [f"Orders {self.ordered_type(case)} at a position of {self.position_days:g} days"]
         if self.no_barge_below_cm > -math.inf:
             parts[0] += f", but not below {self.no_barge_below_cm:g} cm"
-        parts += [f"{name} at {days} days of cover" for name, days in self.cover_days.items()]
+        parts += [f"{name} when days of cover fall to {n}" for name, n in self.cover_days.items()]
         if self.cover_days and self.barges_count_from_cm > -math.inf:
             parts.append(f"barges give no cover below {self.barges_count_from_cm:g} cm")
         return "; ".join(parts) + "."

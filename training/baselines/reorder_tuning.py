@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import product
+from statistics import fmean
 
 import numpy as np
 
@@ -19,23 +20,30 @@ from training.simulation.plant import Plant
 from training.simulation.window import Window
 
 # Draws are added until about this many years are played, so the work does not grow with them.
-_PLAYED_YEARS, _FEWEST_DRAWS, _MOST_DRAWS = 100, 3, 12
+# A few find the region. Shortages are rare, so it takes many to settle the safety stock.
+_ROUGH_YEARS, _FINE_YEARS, _MOST_DRAWS = 45, 400, 40
+_WIDE_STEPS, _NEAR_STEPS = (1, 2, 4, 8, 16), (1, 3)
 _TUNING_STREAM = 0x52  # keeps these draws apart from those that a backtest is judged on
 
 _Point = tuple[int, ...]  # for each figure of a rule, the place of its value among those tried
+_Cost = Callable[[_Point], float]
 
 
 def tune_reorder(window: Window, seed: int = 0) -> ReorderRule:
     """The cheapest whole number of days. The window gives the river; usage and delays are drawn."""
-    trial = _Trial(window, np.zeros(window.days), seed)
-    name = regular_barge(window.case).name
-    rules = (ReorderRule(position_days=days, order_type=name) for days in _positions(window.case))
-    return min(rules, key=trial.mean_eur)
+    name, positions = regular_barge(window.case).name, _positions(window.case)
+
+    def rule(point: _Point) -> ReorderRule:
+        return ReorderRule(position_days=positions[point[0]], order_type=name)
+
+    rough, fine = _costs(window, np.zeros(window.days), seed, rule)
+    start = min(((place,) for place in range(len(positions))), key=rough)
+    return rule(_descend(start, [len(positions)], fine, _NEAR_STEPS))
 
 
 def tune_dual(window: Window, levels_cm: Floats, seed: int = 0) -> ReorderRule:
     """Descends from the best few rules of a coarse grid. `levels_cm` has each morning's level."""
-    case, trial, barge = window.case, _Trial(window, levels_cm, seed), regular_barge(window.case)
+    case, barge = window.case, regular_barge(window.case)
     others = [kind for kind in case.order_types if kind.eur_per_teu is not None and kind != barge]
     positions, low_cm = _positions(case), [-math.inf, *low_water_grid_cm(case, levels_cm)]
     covers = range(NEVER, positions[-1])
@@ -50,10 +58,7 @@ def tune_dual(window: Window, levels_cm: Floats, seed: int = 0) -> ReorderRule:
             cover_days={name: days for name, days in cover_days.items() if days != NEVER},
         )
 
-    @cache
-    def cost(point: _Point) -> float:
-        return trial.mean_eur(rule(point))
-
+    rough, fine = _costs(window, levels_cm, seed, rule)
     sizes = (len(positions), len(low_cm), len(low_cm), *[len(covers)] * len(others))
     shares = product((0.4, 0.55, 0.7), (0, 0.25, 0.5, 0.7), (0, 0.5))
     coarse = [
@@ -63,18 +68,38 @@ def tune_dual(window: Window, levels_cm: Floats, seed: int = 0) -> ReorderRule:
         )
         for first_three, safety_days in product(shares, (0, 4, 9))
     ]
-    plain = min(((place, *[0] * (len(sizes) - 1)) for place in range(sizes[0])), key=cost)
-    found = [_descend(start, sizes, cost) for start in sorted(coarse, key=cost)[:3]]
-    return rule(min(plain, *found, key=cost))
+    plain = min(((place, *[0] * (len(sizes) - 1)) for place in range(sizes[0])), key=rough)
+    found = [_descend(start, sizes, rough, _WIDE_STEPS) for start in sorted(coarse, key=rough)[:3]]
+    return rule(_descend(min(plain, *found, key=fine), sizes, fine, _NEAR_STEPS))
 
 
-def _descend(point: _Point, sizes: Sequence[int], cost: Callable[[_Point], float]) -> _Point:
-    """Change one figure at a time, by small and large steps, for as long as that saves."""
+def _costs(
+    window: Window, levels_cm: Floats, seed: int, rule: Callable[[_Point], ReorderRule]
+) -> tuple[_Cost, _Cost]:
+    """A point's mean cost on a few draws, and on many. All points meet the same ones."""
+
+    def draws(years: int) -> int:
+        return min(math.ceil(years * 365 / window.days), _MOST_DRAWS)
+
+    if window.case.states_variation:
+        streams = ([seed, _TUNING_STREAM, draw] for draw in range(draws(_FINE_YEARS)))
+        plants = [Plant(window.redrawn(stream)) for stream in streams]
+    else:  # without delays to blur the day of arrival, a rule could be tuned to lucky days
+        plants = [Plant(window.averaged())]
+
+    def mean_over(some: list[Plant]) -> _Cost:
+        return cache(lambda point: fmean(_total_eur(one, rule(point), levels_cm) for one in some))
+
+    return mean_over(plants[: draws(_ROUGH_YEARS)]), mean_over(plants)
+
+
+def _descend(point: _Point, sizes: Sequence[int], cost: _Cost, steps: Sequence[int]) -> _Point:
+    """Change one figure at a time, for as long as that saves."""
     before = None
     while point != before:
         before = point
         for figure, size in enumerate(sizes):
-            places = [point[figure] + step for step in (0, -1, 1, -2, 2, -4, 4, -8, 8, -16, 16)]
+            places = [point[figure] + sign * step for step in (0, *steps) for sign in (-1, 1)]
             tried = (
                 (*point[:figure], min(max(place, 0), size - 1), *point[figure + 1 :])
                 for place in places
@@ -89,32 +114,17 @@ def _positions(case: Case) -> range:
     return range(min(full_days + regular_barge(case).lead_days, HORIZON_DAYS - 2) + 1)
 
 
-class _Trial:
-    """Prices any rule on the same draws."""
-
-    def __init__(self, window: Window, levels_cm: Floats, seed: int) -> None:
-        draws = min(max(round(_PLAYED_YEARS * 365 / window.days), _FEWEST_DRAWS), _MOST_DRAWS)
-        # Without delays to blur the day of arrival, a rule could be tuned to lucky days.
-        windows = (
-            [window.redrawn([seed, _TUNING_STREAM, draw]) for draw in range(draws)]
-            if window.case.states_variation
-            else [window.averaged()]
-        )
-        self._plants, self._levels_cm = list(map(Plant, windows)), levels_cm
-
-    def mean_eur(self, rule: ReorderRule) -> float:
-        return sum(self._total_eur(plant, rule) for plant in self._plants) / len(self._plants)
-
-    def _total_eur(self, plant: Plant, rule: ReorderRule) -> float:
-        case = plant.window.case
-        plant.today, plant.yard = 0, opening_yard(plant.window, plant.plan, plant.events)
-        follow_rule(plant, rule, self._levels_cm)
-        freight_eur, held, waited, lost_teu, _ = totals(plant.plan, plant.yard)
-        closing_teu = float(plant.yard.days[-1, STOCK_TEU] + plant.yard.days[-2, OUTSIDE_TEU])
-        return (
-            freight_eur
-            + case.holding_eur_per_teu_day * held
-            + case.waiting_eur_per_teu_day * waited
-            + case.shortage_eur_per_teu * lost_teu
-            - case.closing_credit_eur_per_teu * closing_teu
-        )
+def _total_eur(plant: Plant, rule: ReorderRule, levels_cm: Floats) -> float:
+    """From the first day again."""
+    plant.today, plant.yard = 0, opening_yard(plant.window, plant.plan, plant.events)
+    follow_rule(plant, rule, levels_cm)
+    case = plant.window.case
+    freight_eur, held, waited, lost_teu, _ = totals(plant.plan, plant.yard)
+    closing_teu = float(plant.yard.days[-1, STOCK_TEU] + plant.yard.days[-2, OUTSIDE_TEU])
+    return (
+        freight_eur
+        + case.holding_eur_per_teu_day * held
+        + case.waiting_eur_per_teu_day * waited
+        + case.shortage_eur_per_teu * lost_teu
+        - case.closing_credit_eur_per_teu * closing_teu
+    )

@@ -6,13 +6,13 @@ from datetime import date
 from policies.errors import InputError
 from policies.river.levels import LevelHistory
 from training.backtest.learning import Teaching
-from training.backtest.names import NAMES, PERFECT
+from training.backtest.names import NAMES, PERFECT, RIVALS
 from training.backtest.planners import RiverRecord
-from training.backtest.run import bridged_gaps, unproven
+from training.backtest.run import bound_remark, bridged_gaps, unproven
 from training.baselines.simple_rules import run_sq
-from training.comparison.agreement import f1_scores
+from training.comparison.agreement import Confusion, confusions
 from training.comparison.sensitivity import Sensitivity, sensitivities
-from training.comparison.standings import Standing, Verdict, standings, verdict
+from training.comparison.standings import Standing, Verdict, baseline_of, standings, verdict
 from training.comparison.walk import Walk, walk_forward
 from training.perfect.solve import solve_perfect
 from training.progress import Progress, silent
@@ -28,9 +28,17 @@ class Comparison:
     levels: LevelHistory  # of the window
     standings: tuple[Standing, ...]
     verdict: Verdict | None  # None if only simple rules were compared
-    f1: dict[str, dict[str, float]]  # by policy and order type, of the typical seed
+    agreement: dict[str, dict[str, Confusion]]  # by policy and order type, of the typical seed
     sensitivities: tuple[Sensitivity, ...]  # of the typical seed
+    bound_remark: str  # empty unless `perfect` is only a lower bound
     warnings: tuple[str, ...]
+
+    @property
+    def baseline(self) -> Standing:
+        return self.standing(baseline_of(self.window.case))
+
+    def share_of(self, other: str, standing: Standing) -> float:
+        return standing.costs.total_eur / self.standing(other).costs.total_eur
 
     def standing(self, policy: str) -> Standing:
         return next(each for each in self.standings if each.policy == policy)
@@ -64,13 +72,14 @@ def compare(
     train_from: date | None = None,
     progress: Progress = silent,
 ) -> Comparison:
-    """`sq` always takes part, since every cost is given as a share of it."""
+    """`sq` always takes part, and so do the rivals where a plant states variation."""
     if window.days < 365 or run_sq(window).costs.total_eur <= 0:
         raise InputError(
             f"{window.first_day} to {window.last_day} is too short to compare policies on. "
             "Choose a year or more, or use `advisor backtest`."
         )
-    names = tuple(name for name in NAMES if name in (*policies, "sq") and name != PERFECT)
+    wanted = (*policies, "sq", *(RIVALS if window.case.states_variation else ()))
+    names = tuple(name for name in NAMES if name in wanted and name != PERFECT)
     walks = walk_forward(
         names,
         window,
@@ -80,10 +89,11 @@ def compare(
         train_from=train_from,
         progress=progress,
     )
-    warnings = list(bridged_gaps(window, river))
+    warnings, remark = list(bridged_gaps(window, river)), ""
     if PERFECT in policies:
         plan = solve_perfect(window, teaching.solver)
-        walks.append(Walk(policy=PERFECT, seed=None, planners=(), outcome=plan.outcome))
+        walks.append(Walk(policy=PERFECT, seed=None, planners=(), outcome=plan.reported))
+        remark = bound_remark(plan)
         warnings += unproven(plan)
 
     table = standings(walks)
@@ -93,7 +103,8 @@ def compare(
         levels=complete_levels(river.levels, window.first_day, window.last_day),
         standings=tuple(table),
         verdict=verdict(table),
-        f1=f1_scores(typical, window, river, teaching.solver),
+        agreement=confusions(typical, window, river, teaching.solver),
         sensitivities=tuple(sensitivities(typical, window, river, progress)),
+        bound_remark=remark,
         warnings=tuple(warnings),
     )

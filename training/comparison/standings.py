@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from policies.terms.calendar import Period
+from policies.terms.case import Case
 from training.backtest.names import PERFECT, SIMPLE_RULES
 from training.comparison.walk import Walk, calendar_years
 from training.simulation.accounting import Costs
@@ -23,14 +24,14 @@ class YearResult:
     period: Period
     costs: Costs
     orders: dict[str, int]
-    share: float | None  # of `sq` in that year; None if that cost nothing
+    share: float | None  # of the baseline in that year; None if that cost nothing
     trained: Period | None
 
 
 @dataclass(frozen=True, kw_only=True)
 class SeedResult:
     walk: Walk
-    share: float  # of `sq`
+    share: float  # of the baseline
     years: tuple[YearResult, ...]
 
 
@@ -56,7 +57,7 @@ class Standing:
 
     @property
     def worst_year(self) -> YearResult:
-        """Beside `sq`."""
+        """Beside the baseline."""
         return max(self.typical.years, key=lambda year: year.share or 0)
 
     @property
@@ -67,6 +68,14 @@ class Standing:
     def most_shortage_teu(self) -> float:
         """Of any seed."""
         return max(seed.walk.outcome.costs.shortage_teu for seed in self.seeds)
+
+    @property
+    def most_shortage_days(self) -> int:
+        return max(seed.walk.outcome.costs.shortage_days for seed in self.seeds)
+
+    @property
+    def costs(self) -> Costs:
+        return self.typical.walk.outcome.costs
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,7 +88,7 @@ class Verdict:
 
     @property
     def lead(self) -> float:
-        """In shares of `sq`. Positive where the subject is cheaper."""
+        """In shares of the baseline. Positive where the subject is cheaper."""
         return self.rival.share - self.subject.share
 
     @property
@@ -94,13 +103,19 @@ class Verdict:
         return self.lead_interval[1] < 0 if self.simpler_rule_wins else self.lead_interval[0] > 0
 
 
+def baseline_of(case: Case) -> str:
+    """What costs are shares of. Where usage or delays vary, nobody orders without safety stock."""
+    return "reorder" if case.states_variation else "sq"
+
+
 def standings(walks: Sequence[Walk]) -> list[Standing]:
-    """In the order of `walks`, which include `sq`."""
-    sq = next(walk for walk in walks if walk.policy == "sq")
+    """In the order of `walks`, which include the baseline."""
+    name = baseline_of(walks[0].outcome.window.case)
+    baseline = next(walk for walk in walks if walk.policy == name)
     found = []
     for policy in dict.fromkeys(walk.policy for walk in walks):
-        seeds = tuple(_seed_result(walk, sq) for walk in walks if walk.policy == policy)
-        shares = _resampled_shares(seeds, _seed_result(sq, sq))
+        seeds = tuple(_seed_result(walk, baseline) for walk in walks if walk.policy == policy)
+        shares = _resampled_shares(seeds, _seed_result(baseline, baseline))
         found.append(Standing(policy=policy, seeds=seeds, interval=_interval(shares)))
     return found
 
@@ -111,35 +126,39 @@ def verdict(table: Sequence[Standing]) -> Verdict | None:
     if subject is None:
         return None
     rival = min((each for each in table if each.policy in SIMPLE_RULES), key=lambda s: s.share)
-    sq = next(each for each in table if each.policy == "sq").typical
-    leads = _resampled_shares(rival.seeds, sq) - _resampled_shares(subject.seeds, sq)
+    name = baseline_of(subject.typical.walk.outcome.window.case)
+    baseline = next(each for each in table if each.policy == name).typical
+    leads = _resampled_shares(rival.seeds, baseline) - _resampled_shares(subject.seeds, baseline)
     return Verdict(subject=subject, rival=rival, lead_interval=_interval(leads))
 
 
-def _seed_result(walk: Walk, sq: Walk) -> SeedResult:
+def _seed_result(walk: Walk, baseline: Walk) -> SeedResult:
     years = []
     for index, period in enumerate(calendar_years(walk.outcome.window.period)):
-        costs, sq_eur = walk.outcome.costs_in(period), sq.outcome.costs_in(period).total_eur
+        costs, baseline_eur = (
+            walk.outcome.costs_in(period),
+            baseline.outcome.costs_in(period).total_eur,
+        )
         years.append(
             YearResult(
                 period=period,
                 costs=costs,
                 orders=walk.outcome.order_counts(period),
-                share=costs.total_eur / sq_eur if sq_eur > 0 else None,
+                share=costs.total_eur / baseline_eur if baseline_eur > 0 else None,
                 trained=walk.planners[index].trained if walk.planners else None,
             )
         )
-    share = walk.outcome.costs.total_eur / sq.outcome.costs.total_eur
+    share = walk.outcome.costs.total_eur / baseline.outcome.costs.total_eur
     return SeedResult(walk=walk, share=share, years=tuple(years))
 
 
-def _resampled_shares(seeds: Sequence[SeedResult], sq: SeedResult) -> Floats:
+def _resampled_shares(seeds: Sequence[SeedResult], baseline: SeedResult) -> Floats:
     """Every call draws the same years, so two policies' results can be subtracted in pairs."""
-    costs = np.array([[year.costs.total_eur for year in seed.years] for seed in (*seeds, sq)])
-    if len(sq.years) < FEWEST_YEARS_RESAMPLED:
+    costs = np.array([[year.costs.total_eur for year in seed.years] for seed in (*seeds, baseline)])
+    if len(baseline.years) < FEWEST_YEARS_RESAMPLED:
         return np.zeros(0)
     rng = np.random.default_rng(0)
-    years = rng.integers(len(sq.years), size=(_RESAMPLES, len(sq.years)))
+    years = rng.integers(len(baseline.years), size=(_RESAMPLES, len(baseline.years)))
     drawn = rng.integers(len(seeds), size=(_RESAMPLES, 1))
     return np.asarray(costs[drawn, years].sum(axis=1) / costs[-1, years].sum(axis=1))
 

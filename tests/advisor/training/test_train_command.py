@@ -61,6 +61,7 @@ def test_it_writes_a_candidate_says_which_won_and_changes_nothing_else(plant):
     assert read_policy(plant.out).training.seed == 3
     assert "The winner on 2002-01-01 to 2003-12-31" in result.stdout
     assert "Stock and open orders cover 14 days or fewer" in result.stdout
+    assert "`advisor policy check` finds" in result.stdout
     assert "Warning: It was trained on only 4.0 years" in result.stderr
     assert "Searching: 15/15" in result.stderr
     assert plant.dump() == before
@@ -73,6 +74,9 @@ def test_a_file_of_levels_is_joined_by_the_sites_archived_forecasts(plant):
     answer = plant.json("train", "--history", plant.levels, "--method", "cddt", "--out", plant.out)
 
     assert (answer["method"], answer["to"]) == ("cddt", "2003-12-31")
+    assert answer["tree_settings"]["rail"]["criterion"] in ("gini", "entropy")
+    checked = plant.json("policy", "check", plant.out)
+    assert answer["findings"] == checked["findings"] != []
     assert answer["notes"] == ["Archived forecast issues used: 1."]
 
 

@@ -8,10 +8,11 @@ from joblib import parallel_config
 from policies.errors import InputError
 from policies.river.levels import LevelHistory
 from tests.support.cases import REFERENCE_CASE
-from tests.support.comparisons import HISTORY, WINDOW, small_comparison
+from tests.support.comparisons import HISTORY, WINDOW, bulk_comparison, small_comparison
 from training.backtest.learning import Teaching
 from training.backtest.planners import RiverRecord
 from training.baselines.simple_rules import run_sq
+from training.comparison.agreement import Confusion
 from training.comparison.compare import default_first_day
 from training.comparison.standings import standings, verdict
 from training.comparison.walk import Walk, walk_forward
@@ -46,12 +47,33 @@ def test_the_sensitivity_passes_through_the_headline_and_dearer_rail_costs_more(
     assert (np.diff(rail.savings["rail"]) < 0).all()
 
 
-def test_f1_is_zero_for_a_type_that_a_policy_never_wants():
-    f1 = small_comparison().f1
+def test_with_variation_the_rivals_join_and_every_replay_keeps_the_draws():
+    comparison = bulk_comparison()
+    (rail,) = comparison.sensitivities
 
-    assert f1["sq"]["rail"] == 0
-    assert 0.5 < f1["sq"]["regular"] < 1
-    assert f1["cddt"]["rail"] > 0.5
+    assert comparison.baseline.policy == "reorder"
+    assert len({each.costs.usage_teu for each in comparison.standings}) == 1
+    for name in ("cddt", "dual"):
+        at_actual = rail.savings[name][rail.rates_eur.index(38)]
+        assert at_actual == pytest.approx(
+            1 - comparison.share_of("reorder", comparison.standing(name))
+        )
+
+
+def test_f1_is_zero_for_a_type_that_a_policy_never_wants_and_accuracy_is_not():
+    agreement = small_comparison().agreement
+    never = agreement["sq"]["rail"]
+
+    assert (never.f1, never.only_policy_orders, never.both_order) == (0, 0, 0)
+    assert never.accuracy == 0.75  # three waits are kept for each order
+    assert 0.5 < agreement["sq"]["regular"].f1 < 1
+    assert agreement["cddt"]["rail"].f1 > 0.5
+
+
+def test_accuracy_and_f1_follow_from_the_matrix():
+    matrix = Confusion(both_wait=60, only_policy_orders=10, only_label_orders=20, both_order=10)
+
+    assert (matrix.accuracy, matrix.f1) == (0.7, 0.4)
 
 
 def test_later_levels_and_the_number_of_workers_change_no_earlier_order():

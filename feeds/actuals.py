@@ -1,0 +1,110 @@
+"""What happened on each day: usage as a factor of the plan, and each mode's delay."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from feeds.tables.cells import Cell, Row, text_of, word_key
+from feeds.tables.header import Layout
+from feeds.tables.table import RowError, Table, read_table
+from policies.errors import InputError
+from policies.listing import first_few
+from policies.terms.calendar import Period, days_from
+
+_LARGEST_FACTOR = 20
+_LONGEST_DELAY_DAYS = 365
+_LATE = "_late_days"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ActualsFile:
+    """One value for each day that was asked for."""
+
+    usage_factor: list[float]
+    late_days: dict[str, list[int]]  # by mode, for a load promised for that day
+    warnings: list[str]
+
+
+def read_actuals(path: Path, modes: Collection[str], days: Period) -> ActualsFile:
+    """A mode without a column `<mode>_late_days` is left out, and so is punctual."""
+    table = read_table(path, _layout(modes))
+    table.require_single(list(table.columns))
+    delayed = [mode for mode in modes if mode + _LATE in table.columns]
+    by_day = _rows_by_day(table, delayed)
+    wanted = list(days_from(days.first, days.last))
+    if missing := [str(day) for day in wanted if day not in by_day]:
+        raise InputError(
+            f"{table.name} has no row for {len(missing):,} of the days from {days.first} to "
+            f"{days.last}: {first_few(missing)}. Add them, or choose other days."
+        )
+    warnings = [
+        f'{table.name}: the column "{column.label}" was not read, since the material\'s modes are '
+        f"{', '.join(modes)}."
+        for column in table.unknown_columns()
+        if "late" in word_key(column.label)
+    ]
+    if table.other_sheets:
+        warnings.append(f"{table.name}: {table.other_sheets_doubt()}")
+    return ActualsFile(
+        usage_factor=[by_day[day][0] for day in wanted],
+        late_days={
+            mode: [int(by_day[day][place]) for day in wanted]
+            for place, mode in enumerate(delayed, 1)
+        },
+        warnings=warnings,
+    )
+
+
+def _layout(modes: Collection[str]) -> Layout:
+    # A mode's name is the user's text, so it must not be taken as a pattern.
+    delays = {word_key(mode + _LATE): mode + _LATE for mode in modes}
+
+    def delay_column(cell: Cell) -> str | None:
+        return delays.get(word_key(cell)) if isinstance(cell, str) else None
+
+    return Layout(
+        names={"date": ["date", "day", "Datum", "Tag"], "usage": ["usage_factor"]},
+        required=[("date",), ("usage",)],
+        recognise=delay_column,
+        remedy=f"Head the columns date, usage_factor and any of {', '.join(delays.values())}.",
+    )
+
+
+def _rows_by_day(table: Table, modes: list[str]) -> dict[date, tuple[float, ...]]:
+    """The factor, then each mode's delay."""
+    late = [mode + _LATE for mode in modes]
+    dates, numbers = table.dates(["date"]), table.numbers(["usage", *late])
+
+    def figures(row: Row) -> tuple[float, ...]:
+        factor, *delays = (table.read(row, name, numbers.read) for name in ("usage", *late))
+        if not 0 <= factor <= _LARGEST_FACTOR:
+            cause = f"but expected 0 to {_LARGEST_FACTOR}. Write 20% above the plan as 1.2."
+            raise table.cell_fault(row, "usage", cause)
+        for name, delay in zip(late, delays, strict=True):
+            if not (0 <= delay <= _LONGEST_DELAY_DAYS and delay.is_integer()):
+                cause = f"but expected whole days from 0 to {_LONGEST_DELAY_DAYS}. Correct it."
+                raise table.cell_fault(row, name, cause)
+        return factor, *delays
+
+    by_day: dict[date, tuple[float, ...]] = {}
+    faults = []
+    for row in table.rows:
+        # A note or a total has no date. If it was meant as a day, that day is found missing.
+        if not any(map(str.isdigit, text_of(table.cell(row, "date")))) or _is_note(row):
+            continue
+        try:
+            table.require_unshifted(row)
+            day, found = table.read(row, "date", dates.day), figures(row)
+            if by_day.setdefault(day, found) != found:
+                raise table.fault(row, f"{day} already has other figures. Keep one row.")
+        except RowError as fault:
+            faults.append(str(fault))
+    if faults:
+        raise InputError.listing(faults)
+    return by_day
+
+
+def _is_note(row: Row) -> bool:
+    first, *others = (text_of(cell) for cell in row.cells if cell != "")
+    return not others and not first[0].isdigit()
