@@ -28,15 +28,13 @@ def line_quantities(
     can_subtract = has_ordered and "received" in columns
     is_stated = "open" in columns and (table.cell(row, "open") != "" or not can_subtract)
 
-    def so_far(meaning: str) -> tuple[float, float]:
-        if meaning not in columns or word_key(table.cell(row, meaning)) == "":  # blank, or a dash
-            return 0.0, 0.0
-        return read(row, meaning, material)
-
     stated = read(row, "open", material) if is_stated else None
     try:
         ordered = read(row, "ordered", material) if has_ordered or not stated else None
-        received, cancelled = so_far("received"), so_far("cancelled")
+        received, cancelled = (
+            _so_far(reading, row, "received", material),
+            _so_far(reading, row, "cancelled", material),
+        )
     except RowError:
         if not stated:
             raise
@@ -62,6 +60,15 @@ def line_quantities(
     if received_teu is None:
         return LineQuantities(figure, ordered_teu, None, None)
     return LineQuantities(figure, ordered_teu - received_teu, ordered_teu, received_teu)
+
+
+def _so_far(
+    reading: Reading, row: Row, meaning: str, material: WantedMaterial
+) -> tuple[float, float]:
+    """The figure and its TEU, where a blank or a dash means none."""
+    if word_key(reading.table.cell(row, meaning)) == "":
+        return 0.0, 0.0
+    return reading.quantities.figure_and_teu(row, meaning, material)
 
 
 def _name_excess(reading: Reading, row: Row, material: WantedMaterial) -> None:
