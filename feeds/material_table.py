@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import Path
 
-from feeds.erp.export import name_unread_parts
+from feeds.erp.foreign import name_unread_parts
 from feeds.erp.identifiers import identifier, identifier_key, lost_digits
 from feeds.erp.judge import Counted
 from feeds.erp.options import NUMBER_REMEDY, ErpOptions

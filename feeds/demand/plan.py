@@ -1,12 +1,11 @@
 """Each material's demand by day, from a plan by day, week or month."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
 from pathlib import Path
-from statistics import median
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from feeds.demand.layout import TIMES, read_plan_table
 from feeds.demand.periods import (
@@ -15,18 +14,18 @@ from feeds.demand.periods import (
     Step,
     named_period,
     rate_of_label,
-    spacing,
     span_from,
     split_rate,
     with_year,
 )
+from feeds.demand.spreading import Entry, Times, by_day
 from feeds.erp import signs, vocabulary
-from feeds.erp.export import is_plant, name_unread_parts
-from feeds.erp.foreign import name_foreign_columns
+from feeds.erp.foreign import name_foreign_columns, name_unread_parts
 from feeds.erp.identifiers import MaterialIndex
 from feeds.erp.judge import Counted
 from feeds.erp.options import DATE_REMEDY, ErpOptions, WantedMaterial
 from feeds.erp.quantities import Quantities
+from feeds.erp.reading import is_plant
 from feeds.tables.cells import Cell, Row, quoted, text_of, word_key, words_of
 from feeds.tables.doubts import Doubt, Doubts
 from feeds.tables.table import RowError, Table
@@ -34,21 +33,11 @@ from policies.errors import InputError
 from policies.terms.calendar import DAY
 from policies.terms.demand import DemandPeriod
 
-_FAR_FROM_USUAL = 4  # times; a week's demand taken for a day's is 7
-
 
 @dataclass(frozen=True)
 class PlanFile:
     periods: dict[str, tuple[DemandPeriod, ...]]  # oldest first; none if the plan is silent
     doubts: list[Doubt]
-
-
-class _Entry(NamedTuple):
-    counted: Counted
-    first: date
-    last: date | None  # None: the row gives one date
-    per: Step | Literal["total"] | None  # None: nothing says what time the quantity is for
-    is_named: bool  # as a week or a month
 
 
 def read_demand_plan(
@@ -160,8 +149,8 @@ class _PlanReader:
                 faults.append(str(fault))
         planned = [
             (period, entry.counted.row)
-            for entry in self._with_times_settled(entries, material)
-            for period in _by_day(entry)
+            for entry in Times(self._table, self._options, self._doubts).settled(entries, material)
+            for period in by_day(entry)
         ]
         periods: list[DemandPeriod] = []
         latest_row = 0
@@ -182,7 +171,7 @@ class _PlanReader:
         self._counted += [entry.counted for entry in entries]
         return tuple(periods)
 
-    def _entry(self, row: Row, material: WantedMaterial) -> _Entry:
+    def _entry(self, row: Row, material: WantedMaterial) -> Entry:
         table = self._table
         table.require_unshifted(row)
         first, last, is_named = self._days(row)
@@ -193,7 +182,7 @@ class _PlanReader:
             raise table.cell_fault(row, "demand", cause)
         number = material.number if "material" in table.columns else ""
         counted = Counted(row, number, figure, teu, teu * material.tonnes_per_teu)
-        return _Entry(counted, first, last, per, is_named)
+        return Entry(counted, first, last, per, is_named)
 
     def _days(self, row: Row) -> tuple[date, date | None, bool]:
         table = self._table
@@ -224,7 +213,7 @@ class _PlanReader:
         table, cells = self._table, list(row.cells)
         said = {rate_of_label(table.columns["demand"][0].label)}
         for index in table.indexes(["unit"]) | {table.columns["demand"][0].index}:
-            if isinstance(cell := cells[index], str):
+            if isinstance(cell := cells[index], str) and word_key(cell) != "na":
                 text, per = split_rate(cell)
                 cells[index] = text if per else cell
                 said.add(per)
@@ -247,79 +236,3 @@ class _PlanReader:
             return "total"
         stated = self._options.plan_quantities
         return "day" if stated == "per-day" else stated
-
-    def _with_times_settled(self, entries: list[_Entry], material: WantedMaterial) -> list[_Entry]:
-        """Where nothing says whether 504 is for a day or a week, the usual demand suggests it."""
-        step = spacing([entry.first for entry in entries if entry.last is None])
-        # A period that is given by a date reaches to the next.
-        if step and self._table.columns.keys() & {"period", "week", "month"}:
-            entries = [_over(entry, step)._replace(is_named=True) for entry in entries]
-
-        def as_total(entry: _Entry) -> _Entry:
-            return _over(entry, step or "day")._replace(per="total")
-
-        unsaid = [entry for entry in entries if entry.per is None and entry.counted.teu]
-        longer = [entry for entry in unsaid if as_total(entry).first != as_total(entry).last]
-        usual = material.usual_teu_per_day
-        are_totals = bool(longer) and all(entry.is_named for entry in longer)
-        if longer:
-            evident = are_totals
-            if usual:
-                per_day = median(entry.counted.teu for entry in longer)
-                spread = median(next(_by_day(as_total(entry))).teu_per_day for entry in longer)
-                are_totals = per_day * spread > usual**2  # the nearer to it, by ratio
-                are_totals &= evident or per_day > _FAR_FROM_USUAL * usual  # too much is safer
-            if not (evident and are_totals):
-                self._name_unsaid(longer[0], are_totals=are_totals)
-        elif usual and (high := [e for e in unsaid if e.counted.teu > _FAR_FROM_USUAL * usual]):
-            self._name_unsaid(high[0], are_totals=False)
-        elif step and not unsaid and self._options.plan_quantities is None:
-            self._name_lone_days([e for e in entries if e.per == "day" and e.last is None], step)
-        return [
-            as_total(entry) if entry.per == "total" or (entry.per is None and are_totals) else entry
-            for entry in entries
-        ]
-
-    def _name_unsaid(self, entry: _Entry, *, are_totals: bool) -> None:
-        row, label = entry.counted.row, self._table.columns["demand"][0].label
-        self._doubts.add(
-            "per day",
-            row.number,
-            entry.counted.material or None,
-            f"the demand plan does not say whether {label} "
-            f"{quoted(self._table.cell(row, 'demand'))} is per day or a period's total. It was "
-            f"read as {'a total' if are_totals else 'per day'}. "
-            'Write "per day", "per week" or "per month" in the header, or set erp.plan_quantities '
-            'to "per-day" or "total".',
-        )
-
-    def _name_lone_days(self, entries: Sequence[_Entry], step: Step) -> None:
-        if len(entries) > 1 and all(entry.counted.teu for entry in entries):
-            self._doubts.add(
-                "lone days",
-                entries[0].counted.row.number,
-                entries[0].counted.material or None,
-                f"the demand plan has one date a {step}, and each figure was taken for that day "
-                f'alone. If it holds for the whole {step}, add a column "to"; if not, set '
-                'erp.plan_quantities to "per-day".',
-            )
-
-
-def _over(entry: _Entry, step: Step) -> _Entry:
-    if entry.last:
-        return entry
-    first, last = span_from(entry.first, step)
-    return entry._replace(first=first, last=last)
-
-
-def _by_day(entry: _Entry) -> Iterator[DemandPeriod]:
-    """A quantity is spread evenly. Months and years differ in length, so each is a period."""
-    per, teu = entry.per or "day", entry.counted.teu
-    first, last = entry.first, entry.last
-    if last is None:
-        first, last = span_from(first, "day" if per == "total" else per)
-    while first <= last:
-        start, end = (first, last) if per == "total" else span_from(first, per)
-        stop = min(end, last) if per in ("month", "year") else last
-        yield DemandPeriod(first, stop, round(teu / ((end - start).days + 1), 9))
-        first = stop + DAY

@@ -1,4 +1,4 @@
-"""Columns that a reader does not use, but that look as if they could change its answer."""
+"""Columns, rows and sheets that a reader passes over, but that could change its answer."""
 
 from collections.abc import Iterator, Sequence
 
@@ -53,3 +53,21 @@ def _unused_columns(
     for index, label in enumerate(labels):
         if index not in used and not options.ignores(label or f"column {index + 1}"):
             yield index, label
+
+
+def name_unread_parts(
+    table: Table, counted: Sequence[Counted], options: ErpOptions, doubts: Doubts
+) -> None:
+    """What the person who saved a workbook sees differently from its reader."""
+    if table.other_sheets and "other-sheets" not in options.expected:
+        text = f"{table.other_sheets_doubt()} Put all rows on one sheet"
+        doubts.add("sheets", None, None, f'{text}, or add "other-sheets" to erp.expected.')
+    for entry in counted if table.sheet.hidden and not options.hidden_rows else ():
+        if entry.row.number in table.sheet.hidden:
+            doubts.add(
+                "hidden",
+                entry.row.number,
+                entry.material or None,
+                "the row is hidden or filtered out, and was counted. Delete it or show it, or set "
+                'erp.hidden_rows to "count" or "skip".',
+            )

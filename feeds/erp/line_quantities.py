@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from feeds.erp.export import Reading
 from feeds.erp.options import WantedMaterial
+from feeds.erp.reading import Reading
 from feeds.tables.cells import Row, word_key
 from feeds.tables.table import RowError
 from policies.values import TEU_TOLERANCE

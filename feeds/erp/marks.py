@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from feeds.erp import signs, vocabulary
-from feeds.erp.export import Reading
 from feeds.erp.options import WantedMaterial
+from feeds.erp.reading import Reading
 from feeds.erp.signs import shows
 from feeds.tables.cells import Cell, Row, quoted, word_key
 from feeds.tables.header import Column

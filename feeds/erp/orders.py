@@ -6,12 +6,13 @@ from datetime import date
 from pathlib import Path
 
 from feeds.erp import vocabulary
-from feeds.erp.export import Export, Reading, collector_paused, read_export_table
+from feeds.erp.export import Export, collector_paused, read_export_table
 from feeds.erp.identifiers import identifier, lost_digits, supplier_key, supplier_keys
 from feeds.erp.judge import Counted
 from feeds.erp.line_quantities import LineQuantities, line_quantities
 from feeds.erp.marks import Marks, Out
 from feeds.erp.options import DATE_REMEDY, ErpOptions, WantedMaterial
+from feeds.erp.reading import Reading
 from feeds.erp.sorting import sort_rows
 from feeds.tables.cells import Cell, CellError, Row, is_spreadsheet_error, quoted, word_key
 from feeds.tables.table import RowError, Table
@@ -61,7 +62,7 @@ class OrderExport(Export):
 def read_orders(
     path: Path, materials: Sequence[WantedMaterial], options: ErpOptions
 ) -> OrderExport:
-    table = _with_continuations_filled(read_export_table(path, "orders", options))
+    table = _with_continuations_filled(read_export_table(path, "orders", materials, options))
     reading = Reading(table, "orders", materials, options)
     reader = _LineReader(reading)
     rows, unclear_orders = sort_rows(reading)

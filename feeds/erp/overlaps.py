@@ -8,9 +8,9 @@ from datetime import date
 from itertools import takewhile
 
 from feeds.erp import signs
-from feeds.erp.export import Reading
 from feeds.erp.options import DATE_REMEDY, WantedMaterial
 from feeds.erp.quantities import is_ledger
+from feeds.erp.reading import Reading
 from feeds.erp.signs import shows
 from feeds.tables.cells import Cell, Row, quoted, text_of, word_key
 from feeds.tables.dates import is_date
@@ -81,7 +81,12 @@ class Overlaps:
             varied = (heap for heap in heaps if len({row.cells[column.index] for row in heap}) > 1)
             if not (heap := next(varied, None)):
                 continue
-            if self._are_balances and column in self._table.columns.get("as_of", ())[:1]:
+            is_dated = any(map(str.isdigit, text_of(heap[0].cells[column.index])))
+            if (
+                self._are_balances
+                and is_dated
+                and column in self._table.columns.get("as_of", ())[:1]
+            ):
                 heaps = self._heaps(rows := self._newest(material, heaps))
                 continue
             self._reading.doubts.add(

@@ -13,7 +13,7 @@ from feeds.tables.table import RowError, Table
 _THOUSANDS = r"1[.,' ]?000|tsd\.?|tausend|thousands?(?: of)?"
 _UNIT_IN_CAPTION = re.compile(
     rf"(?:\bin\b|einheit\b|\bunits?\b|\buom\b|\bme\b|[(\[])[\s:=]*"
-    rf"({_THOUSANDS})? ?(?!in\b)([^\W\d]+)",
+    rf"({_THOUSANDS})? ?(?!in\b|to \w)([^\W\d]+)",
     re.IGNORECASE,
 )
 

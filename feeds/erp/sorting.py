@@ -5,9 +5,9 @@ from functools import cache
 from typing import NamedTuple
 
 from feeds.erp import vocabulary
-from feeds.erp.export import Reading
 from feeds.erp.identifiers import identifier, identifier_key
 from feeds.erp.options import WantedMaterial
+from feeds.erp.reading import Reading
 from feeds.erp.strays import Strays
 from feeds.tables.cells import Row, quoted, text_of, word_key, words_of
 

@@ -8,11 +8,12 @@ from functools import cache
 from pathlib import Path
 
 from feeds.erp import signs, vocabulary
-from feeds.erp.export import Export, Reading, collector_paused, read_export_table
+from feeds.erp.export import Export, collector_paused, read_export_table
 from feeds.erp.judge import Counted
 from feeds.erp.options import DATE_REMEDY, ErpOptions, WantedMaterial
 from feeds.erp.overlaps import Overlaps
 from feeds.erp.quantities import is_ledger
+from feeds.erp.reading import Reading
 from feeds.erp.signs import shows
 from feeds.erp.sorting import sort_rows
 from feeds.tables.cells import Cell, CellError, Row, quoted, word_key
@@ -30,7 +31,7 @@ def read_stock(
     path: Path, materials: Sequence[WantedMaterial], options: ErpOptions, as_of: date | None = None
 ) -> StockExport:
     """`as_of` is the morning that the export shows. Without it, nothing counts as expired."""
-    table = read_export_table(path, "stock", options)
+    table = read_export_table(path, "stock", materials, options)
     reading = Reading(table, "stock", materials, options)
     reader = _StockReader(reading, as_of)
     rows = sort_rows(reading).rows

@@ -6,12 +6,14 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 from feeds.erp import vocabulary
-from feeds.erp.export import Reading
 from feeds.erp.identifiers import supplier_key, supplier_keys
 from feeds.erp.options import WantedMaterial
+from feeds.erp.reading import Reading
 from feeds.tables.cells import Cell, Row, quoted, text_of, word_key
 
-_DITTO = re.compile(r'["“”„〃]|-+(?:"|ii|\|\|)?-*|dto\.?|dito|ditto|s\. ?o\.?', re.IGNORECASE)
+_NO_MATERIAL = re.compile(
+    r'["“”„〃]|-+(?:"|ii|\|\|)?-*|dto\.?|dito|ditto|n/a|nan|null|none|s\. ?o\.?', re.IGNORECASE
+)
 
 
 class Strays:
@@ -168,4 +170,4 @@ class Strays:
 
 
 def _is_blank(cell: Cell) -> bool:
-    return cell == "" or (isinstance(cell, str) and bool(_DITTO.fullmatch(cell)))
+    return cell == "" or (isinstance(cell, str) and bool(_NO_MATERIAL.fullmatch(cell)))

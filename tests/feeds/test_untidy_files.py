@@ -77,7 +77,7 @@ def test_a_demand_plan(site, name):
     site.set_stock(150, "2026-06-01")  # even a faulty plan does not block the books
     words = ["run", "--offline", "--date", "2026-06-01", "--level", 200, "--json"]
 
-    result = site.do(*words, exit_code=1 if name in REFUSED else 0)
+    result = site.do(*words, exit_code=2 if name in REFUSED else 0)
 
     check(name, result, lambda: json.loads(result.stdout)["materials"][0]["features"]["stock_days"])
 
@@ -116,7 +116,8 @@ def test_a_file_that_contradicts_the_stored_levels_replaces_none(site, tmp_path,
 
 
 def test_a_great_rivers_flood_is_imported_and_can_be_typed(site, tmp_path):
-    site.config.write_text(site.config.read_text().replace('"Kaub"', '"Greenville"'))
+    site.edit('gauge_name = "Kaub"', 'gauge_name = "Greenville"')
+    site.edit("[tariffs.reference]", '[tariffs.reference]\ngauge = "Greenville"')
     (tmp_path / "flood.csv").write_text("date,level_cm\n2011-05-16,1950\n2011-05-17,1958")
 
     site.do("history", "import", tmp_path / "flood.csv")
