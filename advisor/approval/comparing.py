@@ -63,9 +63,11 @@ def compare_policies(
     }
     return PolicyComparison(
         material=material.number,
+        unit=material.unit,
+        units_per_teu=material.units_per_teu,
         old=f"{old[0]} ({policy_checksum(before)[:12]})",
         new=f"{new[0]} ({policy_checksum(after)[:12]})",
-        rules=rule_pairs(before, after),
+        rules=rule_pairs(before, after, material),
         other_changes=[part for part, changed in others.items() if changed],
         backtest=backtest,
         no_backtest=no_backtest,
@@ -105,6 +107,7 @@ def compare_costs(
     from training.backtest.learning import Teaching
     from training.backtest.planners import RiverRecord
     from training.backtest.run import run_backtest
+    from training.baselines.reorder import ReorderRule, run_reorder
     from training.simulation.window import Window
 
     period = _period(history.levels, max(old.training.last_day, new.training.last_day), first, last)
@@ -118,16 +121,22 @@ def compare_costs(
         PolicyCost(
             total_eur=result.outcome.costs.total_eur,
             shortage_teu=round(result.outcome.costs.shortage_teu, 2),
+            shortage_days=result.outcome.costs.shortage_days,
             orders=result.outcome.order_counts(),
             in_sample_days=_trained_days(policy, period),
         )
         for policy, result in zip((old, new), results, strict=True)
     )
+    reorder_eur = None
+    if case.states_variation and (days := new.training.reorder_days) is not None:
+        reorder_eur = run_reorder(window, ReorderRule(position_days=days)).costs.total_eur
     return CostComparison(
         period=period,
         old=before,
         new=after,
         sq_total_eur=results[0].sq_total_eur,
+        reorder_total_eur=reorder_eur,
+        drawn=case.states_variation,
         simulated=history.is_simulated_from(period.first),
     )
 

@@ -18,7 +18,9 @@ from advisor.commands.context import (
     open_site,
     site_or_reference,
 )
-from policies.errors import InputError
+from advisor.site.site import Site
+from policies.errors import InputError, NotDoneError
+from policies.listing import first_few
 from reports.rules.table import rules_json
 from reports.rules.text import finding_text, rules_text
 
@@ -52,15 +54,34 @@ def export(
         Path, typer.Option(help="A .txt, .html, .csv, .xlsx or .json file, or a folder for all.")
     ] = Path("rules"),
     number: MaterialNumber = None,
+    everything: Annotated[
+        bool, typer.Option("--all", help="The rules in force for every material, into a folder.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Write the rules as text, a printable page, a decision table, or a file to edit."""
     from advisor.approval.exporting import export_rules
 
+    if everything:
+        if number or name != ACTIVE:
+            raise InputError("--all exports what is in force. Leave out the policy and --material.")
+        _export_all(open_site(context), out, as_json)
+        return
     book = named_rules(name, number, lambda: open_site(context))
     paths = export_rules(book, out)
     text = "\n".join(f"Wrote {path}" for path in paths)
     emit(as_json, {"policy": book.checksum, "files": paths}, text)
+
+
+def _export_all(site: Site, out: Path, as_json: bool) -> None:
+    from advisor.approval.exporting import export_site
+
+    done = export_site(site, out)
+    lines = [f"Wrote {folder}" for folder in dict.fromkeys(done.folders.values())]
+    emit(as_json, done, "\n".join([*lines, f"Wrote {done.files[-1]}, which lists every material."]))
+    if done.faults:
+        cause = next(iter(done.faults.values()))
+        raise NotDoneError(f"No rules were written for {first_few(list(done.faults))}. {cause}")
 
 
 @app.command()

@@ -1,6 +1,7 @@
 """What a morning has to say. The mail renders this and computes nothing."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal
@@ -8,8 +9,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from policies.briefing.inputs import Level, OpenOrder, PolicyStamp, StockFigure
-from policies.briefing.notices import Notice
+from policies.briefing.inputs import Level, OpenOrder, PolicyStamp, ShortageTold, StockFigure
+from policies.briefing.notices import Notice, NoticeCode
 from policies.decision.advice import Advice, AdvisedOrder
 from policies.decision.counting import Wait
 from policies.river.levels import LevelHistory
@@ -17,6 +18,24 @@ from policies.river.outlook import RiverOutlook
 from policies.rules.policy import Provenance
 from policies.terms.case import OrderType
 from policies.terms.material import Material
+
+# Each says that the advice may rest on a wrong figure.
+_DOUBTS: frozenset[NoticeCode] = frozenset(
+    {
+        "file_doubt",
+        "stock_above_capacity",
+        "stock_jump",
+        "order_vanished",
+        "due_implausible",
+        "unit_changed",
+        "entry_ahead",
+        "material_unlisted",
+    }
+)
+
+
+def has_doubts(notices: Iterable[Notice]) -> bool:
+    return any(notice.code in _DOUBTS for notice in notices)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,9 +75,20 @@ class OrderStanding:
 class Shortage:
     first_day: date
     quantity_teu: float
-    has_begun: bool = False
     known_since: date | None = None  # the first of the earlier mornings that reported it
     sooner: bool = False  # than the last of them said
+    continues: bool = False  # it had begun by then, and goes on today
+
+    def after(self, told: ShortageTold | None, today: date) -> "Shortage":
+        """In the light of what the last morning said."""
+        if told is None:
+            return self
+        return replace(
+            self,
+            known_since=told.since,
+            sooner=self.first_day < told.first_day,
+            continues=told.first_day < self.first_day == today,
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -172,12 +202,13 @@ class MaterialBriefing:
 
     @property
     def urgency(self) -> tuple[int, int, str]:
-        """Sorts a certain shortage first, then a low store, no advice, orders, orders at risk."""
+        """A shortage first, then a low store, no advice, doubts, orders, and orders at risk."""
         standings = self.stock.orders if self.stock else ()
         reasons = [
             self.stock is not None and self.stock.unavoidable is not None,
             self.stock is not None and self.stock.alarm,
             self.advice is None,
+            has_doubts(self.notices),
             bool(self.orders),
             any(standing.cover_without_days is not None for standing in standings),
             True,

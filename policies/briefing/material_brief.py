@@ -56,6 +56,7 @@ def brief_material(
         orders=inputs.orders,
         rules=morning.rules,
         river=outlook,
+        told=inputs.shortage_told,
     )
     briefing = replace(briefing, notices=(*inputs.notices, *_stock_notices(inputs, book)))
     if fault or outlook is None or policy is None:
@@ -153,12 +154,13 @@ def _stock_notices(inputs: MaterialInputs, book: StockAccount) -> Iterator[Notic
         yield Notice("stock_rolled_forward", day=figure.day, amount=(book.today - figure.day).days)
     if inputs.orders_exported not in (None, figure.day):
         yield Notice("export_days_differ", day=figure.day, other_day=inputs.orders_exported)
-    for past in inputs.unanswered:
+    for past, loads in Counter(inputs.unanswered).items():
         yield Notice(
             "advice_not_followed",
             day=past.day,
             detail=past.order.order_type,
-            amount=past.order.quantity_teu,
+            amount=loads * past.order.quantity_teu,
+            key=past.key,
         )
     for order in inputs.orders if inputs.orders_exported else ():
         if _is_unmatched(order, book.case, book.today, book.rules):

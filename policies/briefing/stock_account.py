@@ -17,7 +17,7 @@ from policies.briefing.briefing import (
     StockOutlook,
     StockRange,
 )
-from policies.briefing.inputs import MorningRules, OpenOrder, Receipt, StockFigure
+from policies.briefing.inputs import MorningRules, OpenOrder, Receipt, ShortageTold, StockFigure
 from policies.decision.advice import AdvisedOrder
 from policies.decision.counting import CountedLoad, Load
 from policies.decision.projection import Inflow, served
@@ -40,6 +40,7 @@ class StockAccount:
     orders: tuple[OpenOrder, ...]
     rules: MorningRules
     river: RiverOutlook | None
+    told: ShortageTold | None = None
 
     @cached_property
     def morning_teu(self) -> float:
@@ -72,6 +73,7 @@ class StockAccount:
         after = before.with_loads(added)
         in_store_teu = self.morning_teu + self._received.expected.arriving_teu[0]
         moving = (counted for _, counted in self._counted if counted.waits_for != "water")
+        shortage = _unavoidable(before, Counter(this_week))
         return StockOutlook(
             position=self._position(),
             orders=tuple(self._with_risk(self._standing(*pair)) for pair in self._counted),
@@ -80,7 +82,7 @@ class StockAccount:
             cautious_cover_days=before.cautious.cover_days,
             first_shortage=self._day(before.expected.first_shortage()),
             first_shortage_with_advice=self._day(after.expected.first_shortage()),
-            unavoidable=_unavoidable(before, Counter(this_week)),
+            unavoidable=shortage and shortage.after(self.told, self.today),
             projected_teu=np.array(before.expected.stock_teu),
             projected_with_advice_teu=np.array(after.expected.stock_teu),
             range=_range(after),
@@ -184,9 +186,7 @@ def _unavoidable(supply: Supply, this_week: Counter[str]) -> Shortage | None:
     first = next((day for day, lost in enumerate(losses) if lost), None)
     if first is None:
         return None
-    return Shortage(
-        first_day=supply.schedule.day(first), quantity_teu=sum(losses), has_begun=first == 0
-    )
+    return Shortage(first_day=supply.schedule.day(first), quantity_teu=sum(losses))
 
 
 def _low_store(in_store_teu: float, supply: Supply) -> Literal["empty", "nearly_empty"] | None:

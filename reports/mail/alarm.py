@@ -106,7 +106,7 @@ def _shortage_text(words: Words, shortage: Shortage, material: Material) -> str:
             "The shortage comes sooner: {quantity} from {day}", quantity=quantity, day=day
         )
     since = words.short_day(shortage.known_since)
-    if shortage.has_begun:
+    if shortage.continues:
         return words.say("The shortage continues (known since {since})", since=since)
     return words.say("Still a shortage from {day} (known since {since})", day=day, since=since)
 

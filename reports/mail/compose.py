@@ -106,7 +106,7 @@ def browser_view(raw_message: bytes) -> str:
     message = email.message_from_bytes(raw_message, policy=email.policy.default)
     page = ""
     for part in message.walk():
-        if part.get_content_type() == "text/html":
+        if part.get_content_type() == "text/html" and not part.is_attachment():
             page = part.get_content().replace("\r\n", "\n")
         elif content_id := part["Content-ID"]:
             inline = f"data:image/png;base64,{base64.b64encode(part.get_content()).decode()}"

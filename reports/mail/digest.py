@@ -33,6 +33,7 @@ _SHARED: frozenset[NoticeCode] = frozenset(
         "export_failed",
         "export_days_differ",
         "stock_rolled_forward",
+        "mode_taken_for_barge",
     }
 )
 _MOST_NAMED = 5

@@ -6,7 +6,8 @@ from datetime import date
 from functools import cached_property
 from itertools import groupby
 
-from policies.briefing.briefing import MaterialBriefing
+from policies.briefing.briefing import MaterialBriefing, has_doubts
+from policies.briefing.inputs import advice_key
 from policies.briefing.notices import Notice, NoticeCode
 from policies.decision.advice import AdvisedOrder
 from policies.terms.material import Material
@@ -122,6 +123,7 @@ class MaterialReport:
         item = self.item
         headline = self.headline() if item.orders or not item.advice else ""
         troubles = load_troubles(self.words, [item.stock] if item.stock else [])
+        troubles += [self.words.say("Check the figures")] * has_doubts(item.notices)
         return joined(*self._news_first(headline), *troubles) or self.words.say("Please check")
 
     def action(self) -> Entry:
@@ -130,13 +132,16 @@ class MaterialReport:
             cause = self.remark(item.no_advice)
             return replace(cause, title=self.headline(), lead=self.alarm(), tone="alarm")
         lines, tone = [*self.arrivals(), *self._recorded()], self.tone()
+        if has_doubts(item.notices):
+            lines.append(words.say("A figure may be wrong: see below before you act."))
         if item.orders_to_place:
             lines.append(words.say("Once you have ordered, record it:"))
-        elif tone == "warning":
+        elif tone == "warning" and not has_doubts(item.notices):
             lines.append(words.say("Please check the orders named below."))
         elif not lines:
             lines.append(self._why_nothing())
-        accept = MaterialCommands(item.material, self.name_material).accept(self.today)
+        key = advice_key(self.today, item.material.number, item.orders)
+        accept = MaterialCommands(item.material, self.name_material).accept(self.today, key)
         return Entry(
             title=self.headline(),
             lead=self.alarm(),
@@ -189,7 +194,11 @@ class MaterialReport:
             return "order"
         # A planner who sees green reads no further.
         unanswered = any(notice.code in _QUESTIONS for notice in self.item.notices)
-        return "warning" if unanswered or any(self.load_alerts) else "calm"
+        return (
+            "warning"
+            if unanswered or has_doubts(self.item.notices) or any(self.load_alerts)
+            else "calm"
+        )
 
     def _news_first(self, headline: str) -> tuple[str, str]:
         """A standing shortage gives way to an order, but never to "Nothing to order"."""

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from datetime import date
 
-from policies.briefing.briefing import MorningBriefing
+from policies.briefing.briefing import MorningBriefing, has_doubts
 from reports.mail.digest import digest_letter
 from reports.mail.letter import Entry, Letter, Section, clipped, joined
 from reports.mail.material import MaterialReport
@@ -31,15 +31,22 @@ def morning_letter(
     actions = letter.action.actions
     if not any(action.kind == "accept" for action in actions):  # the first link opens the advice
         actions = (about.open(briefing.day), *actions)
+    doubted = has_doubts(briefing.notices) or any(has_doubts(i.notices) for i in briefing.materials)
+    tone = "warning" if doubted and letter.action.tone == "calm" else letter.action.tone
     credit = words.say(
         "Gauge data: Wasserstraßen- und Schifffahrtsverwaltung des Bundes (WSV), PEGELONLINE, "
         "unchecked raw values. Official forecasts: Bundesanstalt für Gewässerkunde (BfG)."
     )
     return replace(
         letter,
-        subject=joined(letter.subject, name, river_summary(words, briefing)),
+        subject=joined(
+            letter.subject,
+            words.say("Check the figures") * doubted,
+            name,
+            river_summary(words, briefing),
+        ),
         banner=joined(_other_day(words), banner),
-        action=replace(letter.action, actions=actions),
+        action=replace(letter.action, actions=actions, tone=tone),
         figures=(river_figure(words, briefing), *letter.figures),
         footer=(credit,),
     )

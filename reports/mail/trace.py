@@ -11,7 +11,7 @@ from reports.mail.letter import Entry, Section, joined
 from reports.wording.conditions import outcome_text
 from reports.wording.language import Words, capitalised
 from reports.wording.orders import GUARD_NAMES, guard_reason, order_type_text, quantities_text
-from reports.wording.reasons import reason_sentence
+from reports.wording.reasons import cautions, reason_sentence
 
 
 def why_section(words: Words, advice: Advice, material: Material) -> Section:
@@ -98,6 +98,10 @@ def _notes(words: Words, advice: Advice, material: Material) -> Iterator[str]:
             "Spare cover is how long supply outlasts the wait for a load ordered on the next "
             "order day."
         )
+    if any(name.startswith("cautious") for name in tested) and (
+        risks := cautions(words, material.case)
+    ):
+        yield words.say("Cautious figures allow for {risks}.", risks=words.listing(risks))
     # Otherwise a reader finds two different values for one figure, and no reason.
     if (
         tested

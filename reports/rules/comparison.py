@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
+from policies.briefing.grounds import guard_grounds, rule_grounds
 from policies.decision.advice import Advice
 from policies.terms.calendar import Period
 from reports.page.numbers import number, percent
@@ -18,6 +19,7 @@ _MOST_MORNINGS = 40
 class PolicyCost:
     total_eur: float
     shortage_teu: float
+    shortage_days: int
     orders: dict[str, int]  # by order type
     in_sample_days: int  # those of the period that it was trained on
 
@@ -28,7 +30,9 @@ class CostComparison:
     old: PolicyCost
     new: PolicyCost
     sq_total_eur: float
+    reorder_total_eur: float | None  # where the terms state variation
     simulated: bool
+    drawn: bool  # usage and delays are one draw, the same for both
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +51,8 @@ class Mornings:
 @dataclass(frozen=True, kw_only=True)
 class PolicyComparison:
     material: str
+    unit: str
+    units_per_teu: float
     old: str  # name and version
     new: str
     rules: list[RulePair]
@@ -60,7 +66,7 @@ def comparison_text(comparison: PolicyComparison) -> str:
     changed = sum(pair.changed for pair in comparison.rules)
     summary = [f"Rules that differ, marked *: {changed}." if changed else "The rules are the same."]
     summary += [f"Also changed: {part}." for part in comparison.other_changes]
-    costs = _costs(comparison.backtest) if comparison.backtest else ["BACKTEST"]
+    costs = _costs(comparison.backtest, comparison) if comparison.backtest else ["BACKTEST"]
     missing = [f"None was run. {comparison.no_backtest}"] if comparison.no_backtest else []
     blocks = [
         [f"Material {comparison.material}. {' '.join(summary)}"],
@@ -73,21 +79,30 @@ def comparison_text(comparison: PolicyComparison) -> str:
 
 def advice_summary(advice: Advice) -> str:
     """Such as "regular (rule 3) + rail (safety net)"."""
-    rules = {tree.order_type: f"rule {tree.rule}" for tree in advice.trace if tree.order}
-    kinds = (order.order_type for order in advice.orders)
-    return " + ".join(f"{kind} ({rules.get(kind, 'safety net')})" for kind in kinds) or "no order"
+    grounds = [
+        (it.loads, it.order_type, f"rule {it.traces[0].rule}") for it in rule_grounds(advice)
+    ]
+    grounds += [(it.loads, it.order_type, "safety net") for it in guard_grounds(advice)]
+    orders = (
+        f"{loads} × " * (loads > 1) + f"{kind} ({why})" for loads, kind, why in grounds if loads
+    )
+    return " + ".join(orders) or "no order"
 
 
-def _costs(costs: CostComparison) -> Iterator[str]:
+def _costs(costs: CostComparison, about: PolicyComparison) -> Iterator[str]:
     period, old, new = costs.period, costs.old, costs.new
     levels = ", on simulated levels" if costs.simulated else ""
     yield f"BACKTEST {period.first} to {period.last}, with the safety net{levels}"
-    yield f"       {'Total EUR':>12}  {'Against sq':>10}  {'TEU short':>9}  Orders"
+    if costs.drawn:
+        yield "Both meet the same usage and delays, drawn once from the terms."
+    rival = "Against sq" if costs.reorder_total_eur is None else "Against reorder"
+    yield f"       {'Total EUR':>12}  {rival}  {about.unit + ' short':>9}  Days short  Orders"
     for name, cost in (("Old", old), ("New", new)):
         orders = ", ".join(f"{count:,} {kind}" for kind, count in cost.orders.items())
-        total, short = number(cost.total_eur), number(cost.shortage_teu)
-        against_sq = _change(cost.total_eur, costs.sq_total_eur)
-        yield f"  {name}  {total:>12}  {against_sq:>10}  {short:>9}  {orders}"
+        total, short = number(cost.total_eur), number(cost.shortage_teu * about.units_per_teu)
+        against = _change(cost.total_eur, costs.reorder_total_eur or costs.sq_total_eur)
+        figures = f"{total:>12}  {against:>{len(rival)}}  {short:>9}  {cost.shortage_days:>10,}"
+        yield f"  {name}  {figures}  {orders}"
     more_eur = new.total_eur - old.total_eur
     yield (
         f"The new policy costs {number(abs(more_eur))} EUR {'more' if more_eur > 0 else 'less'} "

@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from policies.rules.trees import Node, Split, leaf_count
 from policies.terms.case import Case
+from policies.terms.material import Material
 from reports.page import palette
 from reports.page.numbers import number
 from reports.page.render import render_page
@@ -44,31 +45,37 @@ class _Figure:
     boxes: list[_Box]
 
 
-def trees_html(trees: Mapping[str, Node], case: Case, parts_per_tree: int = 1) -> Markup:
+def trees_html(
+    trees: Mapping[str, Node], case: Case, parts_per_tree: int = 1, material: Material | None = None
+) -> Markup:
     """Every tree under its name, with rules numbered as in the mail."""
     kinds = {kind.name: kind for kind in case.order_types}
     html, first_rule = Markup(), 1
     for name, tree in trees.items():
         if kind := kinds.get(name):
             html += Markup("<h3>{}</h3>").format(capitalised(order_type_text(words_in("en"), kind)))
-            html += tree_html(tree, first_rule, kind.on_river, parts_per_tree)
+            html += tree_html(tree, first_rule, kind.on_river, parts_per_tree, material)
         first_rule += leaf_count(tree)
     return html
 
 
-def tree_html(tree: Node, first_rule: int, on_river: bool, most_parts: int) -> Markup:
+def tree_html(
+    tree: Node, first_rule: int, on_river: bool, most_parts: int, material: Material | None
+) -> Markup:
     parts = parts_of(tree, first_rule, most_parts)
     numbers = {part.branch.span: place for place, part in enumerate(parts, 1)}
     colour = palette.BLUE if on_river else palette.ORANGE
-    figures = [_figure(part, numbers, colour) for part in parts]
+    figures = [_figure(part, numbers, colour, material) for part in parts]
     return Markup(
         render_page("reports.rules", "tree.html", figures=figures, row=_ROW, height=_HEIGHT)
     )
 
 
-def _figure(part: Placed, numbers: Mapping[tuple[int, int], int], colour: str) -> _Figure:
+def _figure(
+    part: Placed, numbers: Mapping[tuple[int, int], int], colour: str, material: Material | None
+) -> _Figure:
     nodes = list(part.nodes())
-    boxes = [_box(node, numbers, colour) for node in nodes]
+    boxes = [_box(node, numbers, colour, material) for node in nodes]
     first, last = part.branch.span
     title = f"Rules {first} to {last}" if first < last else f"Rule {first}"
     captions = [f"Part {numbers[part.branch.span]}: {title.lower()}."] if len(numbers) > 1 else []
@@ -84,7 +91,9 @@ def _figure(part: Placed, numbers: Mapping[tuple[int, int], int], colour: str) -
     )
 
 
-def _box(placed: Placed, numbers: Mapping[tuple[int, int], int], colour: str) -> _Box:
+def _box(
+    placed: Placed, numbers: Mapping[tuple[int, int], int], colour: str, material: Material | None
+) -> _Box:
     node, (first, last) = placed.branch.node, placed.branch.span
     x, y = _x(placed), placed.row * _ROW + 1
     if not isinstance(node, Split):
@@ -96,7 +105,7 @@ def _box(placed: Placed, numbers: Mapping[tuple[int, int], int], colour: str) ->
     if placed.sides:
         label = textwrap.wrap(feature_label(node.feature), _LABEL_CHARACTERS)
         lines = [(line, False) for line in label]
-        lines.append((f"≤ {amount_text(node.feature, node.threshold)}?", True))
+        lines.append((f"≤ {amount_text(node.feature, node.threshold, material=material)}?", True))
         exits = tuple(map(_x, placed.sides))
         return _Box(
             x=x, y=y, width=_TEST_WIDTH, lines=lines, fill="#fff", border=palette.INK, exits=exits

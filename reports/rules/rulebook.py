@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from policies.decision.projection import HORIZON_DAYS
 from policies.rules.features import FEATURES
 from policies.rules.policy import Policy, Rule
 from policies.rules.policy_format import is_as_trained, policy_checksum
@@ -11,10 +10,12 @@ from policies.rules.trees import Leaf, Node
 from policies.terms.case import Case, OrderType
 from policies.terms.material import Material
 from reports.page.numbers import number, percent
-from reports.rules.glossary import FEATURE_MEANINGS, exact, terms_of
-from reports.wording.conditions import condition_text, feature_label
+from reports.rules.glossary import FEATURE_MEANINGS
+from reports.rules.procedure import RateRecipe, counting_of, guards_of, rate_recipe
+from reports.rules.terms import Units, terms_of
+from reports.wording.conditions import condition_text, feature_label, feature_unit
 from reports.wording.language import capitalised, words_in
-from reports.wording.orders import GUARD_NAMES, material_text, order_type_text
+from reports.wording.orders import material_text, order_type_text
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +35,11 @@ class Rulebook:
     policy: Policy
     material: Material | None = None
     approval: str = ""  # how it came into force, if it is
+    read_as: Material | None = None  # without a material: one whose unit to use
+
+    @property
+    def units(self) -> Units:
+        return Units(self.material or self.read_as)
 
     @property
     def case(self) -> Case:
@@ -85,7 +91,7 @@ class Rulebook:
                 step=step,
                 kind=kind,
                 title=capitalised(order_type_text(words_in("en"), kind)),
-                load=f"{self._quantity(kind.quantity_teu)}, due after {kind.lead_days} days",
+                load=self._load(kind),
                 tree=shown.trees[kind.name],
                 rules=[rule for rule in rules if rule.order_type == kind.name],
             )
@@ -99,40 +105,35 @@ class Rulebook:
             f"The trees run in this order: {names}. In each, exactly one rule applies.",
             "A rule that says to order proposes one load of its tree's type. The guards may "
             "cancel it.",
-            "A load that passes counts as an open order for the trees that follow.",
+            "A load that passes counts as an open order from then on. Its tree is asked again if "
+            "the day and the week allow another load of its type.",
             "The safety net runs last.",
         ]
 
     @property
     def guards(self) -> list[tuple[str, str]]:
-        """Name and effect, in the order in which they apply."""
-        effects = {
-            GUARD_NAMES["day_off"]: "Cancels a load on a day that is not an order day.",
-            GUARD_NAMES["suspended"]: "Cancels a load while its order type is suspended.",
-            GUARD_NAMES["beyond_horizon"]: (
-                f"Cancels a load that would arrive more than {HORIZON_DAYS} days from today."
-            ),
-            GUARD_NAMES["already_ordered"]: "Cancels a second load of one type on one day.",
-            GUARD_NAMES["capacity"]: (
-                "Cancels a load if projected stock would be above "
-                f"{self._quantity(self.case.capacity_teu)} at the end of its arrival day or of a "
-                f"later day, up to {HORIZON_DAYS} days from today."
-            ),
-            GUARD_NAMES["safety_net"]: (
-                "Adds one load of the order type that would arrive first, if that saves demand "
-                "which ordering the fastest type on every later order day could not save. The "
-                "guards above apply to this load too."
-            ),
-        }
-        return list(effects.items())
+        return guards_of(self.case, self.units)
+
+    @property
+    def counting(self) -> list[tuple[str, str]]:
+        return counting_of(self.case)
+
+    @property
+    def rate_recipe(self) -> RateRecipe | None:
+        return rate_recipe(self.case, self.units) if self.case.barge.on_river else None
 
     @property
     def features(self) -> list[tuple[str, str, str, str]]:
         """Of those that a rule tests: name in the file, label, unit and meaning."""
         tested = {c.feature for tree in self.trees for rule in tree.rules for c in rule.conditions}
         return [
-            (name, feature_label(name), unit, FEATURE_MEANINGS[name])
-            for name, unit in FEATURES.items()
+            (
+                name,
+                feature_label(name),
+                feature_unit(name, self.units.material)[0],
+                FEATURE_MEANINGS[name],
+            )
+            for name in FEATURES
             if name in tested
         ]
 
@@ -155,39 +156,45 @@ class Rulebook:
     @property
     def terms(self) -> dict[str, list[tuple[str, str]]]:
         """By heading. The material's own are added where they are not those of training."""
-        terms = {"Terms in training": terms_of(self.policy.case)}
+        terms = {"Terms in training": terms_of(self.policy.case, self.units)}
         if self.case != self.policy.case:
-            terms["Terms of this material"] = terms_of(self.case)
+            terms["Terms of this material"] = terms_of(self.case, self.units)
         return terms
 
     def _backtest(self) -> str:
         test = self.policy.training.validation
         if test is None or not self.is_as_trained:
             return "None stored for these rules."
-        share = test.total_eur / test.sq_total_eur - 1 if test.sq_total_eur else None
+        name, their_eur = "sq", test.sq_total_eur
+        if test.reorder_total_eur is not None:
+            name, their_eur = "reorder, tuned on the same years", test.reorder_total_eur
+        share = test.total_eur / their_eur - 1 if their_eur else None
+        short = f"{number(test.shortage_teu * self.units.per_teu)} {self.units.name} short"
+        if test.shortage_days:
+            short += f" on {words_in('en').days(test.shortage_days)}"
         return (
             f"{test.period.first} to {test.period.last}: {number(test.total_eur)} EUR with "
-            f"{number(test.shortage_teu)} TEU short, against {number(test.sq_total_eur)} EUR for "
-            f"the standard reorder rule sq ({percent(share, 1, signed=True)}). These days helped "
-            "to choose the policy, so the figure flatters it."
+            f"{short}, against {number(their_eur)} EUR ({percent(share, 1, signed=True)}) for the "
+            f"standard rule {name}. These days helped to choose the policy, so the figure "
+            "flatters it."
             + ("" if self.policy.safety_net else " It ran without the safety net; mornings use it.")
         )
 
-    def _quantity(self, teu: float) -> str:
-        in_tonnes = self.material is not None and self.material.unit == "t"
-        tonnes = f" ({words_in('en').quantity(teu, self.material)})" if in_tonnes else ""
-        return f"{exact(teu)} TEU{tonnes}"
+    def _load(self, kind: OrderType) -> str:
+        several = f"up to {kind.most_per_day} × " if kind.most_per_day > 1 else ""
+        due = words_in("en").days(kind.lead_days)
+        return f"{several}{self.units.quantity(kind.quantity_teu)}, due after {due}"
 
 
-def rule_conditions(rule: Rule) -> list[str]:
-    return [condition_text(condition) for condition in rule.conditions] or ["Always"]
+def rule_conditions(rule: Rule, material: Material | None = None) -> list[str]:
+    return [condition_text(test, material=material) for test in rule.conditions] or ["Always"]
 
 
-def rule_sentence(rule: Rule) -> str:
+def rule_sentence(rule: Rule, material: Material | None = None) -> str:
     """Such as "Order if the river level is more than 80 cm and ..."."""
     action = "Order" if rule.order else "No order"
-    tests = [text[0].lower() + text[1:] for text in map(condition_text, rule.conditions)]
-    return f"{action} if {', and '.join(tests)}." if tests else f"{action}, on every day."
+    tests = [text[0].lower() + text[1:] for text in rule_conditions(rule, material)]
+    return f"{action} if {', and '.join(tests)}." if rule.conditions else f"{action}, on every day."
 
 
 def _uncounted(node: Node) -> Node:

@@ -6,6 +6,7 @@ from difflib import SequenceMatcher
 from itertools import groupby, zip_longest
 
 from policies.rules.policy import Policy, Rule
+from policies.terms.material import Material
 from reports.rules.rulebook import rule_sentence
 from reports.rules.text import WIDTH
 
@@ -22,14 +23,19 @@ class RulePair:
     changed: bool  # a rule that only has another number is not
 
 
-def rule_pairs(old: Policy, new: Policy) -> list[RulePair]:
+def rule_pairs(old: Policy, new: Policy, material: Material | None = None) -> list[RulePair]:
     pairs = []
     for name in dict.fromkeys([*old.trees, *new.trees]):
         before, after = ([r for r in side.rules() if r.order_type == name] for side in (old, new))
         matcher = SequenceMatcher(a=_meanings(before), b=_meanings(after), autojunk=False)
         for tag, start, stop, new_start, new_stop in matcher.get_opcodes():
             pairs += [
-                RulePair(order_type=name, old=_text(left), new=_text(right), changed=tag != "equal")
+                RulePair(
+                    order_type=name,
+                    old=_text(left, material),
+                    new=_text(right, material),
+                    changed=tag != "equal",
+                )
                 for left, right in zip_longest(before[start:stop], after[new_start:new_stop])
             ]
     return pairs
@@ -57,5 +63,5 @@ def _meanings(rules: list[Rule]) -> list[object]:
     return [(frozenset(rule.conditions), rule.order) for rule in rules]
 
 
-def _text(rule: Rule | None) -> str:
-    return "" if rule is None else f"Rule {rule.number}: {rule_sentence(rule)}"
+def _text(rule: Rule | None, material: Material | None) -> str:
+    return "" if rule is None else f"Rule {rule.number}: {rule_sentence(rule, material)}"

@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from policies.rules.features import FEATURES
+from policies.rules.trees import Condition
 from reports.rules.glossary import ABOUT_FEATURES
 from reports.rules.rulebook import Rulebook, rule_sentence
 from reports.spreadsheet import Sheet, Value, csv_bytes, xlsx_bytes
+from reports.wording.conditions import feature_unit
 
 _HOW_TO_READ = (
     "A rule applies if each feature is above the figure in its > column and at most the figure "
@@ -38,17 +41,23 @@ def rules_json(book: Rulebook) -> dict[str, object]:
     return {
         "policy": book.checksum,
         "material": book.material and book.material.number,
+        "unit": book.units.name,
         "status": book.status,
         "edited": not book.is_as_trained,
         "cautions": book.cautions,
         "order_types": [tree.kind.name for tree in book.trees],
         "rules": [
-            {**vars(rule), "text": rule_sentence(rule)}
+            {**vars(rule), "text": rule_sentence(rule, book.units.material)}
             for tree in book.trees
             for rule in tree.rules
         ],
         "guards": [{"name": name, "text": text} for name, text in book.guards],
-        "features": {name: {"unit": unit, "text": text} for name, _, unit, text in book.features},
+        "features": {
+            # The thresholds above are those of the policy file, so these are its units.
+            name: {"unit": unit if book.units.per_teu == 1 else FEATURES[name], "text": text}
+            for name, _, unit, text in book.features
+        },
+        "counting": dict(book.counting),
         "training": training if book.is_as_trained else replace(training, validation=None),
         "case": book.case,
     }
@@ -60,7 +69,7 @@ def _decision_table(book: Rulebook) -> Sheet:
     rows: list[list[Value]] = []
     for tree in book.trees:
         for rule in tree.rules:
-            bounds = {test.feature: (test.above, test.at_most) for test in rule.conditions}
+            bounds = {test.feature: _bounds(test, book) for test in rule.conditions}
             rows.append(
                 [
                     rule.number,
@@ -68,15 +77,20 @@ def _decision_table(book: Rulebook) -> Sheet:
                     tree.kind.name,
                     "order" if rule.order else "no order",
                     *(bound for name in features for bound in bounds.get(name, (None, None))),
-                    tree.kind.quantity_teu,
+                    round(tree.kind.quantity_teu * book.units.per_teu, 6),
                     tree.kind.lead_days,
                     rule.fired,
-                    rule_sentence(rule),
+                    rule_sentence(rule, book.units.material),
                 ]
             )
     columns = ["rule", "tree", "order_type", "advice", *limits]
-    columns += ["quantity_teu", "lead_days", "fired_in_training", "in_words"]
+    columns += [f"quantity_{book.units.name.lower()}", "lead_days", "fired_in_training", "in_words"]
     return Sheet(title="Rules", columns=columns, rows=rows)
+
+
+def _bounds(test: Condition, book: Rulebook) -> tuple[float | None, ...]:
+    _, per_teu = feature_unit(test.feature, book.units.material)
+    return tuple(None if bound is None else bound / per_teu for bound in (test.above, test.at_most))
 
 
 def _notes(book: Rulebook) -> Iterator[tuple[str, str, list[tuple[str, str]]]]:
@@ -86,6 +100,9 @@ def _notes(book: Rulebook) -> Iterator[tuple[str, str, list[tuple[str, str]]]]:
     yield "Guards in order", "guard", book.guards
     meanings = [(name, f"{label}. {meaning}") for name, label, _, meaning in book.features]
     yield "Features", "feature", [("All", ABOUT_FEATURES), *meanings]
+    yield "How loads count", "counting", book.counting
+    if recipe := book.rate_recipe:
+        yield "Expected barge rate", "expected rate", recipe.entries
     cautions = [("Caution", text) for text in book.cautions]
     yield "Provenance", "provenance", [("Status", book.status), *cautions, *book.sources]
     for heading, terms in book.terms.items():

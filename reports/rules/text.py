@@ -16,12 +16,15 @@ def rules_text(book: Rulebook) -> str:
     steps = ((f"{place}.", text) for place, text in enumerate(book.procedure, 1))
     blocks.append(["HOW A MORNING APPLIES THEM", *_items(steps)])
     for tree in book.trees:
-        lines = [line for rule in tree.rules for line in _rule(rule)]
+        lines = [line for rule in tree.rules for line in _rule(rule, book)]
         blocks.append([f"TREE {tree.step}: {tree.title} ({tree.load})", *lines])
     blocks.append(["GUARDS, IN THIS ORDER", *_items(book.guards)])
     if book.features:
         meanings = ((label, f"{meaning} [{name}]") for name, label, _, meaning in book.features)
         blocks.append(["WHAT THE RULES TEST", *_wrapped(ABOUT_FEATURES, "  "), *_items(meanings)])
+    blocks.append(["HOW LOADS COUNT", *_items(book.counting)])
+    if recipe := book.rate_recipe:
+        blocks.append(["THE EXPECTED BARGE RATE", *_items(recipe.entries)])
     blocks.append(["WHERE THE RULES COME FROM", *_items(book.sources)])
     blocks += [[heading.upper(), *_items(terms)] for heading, terms in book.terms.items()]
     return "\n\n".join("\n".join(block) for block in blocks)
@@ -43,7 +46,7 @@ def _rule_numbers(numbers: Iterable[int]) -> str:
     return f"Rule {listed}" if listed.isdecimal() else f"Rules {listed}"
 
 
-def _rule(rule: Rule) -> list[str]:
+def _rule(rule: Rule, book: Rulebook) -> list[str]:
     fired = "" if rule.fired is None else f"  (fired {rule.fired:,} times in training)"
     head = f"  Rule {rule.number}: {'ORDER' if rule.order else 'No order'}{fired}"
     if not rule.conditions:
@@ -52,7 +55,7 @@ def _rule(rule: Rule) -> list[str]:
         head,
         *(
             f"      {'and' if place else ' if'} {text[0].lower()}{text[1:]}"
-            for place, text in enumerate(rule_conditions(rule))
+            for place, text in enumerate(rule_conditions(rule, book.units.material))
         ),
     ]
 

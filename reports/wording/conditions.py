@@ -29,11 +29,11 @@ FEATURE_WORDS = {
     ),
     "cautious_cover_days": FeatureWords(
         translatable("Cautious cover"),
-        translatable("On a cautious view, supply runs without a gap for {amount}"),
+        translatable("Cautious cover is {amount}"),
     ),
     "cautious_spare_days": FeatureWords(
         translatable("Cautious spare cover"),
-        translatable("On a cautious view, spare cover is {amount}"),
+        translatable("Cautious spare cover is {amount}"),
     ),
     "level_cm": FeatureWords(
         translatable("River level"), translatable("The river level is {amount}")

@@ -6,7 +6,9 @@ from datetime import date
 
 import pytest
 
-from policies.briefing.inputs import MorningRules, Receipt
+from policies.briefing.inputs import MorningRules, PastAdvice, Receipt, ShortageTold
+from policies.briefing.notices import Notice
+from policies.decision.advice import AdvisedOrder
 from policies.terms.calendar import Period
 from policies.terms.case import Counting
 from reports.mail.text import advice_text
@@ -168,3 +170,46 @@ def test_a_date_in_another_year_has_its_year():
     assert "due Mon 4 Jan 2027" in advice_text(briefing)
     assert "due Sat 18 Jul\n" in advice_text(briefing)
     assert "due Sat 18 Jul 2026" in advice_text(briefing, today=date(2027, 1, 1))
+
+
+@pytest.mark.parametrize(
+    ("teu", "told_day", "start"),
+    [
+        (40, 8, "Order 20 TEU by rail today · Still a shortage from 21 Jul (known since 10 Jul)"),
+        (40, 10, "The shortage comes sooner: 30 TEU from 21 Jul · Order"),
+        (0, -2, "Order 20 TEU by rail today · Store empty · The shortage continues (known since"),
+    ],
+)
+def test_a_standing_shortage_is_news_only_if_it_comes_closer(teu, told_day, start):
+    told = ShortageTold(day=day(-1), first_day=day(told_day), since=day(-3))
+
+    assert subject_of(stocked(teu, shortage_told=told)).startswith(start)
+
+
+def test_a_new_shortage_is_not_lost_behind_a_standing_one():
+    told = ShortageTold(day=day(-1), first_day=day(2), since=day(-3))
+
+    subject = subject_of(stocked(10, shortage_told=told), many_materials(3)[2])
+
+    assert subject.startswith("Unavoidable shortage of 30 TEU of 200002 from 21 Jul · Place")
+    assert "Known shortage of 100234 still stands" in subject
+
+
+def test_yesterdays_trucks_are_asked_after_once_under_that_advices_key():
+    truck = AdvisedOrder(order_type="truck", quantity_teu=25, due=day(2))
+    past = (PastAdvice(day=day(-1), order=truck, key="abc123"),) * 6
+    inputs = stocked(8000, material=METHANOL, unanswered=past)
+
+    text = advice_text(briefing_of(inputs, policy=policy_with({}, METHANOL.case)))
+
+    assert "150 t by truck: advised yesterday" in text
+    assert text.count("order accept --date 2026-07-12 --advice abc123") == 1
+
+
+def test_a_doubt_about_a_figure_reaches_the_subject_and_comes_before_the_orders():
+    doubted = stocked(150, notices=(Notice("stock_above_capacity", day=TODAY, amount=900),))
+
+    text = advice_text(briefing_of(doubted, *many_materials(2)))
+
+    assert subject_of(doubted).startswith("Nothing to order today · Check the figures")
+    assert text.index("100234 Soda ash") < text.index("200001 Resin")

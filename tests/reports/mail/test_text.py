@@ -1,12 +1,13 @@
 """What the mail says on each kind of morning. The plant uses 5 TEU a day; rail takes 14 days."""
 
+import re
 from dataclasses import replace
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from policies.briefing.inputs import Level, MorningRules, PastAdvice, Receipt
+from policies.briefing.inputs import Level, MorningRules, PastAdvice, Receipt, advice_key
 from policies.briefing.notices import Notice
 from policies.decision.advice import AdvisedOrder
 from policies.rules.trees import Split
@@ -25,6 +26,9 @@ from tests.support.briefings import (
 from tests.support.cases import REFERENCE_CASE
 from tests.support.policies import ALWAYS, NEVER, policy_with, reorder_at
 from tests.support.random_terms import cases, trees
+
+RAIL = AdvisedOrder(order_type="rail", quantity_teu=20, due=day(14))
+RAIL_KEY = advice_key(TODAY, "100234", [RAIL])
 
 
 def text_of(*materials, **changes):
@@ -69,7 +73,7 @@ def test_an_order_comes_with_its_arrival_its_command_and_its_rule():
     text = text_of(stocked(70))
 
     assert "Arrival on Mon 27 Jul." in text
-    assert "advisor order accept --date 2026-07-13\n" in text
+    assert f"advisor order accept --date 2026-07-13 --advice {RAIL_KEY}\n" in text
     assert "Large barge · rule 1: No order\nThe river level is 78 cm, which is 150 or less." in text
     assert (
         "Rail · rule 7: Order 20 TEU\n"
@@ -222,7 +226,7 @@ def test_on_a_site_with_several_materials_subject_and_command_name_theirs():
     text = advice_text(briefing_of(stocked(70)), name_material=True)
 
     assert text.startswith("Order 20 TEU by rail today · 100234 Soda ash · Kaub")
-    assert "advisor order accept --date 2026-07-13 --material 100234" in text
+    assert f"accept --date 2026-07-13 --advice {RAIL_KEY} --material 100234" in text
 
 
 def test_german_has_german_words_numbers_and_dates():
@@ -242,7 +246,7 @@ def test_many_materials_come_most_urgent_first():
     )
     places = [text.index(f"Resin grade {index}") for index in (2, 4, 1, 5, 3, 0)]
     assert places == sorted(places)
-    assert "advisor order accept --date 2026-07-13 --material 200005" in text
+    assert re.search(r"order accept --date 2026-07-13 --advice \w{6} --material 200005", text)
     assert "advisor stock set TEU --material 200004" in text
 
 

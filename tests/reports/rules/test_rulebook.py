@@ -3,14 +3,19 @@ import re
 from dataclasses import replace
 from datetime import date
 from itertools import combinations
+from typing import get_args
 
+import numpy as np
 import pytest
 
+from policies.decision.guards import Guard
+from policies.river.recent import RecentLevels
 from policies.rules.features import FEATURES
 from policies.rules.policy import Validation
 from policies.rules.policy_format import sealed
 from policies.rules.trees import Leaf, Split
 from policies.terms.calendar import Period
+from policies.terms.case import Counting
 from policies.terms.material import Material
 from reports.rules.drawing import trees_html
 from reports.rules.glossary import FEATURE_MEANINGS
@@ -19,9 +24,18 @@ from reports.rules.rulebook import Rulebook
 from reports.rules.side_by_side import rule_pairs
 from reports.rules.table import rules_csv, rules_json
 from reports.rules.text import rules_text
+from reports.wording.orders import GUARD_NAMES
+from tests.support.briefings import BULK_TREES, METHANOL
 from tests.support.browser import page_faults
 from tests.support.cases import REFERENCE_CASE
-from tests.support.policies import ALWAYS, NEVER, policy_with, random_tree, reorder_at
+from tests.support.policies import (
+    ALWAYS,
+    NEVER,
+    policy_with,
+    random_tree,
+    reorder_at,
+    synthetic_history,
+)
 
 RENDERINGS = [rules_text, rules_html, lambda book: rules_csv(book).decode()]
 
@@ -76,8 +90,8 @@ def test_a_material_s_own_terms_set_the_order_of_the_trees_and_the_capacity():
 
     text = " ".join(rules_text(Rulebook(trained(), material)).split())
 
-    assert "TREE 1: Rail (20 TEU (240 t), due after 14 days) Rule 4:" in text
-    assert "above 200 TEU (2,400 t)" in text
+    assert "TREE 1: Rail (240 t, due after 14 days) Rule 4:" in text
+    assert "above 2,400 t" in text
     assert f"The tree for {large.name} never runs" in text
     assert "trained for other terms" in text
 
@@ -133,3 +147,52 @@ def test_side_by_side_a_rule_that_only_moved_is_not_a_change():
         ("Rule 3", "Rule 4", False),
         ("Rule 4", "Rule 5", False),
     ]
+
+
+def tank_book(**terms):
+    material = replace(METHANOL, case=replace(METHANOL.case, **terms))
+    return Rulebook(sealed(policy_with(BULK_TREES, material.case)), material)
+
+
+@pytest.mark.parametrize("render", RENDERINGS)
+def test_a_tank_s_rules_read_in_tonnes_and_state_all_its_terms(render):
+    text = " ".join(render(tank_book(minimum_stock_days=3)).split())
+
+    assert "TEU" not in text.upper()
+    for expected in (
+        "€60.50 per t",
+        "from 30 cm: 100 at 20% load",
+        "On a stop day a load waits",
+        "up to 6 a day",
+        "up to 2 a week",
+        "0 to 2 days late in 80%, 15%, 5% of cases",
+        "standard deviation of 20%",
+        "1 EUR per t and day",
+        "3 days of planned demand",
+    ):
+        assert expected in text
+
+
+def test_the_guards_stand_in_the_order_in_which_they_apply():
+    book = tank_book(minimum_stock_days=3, counting=Counting(uncounted_stop_chance=0.5))
+
+    names = [name for name, _ in book.guards]
+
+    assert names == [*(GUARD_NAMES[guard] for guard in get_args(Guard)), "Minimum stock"]
+
+
+@pytest.mark.parametrize("case", [REFERENCE_CASE, METHANOL.case], ids=["emergency", "wait"])
+def test_the_expected_rate_can_be_recomputed_from_the_page_and_a_morning_s_chances(case):
+    policy = policy_with({}, case)
+    levels = synthetic_history(1)
+    fan = RecentLevels.of(policy.river, levels, date(2000, 10, 1), date(2000, 10, 1)).fan(
+        np.arange(22)
+    )
+
+    rates = [
+        float(text.split()[0].replace(",", "")) for _, text in Rulebook(policy).rate_recipe.bands
+    ]
+
+    assert fan.band_chances(case.tariff)[0, 21] @ rates == pytest.approx(
+        fan.expected_eur(case.tariff)[0, 21]
+    )
