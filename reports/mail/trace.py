@@ -78,9 +78,17 @@ def guard_entry(words: Words, ground: GuardGround, material: Material) -> Entry:
 
 def order_reasons(words: Words, advice: Advice, material: Material) -> list[tuple[str, Entry]]:
     """For each of the advice's loads: its order type, and the rule or guard that called for it."""
-    rules = [(it, rule_entry(words, it, material)) for it in rule_grounds(advice) if it.loads]
-    net = [(it, guard_entry(words, it, material)) for it in guard_grounds(advice) if it.loads]
-    return [(it.order_type, entry) for it, entry in (*rules, *net) for _ in range(it.loads)]
+    rules = [
+        (it.order_type, rule_entry(words, it, material), it.loads)
+        for it in rule_grounds(advice)
+        if it.loads
+    ]
+    net = [
+        (it.order_type, guard_entry(words, it, material), it.loads)
+        for it in guard_grounds(advice)
+        if it.loads
+    ]
+    return [(kind, entry) for kind, entry, loads in rules + net for _ in range(loads)]
 
 
 def _tests(words: Words, tree: TreeTrace, material: Material) -> list[str]:

@@ -1,3 +1,4 @@
+import csv
 import random
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
@@ -184,3 +185,22 @@ def test_a_changed_file_in_force_is_refused_until_it_is_restored(plant):
     path.unlink()
     assert len(plant.json("policy", "restore")["restored"]) == 1
     assert plant.json("policy", "restore")["restored"] == []
+
+
+def test_a_whole_site_is_exported_with_one_folder_for_materials_that_read_alike(plant, tmp_path):
+    plant.append(MORE_MATERIALS + '[materials."../twin"]\nlike = "100234"\ndemand_per_day = 2.5\n')
+    plant.do("policy", "approve", saved(plant, rail_at(13)), *SIGNED, "--material", "roomy")
+    out = tmp_path / "rules"
+
+    plant.do("policy", "export", "--all", "--out", out)
+
+    with (out / "index.csv").open(encoding="utf-8-sig") as index:
+        folders = {row["material"]: out / row["folder"] for row in csv.DictReader(index)}
+    assert folders["half"] == folders["../twin"] != folders["100234"]
+    for number, checksum in in_force(plant).items():
+        assert checksum in (folders[number] / "rules.txt").read_text()
+    plant.do("policy", "export", "--all", "--material", "half", exit_code=2)
+
+    policy_path(plant.site, in_force(plant)["roomy"]).unlink()
+    partly = plant.json("policy", "export", "--all", "--out", out, exit_code=1)
+    assert (list(partly["faults"]), len(partly["folders"])) == (["roomy"], 3)
