@@ -10,11 +10,15 @@ from advisor.commands.backtest import Seed, Workers
 from advisor.commands.context import Json, MaterialNumber, day_option, emit, now, open_site, warn
 from advisor.commands.progress import progress_bars
 from policies.errors import NotDoneError
+from policies.listing import first_few
 
 
 def retrain(
     context: typer.Context,
     material: MaterialNumber = None,
+    every_material: Annotated[
+        bool, typer.Option("--all", help="Review the site, and train once for each group.")
+    ] = False,
     day: Annotated[
         date | None,
         day_option("--date", "Review as on that morning, reading no later level."),
@@ -44,13 +48,15 @@ def retrain(
     from joblib import cpu_count
 
     from advisor.quarter import retraining
-    from reports.quarter.summary import quarter_json, quarter_text
+    from reports.quarter.json_values import retraining_json, review_json
+    from reports.quarter.summary import review_text
 
     site = open_site(context)
     request = retraining.RetrainRequest(
         day=day or site.day_of(now()),
         now=now(),
         material=material,
+        every_material=every_material,
         first=first,
         hold_out_months=hold_out,
         offline=offline,
@@ -59,13 +65,11 @@ def retrain(
         workers=workers or cpu_count(),
     )
     with progress_bars() as progress:
-        done = retraining.retrain(site, request, progress)
-    for warning in done.report.warnings:
+        report = retraining.retrain(site, request, progress)
+    for warning in report.warnings:
         warn(warning)
-    emit(
-        as_json,
-        quarter_json(done.report, done.report_path),
-        quarter_text(done.report, done.report_path),
-    )
-    if done.report.candidate_path is None:
-        raise NotDoneError("No candidate was trained. The rest of the report was written.")
+    emit(as_json, (review_json if every_material else retraining_json)(report), review_text(report))
+    untrained = [n for v in report.verdicts if v.candidate_path is None for n in v.numbers]
+    if untrained:
+        whose = f" for {first_few(untrained)}" if every_material else ""
+        raise NotDoneError(f"No candidate was trained{whose}. The rest of the report was written.")

@@ -1,1 +1,1 @@
-"""The analyst's quarter: update the history, train a candidate, and review both."""
+"""The analyst's quarter: review a period, update the history, and train and judge a candidate."""

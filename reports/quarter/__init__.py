@@ -1,1 +1,1 @@
-"""The quarterly report: as a page, as text and as JSON."""
+"""The review and the retraining report: as a page, a spreadsheet, text and JSON."""

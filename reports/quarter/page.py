@@ -1,47 +1,78 @@
 """The review as one self-contained page."""
 
+import numpy as np
+
+from policies.listing import first_few
 from policies.rules.features import FEATURES
-from policies.rules.policy import Policy
 from reports.page.render import render_page
-from reports.quarter.charts import season_chart, stock_chart
-from reports.quarter.report import GROUND_WORDS, PLANS, QuarterReport, period_text
+from reports.quarter import settings_lines, wording
+from reports.quarter.charts import level_chart, stock_chart
+from reports.quarter.report import ReviewReport
+from reports.quarter.summary import material_line
+from reports.quarter.verdict import GROUND_WORDS
 from reports.rules.side_by_side import rule_pairs
 from reports.wording.conditions import feature_label
-from reports.wording.language import words_in
+from reports.wording.language import capitalised, words_in
 from reports.wording.orders import material_text
-from training.review.contest import OPENINGS
-from training.review.costs import QuarterCosts
-from training.review.drift import Drift
-from training.review.forecasts import FEWEST_ISSUES
-from training.review.lead_times import FEWEST_RECEIPTS
+from training.review.candidate.contest import OPENINGS
+from training.review.candidate.forecasts import FEWEST_ISSUES
+from training.review.candidate.recommendation import GROUNDS
+from training.review.estimates.interval import CONFIDENCE
 from training.review.past import InsufficientData
-from training.review.recommendation import GROUNDS
+from training.review.replays import DRAWS
+from training.review.review import was_trained_on
+
+# A chart takes half a second and 100 kB, which a site with 1,000 materials cannot spend on each.
+_MOST_DRAWN = 10
+_MOST_LISTED = 12
 
 
-def quarter_html(report: QuarterReport) -> str:
-    review, words = report.review, words_in("en")
-    material, costs, drift = review.material, review.costs, review.drift
+def review_html(report: ReviewReport) -> str:
     return render_page(
         "reports.quarter",
         "review.html",
         report=report,
-        review=review,
-        material=material_text(material),
-        stock_chart=isinstance(costs, QuarterCosts) and stock_chart(costs, material),
-        season_chart=isinstance(drift, Drift)
-        and season_chart(drift, review.period, material.case.tariff),
-        rule_pairs=isinstance(review.candidate, Policy)
-        and rule_pairs(review.incumbent, review.candidate),
+        review=report.review,
+        river_chart=_river_chart(report),
+        stock_chart=stock_chart,
+        level_chart=level_chart,
         lacking=lambda part: isinstance(part, InsufficientData),
-        quantity=lambda teu: words.quantity(teu, material),
-        words=words,
-        period_text=period_text,
+        was_trained_on=was_trained_on,
+        pair_rules=rule_pairs,
+        estimate_rows=settings_lines.estimate_rows,
+        lacking_estimates=settings_lines.lacking_estimates,
+        settings_lines=settings_lines.settings_lines,
+        ways_of_ordering=wording.ways_of_ordering,
+        as_ordered=wording.AS_ORDERED,
+        benchmarks=wording.BENCHMARKS,
+        capitalised=capitalised,
+        counted=wording.counted,
+        fill_rate=wording.fill_rate,
+        period_text=wording.period_text,
+        quantity=wording.quantity,
+        words=words_in("en"),
+        first_few=first_few,
+        material_line=material_line,
+        material_text=material_text,
         feature_label=feature_label,
         feature_units=FEATURES,
-        plans=PLANS,
         grounds=GROUNDS,
         ground_words=GROUND_WORDS,
+        confidence=CONFIDENCE,
+        draws=DRAWS,
         openings=OPENINGS,
         fewest_issues=FEWEST_ISSUES,
-        fewest_receipts=FEWEST_RECEIPTS,
+        most_drawn=_MOST_DRAWN,
+        most_listed=_MOST_LISTED,
     )
+
+
+def _river_chart(report: ReviewReport) -> str | None:
+    """A retraining draws the river against its training years instead."""
+    review = report.review
+    if report.verdicts or review.covered is None:
+        return None
+    levels = review.levels.between(review.covered.first, review.covered.last)
+    if np.isfinite(levels.levels_cm).sum() < 2:
+        return None
+    return level_chart(levels, review.materials[0].material.case.tariff)

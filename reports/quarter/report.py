@@ -1,111 +1,134 @@
-"""A review with its verdict in words, and the command that acts on it."""
+"""A review with its headline in words."""
 
-import shlex
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from policies.rules.policy import Policy
-from policies.rules.policy_format import policy_checksum
-from policies.terms.calendar import Period
-from reports.page.numbers import percent
-from reports.wording.language import words_in
-from reports.wording.notices import TERM_WORDS
-from training.review.recommendation import DRIFT_SHARE, MARGIN, Ground
-from training.review.review import Review
-
-PLANS = {
-    "as_ordered": "As ordered",
-    "following": "Following the advice",
-    "sq": "Reorder point (sq)",
-    "perfect": "Perfect foresight",
-}
-
-GROUND_WORDS: dict[Ground, str] = {
-    "no_candidate": "No candidate could be trained.",
-    "simulated": "The candidate was trained on simulated levels, which serve only for trials.",
-    "worse": "On days that neither was trained on, the candidate ran shorter or cost over "
-    f"{percent(MARGIN)} more.",
-    "better": "Over a year or more that neither was trained on, the candidate cost over "
-    f"{percent(MARGIN)} less, and less from every opening stock.",
-    "terms": "The policy in force was trained for other terms than today's.",
-    "caution": "Training raised a caution about the candidate.",
-    "drift": f"On {percent(DRIFT_SHARE)} or more of the quarter's days the level lay outside the "
-    "range that the policy in force was trained on, and the candidate has learnt from those days.",
-    "newer": "The candidate has learnt from a year or more of newer levels.",
-    "no_gain": "Nothing shows that the candidate would do better.",
-}
-
-
-def period_text(period: Period) -> str:
-    words = words_in("en")
-    first = words.short_day if period.first.year == period.last.year else words.full_day
-    return f"{first(period.first)} to {words.full_day(period.last)}"
+from policies.listing import first_few
+from reports.page.numbers import eur, percent
+from reports.quarter.verdict import Verdict
+from reports.quarter.wording import BENCHMARKS, amount, counted, period_text, quantity
+from reports.wording.orders import material_text
+from training.review.costs import CostComparison
+from training.review.happened.account import Account
+from training.review.past import InsufficientData
+from training.review.review import MaterialReview
+from training.review.site import SiteReview
 
 
 @dataclass(frozen=True, kw_only=True)
-class QuarterReport:
-    review: Review
+class ReviewReport:
+    review: SiteReview
+    page: Path
     site_name: str = ""
     banner: str = ""
-    config_path: Path
-    candidate_path: Path | None
-    incumbent_was_replaced: bool = False  # since the quarter
-    name_material: bool = False  # the site has several
-    is_past: bool = False  # reviewed as on an earlier morning
     warnings: tuple[str, ...] = ()
+    verdicts: tuple[Verdict, ...] = ()  # of a retraining
+
+    @property
+    def spreadsheet(self) -> Path:
+        return self.page.with_suffix(".xlsx")
+
+    @property
+    def only(self) -> MaterialReview | None:
+        """The material, if there is just one."""
+        return self.review.materials[0] if len(self.review.materials) == 1 else None
+
+    @property
+    def adds_up(self) -> bool:
+        return all(item.adds_up for item in self.review.materials)
+
+    @property
+    def benchmark(self) -> str:
+        first, *others = self.review.totals.benchmarks or ["sq"]
+        return "ordering without advice" if others else BENCHMARKS[first]
 
     @cached_property
-    def incumbent_version(self) -> str:
-        return policy_checksum(self.review.incumbent)[:12]
+    def headline(self) -> list[str]:
+        if not self.review.accounts:
+            return ["No stock figure was recorded for these days, so there is nothing to review."]
+        return [*self._doubt(), self._saving(), self._shortage()]
 
     @cached_property
-    def candidate_version(self) -> str | None:
-        candidate = self.review.candidate
-        return policy_checksum(candidate)[:12] if isinstance(candidate, Policy) else None
+    def limits(self) -> list[str]:
+        """What a reader must know before quoting the headline."""
+        return list(self._limits()) if self.review.accounts else []
 
-    @property
-    def verdict(self) -> str:
-        approve = self.review.recommendation.approve
-        return "Approve the candidate" if approve else "Keep the policy in force"
+    def total_quantity(self, teu: float, tonnes: float) -> str:
+        """In tonnes, unless all materials are counted in TEU."""
+        in_teu = all(item.material.unit == "TEU" for item in self.review.materials)
+        return amount(teu, "TEU") if in_teu else amount(tonnes, "t")
 
-    @property
-    def reasons(self) -> list[str]:
-        """The ground that decided, and what else the analyst must know to act on it."""
-        review, advice = self.review, self.review.recommendation
-        reasons = [GROUND_WORDS[advice.ground]]
-        if not isinstance(review.candidate, Policy):
-            reasons.append(review.candidate.reason)
-        if advice.changed_terms:
-            terms = ", ".join(TERM_WORDS[key] for key in advice.changed_terms)
-            reasons.append(f"Changed since the policy in force was trained: {terms}.")
-        if advice.approve and advice.ground != "better":
-            reasons.append("This is a judgement: no saving has been shown.")
-        return reasons
+    def _doubt(self) -> Iterator[str]:
+        doubtful = [(m, a) for m, a in self.review.accounts if a.discrepancies]
+        if len(doubtful) == 1:
+            ((item, account),) = doubtful
+            teu = sum(abs(found.quantity_teu) for found in account.discrepancies)
+            yield (
+                f"The books do not add up: the stock of {material_text(item.material)} changed by "
+                f"{quantity(teu, item.material)} that no recorded load or likely usage explains, "
+                "so these figures are in doubt."
+            )
+        elif doubtful:
+            numbers = first_few([item.material.number for item, _ in doubtful])
+            yield (
+                f"The books do not add up for {len(doubtful):,} materials ({numbers}), so these "
+                "figures are in doubt."
+            )
 
-    @property
-    def approve_command(self) -> str | None:
-        if self.candidate_path is None:
-            return None
-        return self._approval(str(self.candidate_path), "candidate approved")
+    def _saving(self) -> str:
+        totals = self.review.totals
+        if totals.saving_eur is None:
+            costs = self.review.accounts[0][0].costs
+            reason = costs.reason if isinstance(costs, InsufficientData) else ""
+            return f"Freight came to {eur(totals.freight_eur)}. No saving can be stated. {reason}"
+        if not round(totals.saving_eur):
+            return f"The plant's supply cost as much as {self.benchmark} would have."
+        share = ""
+        if (totals.benchmark_eur or 0) > 0:
+            share = f" ({percent(abs(totals.saving_eur) / (totals.benchmark_eur or 1))})"
+        return (
+            f"The plant's supply cost {eur(abs(totals.saving_eur))}{share} "
+            f"{'less' if totals.saving_eur > 0 else 'more'} than with {self.benchmark}."
+        )
 
-    @property
-    def keep_command(self) -> str | None:
-        """Approving the policy in force again records the review, and ends the mail's reminder."""
-        return None if self.incumbent_was_replaced else self._approval("active", "policy kept")
+    def _shortage(self) -> str:
+        totals = self.review.totals
+        if not totals.shortage_days:
+            return "It never ran short."
+        lost_teu = sum(float(account.lost_teu.sum()) for _, account in self.review.accounts)
+        of = "" if self.only else f" of {counted(totals.short_materials, 'material')}"
+        return (
+            f"It ran short{of} on {counted(totals.shortage_days, 'day')}, and lost an estimated "
+            f"{self.total_quantity(lost_teu, totals.lost_tonnes)} of demand."
+        )
 
-    @property
-    def diff_command(self) -> str | None:
-        if self.candidate_path is None:
-            return None
-        return self._policy_command("diff", str(self.candidate_path))
-
-    def _approval(self, policy: str, outcome: str) -> str:
-        reason = f"Review of {period_text(self.review.period)}: {outcome}"
-        command = self._policy_command("approve", policy)
-        return f'{command} --reason "{reason}" --author "..." --approver "..."'
-
-    def _policy_command(self, verb: str, policy: str) -> str:
-        material = ["--material", self.review.material.number] if self.name_material else []
-        config = ["--config", str(self.config_path)]
-        return shlex.join(["advisor", *config, "policy", verb, policy, *material])
+    def _limits(self) -> Iterator[str]:
+        review, totals = self.review, self.review.totals
+        if review.covered and review.covered != review.period:
+            yield f"The stock figures cover only {period_text(review.covered)}."
+        if unseen := [m for m in review.materials if not isinstance(m.account, Account)]:
+            numbers = first_few([item.material.number for item in unseen])
+            yield f"Left out for lack of stock figures: {numbers}."
+        if 0 < totals.compared < totals.reviewed:
+            yield (
+                f"The saving covers {totals.compared:,} of {totals.reviewed:,} materials. The "
+                "others have too little data."
+            )
+        periods = {m.costs.period for m in review.materials if isinstance(m.costs, CostComparison)}
+        if len(periods) == 1 and periods != {review.covered}:
+            yield f"The saving covers {period_text(periods.pop())}, from the first advice."
+        if by_sq := totals.benchmarks.get("sq"):
+            whose = "" if by_sq == totals.compared else f"For {counted(by_sq, 'material')}: "
+            yield (
+                f"{whose}The settings name no former rule and the policy holds no tuned reorder "
+                "point, so the saving is against sq, the textbook reorder point without safety "
+                "stock, which is easy to beat. Set former_reorder_point and former_order_type, "
+                "or retrain."
+            )
+        if unpriced := sum(a.freight_eur(item) is None for _, a, item in review.arrivals()):
+            yield (
+                f"The freight leaves out {counted(unpriced, 'load')} without a level for the day "
+                "or a rate for the mode."
+            )

@@ -1,126 +1,108 @@
-"""The review in a terminal's few lines, and as JSON."""
+"""The review in a terminal's few lines."""
 
-from pathlib import Path
+from collections.abc import Iterator
 
+from policies.listing import first_few
 from policies.rules.policy import Policy
-from reports.page.numbers import number, percent
-from reports.quarter.report import PLANS, QuarterReport, period_text
+from reports.page.numbers import eur, number, percent
+from reports.quarter.report import ReviewReport
+from reports.quarter.settings_lines import lacking_estimates, settings_lines
+from reports.quarter.verdict import Verdict
+from reports.quarter.wording import counted, period_text, quantity, ways_of_ordering
 from reports.wording.orders import material_text
 from training.review.adherence import Adherence
-from training.review.contest import Contest
-from training.review.costs import QuarterCosts
-from training.review.drift import Drift, Seasons
+from training.review.candidate.contest import Contest
+from training.review.costs import CostComparison
+from training.review.estimates.variation import Variation
 from training.review.past import InsufficientData
+from training.review.review import MaterialReview
+
+_MOST_MATERIALS = 10
 
 
-def quarter_text(report: QuarterReport, page: Path) -> str:
-    review, costs = report.review, report.review.costs
-    lines = [f"{material_text(review.material)}, {period_text(review.period)}", ""]
-    if isinstance(costs, QuarterCosts):
-        lines.append(f"Cost at tariff rates, {period_text(costs.period)}:")
-        for plan, outcome in costs.outcomes.items():
-            lines.append(f"  {PLANS[plan]:22}{number(outcome.costs.total_eur):>12} EUR")
+def review_text(report: ReviewReport) -> str:
+    review, only = report.review, report.only
+    whose = material_text(only.material) if only else counted(len(review.materials), "material")
+    paragraphs = [[f"{whose}, {period_text(review.period)}"], report.headline + report.limits]
+    shown = review.by_attention[:_MOST_MATERIALS]
+    if only:
+        paragraphs.append(list(_details(only)))
     else:
-        lines.append(f"No costs: {costs.reason}")
-    if isinstance(review.adherence, Adherence):
-        tally = review.adherence.total
-        lines.append(f"Advised orders that were placed: {tally.followed} of {tally.advised}.")
-    if isinstance(review.contest, Contest):
-        lines.append(
-            f"On {review.contest.days:,} days that neither was trained on, the candidate's cost "
+        paragraphs.append([f"{material_text(m.material)}: {material_line(m)}" for m in shown])
+    pasted = [
+        lines for m in review.by_attention if (lines := settings_lines(m.material, m.variation))
+    ]
+    if pasted:
+        heading = "The books differ from the settings. For config.toml:"
+        paragraphs.append(
+            [heading, *(line for lines in pasted[:_MOST_MATERIALS] for line in lines)]
+        )
+    if len(review.materials) > _MOST_MATERIALS:
+        paragraphs.append(["The report has the other materials."])
+    paragraphs.append([f"Report: {report.page}", f"Spreadsheet: {report.spreadsheet}"])
+    for verdict in report.verdicts:
+        heading = f"For {first_few(verdict.numbers)}:"
+        paragraphs.append([*[heading] * (only is None), *_verdict_lines(verdict)])
+    return "\n\n".join("\n".join(lines) for lines in paragraphs if lines).replace("\u00a0", " ")
+
+
+def material_line(item: MaterialReview) -> str:
+    account, costs = item.account, item.costs
+    if isinstance(account, InsufficientData):
+        return "no stock figures."
+    parts = [] if item.adds_up else ["the books do not add up"]
+    parts.append(
+        f"{counted(account.shortage_days, 'day')} short" if account.shortage_days else "never short"
+    )
+    parts.append(
+        f"{quantity(account.received_teu, item.material)} received for "
+        f"{eur(account.outcome.costs.freight_eur)}"
+    )
+    if isinstance(costs, CostComparison):
+        parts.append(
+            f"{eur(abs(costs.saving_eur))} {'saved' if costs.saving_eur >= 0 else 'dearer'}"
+        )
+    return f"{', '.join(parts)}."
+
+
+def _details(item: MaterialReview) -> Iterator[str]:
+    if isinstance(costs := item.costs, CostComparison):
+        yield f"Cost at tariff rates, {period_text(costs.period)}:"
+        for name, outcome in ways_of_ordering(costs).items():
+            short = counted(outcome.costs.shortage_days, "day")
+            yield f"  {name:38}{number(outcome.costs.total_eur):>12} EUR, {short} short"
+    if not isinstance(account := item.account, InsufficientData):
+        day, lowest_teu = account.lowest
+        yield (
+            f"Received: {quantity(account.received_teu, item.material)}. Lowest stock: "
+            f"{quantity(lowest_teu, item.material)} on {day}."
+        )
+    if isinstance(item.adherence, Adherence):
+        counts = item.adherence.total
+        yield f"Advised orders that were placed: {counts.followed} of {counts.advised}."
+    if isinstance(item.variation, Variation):
+        yield from (f"Too little data. {reason}" for reason in lacking_estimates(item.variation))
+
+
+def _verdict_lines(verdict: Verdict) -> Iterator[str]:
+    found, approve = verdict.assessment, verdict.assessment.recommendation.approve
+    if isinstance(found.candidate, Policy):
+        simulated = found.candidate.training.simulated_history
+        yield f"Candidate{' (from simulated levels)' * simulated}: {verdict.candidate_path}"
+    if isinstance(found.contest, Contest):
+        yield (
+            f"On {found.contest.days:,} days that neither was trained on, the candidate's cost "
             f"differs from that of the policy in force by "
-            f"{percent(review.contest.difference, 1, signed=True)}."
+            f"{percent(found.contest.difference, 1, signed=True)}."
         )
-    elif report.candidate_path:
-        lines.append(f"{review.contest.reason} --hold-out MONTHS keeps some out of training.")
-    lines += ["", f"Report: {page}"]
-    if isinstance(review.candidate, Policy):
-        simulated = review.candidate.training.simulated_history
-        lines.append(f"Candidate{' (from simulated levels)' * simulated}: {report.candidate_path}")
-    lines += ["", f"{report.verdict}. {' '.join(report.reasons)}"]
-    lines += [f"Caution: {caution}" for caution in review.recommendation.cautions]
-    approve = review.recommendation.approve
-    if report.keep_command and not approve:
-        lines += ["To record this review, fill in the two names:", f"  {report.keep_command}"]
-    if report.approve_command:
-        lines += [
-            f"To approve the candidate{'' if approve else ' all the same'}, fill in the two names:",
-            f"  {report.approve_command}",
-        ]
-    return "\n".join(lines)
-
-
-def quarter_json(report: QuarterReport, page: Path) -> dict[str, object]:
-    """A part with too little data is null, and `too_little_data` gives its reason."""
-    review, advice = report.review, report.review.recommendation
-    parts = {
-        name: getattr(review, name)
-        for name in (
-            "candidate",
-            "costs",
-            "adherence",
-            "lead_times",
-            "daily_forecast",
-            "weekly_forecast",
-            "river_model",
-            "drift",
-            "contest",
-        )
-    }
-    return {
-        "material": review.material.number,
-        "from": review.period.first,
-        "to": review.period.last,
-        "report": page,
-        "incumbent": _policy(review.incumbent, report.incumbent_version),
-        **{name: _part(report, part) for name, part in parts.items()},
-        "too_little_data": {
-            name: part.reason for name, part in parts.items() if isinstance(part, InsufficientData)
-        },
-        "recommendation": {
-            "approve": advice.approve,
-            "ground": advice.ground,
-            "reasons": report.reasons,
-            "cautions": advice.cautions,
-            "approve_command": report.approve_command,
-            "keep_command": report.keep_command,
-        },
-        "warnings": report.warnings,
-    }
-
-
-def _part(report: QuarterReport, part: object) -> object:
-    match part:
-        case InsufficientData():
-            return None
-        case Policy():
-            return _policy(part, report.candidate_version) | {"file": report.candidate_path}
-        case QuarterCosts():
-            return _costs(part)
-        case Drift():
-            return _fields(part, "levels") | {"seasons": _part(report, part.seasons)}
-        case Seasons():
-            return _fields(part, "lowest_cm", "median_cm", "highest_cm")
-        case _:
-            return part
-
-
-def _policy(policy: Policy, version: str | None) -> dict[str, object]:
-    return {
-        "version": version,
-        "trained_from": policy.training.first_day,
-        "trained_to": policy.training.last_day,
-        "simulated": policy.training.simulated_history,
-    }
-
-
-def _costs(costs: QuarterCosts) -> dict[str, object]:
-    outcomes = costs.outcomes | {"as_promised": costs.as_promised}
-    return _fields(costs) | {
-        plan: {"total_eur": outcome.costs.total_eur, **_fields(outcome.costs)}
-        for plan, outcome in outcomes.items()
-    }
-
-
-def _fields(value: object, *left_out: str) -> dict[str, object]:
-    return {name: item for name, item in vars(value).items() if name not in left_out}
+    elif verdict.candidate_path:
+        yield f"{found.contest.reason} --hold-out MONTHS keeps some out of training."
+    yield from verdict.dropped_edits
+    yield f"{verdict.text}. {' '.join(verdict.reasons)}"
+    yield from (f"Caution: {caution}" for caution in found.recommendation.cautions)
+    if verdict.keep_command and not approve:
+        yield from ("To record this review, fill in the two names:", f"  {verdict.keep_command}")
+    if verdict.approve_command:
+        despite = "" if approve else " all the same"
+        yield f"To approve the candidate{despite}, fill in the two names:"
+        yield f"  {verdict.approve_command}"

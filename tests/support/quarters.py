@@ -1,30 +1,28 @@
-"""A quarter as a site would have recorded it, by the real briefing without ledger or mail."""
+"""A plant played day by day, apart from the product's simulator, and the books that it leaves."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cache
 
 from feeds.river.gauge import KAUB
 from feeds.river.level_files import read_levels
-from policies.briefing.inputs import (
-    Level,
-    MaterialInputs,
-    MorningInputs,
-    MorningRules,
-    OpenOrder,
-    StockFigure,
-)
-from policies.briefing.morning_brief import brief_morning
-from policies.decision.projection import served
+from policies.briefing.inputs import Receipt
 from policies.river.levels import LevelHistory
-from policies.river.outlook import LOOKBACK_DAYS
-from policies.terms.calendar import Period, days_from
-from tests.support.briefings import MATERIAL, STAMP, TREES
-from tests.support.data import LEVELS_2026
-from tests.support.policies import policy_with
-from training.review.past import Answer, Arrival, Past, PastMorning, PastOrder
+from policies.terms.calendar import DAY, Period, days_from
+from policies.terms.material import Material
+from tests.support.data import LEVELS_2026, shared_file
+from tests.support.plant_cases import BULK
+from tests.support.policies import policy_with, reorder_at
+from tests.support.sites import Plant
+from training.baselines.reorder import ReorderRule, run_reorder
+from training.review.past import Drop, Past, PastOrder
+from training.review.replays import PastRiver
+from training.review.review import review_material
+from training.simulation.window import Window
 
-SUMMER = Period(date(2026, 6, 1), date(2026, 7, 15))  # barges stop from 9 July
+SUMMER = Period(date(2026, 6, 1), date(2026, 7, 15))  # below 80 cm from 9 July
+YEAR = Period(date(2026, 1, 5), date(2026, 11, 7))
+SUPPLIERS = {"barge": 700100, "rail": 700200, "truck": 700300}
 
 
 @cache
@@ -36,83 +34,136 @@ def on(offset):
     return SUMMER.first + timedelta(offset)
 
 
-def past_order(id, placed, promised, arrives=None, quantity_teu=20, mode="barge", **changes):
-    """Days count from the start of SUMMER. Without `arrives`, it has no receipt."""
-    receipts = () if arrives is None else (Arrival(day=on(arrives), quantity_teu=quantity_teu),)
+@dataclass(eq=False)
+class Load:
+    number: int
+    name: str
+    mode: str
+    ordered: float
+    placed: date
+    due: date
+    ready: date
+    brought: float | None = None
+    entered: date | None = None
+
+
+@dataclass
+class Played:
+    """The truth, and with `stock` and `listed` what an ERP would have exported of it."""
+
+    period: Period
+    loads: list = field(default_factory=list)
+    stock: dict = field(default_factory=dict)  # by morning, the one after the period too
+    shortage_days: int = 0
+    lost: float = 0.0
+    freight_eur: float = 0.0  # of the loads that entered
+
+    @property
+    def received(self):
+        return sum(load.brought for load in self.loads if load.entered)
+
+    def listed(self, day):
+        return [load for load in self.loads if load.placed < day <= (load.entered or date.max)]
+
+    def past(self, *, receipts=False, weekdays=range(7), first=None):
+        """From exports on those weekdays or, with `receipts`, from a planner's entries."""
+        days = [day for day in self.stock if day.weekday() in weekdays]
+        return Past(
+            period=Period(first or self.period.first, self.period.last),
+            figures_teu={day: self.stock[day] for day in days},
+            orders=tuple(_recorded(load, days, receipts) for load in self.loads),
+        )
+
+
+def _recorded(load, exports, receipts):
     order = PastOrder(
-        id=id,
-        mode=mode,
-        quantity_teu=quantity_teu,
-        placed=None if placed is None else on(placed),
-        promised=on(promised),
-        receipts=receipts,
+        id=load.number,
+        order_type=load.name,
+        mode=load.mode,
+        quantity_teu=load.ordered,
+        placed=load.placed,
+        promised=load.due,
     )
-    return replace(order, **changes)
+    if load.entered and receipts:
+        receipt = Receipt(day=load.entered, quantity_teu=load.brought)
+        return replace(order, receipts=(receipt,), ended=load.entered)
+    missed = next((day for day in exports if day > (load.entered or date.max)), None)
+    if missed is None:
+        return order
+    listed = max(day for day in exports if day < missed)
+    drop = Drop(listed=listed, missed=missed, quantity_teu=load.ordered, due=load.due, came=None)
+    return replace(order, drops=(drop,), ended=missed)
 
 
-def morning_of(day, stock_teu, orders=(), material=MATERIAL, exported=None):
-    known = levels_2026().between(day - timedelta(LOOKBACK_DAYS), day).by_day()
-    own = MaterialInputs(
-        material=material,
-        policy=STAMP,
-        stock=StockFigure(day=day, quantity_teu=stock_teu, source="planner"),
-        orders=tuple(orders),
-        orders_exported=exported,
-    )
-    return MorningInputs(
-        day=day,
-        gauge_name="Kaub",
-        level=Level(day=day, level_cm=known[day], source="file"),
-        levels_cm=known,
-        issues=(),
-        rules=MorningRules(),
-        materials=(own,),
-    )
+def play(case, period, orders, seed=0):
+    """`orders` are PlacedOrders. Usage and delays are those of `window_of(case, period, seed)`."""
+    actuals, levels = window_of(case, period, seed).actuals, levels_2026().by_day()
+    played, stock = Played(period), case.opening_stock_teu
+    for number, order in enumerate(orders, 1):
+        kind, index = case.order_type(order.order_type), (order.due - period.first).days
+        late = timedelta(int(actuals.late_days_of(kind)[index]) if order.due in period else 0)
+        terms = kind.name, kind.mode, order.quantity_teu, order.day, order.due, order.due + late
+        played.loads.append(Load(number, *terms))
+    rates = {}
+    for day, factor in zip(days_from(period.first, period.last), actuals.usage_factor, strict=True):
+        played.stock[day] = stock
+        for load in sorted(played.listed(day), key=lambda load: load.ready):
+            kind = case.order_type(load.name)
+            share = float(case.tariff.load(levels[day])) if kind.on_river else 1
+            if load.ready <= day and load.brought is None and share:
+                load.brought = load.ordered * share
+                rates[load] = kind.eur_per_teu or float(case.tariff.eur_per_teu(levels[day]))
+            room = case.capacity_teu + case.demand.teu_per_day - stock
+            if load.brought and load.brought <= room + 1e-6:
+                load.entered, stock = day, stock + load.brought
+                played.freight_eur += load.brought * rates[load]
+        missing = case.demand.teu_per_day * float(factor) - stock
+        played.shortage_days += missing > 1e-6
+        played.lost, stock = played.lost + max(missing, 0), max(-missing, 0)
+    played.stock[period.last + DAY] = stock
+    return played
 
 
-def played(orders=(), *, period=SUMMER, stock_teu=105, ignores=(), days_late=0, material=MATERIAL):
-    """The planner places `orders`, and what is advised on any day but those in `ignores`."""
-    policies = {STAMP.checksum: policy_with(TREES)}
-    orders, mornings, answers = list(orders), {}, []
-    for day in days_from(period.first, period.last):
-        listed = [_listed(order) for order in orders if _is_open(order, day)]
-        inputs = morning_of(day, stock_teu, listed, material)
-        advice = brief_morning(inputs, policies).materials[0].advice
-        mornings[day] = PastMorning(inputs=inputs, advice=advice)
-        for item in advice.orders:
-            mode, teu = material.case.order_type(item.order_type).mode, item.quantity_teu
-            answer = Answer(day=day, mode=mode, quantity_teu=teu, outcome="ignored")
-            if day not in ignores:
-                placed, due = ((when - SUMMER.first).days for when in (day, item.due))
-                orders.append(
-                    past_order(100 + len(orders), placed, due, due + days_late, teu, mode)
-                )
-                answer = replace(answer, outcome="followed", order_id=orders[-1].id)
-            answers.append(answer)
-        came_teu = sum(r.quantity_teu for order in orders for r in order.receipts if r.day == day)
-        stock_teu, _ = served(stock_teu + came_teu, material.case.demand.teu_per_day)
-    return Past(
-        period=period,
-        mornings=mornings,
-        policies=policies,
-        orders=tuple(orders),
-        answers=tuple(answers),
-        scheduled=frozenset(mornings),
-    )
+def played_by_rule(case, period, reorder_days, seed=0):
+    """With the orders of a reorder point, placed as if the period did not end."""
+    longer = window_of(case, Period(period.first, levels_2026().last_day), seed)
+    orders = run_reorder(longer, ReorderRule(position_days=reorder_days)).orders
+    return play(case, period, [order for order in orders if order.day in period], seed)
 
 
-def _is_open(order, day):
-    ended = min([date.max, *filter(None, [order.cancelled]), *(r.day for r in order.receipts)])
-    return (order.placed or date.min) < day <= ended
+def window_of(case, period, seed=0):
+    return Window.of(case, levels_2026(), period.first, period.last, seed=seed)
 
 
-def _listed(order):
-    return OpenOrder(
-        id=order.id,
-        order_type=None,
-        mode=order.mode,
-        quantity_teu=order.quantity_teu,
-        due=order.promised,
-        source="planner",
-        placed=order.placed,
-    )
+def material_of(case, **changes):
+    in_tonnes = {"unit": "t", "tonnes_per_teu": 1, "has_teu": False}
+    unit = in_tonnes if case.tariff.has_part_loads else {"tonnes_per_teu": 12}
+    return Material(**{"number": "200410", "case": case} | unit | changes)
+
+
+def reviewed(case, past, levels=None, **options):
+    return review_material(material_of(case), past, PastRiver(levels or levels_2026()), **options)
+
+
+def bulk_site(folder):
+    """With the 2026 levels, and a policy that orders a regular barge at 24 days."""
+    plant = Plant(folder)
+    plant.config.write_text(shared_file("plants/bulk.toml").read_text())
+    plant.put_in_force(policy_with({"regular": reorder_at(24)}, BULK))
+    return plant
+
+
+def import_daily_exports(plant, played, number="200410", unit="t"):
+    """Each morning's stock and open orders, as an ERP lists them, through `advisor import`."""
+    stock, orders = plant.folder / "stock.csv", plant.folder / "orders.csv"
+    for day, quantity in played.stock.items():
+        stock.write_text(f"material,quantity,unit\n{number},{quantity:.2f},{unit}\n")
+        orders.write_text(
+            "order,material,supplier,quantity,unit,due\n"
+            + "".join(
+                f"45{load.number:08},{number},{SUPPLIERS[load.mode]},{load.ordered:g},{unit},"
+                f"{load.due}\n"
+                for load in played.listed(day)
+            )
+        )
+        plant.do("import", "--stock", stock, "--orders", orders, "--as-of", day)

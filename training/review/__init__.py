@@ -1,1 +1,1 @@
-"""A quarter in hindsight: its costs, orders and forecasts, and whether to change the policy."""
+"""A period in hindsight: what happened, what it saved, and whether to change the policy."""

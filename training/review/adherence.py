@@ -36,6 +36,7 @@ class Departure:
     not_ordered: tuple[tuple[str, float], ...]  # mode and TEU
     ordered_instead: tuple[tuple[str, float], ...]
     reasons: tuple[str, ...]
+    answered_by: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,17 +53,16 @@ class Adherence:
 def adherence(past: Past) -> Adherence | InsufficientData:
     recorded = {day for day in past.mornings if day in past.period}
     if not recorded:
-        return InsufficientData(reason="No morning was recorded for this material in the quarter.")
+        return InsufficientData(reason="No morning was recorded for this material in the period.")
     answers = sorted(past.answers, key=lambda answer: answer.day)
     unfollowed = [answer for answer in answers if answer.outcome != "followed"]
     followers = {answer.order_id for answer in answers}
     unadvised = [
-        (day, order)
+        (order.placed, order)
         for order in past.orders
         if order.id not in followers
         and not order.cancelled
-        and (day := past.placed_day(order))
-        and min(recorded) <= day <= past.period.last
+        and min(recorded) <= order.placed <= past.period.last
     ]
     days = {item.day for item in unfollowed} | {item.day for item in past.overrides}
     return Adherence(
@@ -81,6 +81,9 @@ def adherence(past: Past) -> Adherence | InsufficientData:
                 not_ordered=tuple((a.mode, a.quantity_teu) for a in unfollowed if a.day == day),
                 ordered_instead=tuple((o.mode, o.quantity_teu) for d, o in unadvised if d == day),
                 reasons=tuple(item.reason for item in past.overrides if item.day == day),
+                answered_by=tuple(
+                    dict.fromkeys(item.by for item in past.overrides if item.day == day and item.by)
+                ),
             )
             for day in sorted(days | {day for day, _ in unadvised})
         ),

@@ -1,58 +1,90 @@
-"""The quarter's cost as ordered, beside following the advice, `sq` and `perfect`.
+"""The cost as it happened, beside that of following the advice and of the rule without advice.
 
-All four start with the same stock, and with the same orders on their way, which arrive when
-they really did. All four meet the planned demand, pay for what arrives by the last day, and
-are credited their closing stock. So they differ only in the orders placed in the quarter.
+All are priced at tariff rates, pay for what arrives by the last day, and are credited their
+closing stock. So they differ only in the orders placed in the period.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
 
-from policies.briefing.inputs import Receipt, StockFigure
-from policies.briefing.stock_account import StockAccount
-from policies.decision.counting import Load
+from policies.decision.projection import served
 from policies.errors import InputError, NotDoneError
-from policies.river.forecast import ForecastIssue
-from policies.river.levels import LevelHistory
-from policies.terms.calendar import DAY, Period
-from policies.terms.case import Case, OrderType
-from training.baselines.simple_rules import run_sq
+from policies.rules.policy import Policy
+from policies.terms.calendar import Period, days_from
+from policies.terms.case import Case
+from policies.terms.former_rule import FormerRule
+from training.baselines.reorder import ReorderRule
+from training.baselines.simple_rules import regular_barge, sq_reorder_days
+from training.perfect.milp import MilpLimits
 from training.perfect.solve import solve_perfect
-from training.review.advice_followed import follow_advice
-from training.review.past import Arrival, InsufficientData, Past, PastMorning, PastOrder
-from training.simulation.accounting import Outcome, price_orders
-from training.simulation.window import Opening, PlacedOrder, Window
+from training.review.happened.account import Account
+from training.review.past import InsufficientData, Past
+from training.review.replays import PastRiver, Replayed, Replays, by_rule, by_sq
+from training.simulation.accounting import Outcome
+from training.simulation.window import PlacedOrder, Window, complete_levels
 
-# A count that differs from the books by more days of demand shows that they miss something.
-_TOLERATED_COUNT_DAYS = 2
+BenchmarkName = Literal["former", "reorder", "sq"]
+
+_SOLVER_LIMITS = MilpLimits(seconds=20)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Benchmark:
+    """The way of ordering that the saving is measured against."""
+
+    name: BenchmarkName
+    order_type: str
+    reorder_point_teu: float  # at the usual demand
+
+    @classmethod
+    def of(cls, case: Case, former: FormerRule | None, policy: Policy | None) -> "Benchmark":
+        if former and any(kind.name == former.order_type for kind in case.order_types):
+            return cls(name="former", **vars(former))
+        tuned_days = policy.training.reorder_days if policy else None
+        days = sq_reorder_days(case) if tuned_days is None else tuned_days
+        return cls(
+            name="sq" if tuned_days is None else "reorder",
+            order_type=regular_barge(case).name,
+            reorder_point_teu=days * case.demand.teu_per_day,
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
 class StockCheck:
-    """The last stock figure, beside what recorded deliveries and planned demand give."""
+    """The last stock figure, beside what the deliveries and the planned demand give."""
 
     day: date
     counted_teu: float
     calculated_teu: float
-    agrees: bool
+    agrees: bool  # usage can explain every change of the stock
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class QuarterCosts:
+class References:
+    """The dissertation's two yardsticks. They take longer, so only a retraining asks for them."""
+
+    sq: Outcome
+    perfect: Outcome
+    perfect_is_proven: bool
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class CostComparison:
     period: Period  # from the first morning with advice
     opening_teu: float
     inherited_teu: float  # ordered before the period, delivered in it
     inherited_eur: float  # their freight, which is part of every outcome
     as_ordered: Outcome
     as_promised: Outcome  # the period's own orders, had each come on its promised day
-    following: Outcome
-    sq: Outcome
-    perfect: Outcome
-    perfect_is_proven: bool
+    following: Replayed | None  # None: no policy has trees for these terms
+    benchmark: Benchmark
+    without_advice: Replayed  # by the benchmark
+    references: References | None
     approximate_loads: int  # deliveries whose day is estimated
     recomputed_days: int  # order days without recorded advice
-    terms_changed: bool  # within the period; those of its last morning price all four
+    terms_changed: bool  # within the period; those of its last morning price all
     stock_check: StockCheck | None
 
     @property
@@ -60,187 +92,136 @@ class QuarterCosts:
         return self.as_ordered.window.case
 
     @property
-    def outcomes(self) -> dict[str, Outcome]:
-        return {
-            "as_ordered": self.as_ordered,
-            "following": self.following,
-            "sq": self.sq,
-            "perfect": self.perfect,
-        }
+    def saving_eur(self) -> float:
+        return self.saving_against(self.without_advice.outcome.costs.total_eur)
 
-    def extra_eur(self, outcome: Outcome) -> float:
-        """What that outcome costs beyond the orders as they were placed."""
-        return round(outcome.costs.total_eur - self.as_ordered.costs.total_eur, 2)
-
-    def share_of_sq(self, outcome: Outcome) -> float | None:
-        sq_eur = self.sq.costs.total_eur
-        return outcome.costs.total_eur / sq_eur if sq_eur > 0 else None
-
-    def own_freight_eur(self, outcome: Outcome) -> float:
-        return outcome.costs.freight_eur - self.inherited_eur
+    def saving_against(self, total_eur: float) -> float:
+        return round(total_eur - self.as_ordered.costs.total_eur, 2)
 
 
-def quarter_costs(
-    past: Past, levels: LevelHistory, issues: Sequence[ForecastIssue] = ()
-) -> QuarterCosts | InsufficientData:
-    """`levels` must be measured ones."""
-    if not past.advised_mornings:
-        return InsufficientData(
-            reason="No morning of the quarter gave advice for this material, so there is no "
-            "recorded stock to start from."
-        )
-    start, case = past.advised_mornings[0], past.advised_mornings[-1].own.material.case
-    period = Period(start.day, past.period.last)
+def compare_costs(
+    past: Past,
+    account: Account,
+    river: PastRiver,
+    *,
+    in_force: Policy | None,
+    former: FormerRule | None = None,
+    delayed_as: Case | None = None,
+    with_references: bool = False,
+) -> CostComparison | InsufficientData:
+    """`in_force` serves where no morning was recorded. `delayed_as` has the real delays."""
+    first = next((day for day in past.advised_mornings if day in account.period), None)
+    account = account.since(first or account.period.first)
+    case, period = account.case, account.period
+    if obstacle := _obstacle(account, river):
+        return InsufficientData(reason=obstacle)
+
+    replays = Replays(account, delayed_as or case)
+    policies = list(_policies_by_day(past, period, in_force))
+    playable = len(policies) == period.days and all(
+        kind.name in policy.trees for policy in policies for kind in case.order_types
+    )
+    benchmark = Benchmark.of(case, former, policies[-1] if policies else None)
+    rule = ReorderRule(
+        position_days=benchmark.reorder_point_teu / case.demand.teu_per_day,
+        order_type=benchmark.order_type,
+    )
+    try:
+        references = _references(replays) if with_references else None
+    except (InputError, NotDoneError) as error:
+        return InsufficientData(reason=f"The period cannot be priced. {error}")
+    advised = {day: item for day, item in past.advised_mornings.items() if day in period}
+    order_days = filter(case.calendar.is_order_day, days_from(period.first, period.last))
+    cases = {id(morning.case): morning.case for morning in advised.values()}
+    return CostComparison(
+        period=period,
+        opening_teu=account.opening_teu,
+        inherited_teu=sum(item.quantity_teu for item in replays.inherited),
+        inherited_eur=sum(account.freight_eur(item) or 0.0 for item in replays.inherited),
+        as_ordered=account.outcome,
+        as_promised=replays.punctual(_as_promised(account)),
+        following=replays.play(river.following(policies)) if playable else None,
+        benchmark=benchmark,
+        without_advice=replays.play(by_sq if benchmark.name == "sq" else by_rule(rule)),
+        references=references,
+        approximate_loads=sum(not item.day_is_exact for item in account.arrivals),
+        recomputed_days=sum(day not in advised for day in order_days),
+        terms_changed=any(map(case.differences, cases.values())),
+        stock_check=_stock_check(past, account),
+    )
+
+
+def _obstacle(account: Account, river: PastRiver) -> str | None:
+    case, period = account.case, account.period
     needed_days = max(kind.lead_days for kind in case.order_types) + 7
     if period.days < needed_days:
-        return InsufficientData(
-            reason=f"Advice begins only on {start.day}. Costs can be compared after {needed_days} "
-            "days, when a week of orders has arrived."
+        return (
+            f"The books cover only {period.days} days from {period.first}. Costs can be compared "
+            f"after {needed_days} days, when a week of orders has arrived."
         )
     try:
-        return _compare(past, start, _window(case, levels, period), levels, issues)
-    except (InputError, NotDoneError) as error:
-        return InsufficientData(reason=f"The quarter cannot be priced. {error}")
+        complete_levels(river.bridged, period.first, period.last)
+    except InputError as error:
+        return f"The period cannot be priced. {error}"
+    for arrival in account.arrivals:
+        if arrival.kind not in case.order_types:
+            return f"An order came by {arrival.kind.mode}, for which the terms have no rate."
+    return None
 
 
-def _compare(
-    past: Past,
-    start: PastMorning,
-    window: Window,
-    levels: LevelHistory,
-    issues: Sequence[ForecastIssue],
-) -> QuarterCosts:
-    case, period = window.case, window.period
-    arrivals = {order: _not_yet_counted(past, order, start) for order in past.orders}
-    window = replace(window, opening=Opening(_opening_teu(start, arrivals)))
-    arrivals = {
-        order: [load for load in loads if load.day in period] for order, loads in arrivals.items()
-    }
-    placed = {order: past.placed_day(order) or _likely_placed(case, order) for order in arrivals}
-    earlier = {order: loads for order, loads in arrivals.items() if placed[order] < period.first}
-    own = [order for order in arrivals if order not in earlier]
-
-    def load(order: PastOrder, teu: float, due: date) -> PlacedOrder:
-        kind = _priced_as(case, order.mode, teu)
-        return PlacedOrder(day=placed[order], order_type=kind.name, quantity_teu=teu, due=due)
-
-    def delivered(orders: list[PastOrder]) -> list[PlacedOrder]:
-        return [load(o, item.quantity_teu, item.day) for o in orders for item in arrivals[o]]
-
-    inherited = delivered(list(earlier))
-
-    def priced(orders: Sequence[PlacedOrder]) -> Outcome:
-        return price_orders(window, [*inherited, *(item for item in orders if item.due in period)])
-
-    on_the_way = tuple(Load(item.due, item.quantity_teu) for item in inherited)
-    rivals_window = replace(window, opening=Opening(window.opening.stock_teu, on_the_way))
-    perfect = solve_perfect(rivals_window)
-    advised = follow_advice(past, window, earlier, levels, issues)
-    as_ordered = priced(delivered(own))
-    return QuarterCosts(
-        period=period,
-        opening_teu=window.opening.stock_teu,
-        inherited_teu=sum(item.quantity_teu for item in inherited),
-        inherited_eur=priced([]).costs.freight_eur,
-        as_ordered=as_ordered,
-        as_promised=priced(
-            [load(o, teu, o.promised) for o in own if (teu := _standing_teu(o, arrivals[o]))]
-        ),
-        following=priced(
-            [
-                replace(item, order_type=_priced_as(case, mode, item.quantity_teu).name)
-                for mode, item in advised.orders
-            ]
-        ),
-        sq=priced(_sq_orders(rivals_window, start, earlier)),
-        perfect=priced(perfect.outcome.orders),
-        perfect_is_proven=perfect.optimal,
-        approximate_loads=sum(not item.exact for loads in arrivals.values() for item in loads),
-        recomputed_days=advised.recomputed_days,
-        terms_changed=any(m.own.material.case.differences(case) for m in past.advised_mornings),
-        stock_check=_stock_check(past, as_ordered),
-    )
+def _policies_by_day(past: Past, period: Period, in_force: Policy | None) -> Iterator[Policy]:
+    """A day without advice keeps the policy of the morning before."""
+    used = {day: item.policy for day, item in past.advised_mornings.items() if item.policy}
+    policy = next(iter(used.values()), in_force)
+    for day in days_from(period.first, period.last):
+        if policy := used.get(day, policy):
+            yield policy
 
 
-def _window(case: Case, levels: LevelHistory, period: Period) -> Window:
-    """A barge that arrives in the first days may be priced by a level from before them."""
-    first = max(period.first - timedelta(case.tariff.priced_days_before), levels.first_day)
-    whole = Window.of(case, levels, min(first, period.first), period.last)
-    return whole.part(period.first, period.last, whole.opening)
+def _references(replays: Replays) -> References:
+    proven = []
+
+    def solve(window: Window) -> Sequence[PlacedOrder]:
+        plan = solve_perfect(window, limits=_SOLVER_LIMITS)
+        proven.append(plan.optimal)
+        return plan.outcome.orders
+
+    perfect = replays.with_foresight(solve)
+    return References(sq=replays.play(by_sq).outcome, perfect=perfect, perfect_is_proven=proven[0])
 
 
-def _figure(morning: PastMorning) -> StockFigure:
-    assert morning.own.stock is not None, "there is no advice without a stock figure"
-    return morning.own.stock
+def _as_promised(account: Account) -> Iterator[PlacedOrder]:
+    for order in account.orders:
+        came = account.by_order.get(order.id, [])
+        if order.placed in account.period and (came or account.is_outstanding(order)):
+            kind = account.kind_of(order)
+            quantity_teu = account.standing_teu(order, came[0].day if came else order.promised)
+            if (
+                came
+                and not account.case.tariff.has_part_loads
+                and not account.is_outstanding(order)
+            ):
+                quantity_teu = sum(item.quantity_teu for item in came)
+            if kind in account.case.order_types:
+                yield PlacedOrder(
+                    day=order.placed,
+                    order_type=kind.name,
+                    quantity_teu=quantity_teu,
+                    due=account.case.calendar.unloading_day(order.promised),
+                )
 
 
-def _not_yet_counted(past: Past, order: PastOrder, start: PastMorning) -> list[Arrival]:
-    """The order's deliveries that the first morning's stock figure does not hold."""
-    figure = _figure(start)
-    return [
-        item
-        for item in past.arrivals(order)
-        if item.day >= figure.day
-        and not (figure.source == "erp" and item.booked and item.booked <= figure.day)
-    ]
-
-
-def _opening_teu(start: PastMorning, arrivals: dict[PastOrder, list[Arrival]]) -> float:
-    """Rolled forward as that morning did, but also by receipts that were recorded after it."""
-    loads = (item for loads in arrivals.values() for item in loads)
-    return StockAccount(
-        today=start.day,
-        case=start.own.material.case,
-        figure=_figure(start),
-        receipts=tuple(Receipt(day=item.day, quantity_teu=item.quantity_teu) for item in loads),
-        orders=(),
-        rules=start.inputs.rules,
-        river=None,
-    ).morning_teu
-
-
-def _sq_orders(
-    window: Window, start: PastMorning, earlier: dict[PastOrder, list[Arrival]]
-) -> tuple[PlacedOrder, ...]:
-    """`sq` counts what is on order, so it must also see loads that come after the last day."""
-    later_teu = sum(
-        max(listed.quantity_teu - sum(item.quantity_teu for item in loads), 0.0)
-        for order, loads in earlier.items()
-        for listed in start.own.orders
-        if listed.id == order.id and listed.due > window.last_day and not order.cancelled
-    )
-    deliveries = (*window.opening.deliveries, Load(window.last_day + DAY, later_teu))
-    return run_sq(replace(window, opening=replace(window.opening, deliveries=deliveries))).orders
-
-
-def _standing_teu(order: PastOrder, arrivals: list[Arrival]) -> float:
-    """All of an order or, if it has ended, as much as came."""
-    ended = order.cancelled or order.gone
-    return sum(item.quantity_teu for item in arrivals) if ended else order.quantity_teu
-
-
-def _likely_placed(case: Case, order: PastOrder) -> date:
-    return order.promised - timedelta(_priced_as(case, order.mode, order.quantity_teu).lead_days)
-
-
-def _priced_as(case: Case, mode: str, quantity_teu: float) -> OrderType:
-    kinds = [kind for kind in case.order_types if kind.mode == mode]
-    if not kinds:
-        raise InputError(f"An order came by {mode}, for which the material's terms have no rate.")
-    return min(kinds, key=lambda kind: abs(kind.quantity_teu - quantity_teu))
-
-
-def _stock_check(past: Past, as_ordered: Outcome) -> StockCheck | None:
-    window = as_ordered.window
-    figures = [morning.own.stock for morning in past.mornings.values() if morning.own.stock]
-    figure = max(reversed(figures), key=lambda item: item.day)
-    if figure.day <= window.first_day:
+def _stock_check(past: Past, account: Account) -> StockCheck | None:
+    counted = [day for day in past.figures_teu if 0 < account.index(day) <= account.period.days]
+    if not counted:
         return None
-    calculated_teu = float(as_ordered.stock_teu[window.index(figure.day) - 1])
-    tolerance_teu = _TOLERATED_COUNT_DAYS * window.case.demand.teu_per_day
+    stock_teu, days = account.opening_teu, account.index(counted[-1])
+    received_teu = account.outcome.received_teu[:days]
+    for came_teu, planned_teu in zip(received_teu, account.planned_teu, strict=False):
+        stock_teu, _ = served(stock_teu + float(came_teu), float(planned_teu))
     return StockCheck(
-        day=figure.day,
-        counted_teu=figure.quantity_teu,
-        calculated_teu=calculated_teu,
-        agrees=abs(figure.quantity_teu - calculated_teu) <= tolerance_teu,
+        day=counted[-1],
+        counted_teu=past.figures_teu[counted[-1]],
+        calculated_teu=stock_teu,
+        agrees=not account.discrepancies,
     )

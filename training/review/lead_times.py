@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from datetime import date
 from statistics import fmean
 
+from policies.terms.calendar import DAY
 from policies.terms.case import Case
-from policies.values import TEU_TOLERANCE
-from training.review.past import InsufficientData, Past
+from training.review.happened.account import Account
+from training.review.past import InsufficientData
 
 FEWEST_RECEIPTS = 5
 
@@ -18,14 +19,14 @@ class Shipment:
     mode: str
     placed: date | None
     promised: date
-    arrived: date | None  # in full; None: still open after the quarter's last day
+    arrived: date | None  # in full; None: still open after the period's last day
     exact: bool
     days_late: int  # for one that is still open, the least that it will be
 
 
 @dataclass(frozen=True, kw_only=True)
 class ModeLeadTimes:
-    """Only receipts are averaged. An estimated day leans on the promise, and would flatter it."""
+    """Only known days are averaged. An estimated one leans on the promise, and flatters it."""
 
     mode: str
     planned_days: tuple[int, ...]  # of this mode's order types
@@ -36,6 +37,7 @@ class ModeLeadTimes:
     most_days_late: int | None
     approximate: int
     overdue: int
+    mean_days_late: float | None
 
     @property
     def is_thin(self) -> bool:
@@ -48,41 +50,39 @@ class LeadTimes:
     late: tuple[Shipment, ...]  # latest first
 
 
-def lead_times(past: Past, case: Case) -> LeadTimes | InsufficientData:
-    shipments = list(_shipments(past, case))
+def lead_times(account: Account) -> LeadTimes | InsufficientData:
+    shipments = list(_shipments(account))
     if not shipments:
-        return InsufficientData(reason="No recorded order arrived or fell due in the quarter.")
+        return InsufficientData(reason="No recorded order arrived or fell due in the period.")
     return LeadTimes(
         by_mode=tuple(
-            _summary(mode, [item for item in shipments if item.mode == mode], case)
+            _summary(mode, [item for item in shipments if item.mode == mode], account.case)
             for mode in sorted({item.mode for item in shipments})
         ),
         late=tuple(sorted((s for s in shipments if s.days_late > 0), key=lambda s: -s.days_late)),
     )
 
 
-def _shipments(past: Past, case: Case) -> Iterator[Shipment]:
-    last = past.period.last
-    for order in past.orders:
-        arrivals = past.arrivals(order)
+def _shipments(account: Account) -> Iterator[Shipment]:
+    last = account.period.last
+    for order in account.orders:
+        arrivals, outstanding = account.by_order.get(order.id), account.is_outstanding(order)
         # A load that is promised for a day without unloading is not late on the next one.
-        expected = case.calendar.unloading_day(order.promised)
-        missing_teu = order.quantity_teu - sum(item.quantity_teu for item in arrivals)
-        ended = missing_teu <= TEU_TOLERANCE or order.cancelled or order.gone
-        if ended and arrivals and arrivals[-1].day in past.period:
-            arrived, days_late = arrivals[-1].day, (arrivals[-1].day - expected).days
-        elif not ended and expected <= last:
-            arrived, days_late = None, (last - expected).days + 1
+        expected = account.case.calendar.unloading_day(order.promised)
+        if not outstanding and arrivals and arrivals[-1].day in account.period:
+            arrived, exact = arrivals[-1].day, arrivals[-1].day_is_exact
+        elif outstanding and expected <= last:
+            arrived, exact = None, True
         else:
             continue
         yield Shipment(
-            order=order.reference or str(order.id),
+            order=order.name,
             mode=order.mode,
-            placed=order.placed,
+            placed=order.placed if order.placed_is_known else None,
             promised=order.promised,
             arrived=arrived,
-            exact=arrived is None or arrivals[-1].exact,
-            days_late=days_late,
+            exact=exact,
+            days_late=((arrived or last + DAY) - expected).days,
         )
 
 
@@ -103,4 +103,5 @@ def _summary(mode: str, shipments: list[Shipment], case: Case) -> ModeLeadTimes:
         most_days_late=max((max(item.days_late, 0) for item in received), default=None),
         approximate=sum(not item.exact for item in shipments),
         overdue=sum(item.arrived is None for item in shipments),
+        mean_days_late=fmean(max(item.days_late, 0) for item in received) if received else None,
     )

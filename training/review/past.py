@@ -1,20 +1,15 @@
-"""What a site recorded about one material, and the deliveries that follow from it."""
+"""What a site recorded about one material."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from datetime import date, timedelta
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
-from itertools import pairwise
 from typing import Literal
 
-from policies.briefing.inputs import MaterialInputs, MorningInputs
-from policies.decision.advice import Advice
+from policies.briefing.inputs import Receipt
 from policies.rules.policy import Policy
-from policies.terms.calendar import DAY, Period
-from policies.values import TEU_TOLERANCE
-
-# An order that leaves the ERP export so long before it is due was cancelled, not delivered.
-_MOST_DAYS_EARLY = 7
+from policies.terms.calendar import Period
+from policies.terms.case import Case
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,46 +19,50 @@ class InsufficientData:
     reason: str
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, slots=True)
 class PastMorning:
-    inputs: MorningInputs  # as recorded, but with this material alone
-    advice: Advice | None
-
-    @property
-    def day(self) -> date:
-        return self.inputs.day
-
-    @property
-    def own(self) -> MaterialInputs:
-        return self.inputs.materials[0]
+    case: Case
+    policy: Policy | None
+    features: Mapping[str, float] | None  # None: it gave no advice
 
 
 @dataclass(frozen=True, kw_only=True)
-class Arrival:
-    day: date
+class Drop:
+    """A quantity that went from the ERP's open orders without a recorded receipt."""
+
+    listed: date  # the day of the last export with it
+    missed: date  # and of the first without
     quantity_teu: float
-    exact: bool = True  # False: no receipt; the quantity only went from the ERP's open orders
-    booked: date | None = None  # the day of the first ERP export whose stock holds it
+    due: date
+    came: bool | None  # as the order book judged it. None: its line left without a word
 
 
 @dataclass(frozen=True, kw_only=True)
 class PastOrder:
-    """As it stood on the morning after the quarter."""
-
     id: int
     reference: str = ""
+    order_type: str | None = None
     mode: str
-    quantity_teu: float  # received and still open
-    placed: date | None
+    quantity_teu: float  # as ordered
+    placed: date  # if nobody recorded it, the likeliest day
+    placed_is_known: bool = True
     promised: date  # the first due day
-    receipts: tuple[Arrival, ...] = ()
-    cancelled: date | None = None
-    gone: date | None = None  # the day of the first ERP export that no longer listed it
+    receipts: tuple[Receipt, ...] = ()
+    drops: tuple[Drop, ...] = ()
+    ended: date | None = None
+    cancelled: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.reference or str(self.id)
+
+    def is_open_after(self, day: date) -> bool:
+        return self.placed <= day < (self.ended or date.max)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Answer:
-    """What came of one advised order."""
+    """What came of one advised load."""
 
     day: date
     mode: str
@@ -76,73 +75,21 @@ class Answer:
 class Override:
     day: date
     reason: str
-
-
-@dataclass(frozen=True, kw_only=True)
-class _Sighting:
-    day: date  # of the export that listed the order
-    open_teu: float
-    due: date
+    by: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Past:
     period: Period
-    mornings: Mapping[date, PastMorning]  # oldest first; those of the period and of the day after
-    policies: Mapping[str, Policy]  # those that the mornings used, by checksum
+    # Each morning's stock before its deliveries, oldest first. They may reach beyond the period.
+    figures_teu: Mapping[date, float] = field(default_factory=dict)
+    figure_lasts_days: int = 1  # how far the last one may be carried on by the plan
+    mornings: Mapping[date, PastMorning] = field(default_factory=dict)  # oldest first
     orders: tuple[PastOrder, ...] = ()
     answers: tuple[Answer, ...] = ()
     overrides: tuple[Override, ...] = ()
     scheduled: frozenset[date] = frozenset()  # the days on which a morning should have run
 
     @cached_property
-    def advised_mornings(self) -> list[PastMorning]:
-        return [item for day, item in self.mornings.items() if item.advice and day in self.period]
-
-    def arrivals(self, order: PastOrder) -> list[Arrival]:
-        """Its receipts, and what went from the ERP's open orders without one."""
-        found = list(order.receipts)
-        sightings = self._sightings.get(order.id, [])
-        first_teu = sightings[0].open_teu if sightings else order.quantity_teu
-        # Receipts from before the first sighting explain none of the drops after it.
-        explained_teu = sum(item.quantity_teu for item in found) - (order.quantity_teu - first_teu)
-        for drop in self._drops(order):
-            unexplained_teu = drop.quantity_teu - max(explained_teu, 0.0)
-            explained_teu -= drop.quantity_teu
-            if unexplained_teu > TEU_TOLERANCE:
-                found.append(Arrival(day=drop.day, quantity_teu=unexplained_teu, exact=False))
-        return sorted((item for item in found if item.day <= self.period.last), key=lambda a: a.day)
-
-    def _drops(self, order: PastOrder) -> Iterator[Arrival]:
-        """Each is dated on its due day, or as near to it as the two exports around it allow."""
-        unseen = _Sighting(day=date.min, open_teu=order.quantity_teu, due=order.promised)
-        sightings = self._sightings.get(order.id) or [unseen]
-        if order.gone and sightings[-1].due - order.gone <= timedelta(_MOST_DAYS_EARLY):
-            sightings = [*sightings, _Sighting(day=order.gone, open_teu=0.0, due=order.promised)]
-        for before, after in pairwise(sightings):
-            early = before.due - after.day > timedelta(_MOST_DAYS_EARLY)
-            if after.open_teu < before.open_teu and not early:
-                day = min(max(before.due, before.day), after.day - DAY)
-                yield Arrival(day=day, quantity_teu=before.open_teu - after.open_teu, exact=False)
-
-    @cached_property
-    def _sightings(self) -> dict[int, list[_Sighting]]:
-        found: dict[int, list[_Sighting]] = {}
-        for morning in self.mornings.values():
-            exported = min(morning.own.orders_exported or morning.day, morning.day)
-            for order in morning.own.orders:
-                sighting = _Sighting(day=exported, open_teu=order.quantity_teu, due=order.due)
-                found.setdefault(order.id, []).append(sighting)
-        return found
-
-    def placed_day(self, order: PastOrder) -> date | None:
-        """Where nobody recorded it, the day before the first morning that listed the order."""
-        if order.placed:
-            return order.placed
-        listed = (
-            morning.day
-            for morning in self.mornings.values()
-            if any(item.id == order.id for item in morning.own.orders)
-        )
-        first = next(listed, None)
-        return first and first - DAY
+    def advised_mornings(self) -> dict[date, PastMorning]:
+        return {day: item for day, item in self.mornings.items() if item.features is not None}

@@ -1,76 +1,84 @@
-"""The whole review of one material's quarter."""
+"""The review of one material."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
-from policies.river.forecast import ForecastIssue
-from policies.river.levels import LevelHistory
 from policies.rules.policy import Policy
 from policies.terms.calendar import Period
+from policies.terms.former_rule import FormerRule
 from policies.terms.material import Material
 from training.review.adherence import Adherence, adherence
-from training.review.contest import Contest, contest
-from training.review.costs import QuarterCosts, quarter_costs
-from training.review.drift import Drift, drift
-from training.review.forecasts import ForecastScores, score_model, score_official
+from training.review.costs import CostComparison, compare_costs
+from training.review.estimates.variation import Variation
+from training.review.happened.account import Account, reconstruct
 from training.review.lead_times import LeadTimes, lead_times
 from training.review.past import InsufficientData, Past
-from training.review.recommendation import Recommendation, recommend
+from training.review.replays import PastRiver
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Review:
-    material: Material
-    period: Period
-    incumbent: Policy
-    candidate: Policy | InsufficientData
-    costs: QuarterCosts | InsufficientData
-    adherence: Adherence | InsufficientData
+class MaterialReview:
+    material: Material  # as today's settings have it
+    policy: Policy | None  # of the period's last morning
+    account: Account | InsufficientData
+    costs: CostComparison | InsufficientData
     lead_times: LeadTimes | InsufficientData
-    daily_forecast: ForecastScores | InsufficientData
-    weekly_forecast: ForecastScores | InsufficientData
-    river_model: ForecastScores | InsufficientData  # the incumbent's
-    drift: Drift | InsufficientData
-    contest: Contest | InsufficientData
-    recommendation: Recommendation
+    variation: Variation | InsufficientData
+    adherence: Adherence | InsufficientData
 
-    def incumbent_has_seen(self, period: Period) -> bool:
-        """Whether it was trained on some of those days, and so is flattered by them."""
-        trained = self.incumbent.training
-        return trained.first_day <= period.last and period.first <= trained.last_day
+    @property
+    def adds_up(self) -> bool:
+        return not (isinstance(self.account, Account) and self.account.discrepancies)
 
 
-def review_quarter(
+def review_material(
     material: Material,
     past: Past,
-    measured: LevelHistory,
-    issues: Sequence[ForecastIssue],
+    river: PastRiver,
     *,
-    incumbent: Policy,
-    candidate: Policy | InsufficientData,
-) -> Review:
-    """No level or forecast from after the quarter is read."""
-    case, period = material.case, past.period
-    levels = measured.between(min(measured.first_day, period.first), period.last)
-    issues = [issue for issue in issues if issue.issued <= period.last]
-    drifted = drift(past, case, incumbent, levels, issues)
-    contested = (
-        InsufficientData(reason="There is no candidate to compare.")
-        if isinstance(candidate, InsufficientData)
-        else contest(case, candidate, incumbent, levels, issues)
-    )
-    return Review(
+    in_force: Policy | None = None,
+    former: FormerRule | None = None,
+    with_references: bool = False,
+) -> MaterialReview:
+    """The terms of the period's last morning apply, since prices may have changed since."""
+    last = next(reversed(past.advised_mornings.values()), None)
+    case, policy = (last.case, last.policy) if last else (material.case, in_force)
+    account = reconstruct(past, case, river.bridged)
+    if isinstance(account, InsufficientData):
+        return MaterialReview(
+            material=material,
+            policy=policy,
+            account=account,
+            costs=account,
+            lead_times=account,
+            variation=account,
+            adherence=adherence(past),
+        )
+    variation = Variation.of(account, case)
+    if variation.other_loads:  # so tonnes that were taken from the tariff are off as well
+        corrected = reconstruct(past, case, river.bridged, variation.with_real_loads(case.tariff))
+        account = corrected if isinstance(corrected, Account) else account
+        variation = Variation.of(account, case)
+    return MaterialReview(
         material=material,
-        period=period,
-        incumbent=incumbent,
-        candidate=candidate,
-        costs=quarter_costs(past, levels, issues),
+        policy=policy,
         adherence=adherence(past),
-        lead_times=lead_times(past, case),
-        daily_forecast=score_official("daily", issues, levels, incumbent.river),
-        weekly_forecast=score_official("weekly", issues, levels, incumbent.river),
-        river_model=score_model(incumbent.river, levels, period),
-        drift=drifted,
-        contest=contested,
-        recommendation=recommend(case, candidate, incumbent, contested, drifted),
+        account=account,
+        lead_times=lead_times(account),
+        variation=variation if case == material.case else Variation.of(account, material.case),
+        costs=compare_costs(
+            past,
+            account,
+            river,
+            in_force=in_force,
+            former=former,
+            delayed_as=variation.with_real_delays(case),
+            with_references=with_references,
+        ),
     )
+
+
+def was_trained_on(policy: Policy | None, period: Period) -> bool:
+    """Whether it has seen some of those days, and so is flattered by them."""
+    if policy is None:
+        return False
+    return policy.training.first_day <= period.last and period.first <= policy.training.last_day

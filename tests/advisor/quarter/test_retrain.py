@@ -1,3 +1,5 @@
+import json
+import re
 import shlex
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
@@ -6,15 +8,14 @@ from pathlib import Path
 import pytest
 
 from advisor.quarter import retraining
-from advisor.quarter.ledger_history import recall_quarter
 from policies.river.levels import LevelHistory
 from policies.terms.calendar import Period
 from tests.support.efforts import SLIGHT_EFFORT
+from tests.support.plant_cases import BULK
 from tests.support.policies import synthetic_history
-from tests.support.quarters import levels_2026
+from tests.support.quarters import bulk_site, import_daily_exports, levels_2026, played_by_rule
 from tests.support.servers import RiverServer
-from tests.support.sites import MARCH, Plant, barge_above_110_cm, later
-from training.review.past import Arrival
+from tests.support.sites import MARCH, Plant, barge_above_110_cm
 from training.train import train_policy
 
 PAST_QUARTER = ("retrain", "--offline", "--date", "2026-07-01")
@@ -135,20 +136,68 @@ def test_a_past_quarter_is_held_against_the_policy_of_its_own_time(plant):
     assert done["recommendation"]["keep_command"] is None
 
 
-def test_orders_are_recalled_as_they_stood_when_the_quarter_ended(plant):
-    line = ("4500", 700100, 20, later(MARCH, 1))
-    plant.import_exports(MARCH, 85, [line])
-    assert plant.advised(MARCH) == ["regular"]
-    plant.do("order", "accept")
-    plant.import_exports(later(MARCH, 3), 90, [])
-    plant.do("order", "cancel", 2, "--date", later(MARCH, 9))
+def test_every_approved_hand_edit_is_named_before_the_recommendation(seasoned):
+    def approve(path, reason):
+        seasoned.do(
+            "policy", "approve", path, "--author", "A", "--approver", "B", "--reason", reason
+        )
 
-    def recalled(days):
-        with plant.site.ledger() as ledger:
-            return recall_quarter(plant.site, ledger, "100234", Period(MARCH, later(MARCH, days)))
+    trained = Path(seasoned.json(*PAST_QUARTER)["candidate"]["file"])
+    document = json.loads(trained.read_text("utf-8"))
+    for name, reason in [("large", "No berth for them"), ("rail", "Keep the train running")]:
+        branches = {"at_most": {"order": True}, "above": {"order": False}}
+        document["trees"][name] = {"feature": "stock_days", "threshold": 3.5, **branches}
+        (edited := seasoned.folder / "edited.json").write_text(json.dumps(document))
+        approve(edited, reason)
+    approve("active", "Kept")
 
-    early, late = recalled(1), recalled(10)
+    today = ("retrain", "--offline")
+    done, text = seasoned.json(*today), seasoned.do(*today).stdout
 
-    assert [answer.outcome for answer in early.answers + late.answers] == ["followed", "ignored"]
-    assert early.arrivals(early.orders[0]) == []
-    assert late.arrivals(late.orders[0]) == [Arrival(day=line[3], quantity_teu=20, exact=False)]
+    reasons = [edit["reason"] for edit in done["dropped_edits"]]
+    assert reasons == ["No berth for them", "Keep the train running"]
+    assert [len(edit["rules"]) for edit in done["dropped_edits"]] == [2, 2]
+    page = Path(done["report"]).read_text("utf-8")
+    for shown in (text, page):
+        assert shown.index("Keep the train running") < shown.index(
+            done["recommendation"]["reasons"][0]
+        )
+
+
+def test_all_trains_once_for_each_group_and_its_commands_cover_the_site(seasoned):
+    seasoned.append('[materials.2]\nlike = "100234"\ndemand_per_day = 2.5')
+    seasoned.append('[materials.3]\nlike = "100234"\ndemand_per_day = 5\ncapacity = 300')
+
+    done = seasoned.json(*PAST_QUARTER, "--all", "--workers", 1)
+
+    assert [item["material"] for item in done["materials"]] == ["100234", "2", "3"]
+    assert [group["materials"] for group in done["groups"]] == [["100234", "2"], ["3"]]
+    for group in done["groups"]:
+        command = group["recommendation"]["approve_command"].replace("...", "A")
+        (approval,) = seasoned.json(*shlex.split(command)[3:])["recorded"]
+        assert approval["materials"] == group["materials"]
+        assert approval["checksum"].startswith(group["candidate"]["version"])
+    seasoned.do(*PAST_QUARTER, "--all", "--material", 2, exit_code=2)
+
+
+def test_a_bulk_plant_is_retrained_and_the_json_keeps_its_released_keys(tmp_path):
+    plant = bulk_site(tmp_path)
+    add_levels(plant, synthetic_history(5, first_year=2021).by_day())
+    import_daily_exports(
+        plant, played_by_rule(BULK, Period(date(2026, 6, 5), date(2026, 6, 30)), 24)
+    )
+
+    done = plant.json(*PAST_QUARTER, "--hold-out", 3)
+
+    assert done.keys() >= {
+        *("material", "from", "to", "report", "incumbent", "candidate", "costs", "adherence"),
+        *("lead_times", "daily_forecast", "weekly_forecast", "river_model", "drift", "contest"),
+        *("too_little_data", "recommendation", "warnings"),
+    }
+    assert done["costs"].keys() >= {
+        *("period", "opening_teu", "inherited_teu", "inherited_eur", "as_ordered", "as_promised"),
+        *("following", "sq", "perfect", "perfect_is_proven", "approximate_loads"),
+        *("recomputed_days", "terms_changed", "stock_check"),
+    }
+    assert (done["from"], done["unit"], done["contest"]["draws"]) == ("2026-04-01", "t", 8)
+    assert "TEU" not in re.sub(r'"data:[^"]*"', "", Path(done["report"]).read_text("utf-8"))

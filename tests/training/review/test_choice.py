@@ -8,13 +8,14 @@ from policies.river.levels import LevelHistory
 from policies.terms.calendar import Period
 from tests.support.briefings import TREES
 from tests.support.cases import REFERENCE_CASE
-from tests.support.policies import policy_with, synthetic_history
+from tests.support.plant_cases import PLANTS
+from tests.support.policies import policy_with, reorder_at, synthetic_history
 from tests.support.quarters import SUMMER, levels_2026
-from training.review.contest import Contest, Entrant, contest
-from training.review.drift import drift
+from training.review.candidate.contest import Contest, Entrant, contest
+from training.review.candidate.drift import drift
+from training.review.candidate.recommendation import recommend
+from training.review.candidate.spans import training_span
 from training.review.past import InsufficientData, Past
-from training.review.recommendation import recommend
-from training.review.spans import training_span
 
 NONE = InsufficientData(reason="None.")
 
@@ -46,6 +47,25 @@ def test_always_ordering_barges_loses_to_rail_in_the_drought():
     assert 1 < found.least_difference <= found.difference <= found.most_difference
 
 
+@pytest.mark.parametrize("plant", PLANTS)
+def test_where_variation_is_stated_they_meet_on_many_draws_and_beside_reorder(plant):
+    case = PLANTS[plant]
+
+    def ordering_at(days):
+        policy = policy_with({"regular": reorder_at(days)}, case)
+        return replace(policy, training=replace(policy.training, reorder_days=28))
+
+    spring = levels_2026().between(date(2026, 1, 1), date(2026, 6, 30))
+    alike = contest(case, ordering_at(30), ordering_at(30), spring)
+    leaner = contest(
+        replace(case, order_types=case.order_types[:2]), ordering_at(5), ordering_at(30), spring
+    )
+
+    assert (alike.draws, alike.difference, alike.candidate_runs_shorter) == (8, 0, False)
+    assert alike.reorder.shortage_days < alike.sq.shortage_days
+    assert leaner.candidate_runs_shorter
+
+
 @pytest.mark.parametrize(
     ("last_day", "words"), [(date(2026, 11, 8), "no measured days"), (date(2026, 10, 8), "31 days")]
 )
@@ -71,6 +91,7 @@ def met(difference, *, days=400, most=None, short_teu=0):
         candidate=Entrant(total_eur=100 * (1 + difference), shortage_teu=short_teu),
         incumbent=Entrant(total_eur=100, shortage_teu=0),
         sq=Entrant(total_eur=120, shortage_teu=0),
+        candidate_runs_shorter=short_teu > 0,
         difference=difference,
         least_difference=difference,
         most_difference=difference if most is None else most,
@@ -102,7 +123,7 @@ TO_2026 = {"last_day": SUMMER.last}
 def test_the_first_ground_that_holds_decides(evidence, ground, approve):
     usual = {"case": REFERENCE_CASE, "training": {}, "contest": NONE, "drought": False}
     given = SimpleNamespace(**usual | evidence)
-    past = Past(period=SUMMER, mornings={}, policies={})
+    past = Past(period=SUMMER)
     drifted = drift(past, given.case, trained(), levels_2026(), ()) if given.drought else NONE
 
     found = recommend(given.case, trained(**given.training), trained(), given.contest, drifted)

@@ -12,8 +12,8 @@ from tests.support.briefings import TREES
 from tests.support.cases import REFERENCE_CASE
 from tests.support.policies import policy_with, small_river_model, synthetic_history
 from tests.support.quarters import SUMMER, levels_2026, on
-from training.review.drift import drift
-from training.review.forecasts import QUANTILES, score_model, score_official
+from training.review.candidate.drift import drift
+from training.review.candidate.forecasts import QUANTILES, score_model, score_official
 from training.review.past import InsufficientData, Past
 
 FALLING = LevelHistory(on(0), 200 - 2 * np.arange(60.0))  # by 2 cm a day
@@ -84,7 +84,7 @@ def test_drift_counts_the_days_outside_training_and_ranks_the_season():
     policy = policy_with(TREES)
     trained = replace(policy.training, feature_ranges={"level_cm": (80, 700), "week": (1, 2)})
     levels = LevelHistory.from_days(synthetic_history(8).by_day() | levels_2026().by_day())
-    past = Past(period=SUMMER, mornings={}, policies={})
+    past = Past(period=SUMMER)
     low = [day for day, cm in levels.between(on(0), on(44)).by_day().items() if cm < 80]
 
     found = drift(past, REFERENCE_CASE, replace(policy, training=trained), levels, ())
@@ -101,7 +101,7 @@ def test_drift_counts_the_days_outside_training_and_ranks_the_season():
 
 
 def test_drift_says_when_the_site_lacks_the_training_years_or_the_quarter():
-    past, policy = Past(period=SUMMER, mornings={}, policies={}), policy_with(TREES)
+    past, policy = Past(period=SUMMER), policy_with(TREES)
 
     assert isinstance(
         drift(past, REFERENCE_CASE, policy, levels_2026(), ()).seasons, InsufficientData

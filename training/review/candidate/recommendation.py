@@ -5,8 +5,8 @@ from typing import Literal
 
 from policies.rules.policy import Policy
 from policies.terms.case import Case
-from training.review.contest import Contest
-from training.review.drift import Drift
+from training.review.candidate.contest import Contest
+from training.review.candidate.drift import Drift
 from training.review.past import InsufficientData
 
 MARGIN = 0.02  # a smaller difference in cost is taken as luck
@@ -64,8 +64,7 @@ def recommend(
         "newer": (trained.last_day - incumbent.training.last_day).days >= NEWER_DAYS,
     }
     if isinstance(contest, Contest):
-        runs_shorter = contest.candidate.shortage_teu > contest.incumbent.shortage_teu
-        holds["worse"] = runs_shorter or contest.difference > MARGIN
+        holds["worse"] = contest.candidate_runs_shorter or contest.difference > MARGIN
         if contest.days >= FEWEST_DAYS_TO_WIN:
             holds["better"] = contest.difference < -MARGIN and contest.most_difference < 0
     if isinstance(drift, Drift) and "level_cm" in incumbent.training.feature_ranges:

@@ -67,10 +67,9 @@ def drift(
         )
     table = river_feature_table(policy.river, levels, case, period.first, period.last, issues)
     values = dict(zip(RIVER_FEATURES, table.features[known].T, strict=True))
-    if advice := [morning.advice for morning in past.advised_mornings if morning.advice]:
-        recorded = set(FEATURES).intersection(*(item.features for item in advice))
-        for name in recorded - values.keys():
-            values[name] = np.array([item.features[name] for item in advice])
+    if seen := [morning.features for morning in past.mornings.values() if morning.features]:
+        for name in set(FEATURES).intersection(*seen) - values.keys():
+            values[name] = np.array([features[name] for features in seen])
     tested = {"level_cm"} | {test.feature for rule in policy.rules() for test in rule.conditions}
     lowest_cm, highest_cm = ranges.get("level_cm", (-np.inf, np.inf))
     mean_cm = float(quarter.levels_cm[known].mean())

@@ -1,0 +1,1 @@
+"""A newly trained policy against the one in force, and whether to approve it."""

@@ -1,0 +1,1 @@
+"""How far the plant strayed from its plan, estimated from its books, beside the settings."""

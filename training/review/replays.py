@@ -1,0 +1,189 @@
+"""Other ways of ordering, played on the river, the usage and the delays that really came.
+
+All start with the real stock and the real open orders, which arrive as they did. A day for which
+no real load was promised shows no delay, so one is drawn for it.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from itertools import groupby
+
+import numpy as np
+
+from policies.decision.counting import Load
+from policies.river.forecast import ForecastIssue
+from policies.river.levels import LevelHistory
+from policies.rules.policy import Policy
+from policies.terms.calendar import Period
+from policies.terms.case import Case
+from training.baselines.reorder import ReorderRule, follow_rule
+from training.baselines.simple_rules import sq_trees
+from training.review.happened.account import Account
+from training.review.past import PastOrder
+from training.river.features import RiverTable, river_feature_table
+from training.simulation.accounting import Outcome, price_orders
+from training.simulation.actuals import Actuals
+from training.simulation.plant import Plant
+from training.simulation.window import Opening, PlacedOrder, Window
+
+DRAWS = 9
+_DAYS_OFF = 21  # by which holidays and closures may put off an arrival
+
+Planner = Callable[[Plant, int], None]  # plays that many days
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Replayed:
+    outcome: Outcome  # of the draw with the middle cost
+    least_eur: float
+    most_eur: float
+
+
+class Replays:
+    def __init__(self, account: Account, delayed_as: Case) -> None:
+        """`delayed_as` has the delays to draw from."""
+        self._account, first = account, account.period.first
+        self.inherited = tuple(item for item in account.arrivals if item.order.placed < first)
+        self._inherited_daily = account.daily(placed_before=first)
+        self._known_delays: dict[tuple[str, date], int] = {}
+        earlier = [order for order in account.orders if order.placed < first]
+        self._opening = Opening(
+            account.opening_teu,
+            tuple(load for order in earlier for load in self._as_seen(order)),
+            tuple(self._slots_used(earlier)),
+        )
+        for order in account.orders:
+            self._note_delay(order)
+        delays = any(kind.longest_late_days for kind in delayed_as.order_types)
+        self._draws = [self._drawn(delayed_as, seed) for seed in range(DRAWS if delays else 1)]
+
+    def play(self, planner: Planner) -> Replayed:
+        account, outcomes = self._account, []
+        for actuals in self._draws:
+            # The window runs on, so that the last mornings order as if the period did not end.
+            plant = Plant(replace(account.window, actuals=actuals, opening=self._opening))
+            planner(plant, account.period.days)
+            outcomes.append(self._priced(plant.window.orders(plant.yard.ordered), actuals))
+        outcomes.sort(key=lambda outcome: outcome.costs.total_eur)
+        return Replayed(
+            outcome=outcomes[len(outcomes) // 2],
+            least_eur=outcomes[0].costs.total_eur,
+            most_eur=outcomes[-1].costs.total_eur,
+        )
+
+    def punctual(self, orders: Iterable[PlacedOrder]) -> Outcome:
+        return self._priced(orders, self._account.window.actuals)
+
+    def with_foresight(self, solve: Callable[[Window], Sequence[PlacedOrder]]) -> Outcome:
+        return self._priced(solve(self._certain(self._draws[0])), self._draws[0])
+
+    def _certain(self, actuals: Actuals) -> Window:
+        """The period alone, with the earlier orders as they came."""
+        account = self._account
+        first = account.period.first
+        loads = (Load(max(item.at_gate, first), item.quantity_teu) for item in self.inherited)
+        opening = Opening(account.opening_teu, tuple(loads), self._opening.ordered_this_week)
+        return replace(account.window, actuals=actuals[: account.period.days], opening=opening)
+
+    def _priced(self, orders: Iterable[PlacedOrder], actuals: Actuals) -> Outcome:
+        due = [order for order in orders if order.due in self._account.period]
+        outcome = price_orders(self._certain(actuals), due)
+        freight_eur, _, for_water_teu, _ = self._inherited_daily
+        return replace(
+            outcome,
+            freight_eur=outcome.freight_eur + freight_eur,
+            waiting_teu=outcome.waiting_teu + for_water_teu,
+        )
+
+    def _as_seen(self, order: PastOrder) -> list[Load]:
+        """An earlier order as a planner would count it: by its promise, wherever that fits."""
+        account, period = self._account, self._account.period
+        kind = account.kind_of(order)
+        came = [item for item in self.inherited if item.order is order]
+        as_promised = order.promised in period and kind in account.case.order_types
+        if len(came) == 1 and as_promised and self._note_delay(order):
+            share = account.quay.share(kind, came[0].at_gate) or 1.0
+            loads = [Load(order.promised, came[0].quantity_teu / share, kind)]
+        else:
+            loads = [Load(item.day, item.quantity_teu) for item in came]
+        if account.is_outstanding(order) and order.promised >= period.first:
+            self._note_delay(order)
+            loads.append(Load(order.promised, account.open_teu(order), kind))
+        return loads
+
+    def _note_delay(self, order: PastOrder) -> bool:
+        """Whether its delay is now the one that holds for its mode and promised day."""
+        if (ready := self._account.ready(order)) is None:
+            return False
+        due = self._account.case.calendar.unloading_day(order.promised)
+        days = (ready - due).days
+        return self._known_delays.setdefault((order.mode, due), max(days, 0)) == days
+
+    def _slots_used(self, earlier: Sequence[PastOrder]) -> Iterable[str]:
+        first = self._account.period.first
+        for order in earlier:
+            if order.placed >= first - timedelta(first.weekday()) and not order.cancelled:
+                yield self._account.kind_of(order).name
+
+    def _drawn(self, delayed_as: Case, seed: int) -> Actuals:
+        account, real = self._account, self._account.window.actuals
+        more = max(kind.lead_days for kind in account.case.order_types) + _DAYS_OFF
+        padded = Actuals(
+            barge_eur=np.pad(real.barge_eur, (0, more), "edge"),
+            barge_load=np.pad(real.barge_load, (0, more), "edge"),
+            stops=np.pad(real.stops, (0, more), "edge"),
+            usage_factor=np.pad(real.usage_factor, (0, more), "edge"),
+        )
+        drawn = padded.drawn(delayed_as, seed)
+        late_days = {kind.name: drawn.late_days_of(kind) for kind in account.case.order_types}
+        for (mode, due), days in self._known_delays.items():
+            for kind in account.case.order_types:
+                if kind.mode == mode and due in account.period:
+                    late_days[kind.name][account.index(due)] = days
+        return replace(padded, late_days=late_days)
+
+
+def by_rule(rule: ReorderRule) -> Planner:
+    return lambda plant, days: follow_rule(plant, rule, np.zeros(days))
+
+
+def by_sq(plant: Plant, days: int) -> None:
+    plant.follow(sq_trees(plant.window.case), RiverTable.unknown(days), safety_net=False)
+
+
+@dataclass(frozen=True, eq=False)
+class PastRiver:
+    """The measured levels and the forecasts that the mornings had. Materials share its work."""
+
+    levels: LevelHistory
+    issues: Sequence[ForecastIssue] = ()
+    bridged: LevelHistory = field(init=False)
+    _tables: dict[object, RiverTable] = field(default_factory=dict, init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "bridged", self.levels.interpolated())
+
+    def table(self, policy: Policy, case: Case, days: Period) -> RiverTable:
+        # Quantities and prices other than the tariff's have no bearing on the river's features.
+        leads = tuple((kind.on_river, kind.lead_days) for kind in case.order_types)
+        key = (policy.river, case.tariff, case.calendar, case.counting, leads, days)
+        if key not in self._tables:
+            self._tables[key] = river_feature_table(
+                policy.river, self.levels, case, days.first, days.last, self.issues
+            )
+        return self._tables[key]
+
+    def following(self, policies: Sequence[Policy]) -> Planner:
+        """A planner who places all that each day's policy advises, and nothing else."""
+
+        def play(plant: Plant, days: int) -> None:
+            window = plant.window
+            period = Period(window.first_day, window.day(days - 1))
+            for _, run in groupby(policies, key=id):
+                policy, *others = run
+                own = slice(plant.today, plant.today + 1 + len(others))
+                table = self.table(policy, window.case, period)[own]
+                plant.follow(policy.trees, table, safety_net=True)
+
+        return play
