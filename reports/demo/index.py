@@ -16,12 +16,12 @@ from reports.page import palette
 from reports.page.charts import chart, data_uri
 from reports.page.render import render_page
 from reports.quarter.charts import day_numbers, mark_stop_level
-from reports.quarter.report import PLANS, QuarterReport, period_text
+from reports.quarter.report import ReviewReport
+from reports.quarter.wording import counted, period_text, ways_of_ordering
 from reports.wording.language import words_in
 from reports.wording.orders import loads_text
 from training.review.adherence import Adherence
-from training.review.costs import QuarterCosts
-from training.review.past import InsufficientData
+from training.review.costs import CostComparison
 
 _DROUGHT_MONTH = 7
 
@@ -41,14 +41,22 @@ class DemoYear:
     material: Material
     period: Period
     mornings: tuple[PlayedMorning, ...]  # one for each day
-    costs: QuarterCosts | InsufficientData
-    adherence: Adherence | InsufficientData
-    quarter: QuarterReport
+    report: ReviewReport  # of the year
+    retraining: ReviewReport
     review_day: date
     simulated_years: int
     rules: Path
     audit: Path
-    review: Path
+    outlook: Path
+
+    @property
+    def review(self) -> Path:
+        return self.report.page
+
+    @property
+    def adherence(self) -> Adherence | None:
+        found = self.report.review.materials[0].adherence
+        return found if isinstance(found, Adherence) else None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,17 +74,17 @@ def index_html(year: DemoYear) -> str:
         return quote(path.relative_to(year.folder).as_posix())
 
     cells = [_cell(year, morning, link(morning.mail)) for morning in year.mornings]
+    costs = year.report.review.materials[0].costs
     return render_page(
         "reports.demo",
         "index.html",
         year=year,
-        costs=year.costs if isinstance(year.costs, QuarterCosts) else None,
-        tally=year.adherence.total if isinstance(year.adherence, Adherence) else None,
+        ways=ways_of_ordering(costs) if isinstance(costs, CostComparison) else {},
         months=[list(days) for _, days in groupby(cells, key=lambda cell: cell.day.month)],
         highlights=_highlights(cells),
         chart=_year_chart(year, cells),
         link=link,
-        plans=PLANS,
+        counted=counted,
         period_text=period_text,
         words=words_in("en"),
     )
@@ -84,7 +92,7 @@ def index_html(year: DemoYear) -> str:
 
 def _cell(year: DemoYear, morning: PlayedMorning, link: str) -> _Cell:
     words, material = words_in("en"), year.material
-    departures = year.adherence.departures if isinstance(year.adherence, Adherence) else ()
+    departures = year.adherence.departures if year.adherence else ()
     departure = next((item for item in departures if item.day == morning.day), None)
     advice = "nothing to order"
     if morning.advised:
@@ -93,7 +101,7 @@ def _cell(year: DemoYear, morning: PlayedMorning, link: str) -> _Cell:
     if departure:
         text += f" Overridden: {departure.reasons[0]}" if departure.reasons else " Ignored."
     if morning.has_late_order:
-        text += " A barge is overdue."
+        text += " A load is overdue."
     modes = [material.case.order_type(order.order_type).mode for order in morning.advised]
     return _Cell(
         day=morning.day,
@@ -130,5 +138,5 @@ def _year_chart(year: DemoYear, cells: list[_Cell]) -> str:
         axes.set(ylabel=f"{tariff.gauge} level, cm", xlim=(days[0] - 2, days[-1] + 2))
         axes.xaxis.set_major_locator(MonthLocator())  # type: ignore[no-untyped-call]
         axes.xaxis.set_major_formatter(DateFormatter("%b"))  # type: ignore[no-untyped-call]
-        figure.legend(loc="outside upper left", ncols=3)
+        figure.legend(loc="outside upper left", ncols=2)
         return data_uri(figure)

@@ -6,7 +6,7 @@ import pytest
 
 from advisor.audit.replaying import replay
 from advisor.audit.verifying import verify
-from advisor.demo.planner import ExamplePlanner
+from advisor.demo.plant import ExamplePlant
 from advisor.demo.year import Script, play_year
 from advisor.site.site import Site
 from policies.terms.calendar import Period
@@ -18,6 +18,7 @@ MAY = Script(
     review_day=date(2026, 6, 1),
     simulated_years=5,
     effort=SLIGHT_EFFORT,
+    outlook_paths=50,
 )
 
 
@@ -27,14 +28,14 @@ def played(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("ADVISOR_SITE__DATA_DIR", str(elsewhere))
         # A month must hold every kind of lapse.
-        for name, count in {"OVERRIDES": 4, "IGNORES": 3, "LATE_BARGE": 1}.items():
-            patch.setattr(f"{ExamplePlanner.__module__}._{name}_EVERY", count)
+        for name, count in {"OVERRIDES": 4, "IGNORES": 3}.items():
+            patch.setattr(f"{ExamplePlant.__module__}._{name}_EVERY", count)
         year, index = play_year(tmp_path_factory.mktemp("demo"), MAY)
     assert not any(elsewhere.iterdir())
     return year, index
 
 
-def test_the_index_links_every_mail_the_rules_the_spreadsheet_and_the_report(played):
+def test_the_index_links_every_mail_the_rules_the_spreadsheet_and_the_reports(played):
     year, index = played
 
     links = re.findall(r'href="([^"#]+)"', index.read_text("utf-8").partition("<body>")[2])
@@ -42,19 +43,28 @@ def test_the_index_links_every_mail_the_rules_the_spreadsheet_and_the_report(pla
     linked = {index.parent / unquote(link) for link in links}
     mails = set(index.parent.glob("data/outbox/*.html"))
     assert len(mails) == 31
-    assert linked == mails | {year.rules, year.audit, year.review}
+    assert linked == mails | {
+        year.rules,
+        year.audit,
+        year.review,
+        year.outlook,
+        year.retraining.page,
+    }
     assert all(path.stat().st_size for path in linked)
 
 
-def test_both_pages_render_and_own_up_to_the_simulated_years(played, browser):  # noqa: F811
+def test_every_page_is_whole_on_a_phone_and_owns_up_to_what_is_made_up(played, browser):  # noqa: F811
     year, index = played
+    pages = {
+        page: page.read_text("utf-8")
+        for page in (index, year.review, year.retraining.page, year.outlook, year.rules)
+    }
 
-    for page in (index, year.review):
-        html = page.read_text("utf-8")
-        assert page_faults(browser, html) == []
-        assert "trained on simulated years" in html
-    assert year.quarter.review.recommendation.ground == "simulated"
-    assert "no issue" in year.quarter.review.daily_forecast.reason
+    assert [fault for html in pages.values() for fault in page_faults(browser, html)] == []
+    assert "made up" in pages[index]
+    assert all("trained on simulated years" in pages[p] for p in (index, year.retraining.page))
+    (verdict,) = year.retraining.verdicts
+    assert verdict.assessment.recommendation.ground == "simulated"
 
 
 def test_the_planner_lapses_and_their_books_still_add_up(played):
@@ -62,8 +72,11 @@ def test_the_planner_lapses_and_their_books_still_add_up(played):
 
     tally = year.adherence.total
     assert min(tally.followed, tally.overridden, tally.ignored) > 0
-    assert any(morning.has_late_order for morning in year.mornings)
-    assert year.costs.stock_check.counted_teu == year.costs.stock_check.calculated_teu
+    assert {by for day in year.adherence.departures for by in day.answered_by} == {
+        "Example planner"
+    }
+    assert year.report.adds_up
+    assert year.report.only.account.arrivals
 
 
 def test_the_demo_leaves_a_record_that_verifies_and_replays(played):
