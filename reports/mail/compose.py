@@ -26,7 +26,7 @@ from reports.wording.orders import material_text
 # Gmail clips a mail near 102 KB. This holds for text, HTML and chart together, as encoded.
 MOST_BODY_BYTES = 88_000
 # Tried in turn until the body fits: (entries of a list, characters of a line).
-_CUTS = ((40, 2000), (25, 1000), (16, 600), (10, 400), (6, 300), (3, 200), (1, 100))
+_CUTS = ((40, 2000), (25, 1000), (16, 600), (10, 400), (8, 400), (6, 300), (3, 200), (1, 100))
 _LONGEST_SUBJECT = 250
 _LINK_BYTES = 250  # allowed for what a personal link adds to its placeholder
 

@@ -183,7 +183,7 @@ def _task(report: MaterialReport, *, with_stranded: bool) -> Entry | None:
         *(report.load_alerts.stranded if with_stranded else ()),
         *alarm_entries(words, item),
         *report.load_alerts.others,
-        *map(report.remark, own),
+        *report.remarks(own),
     ]
     action = report.action()
     lines: list[str] = []

@@ -10,6 +10,7 @@ from reports.wording.language import Words
 Tone = Literal["plain", "order", "calm", "warning", "alarm"]
 
 SEPARATOR = " · "
+_ROWS_PER_ENTRY = 5  # a row of a table takes about a fifth of an entry's room
 
 # Controls, line breaks, lone surrogates and the marks that reverse the direction of text.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]+")
@@ -81,10 +82,11 @@ class Letter:
             )
 
         def short_section(section: Section) -> Section:
-            left_out = len(section.entries) - most_entries
+            most = most_entries * _ROWS_PER_ENTRY if section.layout == "table" else most_entries
+            left_out = len(section.entries) - most
             if section.layout == "sum":
                 return section
-            entries = tuple(map(short_entry, section.entries[:most_entries]))
+            entries = tuple(map(short_entry, section.entries[:most]))
             if left_out <= 0:
                 return replace(section, entries=entries)
             return replace(section, entries=entries, note=more(left_out))

@@ -66,7 +66,7 @@ class MaterialReport:
     def letter(self, notices: Iterable[Notice] = (), river_inputs: Iterable[Entry] = ()) -> Letter:
         """`notices` and `river_inputs` are those of the morning as a whole."""
         words, item = self.words, self.item
-        remarks = [self.remark(notice) for notice in (*item.notices, *notices)]
+        remarks = self.remarks((*item.notices, *notices))
         alerts = (
             *self.load_alerts.stranded,
             *alarm_entries(words, item),
@@ -186,6 +186,20 @@ class MaterialReport:
 
     def remark(self, notice: Notice) -> Entry:
         return notice_entry(self.words, notice, self.today, self.item.material, self.name_material)
+
+    def remarks(self, notices: Iterable[Notice]) -> list[Entry]:
+        """Those in a row that one action settles share it, such as the loads of one advice."""
+        entries: list[Entry] = []
+        for entry in map(self.remark, notices):
+            if (
+                entries
+                and entry.actions
+                and entry.actions == entries[-1].actions
+                and entry.tone == entries[-1].tone
+            ):
+                entry = replace(entry, lines=(*entries.pop().lines, *entry.lines))
+            entries.append(entry)
+        return entries
 
     def tone(self) -> Tone:
         if self.item.advice is None or (self.item.stock and self.item.stock.alarm):

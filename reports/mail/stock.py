@@ -86,5 +86,6 @@ def _first_shortages(words: Words, stock: StockOutlook) -> Iterator[str]:
         )
     elif stock.first_shortage_with_advice != stock.first_shortage:
         yield words.say(
-            "With today's advice it is {day}.", day=words.day(stock.first_shortage_with_advice)
+            "With today's advice and no later order, it is {day}.",
+            day=words.day(stock.first_shortage_with_advice),
         )

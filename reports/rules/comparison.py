@@ -133,7 +133,10 @@ def _mornings(mornings: Mornings) -> Iterator[str]:
     width = max((len(advice_summary(morning.old)) for morning in shown), default=0)
     for morning in shown:
         old, new = advice_summary(morning.old), advice_summary(morning.new)
-        yield f"  {morning.day}  old: {old:{width}}  new: {new}"
+        if len(line := f"  {morning.day}  old: {old:{width}}  new: {new}") <= WIDTH:
+            yield line
+        else:
+            yield from (f"  {morning.day}  old: {old}", f"{'':14}new: {new}")
     if len(shown) < len(mornings.differing):
         yield f"These are the latest {len(shown)}. --json lists them all."
 

@@ -120,7 +120,7 @@ def rate_recipe(case: Case, units: Units) -> RateRecipe:
             "The forecast gives each range of levels below a chance, for the day that sets the "
             "price of a barge ordered that morning. Multiply each chance by its rate, and add "
             "them up. The morning's record holds the chances in this order, as band_chances, "
-            "and so does the sheet Expected rate of `advisor audit export`."
+            "and so does the sheet Expected rate of the audit spreadsheet."
         ),
         bands=bands,
         example=(

@@ -192,3 +192,9 @@ def test_one_material_with_a_great_deal_to_say_fits_and_attaches_the_rest():
     assert body_bytes(message) < 90_000
     assert "Inventory position" in body(message, "html")
     assert len(attachments(message)) == 1
+
+
+def test_thirty_materials_all_stand_in_the_table():
+    html = body(mail_of(*many_materials(30)), "html")
+
+    assert all(f"Resin grade {index}</td>" in html for index in range(30))

@@ -198,6 +198,7 @@ def test_a_new_shortage_is_not_lost_behind_a_standing_one():
 def test_yesterdays_trucks_are_asked_after_once_under_that_advices_key():
     truck = AdvisedOrder(order_type="truck", quantity_teu=25, due=day(2))
     past = (PastAdvice(day=day(-1), order=truck, key="abc123"),) * 6
+    past += (replace(past[0], order=replace(truck, order_type="rail", quantity_teu=1100)),)
     inputs = stocked(8000, material=METHANOL, unanswered=past)
 
     text = advice_text(briefing_of(inputs, policy=policy_with({}, METHANOL.case)))
