@@ -73,7 +73,7 @@ def comparison_html(
 def _labelled(comparison: Comparison, years: pd.DataFrame) -> pd.DataFrame:
     """Indexed by policy and year as the page names them. The cheapest policy sorts first."""
     ranked = [each.policy for each in summary.cheapest_first(comparison)]
-    names = [summary.label(comparison, policy) for policy in ranked]
+    names = {policy: summary.label(comparison, policy) for policy in ranked}
     periods = (year.period for year in comparison.baseline.typical.years)
     return years.assign(
         Policy=pd.Categorical(years["policy"], ranked).rename_categories(names),

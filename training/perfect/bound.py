@@ -33,7 +33,7 @@ def split_loads_outcome(window: Window) -> Outcome:
         case.shortage_eur_per_teu * every_day,
     )
     most = np.concatenate([loads.most, *_room_teu(window), window.usage_teu])
-    solution = linprog(
+    solution = linprog(  # type: ignore[call-overload]  # its stubs omit sparse matrices
         np.concatenate(cost_eur),
         A_eq=sparse.hstack([arriving, used_up, used_up, sparse.eye(days)]),
         b_eq=needed_teu,

@@ -119,7 +119,7 @@ class _Grid:
 
     def _steps(self, quantities_teu: ArrayLike) -> Floats:
         steps = np.asarray(quantities_teu) / self._step_teu
-        return np.where(np.abs(steps - np.rint(steps)) < 1e-4, np.rint(steps), steps)
+        return np.asarray(np.where(np.abs(steps - np.rint(steps)) < 1e-4, np.rint(steps), steps))
 
 
 def _floor(steps: Floats) -> Ints:
