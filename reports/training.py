@@ -61,7 +61,7 @@ def candidate_text(
         *_validation(policy, material),
         *_tree_settings(policy),
         "",
-        *_ordering_rules(policy),
+        *_ordering_rules(policy, material),
         "",
         *_findings(findings),
         "",
@@ -125,11 +125,11 @@ def _findings(findings: Sequence[Finding]) -> Iterator[str]:
         yield f"  and {len(findings) - _MOST_RULES_SHOWN} more."
 
 
-def _ordering_rules(policy: Policy) -> Iterator[str]:
+def _ordering_rules(policy: Policy, material: Material) -> Iterator[str]:
     rules = [rule for rule in policy.rules() if rule.order]
     if len(rules) > _MOST_RULES_SHOWN:
         yield f"{len(rules)} rules lead to an order. `advisor policy show FILE` lists them."
         return
     for rule in rules:
         yield f"Rule {rule.number}, order {rule.order_type} ({rule.fired:,} training days):"
-        yield from (f"  {condition}" for condition in rule_conditions(rule))
+        yield from (f"  {condition}" for condition in rule_conditions(rule, material))

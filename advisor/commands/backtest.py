@@ -39,7 +39,7 @@ _TESTING_STREAM = 0x54  # keeps a test's draws apart from those of a training wi
 
 Solver = Annotated[
     Literal["auto", "dp", "highs", "gurobi"],
-    typer.Option(help="auto: the dynamic programme, or HiGHS if quantities share no step."),
+    typer.Option(help="For perfect information. auto: a dynamic programme wherever it serves."),
 ]
 Seed = Annotated[int, typer.Option(min=0, max=2**31, help="The same seed gives the same result.")]
 ActualsPath = Annotated[

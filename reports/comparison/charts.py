@@ -13,7 +13,6 @@ from reports.comparison.summary import cheapest_first, label, year_label
 from reports.page import palette
 from reports.page.charts import chart, data_uri
 from training.comparison.compare import Comparison
-from training.comparison.sensitivity import Sensitivity
 
 _COLOURS = {
     "search": palette.BLUE,
@@ -113,10 +112,6 @@ def course_chart(comparison: Comparison, material: Material, period: Period) -> 
         return data_uri(figure)
 
 
-def rate_heading(study: Sensitivity, material: Material) -> str:
-    return f"{study.rate.capitalize()} rate, EUR/{material.unit}"
-
-
 def sensitivity_chart(comparison: Comparison, material: Material) -> str:
     studies = comparison.sensitivities
     with chart(8.4, 3.3) as figure:
@@ -131,7 +126,7 @@ def sensitivity_chart(comparison: Comparison, material: Material) -> str:
                     continue  # it swings so far that it would flatten the rest
                 name = policy if axes is panels[0] else None
                 axes.plot(rates, savings, ".-", color=_COLOURS[policy], label=name)
-            axes.set_xlabel(rate_heading(study, material))
+            axes.set_xlabel(f"{study.rate.capitalize()} rate, EUR/{material.unit}")
         panels[0].set_ylabel(f"Saving against {comparison.baseline.policy}")
         panels[0].yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
         figure.legend(loc="outside upper left", ncols=4)

@@ -31,7 +31,7 @@ def comparison_html(
     last_planner = featured.typical.walk.planners[-1]
     trees = Markup()
     if isinstance(last_planner, TreePlanner):
-        trees = trees_html(last_planner.trees, comparison.window.case)
+        trees = trees_html(last_planner.trees, comparison.window.case, material=material)
     years = _labelled(comparison, typical_years(comparison, material))
     frames = _costs(comparison, years), _counts(comparison, years)
     return render_page(
@@ -162,7 +162,10 @@ def _tuned_rules(comparison: Comparison) -> Iterator[tuple[str, str]]:
 def _rates(study: Sensitivity, material: Material) -> Grid:
     rates = [eur / material.units_per_teu for eur in study.rates_eur]
     decimals = 0 if min(rates) >= 100 else 2
-    return [charts.rate_heading(study, material), *study.savings], [
-        [number(eur, decimals), *(percent(saving, 1) for saving in savings)]
+    return ["Rate", *study.savings], [
+        [
+            f"{study.rate.capitalize()} {number(eur, decimals)} EUR/{material.unit}",
+            *(percent(saving, 1) for saving in savings),
+        ]
         for eur, *savings in zip(rates, *study.savings.values(), strict=True)
     ]

@@ -19,7 +19,7 @@ DESCRIPTIONS = {
     "reorder": "A regular barge at a tuned reorder point, which includes safety stock",
     "threshold": "No barge below one level, and one reorder point",
     "sq": "A regular barge at a fixed reorder point, whatever the river does",
-    "rail": "The safety net alone: the fastest order type, just in time",
+    "rail": "The safety net alone: nothing is ordered until a shortage looms",
     PERFECT: "Knows all that will happen, so no real policy can cost less",
 }
 NAMES = tuple(DESCRIPTIONS)

@@ -68,6 +68,18 @@ def test_orders_cost_what_the_backtest_says(plant, policy):
     assert in_the_drought(plant, "perfect").outcome.costs.total_eur < eur
 
 
+@pytest.mark.parametrize("policy", ["perfect", "dual"])
+def test_a_window_too_short_for_any_order_is_still_priced(policy):
+    river = RiverRecord(real_history("2026"))
+    window = Window.of(BULK, river.levels, DROUGHT[0], DROUGHT[0])
+
+    with few_draws():
+        result = run_backtest(policy, window, river, teaching=Teaching())
+
+    assert result.outcome.costs.total_eur == result.sq_total_eur
+    assert result.orders_total_eur is None
+
+
 @pytest.mark.parametrize("policy", ["cddt", "ml-lr"])
 def test_policies_that_learn_from_labels_play_the_bulk_plant(policy):
     river = RiverRecord(synthetic_history(5, seed=1))
