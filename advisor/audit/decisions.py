@@ -4,14 +4,17 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date, tzinfo
+from itertools import chain
 
 from pydantic_core import to_jsonable_python
 
 from advisor.audit.differences import differences
+from advisor.ledger.advice import AdvisedLoad
 from advisor.ledger.contents import DecisionContent
 from advisor.ledger.ledger import Ledger
 from advisor.ledger.orders import Order
 from advisor.ledger.records import Record
+from advisor.site.site import Site
 from policies.terms.calendar import Period
 from policies.terms.material import Material
 from reports.audit.trail import Changed, Decided, PlacedOrder
@@ -20,13 +23,15 @@ _Morning = tuple[date, str]  # a day and a material
 
 
 class Decisions:
-    def __init__(self, ledger: Ledger, period: Period, zone: tzinfo) -> None:
+    def __init__(self, site: Site, ledger: Ledger, period: Period) -> None:
+        zone = site.settings.schedule.timezone
+        self.materials = {number: item.material for number, item in site.materials.items()}
         self.period = period
         self.changes: list[Changed] = []
         self.weekdays: dict[date, list[str]] = {}  # scheduled, by the day of each decision read
         self.decided: list[Decided] = []
         self._last: dict[_Morning, int] = {}  # places in `decided`
-        self._terms: dict[str, Material] = {}
+        self._terms: dict[str, list[tuple[date, Material]]] = defaultdict(list)  # as they changed
 
         by_day = sorted(ledger.records.index("decision"), key=lambda entry: entry[1])
         earlier = [number for number, day in by_day if day < period.first][-1:]
@@ -49,11 +54,34 @@ class Decisions:
         then = set(self.weekdays[after] if after else now)
         return then & set(self.weekdays[before]) if before else then
 
+    def terms_on(self, number: str, day: date) -> Material | None:
+        """Those of the last decision up to that day, else the first, else today's."""
+        terms = self._terms[number]
+        earlier = [material for since, material in terms if since <= day]
+        return earlier[-1] if earlier else terms[0][1] if terms else self.materials.get(number)
+
+    def placed_order(self, order: Order) -> PlacedOrder:
+        material = self.materials.get(order.material) or self.terms_on(order.material, order.due)
+        return PlacedOrder(
+            id=order.id,
+            material=order.material,
+            reference=order.reference,
+            kind=order.order_type or order.mode,
+            quantity=round(order.ordered_teu * (material.units_per_teu if material else 1), 3),
+            unit=material.unit if material else "TEU",
+            placed=order.placed,
+            promised=order.promised,
+            due=order.due,
+            status=order.status,
+            source=order.source,
+        )
+
     def _add(self, record: Record, decision: DecisionContent, zone: tzinfo) -> None:
         for item in decision.inputs.materials:
             number = item.material.number
-            if self._terms.get(number) != item.material:  # else keep one copy for all mornings
-                self._terms[number] = item.material
+            terms = self._terms[number]
+            if not terms or terms[-1][1] != item.material:  # else keep one copy for all mornings
+                terms.append((record.day, item.material))
             advice, corrects = decision.advice.get(number), None
             if (place := self._last.get((record.day, number))) is not None:
                 old = self.decided[place]
@@ -66,28 +94,32 @@ class Decisions:
                     day=record.day,
                     record=record.number,
                     at=record.recorded_at.astimezone(zone),
-                    material=self._terms[number],
+                    material=terms[-1][1],
                     level=decision.inputs.level,
                     stock=item.stock,
                     policy=item.policy,
                     advice=advice,
                     no_advice=decision.no_advice.get(number),
                     corrects=corrects,
+                    band_chances=decision.band_chances.get(number, ()),
                 )
             )
 
     def _add_outcomes(self, ledger: Ledger) -> None:
         first, last = self.period.first, self.period.last
         reasons: dict[_Morning, list[str]] = defaultdict(list)
+        names: dict[_Morning, list[str]] = defaultdict(list)
         for override in ledger.entries.overrides(first, last):
             reasons[override.day, override.content.material].append(override.content.reason)
-        followed: dict[_Morning, set[str]] = defaultdict(set)
+            names[override.day, override.content.material].append(override.content.by)
+        loads: dict[_Morning, list[AdvisedLoad]] = defaultdict(list)
         advised_on: dict[int, date] = {}  # by order id; it may have been placed a day later
-        for material, entries in ledger.advice.between(first, last).items():
-            for entry in entries:
-                if entry.order_id is not None:
-                    followed[entry.day, material].add(entry.order.order_type)
-                    advised_on[entry.order_id] = entry.day
+        for load in chain(*ledger.advice.between(first, last, withdrawn=True).values()):
+            if load.order_id is not None:
+                advised_on[load.order_id] = load.day
+            if load.order_id or not load.withdrawn:
+                loads[load.day, load.material].append(load)
+                names[load.day, load.material].append(load.answered_by)
         orders: dict[_Morning, list[Order]] = defaultdict(list)
         for order in ledger.orders.open_or_ended_since(date.min):
             if day := advised_on.get(order.id, order.placed):
@@ -97,38 +129,26 @@ class Decisions:
             standing = sum(order.status != "cancelled" for order in orders[morning])
             self.decided[place] = replace(
                 item,
-                ordered=tuple(map(placed_order, orders[morning])),
-                outcome=_outcome(item, followed[morning], standing, bool(reasons[morning])),
+                ordered=tuple(map(self.placed_order, orders[morning])),
+                outcome=_outcome(item, loads[morning], standing, bool(reasons[morning])),
+                answered_by=tuple(filter(None, dict.fromkeys(names[morning]))),
                 reasons=tuple(reasons[morning]),
             )
 
 
-def placed_order(order: Order) -> PlacedOrder:
-    return PlacedOrder(
-        id=order.id,
-        material=order.material,
-        reference=order.reference,
-        kind=order.order_type or order.mode,
-        quantity_teu=order.ordered_teu,
-        placed=order.placed,
-        promised=order.promised,
-        due=order.due,
-        status=order.status,
-        source=order.source,
-    )
-
-
-def _outcome(item: Decided, followed: set[str], orders: int, overridden: bool) -> str:
+def _outcome(item: Decided, loads: list[AdvisedLoad], orders: int, has_reason: bool) -> str:
+    """A refusal that an acceptance or a correction has replaced no longer overrides."""
     if item.advice is None:
         return ""
-    advised = {order.order_type for order in item.advice.orders}
-    if overridden:
+    followed = sum(load.answer == "ordered" for load in loads)
+    is_replaced = loads and followed == len(loads) == orders and not any(x.reason for x in loads)
+    if has_reason and not is_replaced:
         return "Overridden"
-    if orders > len(advised & followed):
+    if orders > followed:
         return "Ordered otherwise, no reason given"
-    if advised <= followed:
-        return "Followed" if advised else "Nothing due"
-    return "Partly followed" if advised & followed else "No order recorded"
+    if followed == len(loads):
+        return "Followed" if loads else "Nothing due"
+    return "Partly followed" if followed else "No order recorded"
 
 
 def _changes(record: Record, before: DecisionContent, after: DecisionContent) -> Iterator[Changed]:

@@ -1,20 +1,22 @@
 """Collecting a period's audit trail from the ledger."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime
 from pathlib import Path
 
 from advisor.approval.approvals import Approvals
 from advisor.atomic import write_atomically
-from advisor.audit.decisions import Decisions, placed_order
+from advisor.audit.arrivals import Arrivals
+from advisor.audit.decisions import Decisions
 from advisor.audit.verifying import verify
 from advisor.ledger.ledger import Ledger
+from advisor.ledger.orders import Order
 from advisor.ledger.runs import Run
 from advisor.site.site import Site
 from policies.errors import InputError
 from policies.terms.calendar import WEEKDAYS, Period, days_from
 from policies.terms.case import MAX_LEAD_DAYS
-from reports.audit.trail import InForce, Mailed, Missed, PlacedOrder, Trail
+from reports.audit.trail import Entered, InForce, Mailed, Missed, Trail
 from reports.audit.workbook import trail_csv, trail_xlsx
 
 _FORMATS: dict[str, Callable[[Trail], bytes]] = {".xlsx": trail_xlsx, ".csv": trail_csv}
@@ -62,7 +64,8 @@ def _collect(
     if last < first:
         raise InputError(f"--from is {first}, after the last day, {last}. Swap them.")
     period = Period(first, last)
-    decisions = Decisions(ledger, period, zone)
+    decisions = Decisions(site, ledger, period)
+    orders = {order.id: order for order in ledger.orders.open_or_ended_since(date.min)}
     verification = verify(site, ledger)
     return Trail(
         site_name=site.settings.site.name,
@@ -73,21 +76,40 @@ def _collect(
         faults=verification.faults,
         decided=decisions.decided,
         changes=decisions.changes,
-        orders=list(_orders(ledger, period)),
+        orders=[decisions.placed_order(order) for order in _placed_in(period, orders.values())],
+        arrivals=Arrivals(ledger, orders, decisions.terms_on, decisions.materials).since(first),
+        entries=list(_entries(site, ledger, period)),
         mails=list(_mails(site, ledger, period)),
         missed=list(_missed(site, decisions, runs, max(first, started), now)) if started else [],
         policies=_policies(site, ledger, decisions),
     )
 
 
-def _orders(ledger: Ledger, period: Period) -> Iterator[PlacedOrder]:
+def _placed_in(period: Period, orders: Iterable[Order]) -> Iterator[Order]:
     """Those placed in the period and, where that day is unknown, those that may have been."""
-    for order in ledger.orders.open_or_ended_since(date.min):
+    for order in orders:
         soon_after = period.first <= order.promised and (
             (order.promised - period.last).days <= MAX_LEAD_DAYS
         )
         if order.placed in period if order.placed else soon_after:
-            yield placed_order(order)
+            yield order
+
+
+def _entries(site: Site, ledger: Ledger, period: Period) -> Iterator[Entered]:
+    for entry in ledger.entries.between(period.first, period.last):
+        content = entry.content
+        yield Entered(
+            record=entry.number,
+            day=entry.day,
+            at=entry.at.astimezone(site.settings.schedule.timezone),
+            by=content.by,
+            action=content.action.replace("_", " "),
+            material=content.material,
+            summary=content.summary,
+            reason=content.reason,
+            decision=content.decision,
+            undone_by=entry.undone_by,
+        )
 
 
 def _mails(site: Site, ledger: Ledger, period: Period) -> Iterator[Mailed]:

@@ -24,7 +24,7 @@ def open_books(context: typer.Context, by: str | None = None) -> Iterator[Bookke
 
 def warn_of(keeper: Bookkeeper, number: str | None, notice: Notice) -> str:
     item = keeper.site.materials.get(number or "")
-    text = notice_text(notice, "en", item and item.material)
+    text = notice_text(notice, "en", item.material if item else None)
     if number and len(keeper.site.materials) > 1:
         text = f"{number}: {text}"
     warn(text)
@@ -35,7 +35,7 @@ def entry_json(keeper: Bookkeeper, booking: Booking) -> dict[str, object]:
     """Also warns of what may be a slip."""
     entry = booking.entry
     for notice in booking.notices:
-        warn_of(keeper, entry and entry.content.material, notice)
+        warn_of(keeper, entry.content.material if entry else None, notice)
     return {"entry": entry and entry.number}
 
 

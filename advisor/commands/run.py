@@ -12,7 +12,9 @@ from advisor.service.heartbeat import ping_heartbeat
 from advisor.site.site import Site
 from policies.briefing.briefing import MaterialBriefing, MorningBriefing
 from policies.briefing.morning_brief import brief_morning
+from reports.mail.loads import warning_lines
 from reports.mail.text import advice_text
+from reports.wording.language import words_in
 from reports.wording.notices import notice_text
 
 MorningDay = Annotated[date | None, day_option("--date", "The morning's day. Default: today.")]
@@ -47,14 +49,17 @@ def run(
         result = MorningResult(brief_morning(gathered.inputs, gathered.policies))
     else:
         result = run_morning(site, request)
-    print_morning(site, result, as_json)
+    print_morning(site, result, as_json, site.today())
     if not result.is_good:
         raise typer.Exit(1)
     if not (dry_run or offline) and (fault := ping_heartbeat(site.settings)):
         warn(fault)
 
 
-def print_morning(site: Site, result: MorningResult, as_json: bool) -> None:
+def print_morning(
+    site: Site, result: MorningResult, as_json: bool, today: date | None = None
+) -> None:
+    """`today` is the reader's day, if that may not be the morning's."""
     briefing = result.briefing
     if as_json:
         value = morning_json(briefing)
@@ -66,8 +71,11 @@ def print_morning(site: Site, result: MorningResult, as_json: bool) -> None:
             warn(warning)
         emit(True, value, "")
     else:
+        for notice in (*briefing.notices, *(n for i in briefing.materials for n in i.notices)):
+            if notice.code == "file_doubt":  # a job's log may hold standard error alone
+                warn(notice.detail)
         several = len(site.materials) > 1
-        emit(False, None, advice_text(briefing, "en", site.settings.site.banner, several))
+        emit(False, None, advice_text(briefing, "en", site.settings.site.banner, several, today))
     for delivery in result.deliveries:
         if delivery.state != "sent":
             note(f"Error: no mail for {delivery.recipient} ({delivery.state}): {delivery.detail}")
@@ -105,18 +113,11 @@ def _material_json(item: MaterialBriefing, day: date) -> dict[str, object]:
 
 
 def _warnings(briefing: MorningBriefing) -> Iterator[str]:
+    words = words_in("en").as_of(briefing.day)
     for notice in briefing.notices:
         yield notice_text(notice, today=briefing.day)
     for item in briefing.materials:
         number = item.material.number
         for notice in filter(None, (item.no_advice, *item.notices)):
             yield f"{number}: {notice_text(notice, 'en', item.material, today=briefing.day)}"
-        for standing in item.stock.orders if item.stock else ():
-            counts = "still counts" if standing.counted else "does not count"
-            name = f"{number}: Order {standing.order.reference or standing.order.id}"
-            if standing.days_late:
-                yield f"{name} is overdue by {standing.days_late} days, and {counts} toward cover."
-            elif standing.likely_stop:
-                yield f"{name} is due on a likely stop day, and {counts} toward cover."
-        if shortage := item.stock and item.stock.unavoidable:
-            yield f"{number}: No order can avert a shortage from {shortage.first_day}."
+        yield from (f"{number}: {line}" for line in warning_lines(words, item))

@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
@@ -52,14 +52,13 @@ class Journal:
 
     def select(self, kind: type[_T], query: str, *values: object) -> list[_T]:
         rows = self.connection.execute(query, list(map(_cell, values)))
-        found: list[_T] = _adapter(kind).validate_python(map(dict, rows))
-        return found
+        return _validated(kind, rows)
 
     def by_material(self, kind: type[_T], query: str, *values: object) -> dict[str, list[_T]]:
         """The query must give a column `material`. A material without rows has an empty list."""
         rows = self.connection.execute(query, list(map(_cell, values))).fetchall()
         grouped: dict[str, list[_T]] = defaultdict(list)
-        for row, item in zip(rows, _adapter(kind).validate_python(map(dict, rows)), strict=True):
+        for row, item in zip(rows, _validated(kind, rows), strict=True):
             grouped[row["material"]].append(item)
         return grouped
 
@@ -116,6 +115,10 @@ def _cell(value: Any) -> Any:
 def _quoted(name: str) -> str:
     """An undo takes its column names from a record."""
     return '"' + name.replace('"', '""') + '"'
+
+
+def _validated(kind: Any, rows: Iterable[sqlite3.Row]) -> list[Any]:
+    return list(_adapter(kind).validate_python(map(dict, rows)))
 
 
 @cache

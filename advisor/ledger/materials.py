@@ -56,6 +56,11 @@ class Units:
         units = self.journal.select(BookUnit, "SELECT * FROM units")
         return {unit.material: unit for unit in units}
 
+    def plain(self) -> set[tuple[str, str, float]]:
+        """Each material with its unit and tonnes per TEU. Quick, since every entry asks."""
+        query = "SELECT material, unit, tonnes_per_teu FROM units"
+        return set(map(tuple, self.journal.connection.execute(query)))
+
     def put(self, unit: BookUnit) -> None:
         if unit.id:
             self.journal.update("units", unit.id, vars(unit))

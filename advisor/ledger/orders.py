@@ -16,7 +16,7 @@ AmendmentKind = Literal[
     "seen_in_stock",  # or its line fell by this much, and the stock rose to match
     "cut",  # its line fell, and nothing shows a receipt
     "gone",  # its line left the export with this much open
-    "changed",  # another due day, a planner's cancellation, or more is open
+    "changed",  # another due day, a cancellation, or more is open
 ]
 
 
@@ -65,7 +65,7 @@ class OrderReceipt:
 
 @dataclass(frozen=True, kw_only=True)
 class Amendment:
-    """What an export, a move or a cancellation did to an order. It holds from the morning of `day`."""
+    """What an export, a move or a cancellation did to an order, from the morning of `day`."""
 
     order_id: int
     day: date

@@ -181,7 +181,7 @@ def _gist(briefing: MorningBriefing) -> str:
             item.material.number,
             item.advice is not None,
             [(order.order_type, order.quantity_teu, str(order.due)) for order in item.orders],
-            item.stock is not None and item.stock.unavoidable is not None,
+            item.stock is not None and item.stock.alarm,
         )
         for item in briefing.materials
     )
@@ -221,7 +221,9 @@ def _summary(
     record: Record, place: int, item: MaterialBriefing, told: ShortageTold | None
 ) -> Summary:
     stock = item.stock
-    short_from = stock.unavoidable.first_day if stock and stock.unavoidable else None
+    short_from = None
+    if stock and stock.alarm:
+        short_from = stock.unavoidable.first_day if stock.unavoidable else record.day
     return Summary(
         day=record.day,
         material=item.material.number,

@@ -221,7 +221,9 @@ def put_advice(ledger: Ledger, day: date, briefings: Iterable[MaterialBriefing])
             placed = next((o for o in unlinked if o.order_type == load.order_type), None)
             if placed:
                 unlinked.remove(placed)
-            ledger.advice.put(replace(load, withdrawn=False, order_id=placed and placed.id))
+            ledger.advice.put(
+                replace(load, withdrawn=False, order_id=placed.id if placed else None)
+            )
 
 
 def _loads(keeper: Bookkeeper, shown: Shown, ids: Collection[int] | None) -> list[AdvisedLoad]:

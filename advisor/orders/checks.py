@@ -13,11 +13,13 @@ _OVERFULL_SHARE = 1.1  # a store is often filled a little beyond its stated capa
 _JUMP_DAYS = 3  # of usual demand, beyond what variation explains,
 _JUMP_SHARE = 0.15  # and of the capacity
 _EARLY_DAYS = 3  # a load may come, or be booked, this long before it is due
-_IMPLAUSIBLE_DAYS = 2 * MAX_LEAD_DAYS  # half a year: nearer to the same day of another year
+# Beyond these, a due day is far more likely to be in the wrong year than true.
+_MOST_DAYS_AHEAD = 2 * MAX_LEAD_DAYS
+_MOST_DAYS_LATE = 3 * MAX_LEAD_DAYS
 
 
 def is_due_plausibly(order: Order, day: date) -> bool:
-    return abs((order.due - day).days) <= _IMPLAUSIBLE_DAYS
+    return -_MOST_DAYS_LATE <= (order.due - day).days <= _MOST_DAYS_AHEAD
 
 
 def due_notices(orders: Iterable[Order], day: date) -> Iterator[Notice]:
@@ -52,11 +54,14 @@ def jump_notices(
         yield Notice("stock_jump", day=figure.day, other_day=before.day, amount=change_teu)
 
 
+def has_vanished(amendment: Amendment) -> bool:
+    """Its line left the export too early to have come."""
+    return amendment.kind == "gone" and (amendment.former_due - amendment.day).days > _EARLY_DAYS
+
+
 def vanished_notices(orders: dict[int, Order], amendments: Iterable[Amendment]) -> Iterator[Notice]:
-    for amendment in amendments:
-        order = orders.get(amendment.order_id)
-        is_early = (amendment.former_due - amendment.day).days > _EARLY_DAYS
-        if amendment.kind == "gone" and is_early and order and order.status == "closed":
+    for amendment in filter(has_vanished, amendments):
+        if (order := orders.get(amendment.order_id)) and order.status == "closed":
             yield _about(order, "order_vanished", amendment.quantity_teu)
 
 

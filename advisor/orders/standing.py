@@ -96,7 +96,7 @@ class Books:
         yield from checks.vanished_notices(orders, fresh)
         yield from checks.due_notices(self.open_orders(number), self.day)
         barges = (order for order in orders.values() if may_sail_part_loaded(order, case))
-        yield from checks.rest_notices(barges, self.day)
+        yield from checks.rest_notices(barges, since)
 
     def doubts(self, number: str | None) -> Iterator[Notice]:
         """Those of the exports in use that concern one material or, with None, a whole file."""

@@ -43,6 +43,9 @@ def changed_units(site: Site, ledger: Ledger) -> dict[str, float]:
 
 def follow_settings(site: Site, ledger: Ledger, now: datetime) -> None:
     """What planners read stays as it was: tonnes for a material in tonnes, else TEU."""
+    stated = (item.material for item in site.materials.values() if not item.fault)
+    if {(m.number, m.unit, m.tonnes_per_teu) for m in stated} <= ledger.units.plain():
+        return
     if not (units := ledger.units.all()):
         for unit in book_units(ledger).values():
             ledger.units.put(unit)

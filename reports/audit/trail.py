@@ -16,12 +16,45 @@ class PlacedOrder:
     material: str
     reference: str
     kind: str  # the order type or, for an ERP line of no usual size, the mode
-    quantity_teu: float
+    quantity: float
+    unit: str
     placed: date | None
     promised: date
     due: date
     status: str
     source: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Arrived:
+    day: date
+    order: int
+    material: str
+    reference: str
+    mode: str
+    promised: date
+    quantity: float
+    unit: str
+    level_cm: float | None  # that prices a barge
+    eur_per_unit: float | None  # None without that level, or without terms for its mode
+    freight_eur: float | None
+    basis: str  # how the books know of it
+
+
+@dataclass(frozen=True, kw_only=True)
+class Entered:
+    """An answer, a receipt, a count or another change to the books."""
+
+    record: int
+    day: date
+    at: datetime
+    by: str
+    action: str
+    material: str
+    summary: str
+    reason: str
+    decision: int | None
+    undone_by: int | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,10 +71,12 @@ class Decided:
     advice: Advice | None
     no_advice: Notice | None
     corrects: int | None  # an earlier record of the day, whose advice was another
+    band_chances: tuple[float, ...] = ()  # of each level in its tariff's `floors_cm`
     replaced_by: int | None = None
     ordered: tuple[PlacedOrder, ...] = ()
     outcome: str = ""
     reasons: tuple[str, ...] = ()  # for overriding it
+    answered_by: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,6 +133,8 @@ class Trail:
     faults: tuple[str, ...]  # that verification found
     decided: list[Decided]
     orders: list[PlacedOrder]
+    arrivals: list[Arrived]  # from the period's first day on, so also of its last orders
+    entries: list[Entered]
     mails: list[Mailed]
     missed: list[Missed]
     changes: list[Changed]

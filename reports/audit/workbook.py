@@ -1,12 +1,16 @@
 """The audit trail's sheets. The first tells the whole story; the others hold the detail."""
 
 import json
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from datetime import date
 
-from reports.audit.trail import Changed, Decided, PlacedOrder, Trail
+from policies.rules.trees import Step
+from policies.terms.material import Material
+from reports.audit.rates import rates_sheet
+from reports.audit.trail import Arrived, Changed, Decided, PlacedOrder, Trail
 from reports.spreadsheet import Sheet, Value, csv_bytes, xlsx_bytes
+from reports.wording.conditions import feature_unit
 from reports.wording.language import words_in
 from reports.wording.notices import notice_text
 from reports.wording.orders import GUARD_NAMES
@@ -16,13 +20,18 @@ _MORNING_COLUMNS = (
     "Material",
     "Advice",
     "Rule",
+    "Tested values",
     "Guards",
     "Ordered",
+    "Arrived",
+    "Freight (EUR)",
     "Outcome",
+    "Answered by",
     "Reason for override",
     "Policy",
     "Level (cm)",
-    "Stock figure (TEU)",
+    "Stock figure",
+    "Unit",
     "Stock figure of",
     "Mail",
     "Correction",
@@ -46,8 +55,11 @@ def _mornings(trail: Trail) -> Sheet:
     for change in trail.changes:
         changes[change.record, change.material].append(change)
     mail = _mail_by_day(trail)
+    by_order: dict[int, list[Arrived]] = defaultdict(list)
+    for arrived in trail.arrivals:
+        by_order[arrived.order].append(arrived)
     rows: list[dict[str, Value]] = [
-        _decided(item)
+        _decided(item, by_order)
         | {
             "Mail": mail.get(item.day),
             "Changed settings and terms": _changes(
@@ -65,17 +77,28 @@ def _mornings(trail: Trail) -> Sheet:
     return Sheet(title="Mornings", columns=_MORNING_COLUMNS, rows=cells)
 
 
-def _decided(item: Decided) -> dict[str, Value]:
+def _decided(item: Decided, by_order: dict[int, list[Arrived]]) -> dict[str, Value]:
+    per_teu = item.material.units_per_teu
+    arrivals = [arrived for order in item.ordered for arrived in by_order[order.id]]
+    freights = [arrived.freight_eur for arrived in arrivals if arrived.freight_eur is not None]
+    is_priced = arrivals and len(freights) == len(arrivals)
     links = {"Corrects record": item.corrects, "Replaced by record": item.replaced_by}
     row: dict[str, Value] = {
         "Date": item.day,
         "Material": item.material.number,
         "Ordered": _joined(map(_order, item.ordered)),
+        "Arrived": _joined(
+            f"{_amount(a.quantity, a.unit)} on {a.day} ({a.reference or f'order {a.order}'})"
+            for a in arrivals
+        ),
+        "Freight (EUR)": round(sum(freights), 2) if is_priced else None,
         "Outcome": item.outcome,
+        "Answered by": _joined(item.answered_by),
         "Reason for override": _joined(item.reasons),
         "Policy": item.policy.version if item.policy else None,
         "Level (cm)": item.level.level_cm if item.level else None,
-        "Stock figure (TEU)": item.stock.quantity_teu if item.stock else None,
+        "Stock figure": round(item.stock.quantity_teu * per_teu, 3) if item.stock else None,
+        "Unit": item.material.unit,
         "Stock figure of": item.stock.day if item.stock else None,
         "Correction": _joined(f"{link} {record}" for link, record in links.items() if record),
         "Record": item.record,
@@ -84,10 +107,19 @@ def _decided(item: Decided) -> dict[str, Value]:
     if item.no_advice:
         row["Advice"] = f"No advice. {notice_text(item.no_advice, 'en', item.material)}"
     if advice := item.advice:
-        loads = (f"{o.order_type} {_teu(o.quantity_teu)} due {o.due}" for o in advice.orders)
+        loads = (
+            f"{f'{count} x ' * (count > 1)}{order.order_type} "
+            f"{_amount(order.quantity_teu * per_teu, item.material.unit)} due {order.due}"
+            for order, count in Counter(advice.orders).items()
+        )
         row["Advice"] = _joined(loads) or "No order"
         row["Rule"] = _joined(
             f"{tree.order_type}: {tree.rule}{' (order)' * tree.order}" for tree in advice.trace
+        )
+        row["Tested values"] = _joined(
+            f"{tree.order_type}: {', '.join(_test(step, item.material) for step in tree.steps)}"
+            for tree in advice.trace
+            if tree.steps
         )
         row["Guards"] = _joined(
             f"{GUARD_NAMES[step.guard]} {'added' if step.guard == 'safety_net' else 'cancelled'} "
@@ -95,6 +127,14 @@ def _decided(item: Decided) -> dict[str, Value]:
             for step in advice.guards
         )
     return row
+
+
+def _test(step: Step, material: Material) -> str:
+    """Such as "position_days 19 <= 20 days"."""
+    unit, divisor = feature_unit(step.feature, material)
+    sign = "<=" if step.value <= step.threshold else ">"
+    value, threshold = (f"{figure / divisor:.8g}" for figure in (step.value, step.threshold))
+    return f"{step.feature} {value} {sign} {threshold} {unit}".strip()
 
 
 def _mail_by_day(trail: Trail) -> dict[date, str]:
@@ -116,12 +156,39 @@ def _details(trail: Trail) -> list[Sheet]:
         "material": "Material",
         "reference": "ERP order no.",
         "kind": "Type",
-        "quantity_teu": "Quantity (TEU)",
+        "quantity": "Quantity",
+        "unit": "Unit",
         "placed": "Placed",
         "promised": "First due",
         "due": "Due",
         "status": "Status",
         "source": "Entered from",
+    }
+    arrivals = {
+        "day": "Arrived",
+        "order": "Order",
+        "material": "Material",
+        "reference": "ERP order no.",
+        "mode": "Mode",
+        "promised": "First due",
+        "quantity": "Quantity",
+        "unit": "Unit",
+        "level_cm": "Level (cm)",
+        "eur_per_unit": "Rate (EUR per unit)",
+        "freight_eur": "Freight (EUR)",
+        "basis": "Known from",
+    }
+    entries = {
+        "day": "Date",
+        "record": "Record",
+        "at": "Made at",
+        "by": "By",
+        "action": "Action",
+        "material": "Material",
+        "summary": "What",
+        "reason": "Reason",
+        "decision": "Answers record",
+        "undone_by": "Undone by record",
     }
     mails = {
         "day": "Date",
@@ -155,6 +222,9 @@ def _details(trail: Trail) -> list[Sheet]:
     }
     return [
         _sheet("Orders", orders, trail.orders),
+        _sheet("Arrivals", arrivals, (a for a in trail.arrivals if a.day in trail.period)),
+        _sheet("Entries", entries, trail.entries),
+        rates_sheet(trail),
         _sheet("Mails", mails, trail.mails),
         _sheet("Missed mornings", {"day": "Date", "cause": "Cause"}, trail.missed),
         _sheet("Changes", changes, trail.changes),
@@ -172,9 +242,10 @@ def _about(trail: Trail) -> Sheet:
         ("The site's first morning", trail.first_morning),
         ("Verification", " ".join(trail.faults) or "The hash chain and the policies are intact."),
         ("Head of the intact chain", trail.chain_head),
-        ("Covered by the chain", "Advice, inputs, settings, mails, overrides and approvals."),
-        ("Not covered", "Orders, delivery states and failed runs. They are as they stand today."),
-        ("Names", "Names are recorded as typed, not authenticated."),
+        ("Covered by the chain", "Advice, inputs, settings, mails, approvals and entries."),
+        ("Not covered", "Delivery states and failed runs. They are as they stand today."),
+        ("Freight", "At the recorded tariff's rates, not from invoices, and without waiting."),
+        ("Names", "The desk records who was signed in. A command records a name as typed."),
     ]
     return Sheet(title="About", columns=("Item", "Value"), rows=rows)
 
@@ -207,12 +278,13 @@ def _shown(value: object) -> str:
 
 def _order(order: PlacedOrder) -> str:
     name = order.reference or f"order {order.id}"
+    amount = _amount(order.quantity, order.unit)
     cancelled = ", cancelled" * (order.status == "cancelled")
-    return f"{order.kind} {_teu(order.quantity_teu)} due {order.promised} ({name}{cancelled})"
+    return f"{order.kind} {amount} due {order.promised} ({name}{cancelled})"
 
 
-def _teu(quantity_teu: float) -> str:
-    return words_in("en").quantity(quantity_teu, None)
+def _amount(quantity: float, unit: str) -> str:
+    return f"{words_in('en').number(quantity)} {unit}"
 
 
 def _joined(parts: Iterable[str]) -> str:

@@ -47,7 +47,9 @@ def import_exports(
     preview: bool = False,
 ) -> Imported:
     """All or nothing: any fault in either file stops it. A preview changes nothing."""
-    stock, orders = (path and ExportFile(path, as_of) for path in (stock_path, orders_path))
+    stock, orders = (
+        ExportFile(path, as_of) if path else None for path in (stock_path, orders_path)
+    )
     exports = read_exports(keeper.site, stock, orders, materials)
     if exports.faults:
         raise InputError.listing(list(exports.fault_lines()))

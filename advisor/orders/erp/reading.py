@@ -59,11 +59,13 @@ def read_exports(
     options, unread = site.settings.erp, []
     stock = orders = None
     try:
-        stock = stock_file and read_stock(stock_file.path, wanted, options, stock_file.as_of)
+        if stock_file:
+            stock = read_stock(stock_file.path, wanted, options, stock_file.as_of)
     except InputError as error:
         unread.append(str(error))
     try:
-        orders = orders_file and read_orders(orders_file.path, wanted, options)
+        if orders_file:
+            orders = read_orders(orders_file.path, wanted, options)
     except InputError as error:
         unread.append(str(error))
     exports = Exports(

@@ -146,11 +146,15 @@ class _Reconciliation:
             is_awaited = receipt.missed or receipt.day >= (self._books.last_export or receipt.day)
             lacks_it = self._rise.is_known and rise_teu < receipt.quantity_teu / 2
             if receipt.day < self._as_of and is_awaited and self._as_of != self._books.last_export:
-                news = {"missed": self._as_of} if lacks_it else {"booked": self._as_of}
-                self.changes.receipts.append(replace(receipt, **news))
+                self.changes.receipts.append(
+                    replace(receipt, missed=self._as_of)
+                    if lacks_it
+                    else replace(receipt, booked=self._as_of)
+                )
 
     def _unlisted(self, order: Order) -> None:
-        if order.exported_teu or self._came_between_exports(order):
+        was_listed = order.exported_teu or (order.source, order.status) == ("erp", "open")
+        if was_listed or self._came_between_exports(order):
             own_teu = self._book(order)
             gone = replace(order, exported_teu=0.0)
             if order.status != "open":

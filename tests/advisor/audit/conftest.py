@@ -10,16 +10,16 @@ from tests.support.sites import MARCH, Plant, later
 @pytest.fixture(scope="session")
 def _week(tmp_path_factory):
     plant = Plant(tmp_path_factory.mktemp("week") / "site")  # records 1 and 2: approvals
-    plant.set_stock(100, MARCH)
-    plant.run(MARCH)  # 3 and 4: a decision and its mail
-    plant.do("order", "accept")
-    plant.run(later(MARCH, 1))  # 5 and 6
-    plant.set_stock(70, later(MARCH, 1))
+    plant.set_stock(100, MARCH)  # 3
+    plant.run(MARCH)  # 4 and 5: a decision and its mail
+    plant.do("order", "accept", "--by", "planner")  # 6
     plant.run(later(MARCH, 1))  # 7 and 8
-    plant.do("order", "add", "rail", "--due", later(MARCH, 15), "--reason", "=Lock closed")  # 9
+    plant.set_stock(70, later(MARCH, 1))  # 9
+    plant.run(later(MARCH, 1))  # 10 and 11
+    plant.do("order", "add", "rail", "--due", later(MARCH, 15), "--reason", "=Lock closed")  # 12
     plant.edit("capacity = 175", "capacity = 200")
     plant.edit("# max_stock_age_days = 7", "max_stock_age_days = 5")
-    plant.run(later(MARCH, 3))  # 10 and 11
+    plant.run(later(MARCH, 3))  # 13 and 14
     return plant
 
 

@@ -7,7 +7,7 @@ from tests.support.sites import MARCH, later
 def test_replay_still_agrees_after_history_settings_and_policy_have_changed(week, tmp_path):
     corrected = tmp_path / "corrected.csv"
     corrected.write_text("date,level_cm\n" + "".join(f"2026-03-{d:02},60\n" for d in range(1, 20)))
-    week.do("history", "import", corrected)
+    week.do("history", "import", corrected, "--any-gauge")
     week.edit("demand_per_day = 5", "demand_per_day = 9")
     week.put_in_force(policy_with({"large": ALWAYS}))
     assert week.run(MARCH, "--dry-run")["level_cm"] == 60
@@ -17,7 +17,7 @@ def test_replay_still_agrees_after_history_settings_and_policy_have_changed(week
     result = week.json("audit", "replay", "--from", MARCH, "--to", later(MARCH, 3))
 
     assert [(item["record"], item["agrees"]) for item in result["decisions"]] == [
-        (number, True) for number in (3, 5, 7, 10)
+        (number, True) for number in (4, 7, 10, 13)
     ]
     assert week.dump() == before
 
@@ -41,13 +41,13 @@ def test_replay_decides_again_and_does_not_copy_the_recorded_advice(week, databa
 
 
 def test_a_damaged_record_is_named_and_the_rest_are_replayed(week, database):
-    database.execute("UPDATE records SET content = x'789c00' WHERE number = 5")
-    database.execute("UPDATE records SET content = '{}' WHERE number = 7")
+    database.execute("UPDATE records SET content = x'789c00' WHERE number = 7")
+    database.execute("UPDATE records SET content = '{}' WHERE number = 10")
 
     decisions = week.json("audit", "replay", exit_code=1)["decisions"]
 
     assert [item["agrees"] for item in decisions] == [True, False, False, True]
-    assert "Record 5 is missing or damaged" in decisions[1]["fault"]
+    assert "Record 7 is missing or damaged" in decisions[1]["fault"]
 
 
 def test_a_day_without_a_record_is_not_reported_as_agreeing(week):
@@ -58,11 +58,11 @@ def test_a_day_without_a_record_is_not_reported_as_agreeing(week):
 def test_show_hands_out_the_mail_as_sent_with_its_record_and_policy(week, tmp_path):
     said = week.do("audit", "show", "--date", MARCH, "--out", tmp_path / "out").stdout
 
-    sent = week.site.outbox / "2026-03-10-advice-4.eml"
-    assert (tmp_path / "out" / "2026-03-10-mail-4.eml").read_bytes() == sent.read_bytes()
+    sent = week.site.outbox / "2026-03-10-advice-5.eml"
+    assert (tmp_path / "out" / "2026-03-10-mail-5.eml").read_bytes() == sent.read_bytes()
     assert "100234: regular (rule 3)" in said
     assert f"Subject: {week.mails()[0]['Subject']}" in said
     (policy,) = (tmp_path / "out").glob("policy-*.json")
-    decision = week.json("audit", "show", "--date", MARCH)["records"][0]["content"]
+    decision = week.json("audit", "show", "--date", MARCH)["records"][1]["content"]
     used = decision["inputs"]["materials"][0]["policy"]["checksum"]
     assert week.json("policy", "show", policy)["policy"] == used

@@ -27,8 +27,8 @@ def test_one_sheet_tells_what_was_advised_ordered_overridden_missed_and_changed(
     assert followed["Ordered"] == "regular 20 TEU due 2026-03-31 (order 1)"
     assert (followed["Outcome"], followed["Mail"]) == ("Followed", "sent")
     assert sheets["Policies"][0]["Checksum"].startswith(followed["Policy"])
-    assert (replaced["Correction"], replaced["Ordered"]) == ("Replaced by record 7", None)
-    assert overridden["Correction"] == "Corrects record 5"
+    assert (replaced["Correction"], replaced["Ordered"]) == ("Replaced by record 10", None)
+    assert overridden["Correction"] == "Corrects record 7"
     assert overridden["Guards"] == "Safety net added rail"
     assert overridden["Ordered"] == "rail 20 TEU due 2026-03-25 (order 2)"
     assert (overridden["Outcome"], overridden["Reason for override"]) == (
@@ -39,8 +39,25 @@ def test_one_sheet_tells_what_was_advised_ordered_overridden_missed_and_changed(
     assert changed["Changed settings and terms"] == (
         "morning.max_stock_age_days: 7 → 5; case.capacity_teu: 175.0 → 200.0"
     )
-    assert [row["Record"] for row in sheets["Mails"]] == [4, 6, 8, 11]
+    assert [row["Record"] for row in sheets["Mails"]] == [5, 8, 11, 14]
     assert [row["Order"] for row in sheets["Orders"]] == [2, 1]
+
+
+def test_it_tells_what_was_tested_who_answered_what_came_and_its_freight(week):
+    week.do("order", "receive", 1, "--date", "2026-04-01", "--quantity", 18, "--by", "gate")
+    week.do("order", "receive", 2, "--date", "2026-03-25")
+
+    sheets = exported(week, last="2026-04-01")
+
+    first = sheets["Mornings"][0]
+    assert first["Tested values"].endswith("> 110 cm, position_days 19 <= 20 days")
+    assert (first["Answered by"], first["Arrived"]) == ("planner", "18 TEU on 2026-04-01 (order 1)")
+    rail, barge = sheets["Arrivals"]
+    case = week.site.material(None).case
+    assert rail["Freight (EUR)"] == 20 * case.order_type("rail").eur_per_teu
+    assert barge["Freight (EUR)"] == 18 * case.tariff.eur_per_teu(barge["Level (cm)"])
+    assert first["Freight (EUR)"] == barge["Freight (EUR)"]
+    assert ("receive", "gate") in [(row["Action"], row["By"]) for row in sheets["Entries"]]
 
 
 def test_a_change_on_the_first_day_of_the_period_is_found(week):
@@ -76,12 +93,12 @@ def test_a_cancelled_order_does_not_count_as_following_the_advice(week):
 
 def test_a_spreadsheet_from_an_altered_record_says_so(week, database):
     database.execute(
-        "UPDATE records SET content = replace(content, 'Lock', 'Road') WHERE number = 9"
+        "UPDATE records SET content = replace(content, 'Lock', 'Road') WHERE number = 12"
     )
 
     about = {row["Item"]: row["Value"] for row in exported(week, exit_code=1)["About"]}
 
-    assert about["Verification"] == "Record 9 (override of 2026-03-11) was altered."
+    assert about["Verification"] == "Record 12 (override of 2026-03-11) was altered."
 
 
 def test_csv_holds_the_first_sheet(week):
@@ -90,7 +107,7 @@ def test_csv_holds_the_first_sheet(week):
     summary = week.json("audit", "export", "--to", later(MARCH, 3), "--out", path)
 
     rows = list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
-    assert [row["Record"] for row in rows] == ["3", "5", "7", "", "10"]
+    assert [row["Record"] for row in rows] == ["4", "7", "10", "", "13"]
     assert rows[2]["Reason for override"] == "'=Lock closed"
     assert (summary["from"], summary["mornings"], summary["missed_mornings"]) == (
         "2026-03-10",

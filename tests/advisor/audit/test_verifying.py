@@ -5,7 +5,7 @@ import pytest
 
 from advisor.ledger.records import FIRST_HASH, record_hash
 
-FORGED = "UPDATE records SET content = replace(content, ':70.0,', ':75.0,') WHERE number = 7"
+FORGED = "UPDATE records SET content = replace(content, ':70.0,', ':75.0,') WHERE number = 10"
 
 
 def quoted_head(mail):
@@ -30,21 +30,21 @@ def test_an_untouched_chain_holds_every_head_that_a_mail_quotes(week):
 
     result = week.json("audit", "verify", *heads)
 
-    assert (result["intact"], result["records"]) == (True, 11)
-    assert list(result["witnessed"].values()) == [3, 5, 7, 10]
+    assert (result["intact"], result["records"]) == (True, 14)
+    assert list(result["witnessed"].values()) == [4, 7, 10, 13]
 
 
 @pytest.mark.parametrize(
     ("tampering", "first_bad", "message"),
     [
-        (FORGED, 7, "Record 7 (decision of 2026-03-11) was altered."),
+        (FORGED, 10, "Record 10 (decision of 2026-03-11) was altered."),
         ("UPDATE records SET day = '2026-02-30' WHERE number > 8", 9, "was altered"),
         ("UPDATE records SET recorded_at = 'noon' WHERE number = 5", 5, "was altered"),
         ("UPDATE records SET content = CAST(x'fffe' AS TEXT) WHERE number = 3", 3, "was altered"),
         ("UPDATE records SET content = x'789c00' WHERE number = 4", 4, "is corrupt"),
         ("DELETE FROM records WHERE number IN (5, 6)", 5, "Records 5 to 6 were removed"),
         ("DELETE FROM records WHERE number = 1", 1, "Record 1 was removed"),
-        ("DELETE FROM records WHERE number = 11", 11, "Record 11 was removed from the end"),
+        ("DELETE FROM records WHERE number = 14", 14, "Record 14 was removed from the end"),
         ("DELETE FROM records WHERE number > 9; DELETE FROM sqlite_sequence", 10, "from the end"),
         (
             "DELETE FROM records WHERE number = 9;"
@@ -53,10 +53,10 @@ def test_an_untouched_chain_holds_every_head_that_a_mail_quotes(week):
             "Record 9 was removed, and the later ones were renumbered",
         ),
         (
-            "UPDATE records SET number = -number WHERE number IN (5, 7);"
-            "UPDATE records SET number = 12 + number WHERE number < 0",
-            5,
-            "Record 5 (decision of 2026-03-11) was reordered: it now has number 7",
+            "UPDATE records SET number = -number WHERE number IN (7, 10);"
+            "UPDATE records SET number = 17 + number WHERE number < 0",
+            7,
+            "Record 7 (decision of 2026-03-11) was reordered: it now has number 10",
         ),
         ("UPDATE policies SET content = replace(content, '110.0', '111.0')", None, "is altered"),
         ("UPDATE policies SET content = 'x'", None, "is altered"),
@@ -74,14 +74,14 @@ def test_the_first_bad_record_is_named(week, database, tampering, first_bad, mes
 
 def test_a_record_given_a_fitting_hash_no_longer_joins_the_next(week, database):
     database.execute(FORGED)
-    rehash(database, last=7)
+    rehash(database, last=10)
 
-    assert week.json("audit", "verify", exit_code=1)["first_bad_record"] == 7
+    assert week.json("audit", "verify", exit_code=1)["first_bad_record"] == 10
 
 
 def test_only_a_mailbox_shows_up_a_chain_that_was_rewritten_whole(week, database):
     database.execute(FORGED)
-    rehash(database, last=11)
+    rehash(database, last=14)
     first, *_, last = map(quoted_head, week.mails())
 
     week.do("audit", "verify", "--head", first[:12].upper())
