@@ -97,6 +97,11 @@ def _headline(words: Words, materials: Sequence[MaterialBriefing]) -> str:
     return capitalised(text)
 
 
+def _is_idle(materials: Sequence[MaterialBriefing]) -> bool:
+    """Beside an alarm, "Nothing to order" would read as the all-clear."""
+    return any(item.advice for item in materials) and not any(item.orders for item in materials)
+
+
 def _troubles(words: Words, materials: Sequence[MaterialBriefing]) -> list[str]:
     """The materials without advice, and the loads that are stranded or late."""
     troubles = load_troubles(words, [item.stock for item in materials if item.stock])
@@ -117,7 +122,10 @@ def _subject(words: Words, materials: Sequence[MaterialBriefing]) -> str:
     cover = ""
     if covers and not any(item.advice for item in materials):
         cover = words.say("Least stock cover {days}", days=cover_text(words, min(covers)))
-    parts = [standing, _headline(words, materials)]
+    parts = [
+        standing,
+        "" if (news or standing) and _is_idle(materials) else _headline(words, materials),
+    ]
     if any(item.orders_to_place for item in materials):
         parts.reverse()
     return joined(news, *parts, cover, *_troubles(words, materials))
@@ -139,9 +147,12 @@ def _action(words: Words, briefing: MorningBriefing) -> Entry:
         tone = "alarm"
     elif troubles and tone == "calm":
         tone = "warning"
+    title, lead = (
+        (alarm, "") if alarm and _is_idle(materials) else (_headline(words, materials), alarm)
+    )
     return Entry(
-        title=_headline(words, materials),
-        lead=alarm,
+        title=title,
+        lead=lead,
         lines=(" ".join((*lines, *action.lines)),),
         actions=action.actions,
         tone=tone,

@@ -1,22 +1,51 @@
 """Open loads in words: when each should come and with how much, and which need attention."""
 
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from policies.briefing.briefing import MaterialBriefing, OrderStanding, StockOutlook
 from policies.briefing.inputs import OpenOrder
+from policies.decision.advice import AdvisedOrder
 from policies.terms.material import Material
 from reports.mail.alarm import alarm_text
 from reports.mail.letter import Entry, Section, joined
 from reports.mail.stock import cover_text
 from reports.wording.commands import MaterialCommands
-from reports.wording.language import Words, sentence
-from reports.wording.orders import load_text, mode_text, order_name
+from reports.wording.language import Words, capitalised, sentence
+from reports.wording.orders import load_text, loads_text, mode_text, order_name
 
 
 class LoadAlerts(NamedTuple):
     stranded: tuple[Entry, ...] = ()  # they wait for water
     others: tuple[Entry, ...] = ()  # late, or due on a likely stop day
+
+
+def arrival_lines(words: Words, item: MaterialBriefing) -> Iterator[str]:
+    """Of today's orders: one for each day, and for each barge that should not come as ordered."""
+    expected = item.stock.advised if item.stock else {}
+
+    def outlook(order: AdvisedOrder) -> str:
+        due, load = words.day(order.due), expected.get(order.order_type)
+        if load is None or (load.day, load.quantity_teu) == (order.due, order.quantity_teu):
+            return words.say("arrival on {day}", day=due)
+        quantity = words.quantity(load.quantity_teu, item.material, estimate=True)
+        if load.day == order.due:
+            return words.say(
+                "arrival on {day}, with about {quantity} on board", day=due, quantity=quantity
+            )
+        return words.say(
+            "due on {due}, but expect it on {day}, with about {quantity} on board",
+            due=due,
+            day=words.day(load.day),
+            quantity=quantity,
+        )
+
+    by_day = sorted(item.orders_to_place, key=lambda order: order.due)
+    groups = [(text, list(orders)) for text, orders in groupby(by_day, outlook)]
+    for text, orders in groups:
+        loads = loads_text(words, orders, item.material)
+        yield sentence(f"{loads}: {text}" if groups[1:] else capitalised(text))
 
 
 def open_orders_section(words: Words, stock: StockOutlook, material: Material) -> Section:

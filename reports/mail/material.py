@@ -4,22 +4,26 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
-from itertools import groupby
 
 from policies.briefing.briefing import MaterialBriefing, has_doubts
 from policies.briefing.inputs import advice_key
 from policies.briefing.notices import Notice, NoticeCode
-from policies.decision.advice import AdvisedOrder
 from policies.terms.material import Material
 from reports.mail import stock
 from reports.mail.alarm import alarm_entries, alarm_text, is_news
 from reports.mail.freight import freight_figure, freight_section
 from reports.mail.letter import Entry, KeyFigure, Letter, Section, Tone, joined, with_entries
-from reports.mail.loads import LoadAlerts, load_alerts, load_troubles, open_orders_section
+from reports.mail.loads import (
+    LoadAlerts,
+    arrival_lines,
+    load_alerts,
+    load_troubles,
+    open_orders_section,
+)
 from reports.mail.river import dated, stock_source
 from reports.mail.trace import why_section
 from reports.wording.commands import MaterialCommands
-from reports.wording.language import Words, capitalised, sentence
+from reports.wording.language import Words, capitalised
 from reports.wording.notices import notice_commands, notice_sentence
 from reports.wording.orders import load_text, loads_text, material_text, order_name
 
@@ -113,7 +117,7 @@ class MaterialReport:
             return self.headline()
         cover = stock.cover_text(words, outlook.cover_days)
         return joined(
-            *self._news_first(self.headline()),
+            joined(*self._news()) or self.headline(),
             "" if self.item.advice else words.say("Stock cover {days}", days=cover),
             *load_troubles(words, [outlook]),
         )
@@ -121,10 +125,9 @@ class MaterialReport:
     def summary(self) -> str:
         """The subject without what goes without saying, for a row of a table."""
         item = self.item
-        headline = self.headline() if item.orders or not item.advice else ""
         troubles = load_troubles(self.words, [item.stock] if item.stock else [])
         troubles += [self.words.say("Check the figures")] * has_doubts(item.notices)
-        return joined(*self._news_first(headline), *troubles) or self.words.say("Please check")
+        return joined(*self._news(), *troubles) or self.words.say("Please check")
 
     def action(self) -> Entry:
         words, item = self.words, self.item
@@ -142,40 +145,20 @@ class MaterialReport:
             lines.append(self._why_nothing())
         key = advice_key(self.today, item.material.number, item.orders)
         accept = MaterialCommands(item.material, self.name_material).accept(self.today, key)
+        # Above an empty store, "Nothing to order" would read as the all-clear.
+        title, lead = self.headline(), self.alarm()
+        if lead and not item.orders:
+            title, lead = lead, ""
         return Entry(
-            title=self.headline(),
-            lead=self.alarm(),
+            title=title,
+            lead=lead,
             lines=tuple(lines),
             actions=(accept,) if item.orders_to_place else (),
             tone=tone,
         )
 
     def arrivals(self) -> Iterator[str]:
-        """A line for each day of arrival, and for each barge that should not come as ordered."""
-        words, item = self.words, self.item
-        expected = item.stock.advised if item.stock else {}
-
-        def outlook(order: AdvisedOrder) -> str:
-            due, load = words.day(order.due), expected.get(order.order_type)
-            if load is None or (load.day, load.quantity_teu) == (order.due, order.quantity_teu):
-                return words.say("arrival on {day}", day=due)
-            quantity = words.quantity(load.quantity_teu, item.material, estimate=True)
-            if load.day == order.due:
-                return words.say(
-                    "arrival on {day}, with about {quantity} on board", day=due, quantity=quantity
-                )
-            return words.say(
-                "due on {due}, but expect it on {day}, with about {quantity} on board",
-                due=due,
-                day=words.day(load.day),
-                quantity=quantity,
-            )
-
-        by_day = sorted(item.orders_to_place, key=lambda order: order.due)
-        groups = [(text, list(orders)) for text, orders in groupby(by_day, outlook)]
-        for text, orders in groups:
-            loads = loads_text(words, orders, item.material)
-            yield sentence(f"{loads}: {text}" if groups[1:] else capitalised(text))
+        return arrival_lines(self.words, self.item)
 
     def alarm(self) -> str:
         return alarm_text(self.words, self.item)
@@ -214,9 +197,11 @@ class MaterialReport:
             else "calm"
         )
 
-    def _news_first(self, headline: str) -> tuple[str, str]:
-        """A standing shortage gives way to an order, but never to "Nothing to order"."""
-        if self.item.orders_to_place and not is_news(self.item):
+    def _news(self) -> tuple[str, str]:
+        """The headline and the alarm. A standing shortage gives way to an order."""
+        item = self.item
+        headline = self.headline() if item.orders or not item.advice else ""
+        if item.orders_to_place and not is_news(item):
             return headline, self.alarm()
         return self.alarm(), headline
 

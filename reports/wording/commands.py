@@ -90,16 +90,12 @@ class MaterialCommands:
         return Action("receive", order=str(order_id)) if order_id else self._action("receive")
 
     def move(self, order_id: int | None) -> Action:
-        return Action("move", order=str(order_id)) if order_id else self._action("move")
+        return move(order_id) if order_id else self._action("move")
 
     def _action(self, kind: ActionKind, day: date | None = None, advice: str = "") -> Action:
         if self.material is None:
             return Action(kind, day=day, advice=advice)
         return Action(kind, self.material.number, self.named, self.material.unit, day, advice)
-
-
-def receive(order_id: int | str) -> Action:
-    return Action("receive", order=str(order_id))
 
 
 def move(order_id: int | str) -> Action:

@@ -109,6 +109,7 @@ def test_the_alarm_names_the_load_that_the_plant_depends_on_until_it_is_received
     assert "depends on Order 1 (150 TEU by barge)" in advice_text(briefing_of(promised))
     assert subject_of(promised, language="de").startswith("Lager leer · ")
     assert subject_of(promised, *many_materials(1)).startswith("Store of 100234 empty")
+    assert "Nothing" not in subject_of(promised) + subject_of(promised, *many_materials(1))
     assert subject_of(received).startswith("Nothing to order")
 
 
