@@ -1,4 +1,4 @@
-"""What the network and portfolio benchmarks share: a solve timed in a process of its own."""
+"""What the design benchmarks share: a solve timed in a process of its own."""
 
 import argparse
 import resource
@@ -28,7 +28,7 @@ class _Run:
 def parse_arguments(description: str | None, milp_limit_s: float) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("levels", type=Path, help="daily Kaub levels, 2000 to 2025")
-    parser.add_argument("--milp-limit", type=float, default=milp_limit_s, help="seconds")
+    parser.add_argument("--milp-limit", type=float, default=milp_limit_s, help="seconds; 0 skips it")
     return parser.parse_args()
 
 
@@ -41,10 +41,13 @@ def race(
 ) -> None:
     """Both methods, one after the other. The target is judged on wall time."""
     ours = _run(case, solve, "benders", 10 * target_s)
-    plain = _run(case, solve, "milp", milp_limit_s)
     met = ours.proof.gap <= GAP and ours.wall_s <= target_s and ours.memory_mb < MOST_MEMORY_MB
+    print(f"  Target of {target_s:g} s {'met' if met else 'MISSED'}.", flush=True)
+    if not milp_limit_s:
+        return
+    plain = _run(case, solve, "milp", milp_limit_s)
     print(
-        f"  Target of {target_s:g} s {'met' if met else 'MISSED'}. The plain MILP needs "
+        "  The plain MILP needs "
         f"{'' if plain.proof.gap <= GAP else 'more than '}{plain.wall_s / ours.wall_s:.1f} times "
         f"the wall time and {plain.cpu_s / ours.cpu_s:.1f} times the CPU time.",
         flush=True,

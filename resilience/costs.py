@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from policies.errors import NotDoneError
 from resilience.solving.linear import Floats
+from resilience.solving.outcome import Objective
 
 TOLERANCE_SHARE = 1e-6
 
@@ -42,6 +43,9 @@ class YearCosts:
     @property
     def worst_scenario(self) -> int:
         return int(self.totals.argmax())
+
+    def by(self, objective: Objective) -> float:
+        return self.worst if objective == "worst" else self.expected
 
     def confirm(self, solver_cost: float) -> None:
         if abs(self.expected - solver_cost) > 10 * TOLERANCE_SHARE * solver_cost:

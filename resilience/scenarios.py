@@ -23,12 +23,17 @@ class Scenarios:
     `rate_factor` is the barge rate as a multiple of the rate on an undisturbed river.
     It means nothing on a day when barges are `stopped`. A rate is for what a barge brings, so
     part loads change no price. They do make a day `disrupted`, as surcharges and stops do.
+
+    `seed` draws the disruptions that a network's routes have of their own; None draws none.
+    The `spared_route` costs what it would undisturbed, while the days for re-routing stay.
     """
 
     names: tuple[str, ...]
     rate_factor: Floats
     stopped: Mask
     disrupted: Mask
+    seed: int | None = 0
+    spared_route: int | None = None
     has_part_loads: bool = False
     real_years: tuple[int, ...] = ()
     skipped_years: tuple[int, ...] = ()
@@ -42,7 +47,9 @@ class Scenarios:
 
     def undisturbed(self) -> "Scenarios":
         ones, never = np.ones((1, self.days)), np.zeros((1, self.days), dtype=bool)
-        return Scenarios(names=("undisturbed",), rate_factor=ones, stopped=never, disrupted=never)
+        return Scenarios(
+            names=("undisturbed",), rate_factor=ones, stopped=never, disrupted=never, seed=None
+        )
 
     def cautious_mean(self) -> "Scenarios":
         """One year at the mean rate, stopped whenever any year is. Its plan fits every year."""
@@ -107,6 +114,7 @@ def build_scenarios(
         rate_factor=tariff.eur_per_teu(levels_cm) / tariff.base_eur_per_teu,
         stopped=tariff.stops(levels_cm),
         disrupted=disrupts(tariff, levels_cm),
+        seed=seed,
         has_part_loads=tariff.has_part_loads,
         real_years=tuple(years),
         skipped_years=tuple(year for year in spanned if year not in years),

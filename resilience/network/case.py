@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from policies.values import Stored, require_not_negative, require_positive
+from resilience.network.disruptions import Disruptions
 from resilience.parts import (
     Amount,
     Count,
@@ -17,7 +18,7 @@ from resilience.parts import (
 from resilience.scenarios import YEAR_DAYS, Scenarios
 from resilience.solving.linear import Floats, Mask
 
-MOST_SUPPLIERS = 8
+MOST_SUPPLIERS = 64
 MOST_ROUTES_PER_SUPPLIER = 4
 
 
@@ -30,6 +31,7 @@ class Route(Stored):
     lead_days: Count
     on_river: bool = False
     reroute_limit_per_day: Amount | None = None
+    disruptions: Disruptions | None = None
 
     def __post_init__(self) -> None:
         require_positive("cost_per_unit", self.cost_per_unit)
@@ -83,6 +85,11 @@ class Network(Stored):
             (i, route) for i, supplier in enumerate(self.suppliers) for route in supplier.routes
         ]
 
+    @property
+    def links(self) -> list[tuple[str, str]]:
+        """The supplier's and the route's name, for each of `routes`."""
+        return [(self.suppliers[i].name, route.name) for i, route in self.routes]
+
     def plan_total(self, days: int) -> float:
         return float(self.demand.by_day(days).sum()) - self.opening_stock
 
@@ -97,18 +104,39 @@ class Network(Stored):
         )
         return replace(self, suppliers=suppliers)
 
-    def unit_costs(self, route: Route, scenarios: Scenarios) -> Floats:
-        """By scenario and day of ordering. The shortage cost caps surcharges and prices stops."""
-        if not route.on_river:
-            return np.full(scenarios.stopped.shape, route.cost_per_unit)
-        cap = max(self.shortage_cost_per_unit, route.cost_per_unit)
-        surcharged = np.minimum(route.cost_per_unit * scenarios.rate_factor, cap)
-        return np.where(scenarios.stopped, cap, surcharged)
+    def unit_costs(self, index: int, scenarios: Scenarios) -> Floats:
+        """Of one of `routes`, by scenario and day of ordering.
+
+        The river's surcharge and the route's own add up. The shortage cost caps them, and prices
+        a stop.
+        """
+        _, route = self.routes[index]
+        if index == scenarios.spared_route:
+            return np.full(scenarios.stopped.shape, float(route.cost_per_unit))
+        factor = np.nan_to_num(self._own_surcharges(index, scenarios))
+        factor += (
+            np.where(scenarios.stopped, np.inf, scenarios.rate_factor) if route.on_river else 1
+        )
+        return np.minimum(route.cost_per_unit * factor, self._cap(route))
+
+    def disrupted_days(self, index: int, scenarios: Scenarios) -> Mask:
+        on_river = scenarios.disrupted & self.routes[index][1].on_river
+        return np.asarray(on_river | ~np.isnan(self._own_surcharges(index, scenarios)))
 
     def rerouting_days(self, scenarios: Scenarios) -> Mask:
-        """T_s: the days of a disruption, and those of the information window before it."""
-        disrupted = scenarios.disrupted & any(route.on_river for _, route in self.routes)
-        allowed = disrupted.copy()
+        """T_s: the days on which any route is disrupted, and the information window before."""
+        disrupted = np.any([self.disrupted_days(i, scenarios) for i in range(len(self.routes))], 0)
+        allowed = np.array(disrupted)
         for ahead in range(1, self.information_days + 1):
             allowed[:, :-ahead] |= disrupted[:, ahead:]
         return allowed
+
+    def _cap(self, route: Route) -> float:
+        return max(self.shortage_cost_per_unit, route.cost_per_unit)
+
+    def _own_surcharges(self, index: int, scenarios: Scenarios) -> Floats:
+        _, route = self.routes[index]
+        if route.disruptions is None:
+            return np.full(scenarios.stopped.shape, np.nan)
+        at_stop = self._cap(route) / route.cost_per_unit - 1
+        return route.disruptions.surcharges("\n".join(self.links[index]), scenarios, at_stop)

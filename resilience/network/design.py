@@ -8,11 +8,12 @@ from resilience.network.case import Network
 from resilience.network.model import NetworkModel, NetworkPlan
 from resilience.network.simulation import NetworkYears, simulate
 from resilience.scenarios import Scenarios
+from resilience.solving.goal import goal_of
 from resilience.solving.highs import meet_scenarios
 from resilience.solving.linear import Floats, Mask
 from resilience.solving.outcome import SolveOptions
 from resilience.solving.program import Solution
-from resilience.solving.solve import Proof, solve, solve_one_year
+from resilience.solving.solve import Proof, prove, solve, solve_one_year
 from resilience.solving.subproblem import solve_subproblem
 
 
@@ -61,12 +62,13 @@ def design_network(network: Network, scenarios: Scenarios, search: SolveOptions)
     model = NetworkModel(network, scenarios)
     start = meet_scenarios(model.program, calm.plan.qualified, model.first_stage_values(calm.plan))
     assert start is not None, "keeping to the plan is a response in every scenario"
-    best, proof = solve(model.program, model.floor(), start, calm_bound, search)
+    best, lower = solve(model.program, model.floor(), start, calm_bound, search)
+    optimised = _checked(model, best)
     return NetworkResult(
         disruption_free=calm,
         risk_taking=NetworkDesign(unchanged, simulate(network, scenarios, unchanged)),
-        optimised=_checked(model, best),
-        proof=proof,
+        optimised=optimised,
+        proof=prove(optimised.years.costs.by(search.objective), lower, search),
     )
 
 
@@ -84,15 +86,15 @@ def replan(
     if not search.seconds_left:
         return None
     model = NetworkModel(network, scenarios)
-    program = model.program
+    program, goal = model.program, goal_of(model.program, search)
     held = None if increments is None else np.array([float(increments)])
-    values = solve_subproblem(program, qualified, held, search).values
+    values = solve_subproblem(goal.program, qualified, held, goal.search).values
     if values is None or not search.seconds_left:
         return None
     if increments is None:
         return replan(network, scenarios, qualified, round(values[program.storage[0]]), search)
-    solution = meet_scenarios(program, qualified, values)
-    return None if solution is None else _checked(model, solution)
+    solution = goal.meet(qualified, values)
+    return None if solution is None else _checked(model, goal.in_model(solution))
 
 
 def _checked(model: NetworkModel, solution: Solution) -> NetworkDesign:

@@ -70,13 +70,11 @@ class NetworkModel:
             in_time = arrival < scenarios.days  # later orders are paid for and arrive next year
             build.put(balance[scenario[in_time], arrival[in_time]], columns[in_time])
 
-        for supplier, route in network.routes:
-            cost = network.unit_costs(route, scenarios)
+        for index, (supplier, route) in enumerate(network.routes):
+            cost = network.unit_costs(index, scenarios)
             cancellation = network.suppliers[supplier].cancellation_cost_per_unit
             limit = route.reroute_limit_per_day
-            planned = build.columns(
-                np.where(self._rerouting, cancellation, cost).mean(axis=0), supplier=supplier
-            )
+            planned = build.plan(np.where(self._rerouting, cancellation, cost), supplier)
             kept = build.columns(
                 cost[self._rerouting] - cancellation, scenario=open_scenario, supplier=supplier
             )

@@ -35,9 +35,9 @@ def simulate(network: Network, scenarios: Scenarios, plan: NetworkPlan) -> Netwo
     _check(network, scenarios, plan, stock)
 
     freight, cancellation = np.zeros((2, len(scenarios)))
-    for index, (supplier, route) in enumerate(routes):
+    for index, (supplier, _) in enumerate(routes):
         shipped = plan.shipped[:, index]
-        freight += (network.unit_costs(route, scenarios) * shipped).sum(axis=1)
+        freight += (network.unit_costs(index, scenarios) * shipped).sum(axis=1)
         cancelled = np.maximum(plan.planned[index] - shipped, 0.0).sum(axis=1)
         cancellation += cancelled * network.suppliers[supplier].cancellation_cost_per_unit
     costs = YearCosts.of(

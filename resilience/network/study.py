@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from policies.errors import InputError
+from resilience.costs import YearCosts
 from resilience.network.case import Network
 from resilience.network.design import NetworkDesign, NetworkResult, design_network, replan
 from resilience.scenarios import YEAR_DAYS, Scenarios
@@ -11,13 +12,14 @@ from resilience.solving.outcome import Bounds, SolveOptions
 from resilience.solving.solve import prove
 
 MOST_SCENARIOS = 300
+MOST_REROUTINGS = 2_500_000  # routes times days of re-routing in all scenarios: for memory
 _FURTHER_DAYS = (1, 3, 7, 14)
 _LIMIT_SHARES = (0.0, 0.2, 0.6, 1.0, None)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Alternative:
-    """`saving` is against the step before, or else against the design as chosen."""
+    """`saving`, in the objective, is against the step before, or else the design as chosen."""
 
     name: str
     expected: float
@@ -25,29 +27,57 @@ class Alternative:
     saving: float
 
 
+@dataclass(frozen=True, kw_only=True)
+class Link:
+    """What a route's disruptions add to the objective (chapter 4, step II).
+
+    `risk_taking` is their price to a plan that ignores them. `with_design` is what the chosen
+    suppliers and storage would save without them, planning afresh; None if that was not solved.
+    """
+
+    supplier: str
+    route: str
+    scenarios_hit: int
+    days_a_year: float
+    risk_taking: float
+    with_design: float | None
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class NetworkStudy:
-    """`unfinished` names the comparisons for which no time was left."""
+    """`links` come costliest first. `unfinished` names the comparisons that got no time."""
 
     network: Network
     scenarios: Scenarios
     result: NetworkResult
+    links: tuple[Link, ...]
     strategies: tuple[Alternative, ...] = ()
     information_windows: tuple[Alternative, ...] = ()
     reroute_limits: tuple[Alternative, ...] = ()
     unfinished: tuple[str, ...] = ()
 
 
+def require_solvable(network: Network, scenarios: Scenarios) -> None:
+    if len(scenarios) > MOST_SCENARIOS:
+        raise InputError(f"There are {len(scenarios)} scenarios; the limit is {MOST_SCENARIOS}.")
+    routes, days = len(network.routes), int(network.rerouting_days(scenarios).sum())
+    if routes * days > MOST_REROUTINGS:
+        raise InputError(
+            f"There are {routes} routes, and {days:,} days for re-routing in all scenarios. Their "
+            f"product may be {MOST_REROUTINGS:,} at most. Use fewer routes or scenarios."
+        )
+
+
 def study_network(
     network: Network, scenarios: Scenarios, search: SolveOptions, *, compare: bool = True
 ) -> NetworkStudy:
     """The design comes first; the comparisons get whatever time it leaves."""
-    if len(scenarios) > MOST_SCENARIOS:
-        raise InputError(f"There are {len(scenarios)} scenarios; the limit is {MOST_SCENARIOS}.")
+    require_solvable(network, scenarios)
     result = design_network(network, scenarios, search.named("Suppliers and storage"))
-    if not compare:
-        return NetworkStudy(network=network, scenarios=scenarios, result=result)
     comparer = _Comparer(network, scenarios, search)
+    if not compare:
+        links = comparer.links(result, solving=False)
+        return NetworkStudy(network=network, scenarios=scenarios, result=result, links=links)
     steps = comparer.steps(result)
 
     again = []
@@ -57,8 +87,10 @@ def study_network(
         )
     # A simpler plan can win within the gap. It is a plan for this network too, so take it.
     candidates = [result.optimised, *(design for _, design in [*again, *steps])]
-    best = min(candidates, key=lambda design: design.cost)
-    result = replace(result, optimised=best, proof=prove(best.cost, result.proof.lower, search))
+    best = min(candidates, key=comparer.cost)
+    result = replace(
+        result, optimised=best, proof=prove(comparer.cost(best), result.proof.lower, search)
+    )
 
     steps = [("Take the risk", result.risk_taking), *steps, ("Choose suppliers too", best)]
     before = [steps[0][1], *(design for _, design in steps)]
@@ -66,7 +98,8 @@ def study_network(
         network=network,
         scenarios=scenarios,
         result=result,
-        strategies=tuple(map(_alternative, steps, before)),
+        links=comparer.links(result, solving=True),
+        strategies=tuple(map(comparer.alternative, steps, before)),
         information_windows=comparer.variants(_windows(network), best),
         reroute_limits=comparer.variants(_limits(network), best),
         unfinished=tuple(comparer.unfinished),
@@ -81,16 +114,34 @@ class _Comparer:
         self._network, self._scenarios, self._search = network, scenarios, search
         self.unfinished: list[str] = []
 
+    def cost(self, design: NetworkDesign) -> float:
+        return design.years.costs.by(self._search.objective)
+
+    def alternative(self, named: _Named, against: NetworkDesign) -> Alternative:
+        name, design = named
+        return Alternative(
+            name=name,
+            expected=design.cost,
+            worst_year=design.years.costs.worst,
+            saving=self.cost(against) - self.cost(design),
+        )
+
     def plan(
-        self, name: str, network: Network, suppliers_of: NetworkDesign, increments: int | None
+        self,
+        name: str,
+        network: Network,
+        suppliers_of: NetworkDesign,
+        increments: int | None,
+        spared_route: int | None = None,
     ) -> list[_Named]:
         """The named design, or nothing if time runs out."""
         qualified = suppliers_of.plan.qualified
-        design = replan(network, self._scenarios, qualified, increments, self._search)
+        scenarios = replace(self._scenarios, spared_route=spared_route)
+        design = replan(network, scenarios, qualified, increments, self._search)
         if design is None:
             self.unfinished.append(name)
             return []
-        self._search.named(name).report(Bounds(lower=design.cost, upper=design.cost))
+        self._search.named(name).report(Bounds(lower=self.cost(design), upper=self.cost(design)))
         return [(name, design)]
 
     def steps(self, result: NetworkResult) -> list[_Named]:
@@ -113,7 +164,42 @@ class _Comparer:
                 designs.append((f"{name} (as now)", chosen))
             else:
                 designs += self.plan(name, network, chosen, chosen.plan.increments)
-        return tuple(_alternative(design, chosen) for design in designs)
+        return tuple(self.alternative(design, chosen) for design in designs)
+
+    def links(self, result: NetworkResult, *, solving: bool) -> tuple[Link, ...]:
+        links = [
+            self._link(index, result, solving)
+            for index, (_, route) in enumerate(self._network.routes)
+            if route.on_river or route.disruptions
+        ]
+        links.sort(key=lambda link: (-link.risk_taking, -(link.with_design or 0.0)))
+        return tuple(links)
+
+    def _link(self, index: int, result: NetworkResult, solving: bool) -> Link:
+        network, scenarios, chosen = self._network, self._scenarios, result.optimised
+        supplier, route = network.links[index]
+        hit = network.disrupted_days(index, scenarios)
+        surcharges = network.unit_costs(index, scenarios) - network.routes[index][1].cost_per_unit
+        risked = result.risk_taking.years.costs
+        spared = YearCosts.of(
+            all=risked.totals - surcharges @ result.risk_taking.plan.planned[index]
+        )
+
+        with_design = None
+        if not (hit.any() and chosen.plan.qualified[network.routes[index][0]]):
+            with_design = 0.0
+        elif solving:
+            name = f"{supplier} by {route} undisturbed"
+            for _, design in self.plan(name, network, chosen, chosen.plan.increments, index):
+                with_design = max(self.cost(chosen) - self.cost(design), 0.0)
+        return Link(
+            supplier=supplier,
+            route=route,
+            scenarios_hit=int(hit.any(axis=1).sum()),
+            days_a_year=float(hit.sum(axis=1).mean()),
+            risk_taking=self.cost(result.risk_taking) - spared.by(self._search.objective),
+            with_design=with_design,
+        )
 
 
 def _windows(network: Network) -> list[tuple[str, Network]]:
@@ -137,13 +223,3 @@ def _limits(network: Network) -> list[tuple[str, Network]]:
     ]
     is_listed = any(variant == network for _, variant in limits)
     return limits if is_listed else [("The file's limits", network), *limits]
-
-
-def _alternative(named: _Named, against: NetworkDesign) -> Alternative:
-    name, design = named
-    return Alternative(
-        name=name,
-        expected=design.cost,
-        worst_year=design.years.costs.worst,
-        saving=against.cost - design.cost,
-    )

@@ -12,7 +12,7 @@ from resilience.scenarios import Scenarios
 from resilience.solving.highs import meet_scenarios
 from resilience.solving.outcome import SolveOptions
 from resilience.solving.program import Solution
-from resilience.solving.solve import Proof, solve, solve_one_year
+from resilience.solving.solve import Proof, prove, solve, solve_one_year
 
 _START_GAP = 0.05
 
@@ -91,11 +91,12 @@ def design_portfolio(
     model = PortfolioModel(portfolio, scenarios)
     combined = _side_by_side(model, alone) if alone else None
     start = combined or _mean_year_start(model)
-    best, proof = solve(model.program, model.floor(), start, calm_bound, search)
+    best, lower = solve(model.program, model.floor(), start, calm_bound, search)
+    optimised = _checked(model, best)
     return PortfolioResult(
         disruption_free=calm.cost,
-        optimised=_checked(model, best),
-        proof=proof,
+        optimised=optimised,
+        proof=prove(optimised.years.costs.by(search.objective), lower, search),
         side_by_side=None if combined is None else _checked(model, combined),
     )
 

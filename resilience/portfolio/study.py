@@ -24,12 +24,15 @@ class PortfolioStudy:
 
     @property
     def alone_cost(self) -> float | None:
-        """The sum of the single plans, in which each product bears every stop that it causes."""
-        return sum(result.optimised.cost for result in self.alone) if self.alone else None
+        """The sum of the single plans, in which each product bears every stop that it causes.
+
+        Like the saving, it is of the objective: the expected cost, or the worst year's.
+        """
+        return sum(result.proof.upper for result in self.alone) if self.alone else None
 
     @property
     def saving(self) -> float | None:
-        return None if self.alone_cost is None else self.alone_cost - self.joint.optimised.cost
+        return None if self.alone_cost is None else self.alone_cost - self.joint.proof.upper
 
     @property
     def saving_share(self) -> float | None:

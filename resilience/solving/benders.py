@@ -2,7 +2,9 @@
 
 Three things depart from Algorithm 1, each to save subproblems, which are all of the cost:
 
-- With one product, the first subproblem has every supplier. It bounds every choice at once.
+- With one product, a subproblem with every supplier bounds every choice at once. Among many
+  suppliers it is huge, so it waits until the small ones have cost about as much. Meanwhile, the
+  best set so far grows by the supplier that its prices favour.
 - A set of suppliers is first tried with storage in any amount. That bounds every number of
   increments at once, and rounding up gives a plan.
 - With several, the first has the warm start's suppliers, and `product_cut` bounds all others.
@@ -12,14 +14,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from resilience.solving.highs import Milp, meet_scenarios
+from resilience.solving.goal import MeanYear
+from resilience.solving.highs import Milp
 from resilience.solving.linear import Floats, Mask
 from resilience.solving.outcome import SMALLEST_GAP, Bounds, SolveOptions
 from resilience.solving.program import Program, Solution
-from resilience.solving.subproblem import Cut, optimality_cut, product_cut, solve_subproblem
+from resilience.solving.subproblem import (
+    Cut,
+    optimality_cut,
+    product_cut,
+    promising_supplier,
+    solve_subproblem,
+)
 
 _IDLE_SHARE = 1e-3  # a supplier that carries less of its product is, in effect, not used
 _SLIVER = 0.05  # of an increment
+_MOST_COLUMNS_FOR_EVERYONE = 1_500_000  # to stay within memory
 
 
 class Master:
@@ -65,11 +75,10 @@ class Master:
 
 
 class Benders:
-    def __init__(
-        self, program: Program, floor: Program, start: Solution, lower: float, search: SolveOptions
-    ) -> None:
+    def __init__(self, goal: MeanYear, floor: Program, start: Solution, lower: float) -> None:
         """`start` and `lower` are the warm start: a feasible solution and a proven bound."""
-        self._program, self._search = program, search
+        program = goal.program
+        self._goal, self._program, self._search = goal, program, goal.search
         self._master = Master(floor)
         self._has_several_products = (
             len({supplier_limit.product for supplier_limit in program.supplier_limits}) > 1
@@ -78,6 +87,8 @@ class Benders:
         self._relaxed: dict[bytes, Solution | None] = {}  # by suppliers: with storage in any amount
         self._tried: set[tuple[bytes, tuple[float, ...]]] = set()
         self._unpriced: tuple[Mask, Floats] | None = None  # awaits its product cut
+        self._grown: Mask | None = None  # the best set so far, with one supplier more
+        self._columns_solved = 0
 
     def solve(self) -> tuple[Solution, float]:
         """The best solution and a proven lower bound."""
@@ -102,8 +113,12 @@ class Benders:
 
     def _advance(self, qualified: Mask, increments: Floats) -> bool:
         """Add a cut. False if the master only repeats itself, as rounding can make it do."""
-        if not self._relaxed:
-            self._try(self._best.qualified | (not self._has_several_products), None)
+        if self._is_time_for_everyone(qualified):
+            self._try(np.ones_like(qualified), None)
+        elif not self._relaxed:
+            self._try(self._best.qualified, None)
+        elif self._grown is not None and self._grown.tobytes() not in self._relaxed:
+            self._try(self._grown, None)
         elif self._unpriced and (self._unpriced[0] != qualified).any():
             self._master.add(product_cut(self._program, *self._unpriced, self._search))
             self._unpriced = None
@@ -114,6 +129,15 @@ class Benders:
             nearest = increments if relaxed is None else relaxed.values[self._program.storage]
             return self._try(qualified, nearest.round()) or self._try(qualified, increments)
         return True
+
+    def _is_time_for_everyone(self, proposed: Mask) -> bool:
+        everyone = np.ones_like(proposed)
+        if self._has_several_products or everyone.tobytes() in self._relaxed:
+            return False
+        affordable = self._columns_solved + 2 * self._program.usable(proposed).sum()
+        return bool(
+            self._program.usable(everyone).sum() <= min(affordable, _MOST_COLUMNS_FOR_EVERYONE)
+        )
 
     def _try(self, qualified: Mask, increments: Floats | None) -> bool:
         """Solve a subproblem, add its cut and keep its plan if better. False if done before."""
@@ -131,6 +155,7 @@ class Benders:
         point = solve_subproblem(
             program, qualified, increments, self._search, self._best.cost, heard
         )
+        self._columns_solved += int(program.usable(qualified).sum())
         self._master.add(optimality_cut(program, point.prices))
         found = None if point.values is None else program.solution(qualified, point.values)
         if increments is None:
@@ -139,6 +164,9 @@ class Benders:
                 self._unpriced = (qualified, point.prices)
         if found is not None and found.cost < self._best.cost:
             self._adopt(found)
+        if not self._has_several_products and (qualified == self._best.qualified).all():
+            further = promising_supplier(program, qualified, point.prices)
+            self._grown = qualified | (np.arange(len(qualified)) == further)
         return True
 
     def _adopt(self, found: Solution) -> None:
@@ -147,7 +175,7 @@ class Benders:
         # An interior point keeps a sliver of storage that the plan can usually do without.
         for sliver in (_SLIVER, 0.0):
             values[program.storage] = np.ceil(np.maximum(found.values[program.storage] - sliver, 0))
-            if exact := meet_scenarios(program, found.qualified, values):
+            if exact := self._goal.meet(found.qualified, values):
                 self._best = min(self._best, exact, key=lambda solution: solution.cost)
                 return
 
@@ -160,7 +188,7 @@ class Benders:
         relaxed = self._relaxed.get(best.qualified.tobytes())
         if relaxed is None or not self._search.seconds_left:
             return
-        carried = best.values / np.where(program.linear.first_stage, 1, program.scenario.max() + 1)
+        carried = best.values / np.where(program.linear.first_stage, 1, program.scenarios)
         busy = np.array(
             [
                 supplier_limit.cost == 0

@@ -28,12 +28,15 @@ def meet_scenarios(program: Program, qualified: Mask, first_stage: Floats) -> So
     """The plan with its best response in each scenario, or None if one has no response."""
     usable = program.usable(qualified)
     values = np.where(usable & program.linear.first_stage, first_stage, 0.0)
-    for scenario in range(program.scenario.max() + 1):
-        columns = usable & (program.scenario == scenario)
-        response = simplex(program.linear.part(program.linear.rows_with(columns), columns, values))
+    open_ = usable & ~program.linear.first_stage
+    responses = program.linear.part(program.linear.rows_with(open_), open_, values)
+    places = np.flatnonzero(open_)
+    for scenario in range(program.scenarios):
+        columns = program.scenario[places] == scenario
+        response = simplex(responses.part(responses.rows_with(columns), columns))
         if response.values is None:
             return None
-        values[columns] = response.values
+        values[places[columns]] = response.values
     return program.solution(qualified, values)
 
 

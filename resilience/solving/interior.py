@@ -14,7 +14,7 @@ from scipy.sparse import csr_array, eye_array, hstack
 from threadpoolctl import ThreadpoolController
 
 from resilience.solving.banded import NormalEquations
-from resilience.solving.linear import Floats, Linear, Point
+from resilience.solving.linear import Floats, Linear, Point, typical_size
 
 _MOST_STEPS = 150
 _MOST_CENTRINGS = 2
@@ -71,8 +71,8 @@ class _Method:
         self._matrix = csr_array(hstack([linear.matrix, slacks]))
         self._size = self._matrix.shape[1]
         # Scaled so that the same start and tolerances suit euros and tonnes as well as shares.
-        self._cost_unit = _typical(linear.cost)
-        self._unit = _typical(linear.rhs[linear.equal])
+        self._cost_unit = typical_size(linear.cost)
+        self._unit = typical_size(linear.rhs[linear.equal])
         self._cost = np.append(linear.cost / self._cost_unit, np.zeros(slacks.shape[1]))
         self._rhs = linear.rhs / self._unit
         self._capped = np.flatnonzero(np.isfinite(linear.upper))
@@ -144,8 +144,3 @@ class _Method:
             values += self._weights * (correction @ self._matrix)
         primal = np.concatenate([values, self._cap_error - values[capped]])
         return _Iterate(primal, push - self._ratio * primal, prices)
-
-
-def _typical(numbers: Floats) -> float:
-    sizes = np.abs(numbers[numbers != 0])
-    return float(np.median(sizes)) if len(sizes) else 1.0

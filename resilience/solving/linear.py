@@ -16,7 +16,7 @@ class Linear:
     """Minimise ``cost @ x`` for ``0 <= x <= upper``; each row is at most `rhs`, or `equal` to it.
 
     `position` orders the stock balances by day, `day_width` to a day, and is -1 for other rows.
-    Some optimal solution keeps every column under `ceiling`, even where `upper` is infinite.
+    Some optimal solution keeps every column under its `ceiling`, even where `upper` is infinite.
     """
 
     cost: Floats
@@ -27,7 +27,7 @@ class Linear:
     equal: Mask
     position: Indices
     day_width: int
-    ceiling: float
+    ceiling: Floats
 
     def part(self, rows: Mask, columns: Mask, others: Floats | None = None) -> "Linear":
         """Those rows and columns, with the remaining columns held at `others`, or at zero."""
@@ -42,7 +42,7 @@ class Linear:
             equal=self.equal[rows],
             position=self.position[rows],
             day_width=self.day_width,
-            ceiling=self.ceiling,
+            ceiling=self.ceiling[columns],
         )
 
     def rows_with(self, columns: Mask) -> Mask:
@@ -61,6 +61,11 @@ class Linear:
         """A lower bound by weak duality. It holds for any prices, however roughly computed."""
         prices = self.admissible(prices)
         return float(self.rhs @ prices + self.column_gains(prices).sum())
+
+
+def typical_size(numbers: Floats) -> float:
+    sizes = np.abs(numbers[numbers != 0])
+    return float(np.median(sizes)) if len(sizes) else 1.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ from typing import Literal
 from policies.errors import InputError
 
 Method = Literal["benders", "milp"]
+Objective = Literal["expected", "worst"]
 StopReason = Literal["gap reached", "time limit", "precision limit"]
 
 SMALLEST_GAP = 1e-6
@@ -36,6 +37,7 @@ class SolveOptions:
     """How to solve, how well and until when. `progress` hears of the `stage` and its bounds."""
 
     method: Method = "benders"
+    objective: Objective = "expected"
     gap: float = 0.01
     deadline: float = math.inf  # on the monotonic clock
     stage: str = ""

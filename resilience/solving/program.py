@@ -25,6 +25,7 @@ class Program:
     """`linear` with one yes-or-no per supplier and whole numbers in the `storage` columns.
 
     `scenario`, `supplier` and `product` say whose each column is. Every product needs a supplier.
+    `plan_costs` is what each first-stage column costs in each scenario; `linear` has the mean.
     """
 
     linear: Linear
@@ -33,6 +34,11 @@ class Program:
     scenario: Indices
     supplier: Indices
     product: Indices
+    plan_costs: Floats
+
+    @property
+    def scenarios(self) -> int:
+        return len(self.plan_costs)
 
     @property
     def qualification_costs(self) -> Floats:
@@ -43,6 +49,16 @@ class Program:
     def usable(self, qualified: Mask) -> Mask:
         """The columns that can be above zero with these suppliers."""
         return np.asarray(np.append(qualified, True)[self.supplier] & (self.linear.upper > 0))
+
+    def year_costs(self) -> csr_array:
+        """By scenario and column: all that a year costs, but for suppliers and storage."""
+        linear, years = self.linear, self.scenarios
+        own, planned = np.flatnonzero(~linear.first_stage), np.flatnonzero(linear.first_stage)
+        shape = (years, len(linear.cost))
+        responses = csr_array((linear.cost[own] * years, (self.scenario[own], own)), shape=shape)
+        flows = self.plan_costs * ~np.isin(planned, self.storage)
+        year, place = np.nonzero(flows)
+        return responses + csr_array((flows[year, place], (year, planned[place])), shape=shape)
 
     def solution(self, qualified: Mask, values: Floats) -> "Solution":
         cost = self.linear.cost @ values + self.qualification_costs @ qualified
@@ -67,6 +83,7 @@ class ProgramBuilder:
         self._entries: list[list[np.ndarray]] = []
         self._balances: list[tuple[Indices, int]] = []
         self._storage: list[int] = []
+        self._varying: list[tuple[Indices, Floats]] = []
         self._gates: list[SupplierLimit] = []
         self.each_scenario = np.arange(scenarios)[:, None]
 
@@ -86,6 +103,11 @@ class ProgramBuilder:
         """New columns. A scenario's costs are weighted here by its probability."""
         weight = np.where(np.equal(scenario, SHARED), 1.0, 1 / self._shape[0])
         return _append(self._columns, weight * cost, upper, scenario, supplier, product)
+
+    def plan(self, costs: Floats, supplier: int) -> Indices:
+        """First-stage columns whose `costs` differ by scenario."""
+        self._varying.append((self.columns(costs.mean(axis=0), supplier=supplier), costs))
+        return self._varying[-1][0]
 
     def storage(self, cost: float, most: int) -> int:
         """The column that counts a store's increments."""
@@ -145,9 +167,14 @@ class ProgramBuilder:
             equal=equal,
             position=position,
             day_width=day_width,
-            ceiling=self._ceiling,
+            ceiling=np.full(len(cost), self._ceiling),
         )
+        first_stage = np.flatnonzero(linear.first_stage)
+        plan_costs = np.tile(cost[first_stage], (self._shape[0], 1))
+        for planned, costs in self._varying:
+            plan_costs[:, np.searchsorted(first_stage, planned)] = costs
         return Program(
+            plan_costs=plan_costs,
             linear=linear,
             supplier_limits=tuple(self._gates),
             storage=np.array(self._storage, dtype=np.int64),

@@ -1,38 +1,50 @@
-"""One entry to both methods, which always returns a plan and its true gap."""
+"""One entry to both methods, which always returns a plan and a true bound."""
 
 from dataclasses import dataclass
 
 from resilience.solving.benders import Benders
-from resilience.solving.highs import Milp, meet_scenarios
-from resilience.solving.outcome import SMALLEST_GAP, Bounds, SolveOptions, StopReason
+from resilience.solving.goal import goal_of
+from resilience.solving.highs import Milp
+from resilience.solving.outcome import SMALLEST_GAP, Bounds, Objective, SolveOptions, StopReason
 from resilience.solving.program import Program, Solution
 
 
 @dataclass(frozen=True, kw_only=True)
 class Proof(Bounds):
-    """How good a plan is known to be, and why the search ended."""
+    """How good a plan is known to be, by its `objective`, and why the search ended."""
 
     stop_reason: StopReason
+    objective: Objective = "expected"
 
 
 def solve(
     program: Program, floor: Program, start: Solution, lower: float, search: SolveOptions
-) -> tuple[Solution, Proof]:
-    """`start` is feasible and `lower` proven. The plain MILP only falls back on them."""
+) -> tuple[Solution, float]:
+    """The best solution and a lower bound on the objective.
+
+    `start` is feasible and `lower` proven. The plain MILP only falls back on them.
+    """
+    goal = goal_of(program, search)
+    start = goal.restated(start)
     if search.method == "benders":
-        best, lower = Benders(program, floor, start, lower, search).solve()
+        best, lower = Benders(goal, floor, start, lower).solve()
     else:
-        found, proven = Milp(program).solve(search)
+        found, proven = Milp(goal.program).solve(goal.search)
         if found is not None:  # short of the optimum, its responses may not be the best ones
-            found = meet_scenarios(program, found.qualified, found.values)
+            found = goal.meet(found.qualified, found.values)
         best = start if found is None or start.cost < found.cost else found
         lower = max(lower, proven)
-    return best, prove(best.cost, lower, search)
+    return goal.in_model(best), lower
 
 
 def prove(cost: float, lower: float, search: SolveOptions) -> Proof:
     bounds = Bounds(lower=min(lower, cost), upper=cost)
-    return Proof(lower=bounds.lower, upper=cost, stop_reason=search.stop_reason(bounds))
+    return Proof(
+        lower=bounds.lower,
+        upper=cost,
+        stop_reason=search.stop_reason(bounds),
+        objective=search.objective,
+    )
 
 
 def solve_one_year(program: Program, gap: float = SMALLEST_GAP) -> tuple[Solution, float]:

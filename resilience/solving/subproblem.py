@@ -91,6 +91,20 @@ def solve_subproblem(
     return Point(values, linear.admissible(prices))
 
 
+def promising_supplier(program: Program, qualified: Mask, prices: Floats) -> int | None:
+    """The further supplier that would gain most at `prices`, shipping a day's share each time.
+
+    It is a guess, which decides only what is tried next.
+    """
+    linear, limits = program.linear, program.supplier_limits
+    offered = program.usable(~qualified) & (program.supplier != SHARED)
+    per_unit = np.minimum(linear.cost - prices @ linear.matrix, 0.0)[offered]
+    days = linear.position.max() // linear.day_width + 1
+    change = np.bincount(program.supplier[offered], per_unit, len(limits))
+    change = change * [limit.volume / days for limit in limits] + program.qualification_costs
+    return int(change.argmin()) if change.min() < 0 else None
+
+
 def optimality_cut(program: Program, prices: Floats) -> Cut:
     """Equation 1.29."""
     gains = program.linear.column_gains(prices)
