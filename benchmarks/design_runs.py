@@ -14,6 +14,7 @@ from resilience.solving.solve import Proof
 
 GAP = 0.01
 MOST_MEMORY_MB = 4000
+_LONGEST_S = 1800  # the longest of the commands' own time limits
 _ROW = "{:28} {:8} {:>7} {:>7} {:>6} {:>8} {:>8} {:>7}  {}"
 
 
@@ -28,7 +29,9 @@ class _Run:
 def parse_arguments(description: str | None, milp_limit_s: float) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("levels", type=Path, help="daily Kaub levels, 2000 to 2025")
-    parser.add_argument("--milp-limit", type=float, default=milp_limit_s, help="seconds; 0 skips it")
+    parser.add_argument(
+        "--milp-limit", type=float, default=milp_limit_s, help="seconds; 0 skips it"
+    )
     return parser.parse_args()
 
 
@@ -37,26 +40,32 @@ def print_headings() -> None:
 
 
 def race(
-    case: str, solve: Callable[[SolveOptions], Proof], target_s: float, milp_limit_s: float
+    case: str,
+    solve: Callable[[SolveOptions], Proof],
+    target_s: float,
+    milp_limit_s: float,
+    gap: float = GAP,
 ) -> None:
     """Both methods, one after the other. The target is judged on wall time."""
-    ours = _run(case, solve, "benders", 10 * target_s)
-    met = ours.proof.gap <= GAP and ours.wall_s <= target_s and ours.memory_mb < MOST_MEMORY_MB
+    ours = _run(case, solve, "benders", min(10 * target_s, _LONGEST_S), gap)
+    met = ours.proof.gap <= gap and ours.wall_s <= target_s and ours.memory_mb < MOST_MEMORY_MB
     print(f"  Target of {target_s:g} s {'met' if met else 'MISSED'}.", flush=True)
     if not milp_limit_s:
         return
-    plain = _run(case, solve, "milp", milp_limit_s)
+    plain = _run(case, solve, "milp", milp_limit_s, gap)
     print(
         "  The plain MILP needs "
-        f"{'' if plain.proof.gap <= GAP else 'more than '}{plain.wall_s / ours.wall_s:.1f} times "
+        f"{'' if plain.proof.gap <= gap else 'more than '}{plain.wall_s / ours.wall_s:.1f} times "
         f"the wall time and {plain.cpu_s / ours.cpu_s:.1f} times the CPU time.",
         flush=True,
     )
 
 
-def _run(case: str, solve: Callable[[SolveOptions], Proof], method: Method, seconds: float) -> _Run:
+def _run(
+    case: str, solve: Callable[[SolveOptions], Proof], method: Method, seconds: float, gap: float
+) -> _Run:
     with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-        run = fresh.submit(_timed, solve, method, seconds).result()
+        run = fresh.submit(_timed, solve, method, seconds, gap).result()
     proof = run.proof
     figures = (
         f"{run.wall_s:.1f} {run.cpu_s:.1f} {run.memory_mb:.0f} "
@@ -66,8 +75,10 @@ def _run(case: str, solve: Callable[[SolveOptions], Proof], method: Method, seco
     return run
 
 
-def _timed(solve: Callable[[SolveOptions], Proof], method: Method, seconds: float) -> _Run:
+def _timed(
+    solve: Callable[[SolveOptions], Proof], method: Method, seconds: float, gap: float
+) -> _Run:
     wall, cpu = time.perf_counter(), time.process_time()
-    proof = solve(SolveOptions(method=method, gap=GAP).within(seconds))
+    proof = solve(SolveOptions(method=method, gap=gap).within(seconds))
     peak_kb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return _Run(proof, time.perf_counter() - wall, time.process_time() - cpu, peak_kb / 1024)

@@ -16,8 +16,8 @@ from resilience.scenarios import Scenarios, build_scenarios
 from resilience.solving.outcome import SolveOptions
 from resilience.solving.solve import Proof
 
-SCENARIOS = 42
-TARGET_S_BY_PRODUCTS = {("P1",): 60, ("P1", "P2", "P3", "P4"): 600}
+# The products, the scenarios (None is the real years) and the target in seconds.
+CASES = ((("P1",), 42, 60), (("P1", "P2", "P3", "P4"), 42, 600), (("all",), None, 1800))
 
 
 def _solve(products: tuple[str, ...], scenarios: Scenarios, search: SolveOptions) -> Proof:
@@ -31,10 +31,9 @@ def _solve(products: tuple[str, ...], scenarios: Scenarios, search: SolveOptions
 def main() -> None:
     arguments = parse_arguments(__doc__, milp_limit_s=600)
     case, history = reference_inputs(arguments.levels)
-    scenarios = build_scenarios(history, case.tariff, SCENARIOS)
     print_headings()
-    for products, target_s in TARGET_S_BY_PRODUCTS.items():
-        solve = partial(_solve, products, scenarios)
+    for products, count, target_s in CASES:
+        solve = partial(_solve, products, build_scenarios(history, case.tariff, count))
         race(f"Portfolio, {' '.join(products)}", solve, target_s, arguments.milp_limit)
 
 

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.design_runs import print_headings, race
+from benchmarks.design_runs import GAP, print_headings, race
 from resilience.network.case import Network, Route, Supplier
 from resilience.network.design import design_network
 from resilience.network.disruptions import STOP_PERCENT, Disruptions
@@ -73,11 +73,12 @@ def main() -> None:
     parser.add_argument("--suppliers", type=int, nargs="+", default=[8, 16, 32])
     parser.add_argument("--seed", type=int, default=0, help="which instance")
     parser.add_argument("--milp-limit", type=float, default=TARGET_S, help="seconds; 0 skips it")
+    parser.add_argument("--gap", type=float, default=GAP)
     arguments = parser.parse_args()
     print_headings()
     for suppliers in arguments.suppliers:
         solve = partial(_solve, suppliers, arguments.seed)
-        race(f"P5, {suppliers} suppliers", solve, TARGET_S, arguments.milp_limit)
+        race(f"P5, {suppliers} suppliers", solve, TARGET_S, arguments.milp_limit, arguments.gap)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """From the text of a network or portfolio file to its checked values."""
 
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -14,7 +14,10 @@ Description = TypeVar("Description", Network, Portfolio)
 
 
 def parse_description(kind: type[Description], name: str, text: str) -> Description:
-    """All faults are reported together, under the file's `name` and by key."""
+    return describe(kind, name, parse_document(kind, name, text))
+
+
+def parse_document(kind: type[Description], name: str, text: str) -> dict[str, Any]:
     try:
         document = parse_toml(text)
     except ValueError as error:
@@ -26,6 +29,11 @@ def parse_description(kind: type[Description], name: str, text: str) -> Descript
         raise InputError(f"{name} lists products, so it is a file for `advisor design portfolio`.")
     if kind is Portfolio and "suppliers" in document and "products" not in document:
         raise InputError(f"{name} lists no products, so it is a file for `advisor design network`.")
+    return document
+
+
+def describe(kind: type[Description], name: str, document: dict[str, Any]) -> Description:
+    """All faults are reported together, under the file's `name` and by key."""
     try:
         return TypeAdapter(kind).validate_python(document)
     except ValidationError as error:

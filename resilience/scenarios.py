@@ -82,6 +82,26 @@ def complete_years(history: LevelHistory) -> dict[int, Floats]:
     return {year: levels for year, levels in years.items() if not np.isnan(levels).any()}
 
 
+def scenarios_by_decade(
+    history: LevelHistory, tariff: Tariff, count: int | None = None, seed: int = 0
+) -> dict[int, Scenarios]:
+    """For each calendar decade that has a complete year (section 3.5.3.5)."""
+    years = build_scenarios(history, tariff).real_years
+    filled = history.interpolated()
+    return {
+        decade: build_scenarios(
+            filled.between(
+                max(date(decade, 1, 1), history.first_day),
+                min(date(decade + 9, 12, 31), history.last_day),
+            ),
+            tariff,
+            count,
+            seed,
+        )
+        for decade in sorted({year // 10 * 10 for year in years})
+    }
+
+
 def build_scenarios(
     history: LevelHistory, tariff: Tariff, count: int | None = None, seed: int = 0
 ) -> Scenarios:

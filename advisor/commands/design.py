@@ -1,13 +1,12 @@
 """`advisor design`: the yearly question of suppliers and storage."""
 
 import math
-import tempfile
 import time
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from datetime import date
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -18,30 +17,36 @@ from advisor.commands.context import (
     MaterialNumber,
     day_option,
     emit,
-    load_history,
     note,
-    site_or_reference,
+    text_table,
     warn,
 )
-from feeds.tables.text import decode_typed
+from advisor.commands.design_inputs import Past, load_past, read_description, require_writable
 from policies.errors import InputError
-from policies.river.levels import LevelHistory
-from policies.terms.material import Material
 
 if TYPE_CHECKING:
-    from resilience.examples import ExampleName
-    from resilience.scenarios import Scenarios
+    from reports.design.sweep import Outline
+    from resilience.description import Description
     from resilience.solving.outcome import Bounds, SolveOptions
+    from resilience.sweep import Variant
 
 app = typer.Typer(help="Choose suppliers and storage for the year.", no_args_is_help=True)
 
-_LARGEST_FILE_BYTES = 1_000_000
 _PROGRESS_EVERY_S = 3.0
 
 
 class _Method(StrEnum):
     BENDERS = "benders"
     MILP = "milp"
+
+
+class _Objective(StrEnum):
+    EXPECTED = "expected"
+    WORST = "worst"
+
+
+class _Period(StrEnum):
+    DECADE = "decade"
 
 
 class _Example(StrEnum):
@@ -64,11 +69,25 @@ _Count = Annotated[
         help="Add recombined years up to this many scenarios. Default: the real years only.",
     ),
 ]
-_Seed = Annotated[int, typer.Option("--seed", min=0, help="For the recombined years.")]
+_Seed = Annotated[int, typer.Option("--seed", min=0, help="For whatever is drawn at random.")]
+_Aim = Annotated[
+    _Objective,
+    typer.Option("--objective", help="Minimise the mean year's cost, or the worst year's."),
+]
+_Vary = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--vary",
+        metavar="KEY=A,B,C",
+        help="Solve again for each value of a key in the file. Give it twice for each pair.",
+    ),
+]
+_By = Annotated[_Period | None, typer.Option("--by", help="Solve again for each decade.")]
 _How = Annotated[_Method, typer.Option("--method", help="Decompose, or solve as one MILP.")]
 _Gap = Annotated[float, typer.Option("--gap", help="Stop at this proven gap; 0.01 is 1%.")]
 _Seconds = Annotated[
-    float, typer.Option("--time-limit", min=0, help="Seconds, then the best plan so far.")
+    float,
+    typer.Option("--time-limit", min=0, help="Seconds for each run, then the best plan so far."),
 ]
 _Plan = Annotated[Path | None, typer.Option("--plan", help="Also write the planned orders as CSV.")]
 
@@ -87,8 +106,8 @@ def river(
     from reports.design.river import river_json, river_page, river_text
     from resilience.disruptions.study import study_river
 
-    _require_writable([out], [history])
-    past = _past(context, history, first, last, material)
+    require_writable([out], [history])
+    past = load_past(context, history, first, last, material)
     study = study_river(past.levels, past.material)
     page = river_page(study, simulated=past.simulated)
     _deliver(as_json, river_json(study), river_text(study), past, out, page)
@@ -104,31 +123,52 @@ def network(
     material: MaterialNumber = None,
     count: _Count = None,
     seed: _Seed = 0,
+    objective: _Aim = _Objective.EXPECTED,
+    vary: _Vary = None,
+    by: _By = None,
     method: _How = _Method.BENDERS,
     gap: _Gap = 0.01,
     seconds: _Seconds = 600,
-    compare: Annotated[bool, typer.Option(help="Also solve the report's comparisons.")] = True,
+    compare: Annotated[
+        bool | None,
+        typer.Option(
+            "--compare/--no-compare",
+            help="Also solve the report's comparisons. Default: unless varying.",
+        ),
+    ] = None,
     out: _Out = Path("design-network.html"),
     plan: _Plan = None,
     as_json: Json = False,
 ) -> None:
     """Choose suppliers, storage and a delivery plan for one product."""
-    from reports.design.network import network_json, network_page, network_plan_csv, network_text
-    from resilience.description import parse_description
+    from reports.design import network as report
     from resilience.network.case import Network
-    from resilience.network.study import study_network
+    from resilience.network.study import require_solvable, study_network
+    from resilience.sweep import Source, variants
 
-    _require_writable([out, plan], [file, history])
-    described = parse_description(Network, *_read(file, "network"))
-    past = _past(context, history, first, last, material)
-    scenarios = past.scenarios(count, seed)
-    study = study_network(described, scenarios, _search(method, gap, seconds), compare=compare)
-    if study.unfinished:
-        warn(f"No time was left for {len(study.unfinished)} comparisons. Raise --time-limit.")
+    is_sweep = bool(vary or by)
+    _require_outputs(out, plan, [file, history], is_sweep=is_sweep)
+    source = Source(Network, *read_description(file, "network"))
+    past = load_past(context, history, first, last, material)
+    runs = variants(source, vary or [], past.scenarios(count, seed, by_decade=bool(by)))
+    for run in runs:
+        require_solvable(run.described, run.scenarios)
+    comparing = not is_sweep if compare is None else compare
+    studies = [
+        study_network(run.described, run.scenarios, search, compare=comparing)
+        for run, search in _searches(runs, method, objective, gap, seconds)
+    ]
+    for warning in dict.fromkeys(w for study in studies for w in report.network_warnings(study)):
+        warn(warning)
+    if is_sweep:
+        results = [(report.network_json(s), report.network_outline(s)) for s in studies]
+        _deliver_sweep(as_json, runs, results, past, out)
+        return
+    (study,) = studies
     if plan:
-        write_atomically(plan, network_plan_csv(study))
-    page = network_page(study, simulated=past.simulated)
-    _deliver(as_json, network_json(study), network_text(study), past, out, page)
+        write_atomically(plan, report.network_plan_csv(study))
+    page = report.network_page(study, simulated=past.simulated)
+    _deliver(as_json, report.network_json(study), report.network_text(study), past, out, page)
 
 
 @app.command()
@@ -144,6 +184,9 @@ def portfolio(
     material: MaterialNumber = None,
     count: _Count = None,
     seed: _Seed = 0,
+    objective: _Aim = _Objective.EXPECTED,
+    vary: _Vary = None,
+    by: _By = None,
     method: _How = _Method.BENDERS,
     gap: _Gap = 0.01,
     seconds: _Seconds = 1800,
@@ -153,17 +196,29 @@ def portfolio(
 ) -> None:
     """Plan several products together, against planning each alone."""
     from reports.design import portfolio as report
-    from resilience.description import parse_description
     from resilience.portfolio.case import Portfolio
-    from resilience.portfolio.study import study_portfolio
+    from resilience.portfolio.study import require_solvable, study_portfolio
+    from resilience.sweep import Source, variants
 
-    _require_writable([out, plan], [file, history])
-    described = parse_description(Portfolio, *_read(file, "portfolio"))
+    is_sweep = bool(vary or by)
+    _require_outputs(out, plan, [file, history], is_sweep=is_sweep)
     names = [name.strip() for name in products.split(",") if name.strip()]
-    described = described if names == ["all"] else described.only(names)
-    past = _past(context, history, first, last, material)
-    scenarios = past.scenarios(count, seed)
-    study = study_portfolio(described, scenarios, _search(method, gap, seconds))
+    source = Source(
+        Portfolio, *read_description(file, "portfolio"), lambda whole: whole.only(names)
+    )
+    past = load_past(context, history, first, last, material)
+    runs = variants(source, vary or [], past.scenarios(count, seed, by_decade=bool(by)))
+    for run in runs:
+        require_solvable(run.described, run.scenarios)
+    studies = [
+        study_portfolio(run.described, run.scenarios, search)
+        for run, search in _searches(runs, method, objective, gap, seconds)
+    ]
+    if is_sweep:
+        results = [(report.portfolio_json(s), report.portfolio_outline(s)) for s in studies]
+        _deliver_sweep(as_json, runs, results, past, out)
+        return
+    (study,) = studies
     if plan:
         write_atomically(plan, report.portfolio_plan_csv(study))
     page = report.portfolio_page(study, simulated=past.simulated)
@@ -185,77 +240,22 @@ def example(
     note(f"Wrote {out}. Edit it, then run `advisor design {kind} --file {out}`.")
 
 
-@dataclass(frozen=True)
-class _Past:
-    levels: LevelHistory
-    material: Material
-    simulated: bool
-
-    def scenarios(self, count: int | None, seed: int) -> "Scenarios":
-        from resilience.scenarios import build_scenarios
-
-        scenarios = build_scenarios(self.levels, self.material.case.tariff, count, seed)
-        if skipped := scenarios.skipped_years:
-            warn(f"Left out, as levels are missing: {', '.join(map(str, skipped))}.")
-        return scenarios
+def _require_outputs(
+    out: Path, plan: Path | None, inputs: list[Path | None], *, is_sweep: bool
+) -> None:
+    if plan and is_sweep:
+        raise InputError("--plan writes the orders of one design, so leave out --vary and --by.")
+    require_writable([out, plan], inputs)
 
 
-def _past(
-    context: typer.Context,
-    path: Path | None,
-    first: date | None,
-    last: date | None,
-    material: str | None,
-) -> _Past:
-    site = site_or_reference(context)
-    chosen = site.material(material).material
-    history = load_history(site, path)
-    levels = history.levels
-    if first and last and last < first:
-        raise InputError(f"--to is {last}, which is before --from, {first}.")
-    first, last = max(first or date.min, levels.first_day), min(last or date.max, levels.last_day)
-    if last < first:
-        raise InputError(
-            f"The history runs from {levels.first_day} to {levels.last_day}, "
-            "and has no day within --from and --to."
-        )
-    if simulated := history.is_simulated_from(first):
-        warn("The history holds simulated levels, so the figures are no basis for a decision.")
-    return _Past(levels.between(first, last), chosen, simulated)
-
-
-def _read(path: Path | None, example: "ExampleName") -> tuple[str, str]:
-    """The file's name and text."""
-    from resilience.examples import example_text
-
-    if path is None:
-        note(f"This is the example case. `advisor design example {example}` writes a copy to edit.")
-        return f"the {example} example", example_text(example)
-    with path.open("rb") as file:
-        content = file.read(_LARGEST_FILE_BYTES + 1)
-    if len(content) > _LARGEST_FILE_BYTES:
-        raise InputError(f"{path} has over {_LARGEST_FILE_BYTES:,} bytes, so it is no {example}.")
-    try:
-        return str(path), decode_typed(str(path), content)
-    except InputError:  # its remedies are for spreadsheets
-        raise InputError(
-            f"{path} is empty or not plain text. `advisor design example {example}` writes a "
-            "file to start from."
-        ) from None
-
-
-def _require_writable(outputs: list[Path | None], inputs: list[Path | None]) -> None:
-    """Checked first, so that a long solve is not lost to a wrong path."""
-    taken = [path.resolve() for path in inputs if path]
-    for path in filter(None, outputs):
-        if path.is_dir() or path.resolve() in taken:
-            raise InputError(f"{path} is a folder, or is used twice. Name another file.")
-        path.parent.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=path.parent).close()
-        taken.append(path.resolve())
-
-
-def _search(method: _Method, gap: float, seconds: float) -> "SolveOptions":
+def _searches(
+    runs: "Sequence[Variant[Description]]",
+    method: _Method,
+    objective: _Objective,
+    gap: float,
+    seconds: float,
+) -> "Iterator[tuple[Variant[Description], SolveOptions]]":
+    """Each run's time starts when its turn comes."""
     from resilience.solving.outcome import SolveOptions
 
     started = shown = time.monotonic()
@@ -273,11 +273,37 @@ def _search(method: _Method, gap: float, seconds: float) -> "SolveOptions":
             state += f", gap {bounds.gap:.2%}"
         note(f"{shown - started:5.0f} s  {stage}: {state}")
 
-    return SolveOptions(method=method.value, gap=gap, progress=show).within(seconds)
+    search = SolveOptions(method=method.value, objective=objective.value, gap=gap, progress=show)
+    for number, run in enumerate(runs, 1):
+        if run.labels:
+            note(f"Run {number} of {len(runs)}: {run.name}")
+        yield run, search.within(seconds)
+
+
+def _deliver_sweep(
+    as_json: bool,
+    runs: "Sequence[Variant[Any]]",
+    results: "Sequence[tuple[dict[str, object], Outline]]",
+    past: Past,
+    out: Path,
+) -> None:
+    from reports.design.sweep import SweepReport
+
+    paired = list(zip(runs, results, strict=True))
+    report = SweepReport([(run.labels, outline) for run, (_, outline) in paired])
+    value: dict[str, object] = {
+        "varied": list(runs[0].values),
+        "runs": [
+            {"values": run.values, **single, "simulated": past.simulated, "report": out}
+            for run, (single, _) in paired
+        ],
+    }
+    text = "\n".join([report.subtitle, "", text_table(*report.table), "", *report.findings])
+    _deliver(as_json, value, text, past, out, report.page(simulated=past.simulated))
 
 
 def _deliver(
-    as_json: bool, value: dict[str, object], text: str, past: _Past, out: Path, page: str
+    as_json: bool, value: dict[str, object], text: str, past: Past, out: Path, page: str
 ) -> None:
     write_atomically(out, page.encode())
     emit(as_json, {**value, "simulated": past.simulated, "report": out}, f"{text}\n\nReport: {out}")

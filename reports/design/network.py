@@ -1,8 +1,11 @@
 """A network's design as a page, as a few lines of text, as JSON and as a list of orders."""
 
+from itertools import compress
+
 import numpy as np
 
 from reports.design import shared
+from reports.design.sweep import Outline
 from reports.page import palette
 from reports.page.charts import chart, data_uri
 from reports.page.numbers import percent
@@ -10,14 +13,13 @@ from reports.page.render import render_page
 from resilience.network.study import NetworkStudy
 
 _SMALLEST_SHARE_NAMED = 0.005
+_MOST_NAMED = 5
 
 
 def decision(study: NetworkStudy) -> list[str]:
     network, design = study.network, study.result.optimised
     plan = design.plan
-    chosen = [
-        s.name for s, qualified in zip(network.suppliers, plan.qualified, strict=True) if qualified
-    ]
+    chosen = _qualified(study)
     others = [supplier.name for supplier in network.suppliers if supplier.name not in chosen]
     storage = shared.storage_text(
         plan.increments, network.increments.size, network.capacity_with(plan.increments)
@@ -26,10 +28,12 @@ def decision(study: NetworkStudy) -> list[str]:
     planned = [
         f"{percent(share)} {name}" for name, share, _ in routes if share >= _SMALLEST_SHARE_NAMED
     ]
+    if len(others) > _MOST_NAMED:
+        others = [f"the other {len(others)}"]
     rerouting = "Re-routing plays next to no part."
     if design.rerouted_share >= _SMALLEST_SHARE_NAMED:
         rerouting = (
-            f"When the river is disrupted, re-route: {percent(design.rerouted_share)} of the plan "
+            f"In a disruption, re-route: {percent(design.rerouted_share)} of the plan "
             "moves to another day or route in an average year."
         )
     return [
@@ -38,6 +42,7 @@ def decision(study: NetworkStudy) -> list[str]:
         f"{storage.capitalize()}.",
         f"Plan {shared.listed(planned)}.",
         rerouting,
+        *shared.objective_text(study.result.proof),
     ]
 
 
@@ -45,7 +50,7 @@ def network_text(study: NetworkStudy) -> str:
     result, scenarios = study.result, study.scenarios
     money = shared.money_like(result.optimised.cost)
     lines = [f"{study.network.name}, over {shared.scenarios_text(scenarios)}", ""]
-    lines += [*decision(study), "", f"Undisturbed river: {money(result.disruption_free.cost)}"]
+    lines += [*decision(study), "", f"Undisturbed:       {money(result.disruption_free.cost)}"]
     for label, design in (
         ("Taking the risk", result.risk_taking),
         ("This design", result.optimised),
@@ -56,28 +61,62 @@ def network_text(study: NetworkStudy) -> str:
             f"{label + ':':18} {money(costs.expected)} expected "
             f"({result.multiple(design):.2f} times), {money(costs.worst)} at worst ({worst})"
         )
-    return "\n".join([*lines, shared.proof_text(result.proof)])
+    lines.append(shared.proof_text(result.proof))
+    if len(study.links) > 1:
+        lines += ["", "The links whose disruptions cost most:"]
+        lines += [
+            f"  {link.supplier} by {link.route}: {money(link.risk_taking)} taking the risk"
+            + ("" if link.with_design is None else f", {money(link.with_design)} with this design")
+            for link in study.links[:_MOST_NAMED]
+        ]
+    return "\n".join(lines)
+
+
+def network_warnings(study: NetworkStudy) -> list[str]:
+    warnings = [
+        f"No scenario disrupts {link.supplier} by {link.route}, so it is taken as safe. "
+        "Raise --scenarios if its disruptions are rare."
+        for link in study.never_drawn
+    ]
+    if study.unfinished:
+        comparisons = shared.counted(len(study.unfinished), "comparison")
+        warnings.append(f"No time was left for {comparisons}. Raise --time-limit.")
+    return warnings
+
+
+def network_outline(study: NetworkStudy) -> Outline:
+    design, names = study.result.optimised, _qualified(study)
+    return Outline(
+        case=study.network.name,
+        scenarios=study.scenarios,
+        design={
+            "Suppliers": ", ".join(names),
+            "Increments": str(design.plan.increments),
+            "Re-routed": percent(design.rerouted_share),
+        },
+        suppliers=len(names),
+        increments=design.plan.increments,
+        costs=design.years.costs,
+        undisturbed=study.result.disruption_free.cost,
+        proof=study.result.proof,
+    )
 
 
 def network_json(study: NetworkStudy) -> dict[str, object]:
     network, result = study.network, study.result
     plan, costs = result.optimised.plan, result.optimised.years.costs
-    routes = zip(_route_labels(study), *result.optimised.route_shares, strict=True)
+    routes = zip(study.network.links, *result.optimised.route_shares, strict=True)
     return {
         "disruption_free": result.disruption_free.cost,
         "risk_taking": result.risk_taking.cost,
         "optimised": costs.expected,
-        "gap": result.proof.gap,
-        "lower_bound": result.proof.lower,
-        "stop_reason": result.proof.stop_reason,
+        **shared.proof_json(result.proof),
         "worst_year": {
             "scenario": study.scenarios.names[costs.worst_scenario],
             "cost": costs.worst,
         },
         "costs": costs.expected_by_kind,
-        "suppliers": [
-            s.name for s, chosen in zip(network.suppliers, plan.qualified, strict=True) if chosen
-        ],
+        "suppliers": _qualified(study),
         "increments": plan.increments,
         "capacity": network.capacity_with(plan.increments),
         "routes": [
@@ -90,6 +129,7 @@ def network_json(study: NetworkStudy) -> dict[str, object]:
             for (supplier, route), share, actual in routes
         ],
         "scenarios": len(study.scenarios),
+        "links": study.links,
         "strategies": study.strategies,
         "information_windows": study.information_windows,
         "reroute_limits": study.reroute_limits,
@@ -99,7 +139,7 @@ def network_json(study: NetworkStudy) -> dict[str, object]:
 
 def network_plan_csv(study: NetworkStudy) -> bytes:
     planned = study.result.optimised.plan.planned
-    return shared.plan_csv(("supplier", "route"), _route_labels(study), planned)
+    return shared.plan_csv(("supplier", "route"), study.network.links, planned)
 
 
 def network_page(study: NetworkStudy, *, simulated: bool = False) -> str:
@@ -116,25 +156,29 @@ def network_page(study: NetworkStudy, *, simulated: bool = False) -> str:
         words=shared,
         money=shared.money_like(result.optimised.cost),
         decision=decision(study),
-        routes=list(zip(_route_labels(study), *result.optimised.route_shares, strict=True)),
+        qualified=_qualified(study),
+        routes=list(zip(study.network.links, *result.optimised.route_shares, strict=True)),
         strategies_chart=_strategies_chart(study) if study.strategies else None,
         years_chart=shared.years_chart(study.scenarios, plans, result.disruption_free.cost),
         stock_chart=_stock_chart(study),
     )
 
 
-def _route_labels(study: NetworkStudy) -> list[tuple[str, str]]:
-    return [(study.network.suppliers[i].name, route.name) for i, route in study.network.routes]
+def _qualified(study: NetworkStudy) -> list[str]:
+    names = (supplier.name for supplier in study.network.suppliers)
+    return list(compress(names, study.result.optimised.plan.qualified))
 
 
 def _route_names(study: NetworkStudy) -> list[str]:
-    return [f"from {supplier} by {route}" for supplier, route in _route_labels(study)]
+    return [f"from {supplier} by {route}" for supplier, route in study.network.links]
 
 
 def _strategies_chart(study: NetworkStudy) -> str:
     steps, calm = study.strategies, study.result.disruption_free.cost
     money = shared.money_like(study.result.optimised.cost)
-    names, costs = [step.name for step in steps], [step.expected for step in steps]
+    objective = study.result.proof.objective
+    names = [step.name for step in steps]
+    costs = [step.worst_year if objective == "worst" else step.expected for step in steps]
     with chart(8.4, 0.9 + 0.36 * len(steps)) as figure:
         axes = figure.subplots()
         axes.barh(names, costs, 0.62, color=[palette.GREY] * (len(steps) - 1) + [palette.BLUE])
@@ -148,12 +192,12 @@ def _strategies_chart(study: NetworkStudy) -> str:
             alpha=0.25,
             label="Saved by this step",
         )
-        ends = [max(step.expected + step.saving, step.expected) for step in steps]
+        ends = np.add(costs, np.maximum(savings, 0))
         for name, cost, end in zip(names, costs, ends, strict=True):
             axes.annotate(money(cost), (end, name), (4, 0), textcoords="offset points", va="center")
-        axes.axvline(calm, color=palette.INK, ls="--", lw=1, label="Undisturbed river")
+        axes.axvline(calm, color=palette.INK, ls="--", lw=1, label="Undisturbed")
         axes.invert_yaxis()
-        axes.set(xlim=(0, 1.1 * max(costs)), xlabel="Expected cost of a year")
+        axes.set(xlim=(0, 1.1 * max(costs)), xlabel=shared.OBJECTIVES[objective].capitalize())
         axes.grid(visible=False)
         axes.tick_params(axis="y", length=0, labelcolor=palette.INK)
         figure.legend(loc="outside upper right", ncols=2)

@@ -1,6 +1,9 @@
 """A portfolio's design as a page, as a few lines of text, as JSON and as a list of orders."""
 
+from statistics import fmean
+
 from reports.design import shared
+from reports.design.sweep import Outline
 from reports.page.charts import chart, data_uri
 from reports.page.numbers import percent
 from reports.page.render import render_page
@@ -26,14 +29,15 @@ def decision(study: PortfolioStudy) -> list[str]:
         strict=True,
     ):
         sentences.append(f"At the {site}, {shared.storage_text(increments, steps.size, capacity)}.")
-    return sentences
+    return sentences + shared.objective_text(study.joint.proof)
 
 
 def comparison(study: PortfolioStudy) -> str | None:
     if study.saving is None:
         return None
     money = shared.money_like(study.joint.optimised.cost)
-    text = f"Planned alone, the products cost {money(study.alone_cost)} in all. "
+    text = f"Planned alone, the products cost {money(study.alone_cost)} in all"
+    text += ", each in its worst year. " if study.joint.proof.objective == "worst" else ". "
     if study.saving <= 1e-4 * study.joint.optimised.cost:
         return text + "The joint plan saves nothing on that."
     text += f"The joint plan saves {money(study.saving)}"
@@ -65,7 +69,9 @@ def portfolio_json(study: PortfolioStudy) -> dict[str, object]:
         **_result_json(study.joint),
         "scenarios": len(study.scenarios),
         "alone": study.alone_cost,
-        "side_by_side": None if together is None else together.cost,
+        "side_by_side": None
+        if together is None
+        else together.years.costs.by(study.joint.proof.objective),
         "saving": study.saving,
         "alone_plans": [_result_json(result) for result in study.alone],
     }
@@ -76,15 +82,36 @@ def _result_json(result: PortfolioResult) -> dict[str, object]:
     return {
         "disruption_free": result.disruption_free,
         "optimised": design.cost,
-        "gap": result.proof.gap,
-        "lower_bound": result.proof.lower,
-        "stop_reason": result.proof.stop_reason,
+        **shared.proof_json(result.proof),
         "worst_year_cost": design.years.costs.worst,
         "costs": design.years.costs.expected_by_kind,
         "port_increments": design.plan.port_increments,
         "plant_increments": design.plan.plant_increments,
         "products": design.supply(),
     }
+
+
+def portfolio_outline(study: PortfolioStudy) -> Outline:
+    design = study.joint.optimised
+    plan, supplies = design.plan, design.supply()
+    several = sum(len(supply.suppliers) > 1 for supply in supplies)
+    columns = {
+        "Several suppliers for": f"{several} of {len(supplies)}",
+        "By barge": percent(fmean(supply.global_share for supply in supplies)),
+        "Increments, port + plant": f"{plan.port_increments} + {plan.plant_increments}",
+    }
+    if study.alone:
+        columns["Joint plan saves"] = percent(study.saving_share, 1)
+    return Outline(
+        case=study.portfolio.name,
+        scenarios=study.scenarios,
+        design=columns,
+        suppliers=int(plan.qualified.sum()),
+        increments=plan.port_increments + plan.plant_increments,
+        costs=design.years.costs,
+        undisturbed=study.joint.disruption_free,
+        proof=study.joint.proof,
+    )
 
 
 def portfolio_plan_csv(study: PortfolioStudy) -> bytes:

@@ -17,6 +17,7 @@ from resilience.solving.linear import Floats
 from resilience.solving.solve import Proof
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+OBJECTIVES = {"expected": "expected cost", "worst": "cost of the worst year"}
 _MONTH_STARTS = np.searchsorted(MONTH_OF_DAY, range(12))
 
 
@@ -62,13 +63,30 @@ def gap_text(proof: Proof) -> str:
 def proof_text(proof: Proof) -> str:
     lower = money_like(proof.upper)(proof.lower)
     claim = (
-        f"No plan can cost less than {lower}, so this one is within {gap_text(proof)} of the best."
+        f"No plan can cost less than {lower}{' in its worst year' * (proof.objective == 'worst')}, "
+        f"so this one is within {gap_text(proof)} of the best."
     )
     return {
         "gap reached": claim,
         "time limit": f"The time limit ended the search. {claim}",
         "precision limit": f"Rounding ended the search short of the gap asked for. {claim}",
     }[proof.stop_reason]
+
+
+def proof_json(proof: Proof) -> dict[str, object]:
+    return {
+        "objective": proof.objective,
+        "objective_cost": proof.upper,
+        "gap": proof.gap,
+        "lower_bound": proof.lower,
+        "stop_reason": proof.stop_reason,
+    }
+
+
+def objective_text(proof: Proof) -> list[str]:
+    if proof.objective == "expected":
+        return []
+    return ["This makes the worst year as cheap as it can be. Savings are in that year's cost."]
 
 
 def storage_text(increments: int, size: float, capacity: float) -> str:
@@ -108,7 +126,7 @@ def years_chart(scenarios: Scenarios, series: Sequence[tuple[str, YearCosts]], c
             places = np.array(years) + (index + 0.5) * width - 0.4
             colour = palette.BLUE if index == len(series) - 1 else palette.GREY
             axes.bar(places, costs.totals[: len(years)], width, color=colour, label=label)
-        axes.axhline(calm, color=palette.INK, ls="--", lw=1, label="Undisturbed river")
+        axes.axhline(calm, color=palette.INK, ls="--", lw=1, label="Undisturbed")
         axes.set_xticks(years[:: math.ceil(len(years) / 14)])
         axes.set_ylabel("Cost of the year")
         figure.legend(loc="outside upper left", ncols=3)

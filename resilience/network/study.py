@@ -56,6 +56,16 @@ class NetworkStudy:
     reroute_limits: tuple[Alternative, ...] = ()
     unfinished: tuple[str, ...] = ()
 
+    @property
+    def never_drawn(self) -> list[Link]:
+        """The links whose own disruptions are too rare to show in so few scenarios."""
+        at_risk = {
+            names
+            for names, (_, route) in zip(self.network.links, self.network.routes, strict=True)
+            if route.disruptions and any(route.disruptions.chance_percent)
+        }
+        return [k for k in self.links if (k.supplier, k.route) in at_risk and not k.scenarios_hit]
+
 
 def require_solvable(network: Network, scenarios: Scenarios) -> None:
     if len(scenarios) > MOST_SCENARIOS:

@@ -121,7 +121,9 @@ class Portfolio(Stored):
         )
 
     def only(self, names: Sequence[str] = ()) -> "Portfolio":
-        """The named products; without names, the default ones, or else all."""
+        """The named products; without names, the default ones, or else all, as for "all"."""
+        if list(names) == ["all"]:
+            return replace(self, default_products=())
         self._require_known("--products", names)
         wanted = names or self.default_products
         products = tuple(p for p in self.products if p.name in wanted or not wanted)

@@ -8,8 +8,8 @@ from resilience.portfolio.design import PortfolioResult, design_portfolio
 from resilience.scenarios import Scenarios
 from resilience.solving.outcome import SolveOptions
 
-# Memory grows with the square of this product and time with its cube: 2 GB at the limit.
-MOST_PRODUCTS_TIMES_SCENARIOS = 340
+# Memory grows with the square of this product and time with its cube: under 4 GB at the limit.
+MOST_PRODUCTS_TIMES_SCENARIOS = 450
 MOST_SCENARIOS = 200
 
 
@@ -43,17 +43,22 @@ class PortfolioStudy:
         return self.saving / resilience_cost if resilience_cost > 1e-6 * self.alone_cost else None
 
 
+def require_solvable(portfolio: Portfolio, scenarios: Scenarios) -> None:
+    products = len(portfolio.products)
+    most = min(MOST_PRODUCTS_TIMES_SCENARIOS // products, MOST_SCENARIOS)
+    if len(scenarios) > most:
+        raise InputError(
+            f"There are {len(scenarios)} scenarios; with {products} of the products the "
+            f"limit is {most}. Choose fewer with --products, --scenarios, or --from and --to."
+        )
+
+
 def study_portfolio(
     portfolio: Portfolio, scenarios: Scenarios, search: SolveOptions
 ) -> PortfolioStudy:
     """The single plans come first, as they are a good start, but get at most half of the time."""
+    require_solvable(portfolio, scenarios)
     products = portfolio.products
-    most = min(MOST_PRODUCTS_TIMES_SCENARIOS // len(products), MOST_SCENARIOS)
-    if len(scenarios) > most:
-        raise InputError(
-            f"There are {len(scenarios)} scenarios; with {len(products)} of the products the "
-            f"limit is {most}. Choose fewer with --products, --scenarios, or --from and --to."
-        )
     alone: list[PortfolioResult] = []
     first_half = search.within(search.seconds_left / 2)
     for index, product in enumerate(products if len(products) > 1 else ()):

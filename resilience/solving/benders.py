@@ -8,6 +8,7 @@ Three things depart from Algorithm 1, each to save subproblems, which are all of
 - A set of suppliers is first tried with storage in any amount. That bounds every number of
   increments at once, and rounding up gives a plan.
 - With several, the first has the warm start's suppliers, and `product_cut` bounds all others.
+  Where that subproblem takes minutes, rough prices give a product cut ahead of it.
 """
 
 from dataclasses import replace
@@ -22,6 +23,7 @@ from resilience.solving.program import Program, Solution
 from resilience.solving.subproblem import (
     Cut,
     optimality_cut,
+    prices_by_groups,
     product_cut,
     promising_supplier,
     solve_subproblem,
@@ -29,6 +31,7 @@ from resilience.solving.subproblem import (
 
 _IDLE_SHARE = 1e-3  # a supplier that carries less of its product is, in effect, not used
 _SLIVER = 0.05  # of an increment
+_MOST_WIDTH_WITHOUT_GROUPS = 400  # stores times scenarios
 _MOST_COLUMNS_FOR_EVERYONE = 1_500_000  # to stay within memory
 
 
@@ -92,6 +95,7 @@ class Benders:
 
     def solve(self) -> tuple[Solution, float]:
         """The best solution and a proven lower bound."""
+        self._bound_roughly()
         while True:
             qualified, increments, lower = self._master.propose()
             self._raise_bound(lower)
@@ -110,6 +114,15 @@ class Benders:
     def _raise_bound(self, lower: float) -> None:
         self._lower = max(self._lower, float(lower))
         self._search.report(self._bounds)
+
+    def _bound_roughly(self) -> None:
+        program, search = self._program, self._search
+        is_wide = program.linear.day_width > _MOST_WIDTH_WITHOUT_GROUPS
+        if self._has_several_products and is_wide and search.seconds_left:
+            search.report(self._bounds)
+            qualified = self._best.qualified
+            prices = prices_by_groups(program, qualified, search.within(search.seconds_left * 0.6))
+            self._master.add(product_cut(program, None, prices, search))
 
     def _advance(self, qualified: Mask, increments: Floats) -> bool:
         """Add a cut. False if the master only repeats itself, as rounding can make it do."""

@@ -15,7 +15,7 @@ _OPTIMAL = highspy.HighsModelStatus.kOptimal
 
 
 def simplex(linear: Linear, seconds: float = math.inf) -> Point:
-    highs = _load(linear)
+    highs = load(linear)
     highs.setOptionValue("time_limit", seconds)
     highs.run()
     if highs.getModelStatus() != _OPTIMAL:
@@ -45,7 +45,7 @@ class Milp:
 
     def __init__(self, program: Program) -> None:
         self._program = program
-        self._highs = _load(program.linear)
+        self._highs = load(program.linear)
         # A free supplier never does harm, and fixing it spares the search a tie.
         costs = program.qualification_costs
         self.supplier_limits = np.array(
@@ -105,7 +105,7 @@ class Milp:
         return self._program.solution(qualified, values), lower
 
 
-def _load(linear: Linear) -> highspy.Highs:
+def load(linear: Linear) -> highspy.Highs:
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
     highs.setOptionValue("output_flag", False)
     matrix = csr_array(linear.matrix)

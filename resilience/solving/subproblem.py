@@ -17,6 +17,7 @@ from resilience.solving.outcome import SMALLEST_GAP, Bounds, SolveOptions
 from resilience.solving.program import SHARED, Program
 
 _MOST_ROWS_FOR_SIMPLEX = 2000
+_GROUP_WIDTH = 128  # stores times scenarios
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -91,6 +92,26 @@ def solve_subproblem(
     return Point(values, linear.admissible(prices))
 
 
+def prices_by_groups(program: Program, qualified: Mask, search: SolveOptions) -> Floats:
+    """Rough prices, from letting every few scenarios have a plan and storage of their own.
+
+    A subproblem's time grows with the cube of its scenarios, so all groups together cost little.
+    """
+    linear, usable = program.linear, program.usable(qualified)
+    prices = np.zeros(len(linear.rhs))
+    count = min(math.ceil(linear.day_width / _GROUP_WIDTH), program.scenarios)
+    for index, group in enumerate(np.array_split(np.arange(program.scenarios), count)):
+        if not search.seconds_left:
+            break
+        own = usable & np.isin(program.scenario, group)
+        rows, share = linear.rows_with(own), len(group) / program.scenarios
+        shared = replace(linear, cost=np.where(linear.first_stage, share, 1.0) * linear.cost)
+        part = shared.part(rows, own | (usable & linear.first_stage))
+        its_time = search.within(search.seconds_left / (count - index))
+        prices[rows] = solve_linear(part, its_time, search.gap / 5).prices
+    return linear.admissible(prices)
+
+
 def promising_supplier(program: Program, qualified: Mask, prices: Floats) -> int | None:
     """The further supplier that would gain most at `prices`, shipping a day's share each time.
 
@@ -123,12 +144,15 @@ def optimality_cut(program: Program, prices: Floats) -> Cut:
     )
 
 
-def product_cut(program: Program, qualified: Mask, prices: Floats, search: SolveOptions) -> Cut:
+def product_cut(
+    program: Program, qualified: Mask | None, prices: Floats, search: SolveOptions
+) -> Cut:
     """What it costs to drop each supplier, product by product.
 
     An optimality cut knows nothing about dropping a supplier, so the master would try nearly every
     combination. But with space and production stops charged at `prices`, products no longer
     interact (a Lagrangian relaxation), and one small program per supplier bounds them all.
+    The prices are the best ones for the `qualified` suppliers, if any are given.
     """
     linear = program.linear
     owners = np.array([supplier_limit.product for supplier_limit in program.supplier_limits])
@@ -140,7 +164,8 @@ def product_cut(program: Program, qualified: Mask, prices: Floats, search: Solve
         rows, mine = own_rows[product], owners == product
         alone = charged.part(rows, program.usable(suppliers) & (program.product == product))
         known = alone.bound(prices[rows])
-        if (suppliers[mine] == qualified[mine]).all() or not search.seconds_left:
+        is_solved = qualified is not None and (suppliers[mine] == qualified[mine]).all()
+        if is_solved or not search.seconds_left:
             return known
         return max(known, alone.bound(solve_linear(alone, search, search.gap / 20).prices))
 

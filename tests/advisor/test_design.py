@@ -68,6 +68,28 @@ def test_a_portfolio_is_planned_jointly_and_alone():
     assert result["gap"] <= 0.01
 
 
+def test_each_run_of_a_sweep_is_what_a_single_solve_gives():
+    words = "--from", "2022-01-01", "--objective", "worst", "--json"
+    single = json.loads(on_history("network", *words, "--no-compare").stdout)
+
+    result = on_history(
+        "network", *words, "--vary", "shortage_cost_per_unit=0.2,1", "--by", "decade"
+    )
+
+    cheap, as_in_file = json.loads(result.stdout)["runs"]
+    assert as_in_file == {"values": {"shortage_cost_per_unit": 1, "decade": 2020}, **single}
+    assert cheap["risk_taking"] == pytest.approx(172.575 + 30 * 5 * 0.1, abs=0.001)
+    assert "How design and cost move" in Path("design-network.html").read_text()
+
+
+def test_a_sweep_of_a_portfolio_prints_a_row_for_each_value():
+    words = "--products", "P1", "--from", "2022-01-01", "--vary", "plant_increments.at_most=0,2"
+
+    rows = on_history("portfolio", *words).stdout.splitlines()[2:5]
+
+    assert [row.split()[0] for row in rows] == ["Run", "at_most=0", "at_most=2"]
+
+
 def test_the_river_report_uses_the_sites_history_and_tariff(tmp_path):
     plant = Plant(tmp_path / "site", starter_policy=True)
 
@@ -87,6 +109,8 @@ def test_the_river_report_uses_the_sites_history_and_tariff(tmp_path):
         (["network", "--file", "absent.toml"], "absent.toml: No such file"),
         (["network", "--file", "levels.csv"], "not valid TOML"),
         (["portfolio", "--products", "P17"], "--products names 'P17'"),
+        (["network", "--vary", "capacity=200,50"], "with capacity=50"),
+        (["portfolio", "--by", "decade", "--plan", "plan.csv"], "orders of one design"),
         (["river", "--out", "levels.csv"], "used twice"),
     ],
 )

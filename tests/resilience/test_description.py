@@ -56,6 +56,25 @@ def test_a_mistake_is_named_with_its_file_and_key(kind, old, new, message):
     assert message in text
 
 
+@pytest.mark.parametrize(
+    ("chance", "days", "surcharge", "message"),
+    [
+        ("[90, 20]", "5", "50", "adds up to 110"),
+        ("20", "[40, 20]", "50", "the smaller first"),
+        ("20", "0", "50", "days is 0"),
+        ("20", "5", '"50%"', 'or "stop"'),
+        ("20", "5", '["stop", 50]', "the smaller first"),
+    ],
+)
+def test_a_mistake_in_a_routes_disruptions_is_named(chance, days, surcharge, message):
+    table = f"{{ chance_percent = {chance}, days = {days}, surcharge_percent = {surcharge} }}"
+
+    text = faults("network", ("lead_days = 7", f"lead_days = 7\ndisruptions = {table}"))
+
+    assert "suppliers[1].routes[2].disruptions" in text
+    assert message in text
+
+
 def test_all_mistakes_are_reported_together():
     text = faults("network", ("size = 25", "size = -1"), ("lead_days = 3", "lead_days = -3"))
 

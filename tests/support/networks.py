@@ -9,6 +9,7 @@ from policies.terms.tariff import Band, Tariff
 from resilience.description import parse_description
 from resilience.examples import example_text
 from resilience.network.case import Network, Route, Supplier
+from resilience.network.disruptions import Disruptions
 from resilience.parts import Demand, Increments
 from resilience.portfolio.case import Express, Holding, Portfolio, Product, Source
 from resilience.scenarios import Scenarios
@@ -112,7 +113,7 @@ def _increments(rng):
     return Increments(size=rng.uniform(3, 15), cost=rng.uniform(0.3, 5), at_most=at_most)
 
 
-def random_network(rng):
+def random_network(rng, others=None):
     def drawn(name, cost, **route):
         return supplier(
             name,
@@ -121,13 +122,15 @@ def random_network(rng):
             cancellation=rng.choice([0, 0.1, 1.5]),
             lead_days=int(rng.integers(6)),
             reroute_limit_per_day=[None, None, 0, 2.5][rng.integers(4)],
+            disruptions=[None, strikes][rng.integers(2)],
             **route,
         )
 
+    strikes = Disruptions(chance_percent=(40, 20), days=(2, 5), surcharge_percent=(50, 600))
     opening = rng.choice([0, 10, 25])
     return tiny_network(
         drawn("barge", 1, on_river=True),
-        *(drawn(f"other {n}", rng.uniform(1.1, 3)) for n in range(rng.integers(4))),
+        *(drawn(f"other {n}", rng.uniform(1.1, 3)) for n in range(others or rng.integers(4))),
         opening_stock=opening,
         capacity=opening + rng.choice([0, 8]),
         increments=_increments(rng),

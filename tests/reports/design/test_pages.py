@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 from policies.river.levels import LevelHistory
-from reports.design.network import decision, network_page, network_plan_csv
+from reports.design.network import decision, network_outline, network_page, network_plan_csv
 from reports.design.portfolio import portfolio_page
 from reports.design.river import river_page
 from reports.design.shared import proof_text
+from reports.design.sweep import SweepReport
 from resilience.disruptions.study import study_river
 from resilience.network.study import study_network
 from resilience.portfolio.study import study_portfolio
@@ -45,7 +46,7 @@ def test_the_decision_is_put_in_words(network_study):
         "Buy from <b>barge</b> and truck. Do not qualify air.",
         "Keep the storage at 0.",
         "Plan 100% from <b>barge</b> by <b>barge</b>.",
-        "When the river is disrupted, re-route: 17% of the plan moves to another day or route "
+        "In a disruption, re-route: 17% of the plan moves to another day or route "
         "in an average year.",
     ]
 
@@ -56,6 +57,21 @@ def test_the_network_page_shows_the_costs_and_keeps_names_as_text(network_study,
     assert all(text in page for text in ("20.75", "37.50", "1 day of notice", "No re-routing"))
     assert "<b>barge" not in page
     assert "Simulated levels" not in page
+    assert page_faults(browser, page) == []
+
+
+def test_a_sweep_sets_each_run_against_the_first(network_study, browser):
+    alone = study_network(tiny_network(), YEARS, EXACT, compare=False)
+    runs = [("none", alone), ("<i>keep", network_study)]
+
+    report = SweepReport([({"suppliers.truck": label}, network_outline(s)) for label, s in runs])
+
+    assert [row[-5:-1] for row in report.table[1]] == [
+        ["37.50", "60.00", "22.50", "0.0%"],
+        ["20.75", "23.50", "5.75", "−74.4%"],
+    ]
+    page = report.page(simulated=False)
+    assert "<i>" not in page
     assert page_faults(browser, page) == []
 
 

@@ -65,6 +65,26 @@ def test_a_backup_that_costs_more_than_it_saves_is_not_qualified(design):
     assert best.plan.qualified.tolist() == [True, False]
 
 
+@pytest.mark.parametrize("method", ["benders", "milp"])
+def test_planning_for_the_worst_year_buys_a_backup_that_does_not_pay_on_average(method):
+    network = tiny_network(BARGE, replace(TRUCK, qualification_cost=20))
+
+    result = design_network(network, MAY_STOP, SolveOptions(method=method, objective="worst"))
+
+    # Planning the truck for that day beats re-routing to it, by the cost of cancelling.
+    assert result.optimised.years.costs.totals == pytest.approx([20 + 10 + 5 * 2] * 2)
+
+
+def test_of_plans_with_the_same_worst_year_the_cheapest_on_average_is_taken():
+    free_to_cancel = (replace(s, cancellation_cost_per_unit=0) for s in (BARGE, TRUCK))
+    search = SolveOptions(objective="worst")
+
+    result = design_network(tiny_network(*free_to_cancel), rivers("xxx", "..."), search)
+
+    # The first year goes by truck whatever is planned, so the plan is free to suit the second.
+    assert result.optimised.years.costs.totals == pytest.approx([3 + 15 * 2, 3 + 15])
+
+
 def test_what_cannot_be_rerouted_is_planned_on_the_safe_route(design):
     best = design(tiny_network(BARGE, TRUCK).with_reroute_limit(2)).optimised
 

@@ -8,7 +8,7 @@ from resilience.parts import Increments
 from resilience.portfolio.case import Holding
 from resilience.portfolio.design import design_portfolio
 from resilience.portfolio.simulation import simulate
-from resilience.portfolio.study import study_portfolio
+from resilience.portfolio.study import require_solvable, study_portfolio
 from tests.support.networks import EXACT, EXAMPLE_PORTFOLIO, rivers, tiny_portfolio, tiny_product
 
 STOPS = rivers(".x.")
@@ -127,5 +127,14 @@ def test_the_example_has_the_sixteen_types_of_table_3_1():
 
 
 def test_a_portfolio_too_wide_for_memory_is_refused_at_once():
-    with pytest.raises(InputError, match="with 16 of the products the limit is 21"):
-        study_portfolio(EXAMPLE_PORTFOLIO, rivers(*["..."] * 22), EXACT)
+    with pytest.raises(InputError, match="with 16 of the products the limit is 28"):
+        study_portfolio(EXAMPLE_PORTFOLIO, rivers(*["..."] * 29), EXACT)
+
+
+def test_sixteen_products_on_26_years_get_a_plan_and_a_gap_without_any_time():
+    portfolio = tiny_portfolio(*(tiny_product(f"P{n}") for n in range(16)))
+
+    proof = design_portfolio(portfolio, rivers(*[".x."] * 26), EXACT.within(0)).proof
+
+    require_solvable(EXAMPLE_PORTFOLIO, rivers(*["..."] * 26))
+    assert proof.lower <= 15 * 10 <= proof.upper  # making nothing beats 16 barges at 2

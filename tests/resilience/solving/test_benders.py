@@ -9,7 +9,7 @@ import pytest
 from resilience.network.design import design_network
 from resilience.portfolio.design import design_portfolio
 from resilience.portfolio.model import PortfolioModel
-from resilience.solving import outcome, subproblem
+from resilience.solving import benders, outcome, subproblem
 from resilience.solving.outcome import SolveOptions
 from resilience.solving.subproblem import optimality_cut, product_cut, solve_subproblem
 from tests.support.networks import (
@@ -66,7 +66,7 @@ def test_with_interior_points_the_true_optimum_lies_within_the_gap(kind, seed, i
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("ticks", [0, 4, 12, 25])
+@pytest.mark.parametrize("ticks", [0, 4, 12, 16])
 def test_whenever_time_runs_out_there_is_a_plan_and_a_true_gap(
     kind, ticks, interior_only, monkeypatch
 ):
@@ -79,6 +79,51 @@ def test_whenever_time_runs_out_there_is_a_plan_and_a_true_gap(
     assert result.proof.stop_reason == "time limit"
     assert result.proof.lower - 1e-4 <= optimum <= result.optimised.cost + 1e-4
     assert result.proof.upper == pytest.approx(result.optimised.cost)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("seed", [0, 1, 3])
+def test_the_least_worst_year_lies_within_the_gap(kind, seed, interior_only):
+    design = random_case(kind, seed)
+
+    result = design(SolveOptions(objective="worst"))
+
+    least = design(replace(EXACT, method="milp", objective="worst")).optimised.years.costs.worst
+    assert result.proof.stop_reason == "gap reached"
+    assert result.proof.lower - 1e-4 <= least <= result.optimised.years.costs.worst + 1e-2
+    assert result.proof.upper == result.optimised.years.costs.worst
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_dozen_suppliers_are_solved_even_if_they_never_fit_in_one_subproblem(seed, monkeypatch):
+    monkeypatch.setattr(benders, "_MOST_COLUMNS_FOR_EVERYONE", 0)
+    rng = np.random.default_rng(seed)
+    network, years = random_network(rng, others=11), random_rivers(rng, scenarios=2, days=9)
+    dear = [replace(s, qualification_cost=s.qualification_cost + 10) for s in network.suppliers]
+    network = replace(network, suppliers=tuple(dear))
+
+    result = design_network(network, years, SolveOptions())
+
+    optimum = design_network(network, years, replace(EXACT, method="milp")).optimised.cost
+    assert result.proof.lower - 1e-4 <= optimum <= result.optimised.cost + 1e-4
+    assert result.proof.gap <= 0.01
+
+
+@pytest.mark.parametrize("objective", ["expected", "worst"])
+def test_rough_prices_alone_lift_a_wide_portfolios_bound_but_never_past_the_optimum(
+    objective, monkeypatch
+):
+    portfolio = tiny_portfolio(tiny_product("A", regional=2.5), tiny_product("B", express=5))
+    years = random_rivers(np.random.default_rng(3), 4, 12)
+    search = replace(EXACT, objective=objective)
+    optimum = design_portfolio(portfolio, years, replace(search, method="milp")).proof.upper
+    monkeypatch.setattr(benders, "_MOST_WIDTH_WITHOUT_GROUPS", 0)
+    monkeypatch.setattr(subproblem, "_GROUP_WIDTH", 8)
+    monkeypatch.setattr(benders.Benders, "_advance", lambda *_: False)
+
+    result = design_portfolio(portfolio, years, search)
+
+    assert 1.1 * result.disruption_free < result.proof.lower <= optimum + 1e-4
 
 
 def test_the_plain_milp_without_time_falls_back_on_the_warm_start():
