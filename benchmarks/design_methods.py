@@ -8,7 +8,9 @@ import argparse
 import heapq
 import itertools
 import math
+from functools import partial
 from time import process_time
+from typing import Any
 
 import highspy
 import numpy as np
@@ -60,7 +62,7 @@ class _SingleTree(_Loop):
         root = np.array([relaxation.col_lower_, relaxation.col_upper_])[:, whole]
         ties = itertools.count()
         nodes, closed = [(self._lower, next(ties), root)], math.inf
-        while nodes and self._bounds.gap > self._search.gap and self._search.seconds_left:
+        while nodes and self._bounds.gap > self._search.gap:
             _, _, box = heapq.heappop(nodes)
             highs.changeColsBounds(len(whole), whole, *box)
             highs.run()
@@ -85,10 +87,10 @@ class _SingleTree(_Loop):
         return self._best, self._lower
 
 
-def _masters(model: NetworkModel, start: Solution, lower: float, seconds: float) -> None:
+def _masters(model: NetworkModel, start: Solution, lower: float) -> None:
     for name, kind in (("Loop", _Loop), ("Single tree", _SingleTree)):
         started = process_time()
-        goal = MeanYear(model.program, SolveOptions(gap=GAP).within(seconds))
+        goal = MeanYear(model.program, SolveOptions(gap=GAP))
         search = kind(goal, model.floor(), start, lower)
         best, bound = search.solve()
         total_s = process_time() - started
@@ -100,10 +102,15 @@ def _masters(model: NetworkModel, start: Solution, lower: float, seconds: float)
         )
 
 
+def _stop_after(cpu_s: float, event: Any) -> None:
+    if process_time() > cpu_s:
+        event.interrupt()
+
+
 def _interior_points(linear: Linear, seconds: float) -> None:
     print(f"A subproblem of {len(linear.rhs):,} rows and {len(linear.cost):,} columns")
     started = process_time()
-    point = solve_linear(linear, SolveOptions().within(seconds), TOLERANCE)
+    point = solve_linear(linear, SolveOptions(), TOLERANCE)
     cost = math.nan if point.values is None else linear.cost @ point.values
     print(f"{'Ours':14} {process_time() - started:6.1f} CPU s, cost {cost:.2f}", flush=True)
     for solver in ("ipx", "hipo"):
@@ -113,8 +120,8 @@ def _interior_points(linear: Linear, seconds: float) -> None:
             continue
         highs.setOptionValue("run_crossover", "off")
         highs.setOptionValue("ipm_optimality_tolerance", TOLERANCE)
-        highs.setOptionValue("time_limit", seconds)
         started = process_time()
+        highs.cbIpmInterrupt.subscribe(partial(_stop_after, started + seconds))
         highs.run()
         info = highs.getInfo()
         print(
@@ -127,7 +134,7 @@ def _interior_points(linear: Linear, seconds: float) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--time-limit", type=float, default=600, help="seconds for each solve")
+    parser.add_argument("--time-limit", type=float, default=600, help="CPU seconds for HiGHS")
     seconds = parser.parse_args().time_limit
     network, scenarios = p5(SUPPLIERS)
     model = NetworkModel(network, scenarios)
@@ -136,7 +143,7 @@ def main() -> None:
     plan = warm.optimised.plan
     start = MeanYear(program, SolveOptions()).meet(plan.qualified, model.first_stage_values(plan))
     assert start is not None
-    _masters(model, start, warm.proof.lower, seconds)
+    _masters(model, start, warm.proof.lower)
 
     columns = program.usable(np.arange(SUPPLIERS) < 2)
     _interior_points(program.linear.part(program.linear.rows_with(columns), columns), seconds)

@@ -56,7 +56,8 @@ def variants(
     _require_few(variations, len(periods), by_decade=not isinstance(years, Scenarios))
     found = []
     for choices in itertools.product(*(variation.choices for variation in variations)):
-        changed, labels, values = copy.deepcopy(document), {}, {}
+        changed, labels = copy.deepcopy(document), {}
+        values: dict[str, object] = {}
         for variation, choice in zip(variations, choices, strict=True):
             variation.apply(choice, changed)
             labels[variation.name] = choice

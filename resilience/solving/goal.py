@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import block_array, csr_array, eye_array
+from scipy.sparse import block_array, csr_array
 
 from resilience.solving.highs import meet_scenarios
 from resilience.solving.linear import Floats, Mask, typical_size
@@ -56,7 +56,8 @@ class WorstYear(MeanYear):
         cost = weight * linear.cost
         cost[program.storage] = linear.cost[program.storage]
         dearest = (abs(self._by_year) @ np.minimum(linear.upper, linear.ceiling)).max()
-        under_worst = [self._by_year, csr_array(-np.ones((years, 1))), eye_array(years)]
+        own_columns = csr_array(np.hstack([-np.ones((years, 1)), np.eye(years)]))
+        blocks: list[list[csr_array | None]] = [[linear.matrix, None], [self._by_year, own_columns]]
         self.program = replace(
             program,
             linear=replace(
@@ -65,7 +66,7 @@ class WorstYear(MeanYear):
                 upper=extended(linear.upper, np.inf, np.inf),
                 ceiling=extended(linear.ceiling, dearest, dearest),
                 first_stage=extended(linear.first_stage, True, False),
-                matrix=block_array([[linear.matrix, None, None], under_worst], format="csr"),
+                matrix=csr_array(block_array(blocks)),
                 rhs=np.append(linear.rhs, np.zeros(years)),
                 equal=np.append(linear.equal, np.ones(years, dtype=bool)),
                 position=np.append(linear.position, np.full(years, -1)),
@@ -76,7 +77,7 @@ class WorstYear(MeanYear):
         )
 
     def restated(self, solution: Solution) -> Solution:
-        costs = self._by_year @ solution.values
+        costs = np.asarray(self._by_year @ solution.values)
         values = np.concatenate([solution.values, [costs.max()], costs.max() - costs])
         return self.program.solution(solution.qualified, values)
 

@@ -122,7 +122,7 @@ def random_network(rng, others=None):
             cancellation=rng.choice([0, 0.1, 1.5]),
             lead_days=int(rng.integers(6)),
             reroute_limit_per_day=[None, None, 0, 2.5][rng.integers(4)],
-            disruptions=[None, strikes][rng.integers(2)],
+            disruptions=strikes if name in ("barge", "other 1") else None,
             **route,
         )
 

@@ -66,7 +66,7 @@ def test_with_interior_points_the_true_optimum_lies_within_the_gap(kind, seed, i
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("ticks", [0, 4, 12, 16])
+@pytest.mark.parametrize("ticks", [0, 4, 12, 25])
 def test_whenever_time_runs_out_there_is_a_plan_and_a_true_gap(
     kind, ticks, interior_only, monkeypatch
 ):
