@@ -20,7 +20,7 @@ from tests.support.known_answers import known_eur, real_history, real_window, re
 from tests.support.plant_cases import BULK, PLANTS
 from tests.support.policies import synthetic_history
 from tests.support.random_terms import FIRST_DAY, cases, openings
-from training.perfect.dynamic import common_step_teu
+from training.perfect.dynamic import common_step_teu, good_orders
 from training.perfect.milp import MilpLimits, solve_milp
 from training.perfect.scenarios import ScenarioTree
 from training.perfect.solve import solve_perfect
@@ -180,3 +180,11 @@ def test_no_orders_at_all_cost_less_than_the_bound(seed):
     )
 
     assert solve_perfect(window).reported.costs.total_eur <= cheapest_eur
+
+
+def test_rounding_to_a_grid_costs_little_where_quantities_share_no_step():
+    window = window_of(replace(REFERENCE_CASE, demand=DemandPlan(teu_per_day=math.pi * 2)), 40)
+
+    rounded = price_orders(window, window.orders(good_orders(window))).costs
+
+    assert rounded.total_eur == pytest.approx(solve_perfect(window).outcome.costs.total_eur, 0.005)
