@@ -47,6 +47,7 @@ class Envelope:
     site_name: str = ""
     name_material: bool = False  # the site has several materials, so commands name theirs
     names: Mapping[str, str] = field(default_factory=dict)  # of recipients, by address
+    today: date | None = None  # the reader's day, if not that of `sent_at`
     links: bool = False  # the site has a desk: send each recipient the mail `personalised`
 
 
@@ -57,7 +58,9 @@ class _Chart:
 
 
 def advice_mail(briefing: MorningBriefing, envelope: Envelope) -> EmailMessage:
-    words = words_in(envelope.language).as_of(briefing.day, envelope.sent_at.date())
+    words = words_in(envelope.language).as_of(
+        briefing.day, envelope.today or envelope.sent_at.date()
+    )
     letter = morning_letter(
         words, briefing, banner=envelope.banner, name_material=envelope.name_material
     )
