@@ -23,6 +23,7 @@ from typing import Any
 
 from advisor.ledger.runs import Run
 from advisor.morning.run import MorningRequest, run_morning
+from advisor.orders.answers import put_advice
 from advisor.setup.creation import create_site
 from advisor.site.history import file_history
 from advisor.site.site import Site
@@ -59,7 +60,7 @@ print(time.perf_counter() - start, used.ru_utime + used.ru_stime, peak_bytes / 1
 """
 
 
-def _measure(arguments: list[str], environment: dict[str, str]) -> Usage:
+def measure(arguments: list[str], environment: dict[str, str]) -> Usage:
     command = [sys.executable, "-c", _MEASURE, sys.executable, *arguments]
     done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
     if done.returncode:
@@ -73,10 +74,10 @@ def _morning(site: Site, environment: dict[str, str]) -> Usage:
         copy = shutil.copytree(site.folder, Path(scratch, "site"))
         os.sync()  # or the morning's first commit would pay for writing the copy
         run = ["-m", "advisor", "--config", str(copy / "config.toml"), "run", "--date", str(DAY)]
-        return _measure(run, environment)
+        return measure(run, environment)
 
 
-def _site(folder: Path, materials: int) -> tuple[Site, LevelHistory]:
+def example_site(folder: Path, materials: int) -> tuple[Site, LevelHistory]:
     """Further materials differ in demand, and each has a stock and two open barges in exports."""
     site = create_site(folder, datetime(2026, 7, 1, tzinfo=UTC), environment=False)
     levels = file_history(site, Path(str(files("advisor.demo") / "kaub_2026.csv"))).levels
@@ -126,7 +127,7 @@ def _add_ten_years(site: Site, levels: LevelHistory) -> None:
             ledger.river.add_readings(quarters)
             ledger.river.add_issue(parse_forecast(replies.forecast_file(day, level_cm), "Kaub"))
             ledger.stock.add("100234", StockFigure(day=day, quantity_teu=75, source="erp"))
-            ledger.advice.put(day, result.briefing.materials)
+            put_advice(ledger, day, result.briefing.materials)
             ledger.records.append("decision", day, then, decision.content)
             record = ledger.records.append("mail", day, then, mail.content)
             ledger.deliveries.queue(
@@ -150,7 +151,7 @@ def _typical(runs: list[Usage]) -> Usage:
     )
 
 
-def _report(name: str, usage: Usage, most_s: float | None = None, most_mb: float = 0) -> bool:
+def print_usage(name: str, usage: Usage, most_s: float | None = None, most_mb: float = 0) -> bool:
     met = most_s is None or (usage.wall_s < most_s and usage.peak_mb < most_mb)
     target = f"{most_s:.3g} s, {most_mb:g} MB: {'met' if met else 'MISSED'}" if most_s else ""
     figures = f"{usage.wall_s:8.2f} {usage.cpu_s:8.2f} {usage.peak_mb:8.0f}"
@@ -164,30 +165,30 @@ def main() -> int:
     parser.add_argument("--repeats", type=int, default=5, help="runs with one material")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        fresh, levels = _site(Path(scratch, "fresh"), 1)
-        old, _ = _site(Path(scratch, "old"), 1)
+        fresh, levels = example_site(Path(scratch, "fresh"), 1)
+        old, _ = example_site(Path(scratch, "old"), 1)
         _add_ten_years(old, levels)
         with servers.RiverServer(levels, DAY) as river, servers.MailServer() as mail:
             environment = river.environment() | mail.environment()
             _morning(fresh, environment)  # fills the caches
             rounds = [
-                (_measure(["-c", LIBRARIES], {}), *(_morning(s, environment) for s in (fresh, old)))
+                (measure(["-c", LIBRARIES], {}), *(_morning(s, environment) for s in (fresh, old)))
                 for _ in range(options.repeats)
             ]
             imports, new, aged = (_typical(list(runs)) for runs in zip(*rounds, strict=True))
             print(f"{'':38} {'wall s':>8} {'CPU s':>8} {'peak MB':>8}  target")
             ledger_mb = old.ledger_path.stat().st_size / 1e6
             met = [
-                _report("Importing the libraries alone", imports),
-                _report("1 material", new, 2, 200),
-                _report(
+                print_usage("Importing the libraries alone", imports),
+                print_usage("1 material", new, 2, 200),
+                print_usage(
                     f"1 material, ten years ({ledger_mb:.0f} MB)", aged, NO_SLOWER * new.wall_s, 200
                 ),
             ]
             for count in (1_000, 10_000) if options.large else (1_000,):
-                usage = _morning(_site(Path(scratch, str(count)), count)[0], environment)
+                usage = _morning(example_site(Path(scratch, str(count)), count)[0], environment)
                 scale = count // 1_000
-                met.append(_report(f"{count:,} materials", usage, 15 * scale, 500 * scale))
+                met.append(print_usage(f"{count:,} materials", usage, 15 * scale, 500 * scale))
     return 0 if all(met) else 1
 
 

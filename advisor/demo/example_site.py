@@ -1,28 +1,32 @@
-"""A scratch site on the real levels of 2026, with made-up stock and orders."""
+"""A scratch site on the real levels of 2026, with the made-up containers plant."""
 
 import shutil
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
 from advisor.morning.run import MorningRequest, MorningResult, run_morning
-from advisor.orders.entries import add_order
+from advisor.orders.placing import new_order
 from advisor.setup.creation import create_site
+from advisor.site.examples import example_settings
 from advisor.site.history import import_levels
-from advisor.site.site import REFERENCE_CONFIG, Site
+from advisor.site.site import Site
 from feeds.river.readings import BERLIN
 from policies.briefing.inputs import StockFigure
 from policies.errors import InputError
 
 LEVELS_2026 = Path(__file__).with_name("kaub_2026.csv")
-BANNER = "Demo: the Kaub levels are real (WSV, PEGELONLINE); stock and orders are examples."
+BANNER = "Demo: the Kaub levels are real (WSV, PEGELONLINE); the plant and its books are made up."
 
 DROUGHT_MORNING = date(2026, 7, 9)  # the level has just fallen below 80 cm
-_STOCK_TEU = 35
+_STOCK_TEU = 45
 _OPEN_ORDERS = (("regular", 3), ("rail", 9))  # type, and days until it is due
+_ROLES = 'analysts = ["analyst@example.org"]\nauditors = ["auditor@example.org"]\n'
 _MARKER = ".kaub-demo"
 
 
-def create_example_site(folder: Path, day: date, review_after_days: int = 92) -> Site:
+def create_example_site(
+    folder: Path, day: date, review_after_days: int = 92, desk_url: str = ""
+) -> Site:
     """Without levels yet. Replaces an earlier demo in `folder`, and nothing else."""
     if (folder / _MARKER).exists():
         shutil.rmtree(folder)
@@ -31,13 +35,19 @@ def create_example_site(folder: Path, day: date, review_after_days: int = 92) ->
     folder.mkdir(parents=True, exist_ok=True)
     (folder / _MARKER).touch()
     config = (
-        REFERENCE_CONFIG.read_text("utf-8")
+        example_settings("containers")
         .replace("[site]\n", f'[site]\nbanner = "{BANNER}"\n')
         .replace("[morning]\n", f"[morning]\nreview_after_days = {review_after_days}\n")
     )
+    if desk_url:
+        listen = desk_url.removeprefix("http://")
+        config = config.replace("[web]\n", f'[web]\nurl = "{desk_url}"\nlisten = "{listen}"\n')
+        config = config.replace("[roles]\n", f"[roles]\n{_ROLES}")
     (folder / "config.toml").write_text(config, "utf-8")
     # A real site's ADVISOR_ variables would have the demo mail its planners.
-    return create_site(folder, datetime.combine(day, time(), BERLIN), environment=False)
+    return create_site(
+        folder, datetime.combine(day, time(), BERLIN), plant="containers", environment=False
+    )
 
 
 def at_dawn(site: Site, day: date) -> datetime:
@@ -45,14 +55,14 @@ def at_dawn(site: Site, day: date) -> datetime:
     return datetime.combine(day, schedule.time, schedule.timezone)
 
 
-def play_drought_morning(folder: Path) -> tuple[Site, MorningResult]:
+def play_drought_morning(folder: Path, desk_url: str = "") -> tuple[Site, MorningResult]:
     day = DROUGHT_MORNING
-    site = create_example_site(folder, day)
+    site = create_example_site(folder, day, desk_url=desk_url)
     material = site.material(None).material
     with site.ledger() as ledger:
         import_levels(site, ledger, LEVELS_2026)
         stock = StockFigure(day=day, quantity_teu=_STOCK_TEU, source="planner")
         ledger.stock.add(material.number, stock)
         for order_type, days in _OPEN_ORDERS:
-            add_order(ledger, material, order_type, day + timedelta(days))
+            ledger.orders.add(new_order(material, order_type, day + timedelta(days), None, None))
     return site, run_morning(site, MorningRequest(day=day, now=at_dawn(site, day), offline=True))

@@ -2,30 +2,35 @@
 
 from datetime import datetime
 from pathlib import Path
+from typing import get_args
 
 from advisor.approval.in_force import put_in_force
 from advisor.approval.policy_files import read_policy
 from advisor.atomic import write_atomically
 from advisor.ledger.contents import ApprovalContent
 from advisor.ledger.ledger import Ledger
-from advisor.site.site import REFERENCE_CONFIG, STARTER_POLICY, Site
+from advisor.site.examples import ExamplePlant, example_settings, starter_policy_path
+from advisor.site.site import Site
 from policies.errors import InputError
+from policies.rules.policy import Policy
 from policies.rules.policy_format import policy_checksum
 
 
-def create_site(folder: Path, now: datetime, *, environment: bool = True) -> Site:
-    """With the starter policy in force. A config.toml already there is kept.
+def create_site(
+    folder: Path, now: datetime, *, plant: ExamplePlant | None = None, environment: bool = True
+) -> Site:
+    """With a starter policy in force. A config.toml already there is kept.
 
     Each step is whole or not there, and the approval comes last. So after a failure, such as a
     full disk, a second try carries on.
     """
     config_path = folder / "config.toml"
     if not config_path.exists() or config_path.stat().st_size == 0:
-        write_atomically(config_path, REFERENCE_CONFIG.read_bytes())
+        write_atomically(config_path, example_settings(plant).encode())
     site = Site.load(config_path, environment=environment)
     site.data_dir.mkdir(0o700, parents=True, exist_ok=True)  # stock, prices and addresses
     site.outbox.mkdir(0o700, exist_ok=True)
-    policy = read_policy(STARTER_POLICY)
+    policy = read_policy(starter_policy_path(plant)) if plant else _nearest_starter(site)
     with Ledger(site.ledger_path, site.settings.feeds.gauge_uuid) as ledger:
         if ledger.records.last_day("approval") is not None:
             raise InputError(f"{folder} is a site already, and was left as it is.")
@@ -39,3 +44,16 @@ def create_site(folder: Path, now: datetime, *, environment: bool = True) -> Sit
         )
         put_in_force(site, ledger, policy, approval, now)
     return site
+
+
+def _nearest_starter(site: Site) -> Policy:
+    """For the first material: one with a tree for each of its order types, and like terms."""
+    case = next(iter(site.configured.values())).case
+    plants = (None,) if case.keeps_to_plan else get_args(ExamplePlant)
+    return min(
+        (read_policy(starter_policy_path(plant)) for plant in plants),
+        key=lambda policy: (
+            any(kind.name not in policy.trees for kind in case.order_types),
+            len(case.differences(policy.case)),
+        ),
+    )

@@ -97,6 +97,13 @@ class RiverOutlook:
         lead = self._lead(pricing_day)
         return float(_rates(self, tariff, _reach(lead))[1][lead])
 
+    def band_chances(self, tariff: Tariff, pricing_day: date) -> tuple[float, ...]:
+        """Of each level in `tariff.floors_cm`. With the rates, they give `expected_eur`."""
+        if (level_cm := self._past_level_cm(pricing_day)) is not None:
+            return tuple(np.eye(len(tariff.floors_cm))[tariff.band_of(level_cm)].tolist())
+        lead = self._lead(pricing_day)
+        return tuple(_band_chances(self, tariff, _reach(lead))[lead].tolist())
+
     def sailings(self, case: Case) -> Sailings:
         if not depends_on_level(case):
             return AS_PROMISED
@@ -175,6 +182,11 @@ def _features(outlook: RiverOutlook, tariff: Tariff, lead: int) -> dict[str, flo
 def _rates(outlook: RiverOutlook, tariff: Tariff, days: int) -> tuple[Floats, Floats]:
     fan = _fan_to(outlook, days)
     return fan.expected_eur(tariff)[0], fan.stop_chance(tariff)[0]
+
+
+@lru_cache(maxsize=256)
+def _band_chances(outlook: RiverOutlook, tariff: Tariff, days: int) -> Floats:
+    return np.asarray(_fan_to(outlook, days).band_chances(tariff)[0])
 
 
 @lru_cache(maxsize=64)

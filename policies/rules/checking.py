@@ -82,7 +82,7 @@ class _Check:
         """About a rule that can apply, and orders."""
         case = self.case
         if kind.on_river and self._has_way_round_a_stop and self._sails_into_a_stop(rule):
-            fate = "wait for water" if case.tariff.waits else "need emergency transport"
+            fate = "wait for water" if case.tariff.waits else "be priced as a stop"
             yield (
                 "A barge is ordered even when a stop on its day is more likely than not. It would "
                 f"then {fate}."

@@ -15,6 +15,7 @@ State = Literal[
 ]
 
 DAY = timedelta(days=1)
+_LAST_YEAR = 2200  # ERPs write 9999-12-31 for "no end", after which no load could ever come
 
 
 def days_from(first: date, last: date) -> Iterator[date]:
@@ -53,6 +54,12 @@ class Calendar(Stored):
     def __post_init__(self) -> None:
         if not self.order_days or not self.unloading_days:
             raise ValueError("order_days and unloading_days each need at least one weekday.")
+        for closure in self.closures:
+            if closure.last.year > _LAST_YEAR:
+                raise ValueError(
+                    f"the closure from {closure.first} ends on {closure.last}. Give its real last "
+                    "day, or take the material out of the settings if it is closed for good."
+                )
 
     def is_order_day(self, day: date) -> bool:
         return WEEKDAYS[day.weekday()] in self.order_days and not self._is_closed(day)

@@ -13,8 +13,8 @@ from policies.terms.case import Case
 from training.baselines.reorder import ReorderRule, follow_rule
 from training.baselines.reorder_kernel import NEVER
 from training.baselines.simple_rules import low_water_grid_cm, regular_barge
-from training.simulation.kernel.arrays import OUTSIDE_TEU, STOCK_TEU, Floats
-from training.simulation.kernel.yard import totals
+from training.simulation.accounting import yard_costs
+from training.simulation.kernel.arrays import Floats
 from training.simulation.layout import opening_yard
 from training.simulation.plant import Plant
 from training.simulation.window import Window
@@ -118,13 +118,4 @@ def _total_eur(plant: Plant, rule: ReorderRule, levels_cm: Floats) -> float:
     """From the first day again."""
     plant.today, plant.yard = 0, opening_yard(plant.window, plant.plan, plant.events)
     follow_rule(plant, rule, levels_cm)
-    case = plant.window.case
-    freight_eur, held, waited, lost_teu, _ = totals(plant.plan, plant.yard)
-    closing_teu = float(plant.yard.days[-1, STOCK_TEU] + plant.yard.days[-2, OUTSIDE_TEU])
-    return (
-        freight_eur
-        + case.holding_eur_per_teu_day * held
-        + case.waiting_eur_per_teu_day * waited
-        + case.shortage_eur_per_teu * lost_teu
-        - case.closing_credit_eur_per_teu * closing_teu
-    )
+    return yard_costs(plant.window, plant.plan, plant.yard).total_eur

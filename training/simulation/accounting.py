@@ -19,8 +19,10 @@ from training.simulation.kernel.arrays import (
     RECEIVED_TEU,
     STOCK_TEU,
     WAITING_TEU,
+    Plan,
+    Yard,
 )
-from training.simulation.kernel.yard import run_orders
+from training.simulation.kernel.yard import run_orders, totals
 from training.simulation.layout import events_of, opening_yard, plan_of
 from training.simulation.window import PlacedOrder, Window
 
@@ -91,6 +93,23 @@ class Outcome:
         days = period or self.window.period
         counts = Counter(order.order_type for order in self.orders if order.day in days)
         return {kind.name: counts[kind.name] for kind in self.window.case.order_types}
+
+
+def yard_costs(window: Window, plan: Plan, yard: Yard) -> Costs:
+    """The quick way, for searches: what a yard that has played the whole window has cost."""
+    case = window.case
+    freight_eur, teu_days, waiting_teu_days, lost_teu, short_days = totals(plan, yard)
+    closing_teu = float(yard.days[-1, STOCK_TEU] + yard.days[-2, OUTSIDE_TEU])
+    return Costs(
+        freight_eur=freight_eur,
+        holding_eur=case.holding_eur_per_teu_day * teu_days,
+        shortage_eur=case.shortage_eur_per_teu * lost_teu,
+        closing_credit_eur=case.closing_credit_eur_per_teu * closing_teu,
+        shortage_teu=lost_teu,
+        waiting_eur=case.waiting_eur_per_teu_day * waiting_teu_days,
+        shortage_days=short_days,
+        usage_teu=float(window.usage_teu.sum()),
+    )
 
 
 def price_orders(window: Window, orders: Iterable[PlacedOrder]) -> Outcome:

@@ -7,18 +7,15 @@ import numpy as np
 
 from policies.rules.trees import Node
 from training.river.features import RiverTable
-from training.simulation.accounting import Costs, Outcome, price_orders
+from training.simulation.accounting import Costs, Outcome, price_orders, yard_costs
 from training.simulation.forest import COLUMNS, STOCK_COLUMNS, flatten
 from training.simulation.kernel.arrays import (
-    OUTSIDE_TEU,
-    STOCK_TEU,
     Floats,
     Forest,
     Log,
     Yard,
 )
 from training.simulation.kernel.trees import play
-from training.simulation.kernel.yard import totals
 from training.simulation.layout import empty_view, events_of, opening_yard, plan_of, river_of
 from training.simulation.window import Window
 
@@ -56,23 +53,10 @@ class Simulator:
         self.window = window
         self._plan, self._events = plan_of(window), events_of(window)
         self._river, self._columns = river_of(window, table), testable_columns(table)
-        self._usage_teu = float(window.usage_teu.sum())
 
     def costs(self, trees: Trees | Forest, *, safety_net: bool) -> Costs:
         """The quick way, for searches. It equals `run(...).costs`."""
-        yard, case = self._play(trees, safety_net, NO_LOG), self.window.case
-        freight_eur, teu_days, waiting_teu_days, lost_teu, short_days = totals(self._plan, yard)
-        closing_teu = float(yard.days[-1, STOCK_TEU] + yard.days[-2, OUTSIDE_TEU])
-        return Costs(
-            freight_eur=freight_eur,
-            holding_eur=case.holding_eur_per_teu_day * teu_days,
-            shortage_eur=case.shortage_eur_per_teu * lost_teu,
-            closing_credit_eur=case.closing_credit_eur_per_teu * closing_teu,
-            shortage_teu=lost_teu,
-            waiting_eur=case.waiting_eur_per_teu_day * waiting_teu_days,
-            shortage_days=short_days,
-            usage_teu=self._usage_teu,
-        )
+        return yard_costs(self.window, self._plan, self._play(trees, safety_net, NO_LOG))
 
     def run(self, trees: Trees, *, safety_net: bool) -> Outcome:
         ordered = self._play(trees, safety_net, NO_LOG).ordered

@@ -132,14 +132,6 @@ class Window:
         """The share of that type's quantity that comes, by the day of arrival. 0 if it waits."""
         return self.actuals.barge_load if order_type.on_river else np.ones(self.days)
 
-    def opening_arrivals_teu(self, days: int | None = None) -> NDArray[np.float64]:
-        """What the opening deliveries bring on each day, by default of this window."""
-        arriving = np.zeros(days or self.days)
-        for delivery in self.opening.deliveries:
-            if (day := self.index(delivery.due)) < len(arriving):
-                arriving[day] += delivery.quantity_teu
-        return arriving
-
     def orders(self, ordered: NDArray[np.int64]) -> Iterator[PlacedOrder]:
         """One for each load counted by [day, order type], of the usual size and lead time."""
         for index, kind in np.argwhere(ordered).tolist():

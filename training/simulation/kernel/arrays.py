@@ -36,7 +36,7 @@ STOCK_TEU, LOST_TEU, FREIGHT_EUR, WAITING_TEU, OUTSIDE_TEU, RECEIVED_TEU = range
 # The rows of `View.arriving_teu`. numba would compile a function anew for each plain integer.
 EXPECTED_ROW, CAUTIOUS_ROW, LATER_ROW, LATER_WITH_ORDER_ROW = cast(list[int], np.arange(4))
 # The places in `View.figures`.
-ON_ORDER_TEU, REACH = range(2)
+ON_ORDER_TEU, CAUTIOUS_GAP, REACH = range(3)
 
 
 class Plan(NamedTuple):
@@ -93,7 +93,8 @@ class View(NamedTuple):
     """The planner's sums of one morning."""
 
     arriving_teu: Floats  # [row, days ahead]
-    figures: Floats  # nothing arrives in the first two rows after REACH days
+    # Nothing arrives in the first two rows after REACH days. CAUTIOUS_GAP is 0 until it is known.
+    figures: Floats
 
 
 class Forest(NamedTuple):

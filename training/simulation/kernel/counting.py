@@ -8,6 +8,7 @@ from policies.values import TEU_TOLERANCE
 from training.compiling import compiled, inlined
 from training.simulation.kernel.arrays import (
     CAUTIOUS_COVER_DAYS,
+    CAUTIOUS_GAP,
     CAUTIOUS_ROW,
     CAUTIOUS_SPARE_DAYS,
     COVER_DAYS,
@@ -34,7 +35,7 @@ from training.simulation.kernel.arrays import (
 def count_loads(plan: Plan, river: River, yard: Yard, view: View, day: int) -> None:
     for ahead in range(int(view.figures[REACH]) + 1):
         view.arriving_teu[EXPECTED_ROW, ahead] = view.arriving_teu[CAUTIOUS_ROW, ahead] = 0.0
-    view.figures[ON_ORDER_TEU] = view.figures[REACH] = 0.0
+    view.figures[ON_ORDER_TEU] = view.figures[CAUTIOUS_GAP] = view.figures[REACH] = 0.0
     for place in range(yard.open_loads[0]):
         kind, due = int(yard.loads[place, KIND]), int(yard.loads[place, DUE])
         teu = yard.loads[place, ORDERED_TEU]
@@ -84,7 +85,9 @@ def stock_feature(plan: Plan, yard: Yard, view: View, day: int, kind: int, colum
     if column == CAUTIOUS_SPARE_DAYS:
         late_days = int(plan.kinds[kind, LATE_DAYS])
         arrival = plan.due[day, kind] - day + late_days
-        gap = _first_shortage(plan, view, CAUTIOUS_ROW, day, morning_teu, arrival)
+        gap = cautious_gap(plan, yard, view, day)
+        if gap < arrival:
+            gap = _first_shortage(plan, view, CAUTIOUS_ROW, day, morning_teu, arrival)
         return _whole(gap - 1 - plan.minimum_days - plan.bridge_days[day, kind] - late_days)
     if column == COVER_DAYS or column == CAUTIOUS_COVER_DAYS:  # noqa: SIM109 - quicker compiled
         row = EXPECTED_ROW if column == COVER_DAYS else CAUTIOUS_ROW
@@ -97,6 +100,15 @@ def stock_feature(plan: Plan, yard: Yard, view: View, day: int, kind: int, colum
     if column == SPARE_DAYS:
         return _whole(days - plan.bridge_days[day, len(plan.kinds)])
     return math.floor(max(days, 0.0) * 100 + 0.5) / 100
+
+
+@inlined
+def cautious_gap(plan: Plan, yard: Yard, view: View, day: int) -> int:
+    """The first day after today that is short. Each tree and the safety net ask for it."""
+    if not view.figures[CAUTIOUS_GAP]:
+        stock = yard.days[day, STOCK_TEU]
+        view.figures[CAUTIOUS_GAP] = _first_shortage(plan, view, CAUTIOUS_ROW, day, stock, 1)
+    return int(view.figures[CAUTIOUS_GAP])
 
 
 @inlined

@@ -6,6 +6,7 @@ from policies.decision.projection import HORIZON_DAYS
 from policies.values import TEU_TOLERANCE
 from training.compiling import compiled, inlined
 from training.simulation.kernel.arrays import (
+    CAUTIOUS_GAP,
     CAUTIOUS_ROW,
     EXPECTED_ROW,
     KEEPS_UP,
@@ -23,7 +24,7 @@ from training.simulation.kernel.arrays import (
     View,
     Yard,
 )
-from training.simulation.kernel.counting import count_load, inflow
+from training.simulation.kernel.counting import cautious_gap, count_load, inflow
 from training.simulation.kernel.yard import send
 
 _ANY_TYPE_THAT_KEEPS_UP = -1
@@ -59,6 +60,7 @@ def propose(
     yard.ordered[day, kind] += 1
     yard.this_week[kind] += 1
     count_load(plan, river, view, day, kind, due, teu)
+    view.figures[CAUTIOUS_GAP] = 0.0
     send(plan, events, yard, day, kind, due, teu)
     return True
 
@@ -71,6 +73,8 @@ def apply_safety_net(
     kinds, morning = len(plan.kinds), day - river.first
     if river.exposed_days[morning] < 0:
         river.exposed_days[morning] = _exposed_days(plan, river, yard, view, day)
+    if not plan.minimum_days and cautious_gap(plan, yard, view, day) > river.exposed_days[morning]:
+        return
     tried = 0
     last = _last_shortfall(plan, yard, view, day, river.exposed_days[morning])
     while last and tried < kinds:
@@ -172,8 +176,10 @@ def _saves(
     arrival, share = inflow(plan, river, day, kind, plan.due[day, kind], CAUTIOUS_ROW)
     if not share or arrival > last:
         return False
-    for row in (LATER_ROW, LATER_WITH_ORDER_ROW):
-        _fill_slots(plan, river, yard, view, day, kind, row, last)
+    _fill_slots(plan, river, yard, view, day, kind, LATER_ROW, last)
+    if not _short_by_waiting(plan, yard, view, day, arrival, last):
+        return False
+    _fill_slots(plan, river, yard, view, day, kind, LATER_WITH_ORDER_ROW, last)
     waiting = ordering = alone = order_alone = yard.days[day, STOCK_TEU]
     for ahead in range(last + 1):
         change = view.arriving_teu[CAUTIOUS_ROW, ahead] - _cautious_demand(plan, day, ahead)
@@ -185,4 +191,17 @@ def _saves(
             return True
         waiting = min(max(waiting, 0.0), max(plan.capacity_teu, alone))
         ordering = min(max(ordering, 0.0), max(plan.capacity_teu, order_alone))
+    return False
+
+
+@inlined
+def _short_by_waiting(plan: Plan, yard: Yard, view: View, day: int, first: int, last: int) -> bool:
+    """A quick look that errs toward yes: with later orders, is any of those days short?"""
+    stock = yard.days[day, STOCK_TEU]
+    for ahead in range(last + 1):
+        stock += view.arriving_teu[CAUTIOUS_ROW, ahead] + view.arriving_teu[LATER_ROW, ahead]
+        stock -= _cautious_demand(plan, day, ahead)
+        if ahead >= first and stock < plan.minimum_teu[day + ahead]:
+            return True
+        stock = min(max(stock, 0.0), plan.capacity_teu)
     return False
