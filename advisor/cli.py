@@ -23,6 +23,7 @@ from advisor.commands import (
     outlook,
     policy,
     retrain,
+    review,
     run,
     service,
     stock,
@@ -95,12 +96,14 @@ app.command("run")(run.run)
 app.command("what-if")(what_if.what_if_command)
 app.command("import")(erp_import.import_command)
 app.command("serve")(service.serve)
+app.command("web")(service.web)
 app.command("doctor")(service.doctor)
 app.command("status")(service.status)
 app.command("backup")(service.backup)
 app.command("train")(train.train)
 app.command("backtest")(backtest.backtest)
 app.command("compare")(compare.compare)
+app.command("review")(review.review)
 app.command("retrain")(retrain.retrain)
 app.command("outlook")(outlook.outlook)
 app.add_typer(stock.app, name="stock")

@@ -1,5 +1,6 @@
 """`advisor demo`."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +10,8 @@ from advisor.commands.context import Json, emit, note
 from advisor.commands.progress import progress_bars
 from advisor.commands.run import print_morning
 from advisor.demo.example_site import play_drought_morning
+from advisor.service.stopping import stop_signals
+from policies.errors import InputError
 
 
 def demo(
@@ -16,9 +19,17 @@ def demo(
     full: Annotated[
         bool, typer.Option("--full", help="Play all of 2026 and retrain, in a minute or two.")
     ] = False,
+    web: Annotated[
+        bool, typer.Option("--web", help="Serve the site's desk on this machine, until Ctrl-C.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Run one real morning of the 2026 drought on an example site, offline."""
+    if full and web:
+        raise InputError("Use either --full or --web.")
+    if web:
+        _web_demo(out, as_json)
+        return
     if full:
         _full_demo(out, as_json)
         return
@@ -28,6 +39,17 @@ def demo(
         note(f"To see it as a planner would, open {page}")
     if not result.is_good:
         raise typer.Exit(1)
+
+
+def _web_demo(out: Path, as_json: bool) -> None:
+    from advisor.demo.desk import demo_desk
+
+    with stop_signals() as signals, demo_desk(out) as links:
+        lines = [f"As the {role}:\n  {link}" for role, link in links.items()]
+        emit(as_json, {"links": links}, "\n".join(["Open the desk in a browser.", *lines]))
+        sys.stdout.flush()
+        note("Press Ctrl-C to stop it.")
+        signals.wait()
 
 
 def _full_demo(out: Path, as_json: bool) -> None:
@@ -46,10 +68,12 @@ def _full_demo(out: Path, as_json: bool) -> None:
         "rules": year.rules,
         "audit": year.audit,
         "review": year.review,
+        "retraining": year.retraining.page,
+        "outlook": year.outlook,
         "simulated_training_years": year.simulated_years,
     }
     text = (
-        f"Played {len(year.mornings)} mornings on the real levels, with an example planner.\n"
+        f"Played {len(year.mornings)} mornings on the real levels, at a made-up plant.\n"
         f"Retrained on {year.review_day}, on {year.simulated_years} simulated years and the real "
         f"2026.\nOpen {index}"
     )

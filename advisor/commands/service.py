@@ -1,6 +1,7 @@
-"""`advisor serve`, `doctor`, `status` and `backup`."""
+"""`advisor serve`, `web`, `doctor`, `status` and `backup`."""
 
 import logging
+from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
 from typing import Annotated
 
@@ -9,8 +10,11 @@ import typer
 from advisor.commands.context import Json, emit, note, now, open_site, text_table, warn
 from advisor.service.diagnosis import Diagnosis
 from advisor.service.status import Status, site_status
+from advisor.service.stopping import stop_signals
 from advisor.site.site import Site
 from policies.errors import InputError, NotDoneError
+
+_log = logging.getLogger(__name__)
 
 
 class _ToStandardError(logging.Handler):
@@ -19,9 +23,39 @@ class _ToStandardError(logging.Handler):
 
 
 def serve(context: typer.Context) -> None:
-    """Run the morning on schedule, retry its mail and archive the forecast, until stopped."""
+    """Run the morning on schedule, retry its mail and serve the desk, until stopped."""
     from advisor.service import scheduler
 
+    site = _service_site(context)
+    with stop_signals() as signals, ExitStack() as stack:
+        if site.settings.web.url:
+            try:
+                stack.enter_context(_desk(site))
+            except (InputError, NotDoneError) as error:  # the morning must not depend on the desk
+                _log.error("The desk is not served until the next start. %s", error)
+        scheduler.serve(site, signals)
+
+
+def web(context: typer.Context) -> None:
+    """Serve the desk alone, until stopped."""
+    site = _service_site(context)
+    if not site.settings.web.url:
+        raise InputError(
+            f"{site.config_path}: web.url is not set. Set it to the address at which people "
+            'reach the desk, such as "http://127.0.0.1:8080" for a trial on this machine.'
+        )
+    with stop_signals() as signals, _desk(site):
+        signals.wait()
+
+
+def _desk(site: Site) -> AbstractContextManager[None]:
+    from advisor.web.desk import Desk
+    from advisor.web.server import serving
+
+    return serving(Desk(site))
+
+
+def _service_site(context: typer.Context) -> Site:
     site = open_site(context)
     with site.ledger():  # a site that can never work should fail now, while someone watches
         pass
@@ -33,7 +67,7 @@ def serve(context: typer.Context) -> None:
     for name, level in (("advisor", logging.INFO), ("apscheduler", logging.ERROR)):
         logging.getLogger(name).addHandler(handler)
         logging.getLogger(name).setLevel(level)
-    scheduler.serve(site)
+    return site
 
 
 def doctor(

@@ -13,6 +13,9 @@ from advisor.ledger.database import is_writable
 from advisor.morning.failure import cause_of
 from advisor.morning.fetching import fetch_river
 from advisor.morning.run import MorningRequest, preview_morning
+from advisor.orders.standing import unlisted_materials
+from advisor.orders.units import changed_units
+from advisor.service.desk_checks import check_desk
 from advisor.service.diagnosis import Diagnosis, Verdict, sentence
 from advisor.service.mail_checks import check_mail, check_secret_files
 from advisor.service.permissions import is_open_to_all
@@ -45,6 +48,8 @@ def examine(
         "ledger": _ledger,
         "policy": _policies,
         "materials": _materials,
+        "books": _books,
+        "desk": lambda site, _: check_desk(site, offline=offline),
         "secrets": lambda site, _: check_secret_files(site.settings.mail),
     }
     if not offline:
@@ -160,6 +165,30 @@ def _material_notices(item: MaterialInputs, day: date, site: Site) -> Iterator[N
         yield Notice("no_stock")
     elif (age := (day - item.stock.day).days) > site.settings.morning.max_stock_age_days:
         yield Notice("stock_too_old", day=item.stock.day, amount=age)
+
+
+def _books(site: Site, now: datetime) -> Iterator[Diagnosis]:
+    """Settings that no longer fit the books, or that rest on a guess."""
+    with site.ledger() as ledger:
+        unlisted = unlisted_materials(site, ledger, site.day_of(now))
+        changed = changed_units(site, ledger)
+    for number, count in unlisted.items():
+        notice = Notice("material_unlisted", detail=number, amount=count)
+        yield Diagnosis("books", "warning", notice_text(notice))
+    found: dict[str, list[str]] = defaultdict(list)
+    for number, item in site.materials.items():
+        notices = [Notice("mode_taken_for_barge", detail=mode) for mode in item.taken_for_barges]
+        notices += [Notice("unit_changed", amount=changed[number])] if number in changed else []
+        for notice in notices:
+            found[notice_text(notice, "en", item.material)].append(number)
+    for message, numbers in found.items():
+        yield Diagnosis("books", "warning", f"{first_few(numbers)}: {message}")
+    if exact := [number for number, it in site.materials.items() if not it.case.states_variation]:
+        message = (
+            "The advice assumes exact usage and punctual loads. State usage_spread and "
+            "late_days_percent to allow for variation."
+        )
+        yield Diagnosis("materials", "ok", f"{first_few(exact)}: {message}")
 
 
 def _feeds(site: Site, now: datetime) -> Iterator[Diagnosis]:

@@ -1,8 +1,6 @@
 """Waking the service until it is told to stop."""
 
 import logging
-import signal
-import time
 from datetime import UTC, datetime
 
 from apscheduler.schedulers.background import BackgroundScheduler
@@ -11,6 +9,7 @@ from apscheduler.triggers.cron import CronTrigger
 from apscheduler.triggers.interval import IntervalTrigger
 
 from advisor.service.duties import Duties
+from advisor.service.stopping import StopSignals
 from advisor.site.settings import ScheduleSettings
 from advisor.site.site import Site
 
@@ -30,15 +29,12 @@ def morning_trigger(schedule: ScheduleSettings) -> CronTrigger:
     )
 
 
-def serve(site: Site) -> None:
+def serve(site: Site, signals: StopSignals) -> None:
     """Returns after SIGTERM or Ctrl-C, once the work in hand is finished."""
     schedule, duties = site.settings.schedule, Duties(site)
-    signals: list[int] = []  # not an Event: a signal handler must not take a lock
-    for number in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(number, lambda received, _: signals.append(received))
 
     def attend() -> None:
-        duties.attend(datetime.now(UTC), stopping=lambda: bool(signals))
+        duties.attend(datetime.now(UTC), stopping=lambda: signals.have_come)
 
     # The interval serves retries and the archive, and makes good any wake-up that was missed.
     naps = IntervalTrigger(seconds=min(_LONGEST_NAP_S, schedule.retry_s), timezone=UTC)
@@ -54,8 +50,7 @@ def serve(site: Site) -> None:
         *(site.folder, f"{schedule.time:%H:%M}", schedule.timezone, ", ".join(schedule.weekdays)),
     )
     scheduler.start()
-    while not signals:
-        time.sleep(0.2)
+    signals.wait()
     _log.info("Stopping.")
     scheduler.shutdown(wait=True)
     duties.stop()

@@ -1,0 +1,1 @@
+"""The desk: pages on which planners, analysts and auditors do what the commands do."""

@@ -1,0 +1,147 @@
+"""Reading a form. A wrong entry is kept, with its cause, so that the page can show both."""
+
+import re
+import secrets
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from datetime import date
+
+from flask import request
+
+from advisor.ledger.database import LedgerBusyError
+from advisor.web.visit import visit
+from policies.errors import InputError, NotDoneError
+from policies.terms.material import Material
+from reports.wording.language import translatable
+
+BUSY = translatable("The ledger is busy, so nothing was recorded. Please try again in a minute.")
+LONGEST_TEXT = 500
+
+_YEARS = range(2000, 2100)
+_PLAIN = re.compile(r"-?\d{1,9}([.,]\d{1,9})?", re.ASCII)
+_EITHER = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)  # 1.250: a thousand and more, or one?
+_GROUPED = re.compile(r"-?[1-9]\d{0,2}([., ])\d{3}(\1\d{3})?((?!\1)[.,]\d{1,9})?", re.ASCII)
+
+
+class _FaultyError(Exception):
+    """The form's `faults` say what is wrong."""
+
+
+class Form:
+    """A reader notes a fault and returns a stand-in, so call `check` before using any value."""
+
+    def __init__(self, values: Mapping[str, str] | None = None, name: str = "") -> None:
+        self.values = dict(values or {})
+        self.name = name  # on a page with several forms
+        self.faults: dict[str, str] = {}  # by field; "" is the form as a whole
+        self.status = 200
+        # Comes back with the form, so that a repeat can be told from a second entry.
+        self.once = self.values.get("once", "")[:64] or secrets.token_urlsafe(12)
+
+    @classmethod
+    def sent(cls, name: str = "") -> "Form":
+        return cls(request.form if request.method == "POST" else request.args, name)
+
+    def named(self, name: str) -> "Form":
+        """This one if it has that name, else an empty one."""
+        return self if name == self.name else Form(name=name)
+
+    def has(self, field: str) -> bool:
+        return bool(self.values.get(field, "").strip())
+
+    def text(self, field: str, *, required: bool = True) -> str:
+        text = " ".join(self.values.get(field, "").split())
+        if required and not text:
+            self.refuse(field, translatable("Please fill this in."))
+        elif len(text) > LONGEST_TEXT:
+            self.refuse(field, translatable("Use at most {most} characters."), most=LONGEST_TEXT)
+        return text
+
+    def number(self, field: str) -> float:
+        """With a decimal point or comma. What could mean two things is refused."""
+        text = self.text(field).replace("−", "-")
+        if _EITHER.fullmatch(text):
+            self.refuse(
+                field,
+                translatable("{text} can be read in two ways. Write {whole}, or {part}."),
+                text=text,
+                whole=re.sub("[.,]", "", text),
+                part=text + "0",
+            )
+        elif _PLAIN.fullmatch(text):
+            return float(text.replace(",", "."))
+        elif grouped := _GROUPED.fullmatch(text):
+            return float(text.replace(grouped[1], "").replace(",", "."))
+        else:
+            self.refuse(field, translatable("Write a number, such as 82.5."))
+        return 0
+
+    def whole_number(self, field: str, least: int, most: int) -> int:
+        number = self.number(field)
+        if number != int(number) or not least <= number <= most:
+            message = translatable("Write a whole number from {least} to {most}.")
+            self.refuse(field, message, least=least, most=most)
+        return int(number)
+
+    def quantity_teu(self, field: str, material: Material, *, may_be_zero: bool = False) -> float:
+        """Typed in the material's own unit, which the label names and the entry may repeat."""
+        typed = self.values.get(field, "")
+        self.values[field] = re.sub(rf"(?i)\s*{material.unit}\s*$", "", typed[: 2 * LONGEST_TEXT])
+        number = self.number(field)
+        if number < 0 and may_be_zero:
+            self.refuse(field, translatable("Write 0 or more."))
+        elif number <= 0 and not may_be_zero:
+            self.refuse(field, translatable("Write a quantity above 0."))
+        return number / material.units_per_teu
+
+    def day(self, field: str, default: date | None = None) -> date:
+        if default and not self.has(field):
+            return default
+        text = self.text(field)
+        with suppress(ValueError):
+            german = re.fullmatch(r"(\d\d?)\.(\d\d?)\.(\d{4})", text)
+            day = date(*map(int, german.groups()[::-1])) if german else date.fromisoformat(text)
+            if day.year in _YEARS:
+                return day
+        self.refuse(field, translatable("Write a date, such as 2026-07-31."))
+        return date(_YEARS[0], 1, 1)
+
+    def numbers(self, field: str) -> list[int] | None:
+        """Ids that the page put there. None if it put none."""
+        return [int(part) for part in re.findall("[0-9]{1,12}", self.values.get(field, ""))] or None
+
+    def choice(self, field: str, options: Mapping[str, object]) -> str:
+        if (chosen := self.values.get(field, "")) not in options:
+            self.refuse(field, translatable("Choose one of these."))
+        return chosen
+
+    def refuse(self, field: str, message: str, **values: object) -> None:
+        """A field's first fault is the one shown."""
+        self.faults.setdefault(field, visit().words.say(message, **values))
+
+    def check(self) -> None:
+        if self.faults:
+            raise _FaultyError
+
+    @contextmanager
+    def faults_kept(self) -> Iterator[None]:
+        """Whatever refuses the form inside becomes its fault, and the route goes on after it."""
+        try:
+            yield
+        except _FaultyError:
+            self.status = 422
+        except LedgerBusyError:
+            self.refuse("", BUSY)
+            self.status = 503
+        except (InputError, NotDoneError) as error:
+            self.faults[""] = str(error)
+            self.status = 422 if isinstance(error, InputError) else 503
+
+
+def asked_day(field: str, default: date) -> date:
+    """Of a link, where there is no form to show a fault in."""
+    form = Form(request.args)
+    day = form.day(field, default)
+    if form.faults:
+        raise InputError(form.faults[field])
+    return day

@@ -1,0 +1,138 @@
+"""The auditor's pages. None of them takes a form that writes."""
+
+import json
+from datetime import date
+
+from flask import Blueprint, abort, request
+from werkzeug.wrappers import Response
+
+from advisor.approval.exporting import export_rules
+from advisor.approval.naming import named_rules
+from advisor.audit.morning import record_json, recorded_morning
+from advisor.audit.replaying import replay
+from advisor.audit.trail import export_trail, policy_history
+from advisor.audit.verifying import verify
+from advisor.ledger.contents import MailContent
+from advisor.web.access import only
+from advisor.web.documents import document, exported
+from advisor.web.forms import Form, asked_day
+from advisor.web.paging import paged
+from advisor.web.visit import show, visit
+from policies.errors import NotDoneError
+from reports.mail.compose import browser_view
+from reports.rules.rulebook import Rulebook
+from reports.wording.language import translatable
+
+routes = Blueprint("audit", __name__)
+
+
+@routes.get("/audit")
+@only("auditor")
+def overview(form: Form | None = None) -> Response:
+    here, form = visit(), form or Form()
+    last = here.ledger.records.last_day("decision")
+    return show("audit.html", form.status, form=form, last_day=min(last or date.max, here.today))
+
+
+@routes.get("/audit/verify")
+@only("auditor")
+def verify_chain() -> Response:
+    here, form = visit(), Form.sent("verify")
+    with form.faults_kept():
+        head = form.text("head", required=False).replace(" ", "").lower()
+        if head and not (12 <= len(head) <= 64 and set(head) <= set("0123456789abcdef")):
+            form.refuse("head", translatable("Write 12 to 64 of the characters 0-9 and a-f."))
+        form.check()
+        return show("verified.html", result=verify(here.site, here.ledger, [head] if head else []))
+    return overview(form)
+
+
+@routes.get("/audit/export")
+@only("auditor")
+def export() -> Response:
+    here, form = visit(), Form.sent("export")
+    with form.faults_kept():
+        first, last = (form.day(end) if form.has(end) else None for end in ("first", "last"))
+        if first and (last or here.today) < first:
+            form.refuse("last", translatable("This is before the first day."))
+        form.check()
+        return exported(
+            f"audit-{here.today}.xlsx",
+            lambda path: export_trail(here.site, here.ledger, path, here.now, first, last),
+        )
+    return overview(form)
+
+
+@routes.get("/audit/morning")
+@only("auditor")
+def morning() -> Response:
+    here, form = visit(), Form.sent("morning")
+    with form.faults_kept():
+        day = form.day("day", here.today)
+        form.check()
+        try:
+            records = recorded_morning(here.ledger, day).records
+        except NotDoneError:
+            if here.ledger.records.index("decision", day, day):
+                raise
+            records = []
+        replays = list(replay(here.ledger, day, day)) if form.has("replay") else []
+        mailed = here.ledger.deliveries.between(day, day)
+        return show(
+            "morning.html",
+            day=day,
+            records=records,
+            page=paged(records),
+            mailed=mailed,
+            replays=replays,
+        )
+    return overview(form)
+
+
+@routes.get("/audit/records/<int(max=1000000000000):number>.<any(json, html, eml):suffix>")
+@only("auditor")
+def record(number: int, suffix: str) -> Response:
+    records = visit().ledger.records
+    found = records.get(number) if 0 < number <= records.last_number() else abort(404)
+    name = f"{found.day}-{found.kind}-{number}.{suffix}"
+    if suffix == "json":
+        return document(name, json.dumps(record_json(found), indent=2).encode())
+    if found.kind != "mail":
+        abort(404)
+    message = MailContent.from_json(found.content).message.encode()
+    return document(name, message if suffix == "eml" else browser_view(message).encode())
+
+
+@routes.get("/rules")
+@only("auditor", "analyst")
+def rules_in_force() -> Response:
+    here, form = visit(), Form.sent()
+    day, entries = here.today, []
+    with form.faults_kept():
+        day, number = form.day("day", here.today), form.text("number", required=False)
+        if number and number not in here.site.materials:
+            form.refuse("number", translatable("The site has no material of this number."))
+        form.check()
+        entries = [
+            entry
+            for entry in policy_history(here.site, here.ledger, number or None)
+            if entry.since.date() <= day and (entry.until is None or day <= entry.until.date())
+        ]
+    return show("rules.html", form.status, form=form, day=day, entries=entries[::-1])
+
+
+@routes.get("/rules/<version>.<any(html, xlsx, json):suffix>")
+@only("auditor", "analyst")
+def rules(version: str, suffix: str) -> Response:
+    """With a material and a day, on the terms that this material had on that morning."""
+    here = visit()
+    history = policy_history(here.site, here.ledger)
+    entry = next((entry for entry in history if entry.checksum[:12] == version), None) or abort(404)
+    book = named_rules(entry.checksum, None, lambda: here.site)
+    if number := request.args.get("number"):
+        then = here.desk.mornings.latest(here.ledger, asked_day("day", here.today))
+        item = then.items.get(number) if then else None
+        book = Rulebook(
+            book.policy, item.material if item else here.material(number), book.approval
+        )
+    return exported(f"rules-{version}.{suffix}", lambda path: export_rules(book, path))

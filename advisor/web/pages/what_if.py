@@ -1,0 +1,67 @@
+"""A material's advice beside that of a changed morning. Nothing is recorded."""
+
+from flask import Blueprint, request
+from werkzeug.wrappers import Response
+
+from advisor.morning.what_if import Assumptions, what_if
+from advisor.web.access import only
+from advisor.web.forms import Form
+from advisor.web.letters import material_letter
+from advisor.web.visit import show, visit
+from policies.briefing.briefing import MaterialBriefing
+from policies.errors import InputError
+from reports.wording.language import translatable
+
+routes = Blueprint("what_if", __name__)
+
+_CHANGES = ("level", "stock", "demand", "late_days")
+
+
+@routes.get("/what-if")
+@only("planner", "analyst")
+def ask() -> Response:
+    here, form = visit(), Form.sent()
+    material = here.material(request.args.get("number"))
+    morning = here.desk.mornings.latest(here.ledger, here.today)
+    item = morning.items.get(material.number) if morning else None
+    letters = []
+    if morning and item and any(field in request.args for field in _CHANGES):
+        with form.faults_kept():
+            assume = _assumptions(form, item)
+            form.check()
+            result = what_if(morning.gathered, material.number, assume)
+            letters = [
+                material_letter(briefing, briefing.materials[0])
+                for briefing in (result.today, result.changed)
+            ]
+    return show(
+        "what_if.html", form.status, form=form, material=material, item=item, letters=letters
+    )
+
+
+def _assumptions(form: Form, item: MaterialBriefing) -> Assumptions:
+    def quantity(field: str) -> float | None:
+        return (
+            form.quantity_teu(field, item.material, may_be_zero=True) if form.has(field) else None
+        )
+
+    level = form.number("level") if form.has("level") else None
+    if level is not None:
+        try:
+            visit().site.settings.feeds.gauge.level_range.require(level)
+        except InputError:
+            form.refuse("level", translatable("This gauge cannot read such a level."))
+    late_days, late_order = 0, None
+    if form.has("late_days"):
+        late_days = form.whole_number("late_days", 1, 365)
+        standings = item.stock.orders if item.stock else ()
+        late_order = form.choice("order", {str(each.order.id): each for each in standings})
+    if not any(map(form.has, _CHANGES)):
+        form.refuse("", translatable("Fill in at least one of these."))
+    return Assumptions(
+        level_cm=level,
+        stock_teu=quantity("stock"),
+        demand_teu_per_day=quantity("demand"),
+        late_order=late_order,
+        late_days=late_days,
+    )

@@ -1,0 +1,75 @@
+"""Serving the desk beside the caller, until the caller is done."""
+
+import logging
+import socket
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from waitress.server import create_server
+
+from advisor.delivery.links import site_key
+from advisor.web.app import create_app
+from advisor.web.desk import Desk
+from advisor.web.pages.uploads import LARGEST_UPLOAD_BYTES
+from policies.errors import NotDoneError
+
+_THREADS = 32  # most of them wait, for the ledger or a chart, while the others serve pages
+_LOOK_EVERY_S = 2
+
+_log = logging.getLogger(__name__)
+
+
+def listen_on(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        return socket.create_server((host, port), family=family)
+    except OSError as error:
+        raise NotDoneError(
+            f"The desk cannot listen on {host}:{port} ({error.strerror}). Stop what listens "
+            "there, or change web.listen."
+        ) from None
+
+
+@contextmanager
+def serving(desk: Desk, listener: socket.socket | None = None) -> Iterator[None]:
+    """By default on `web.listen`. Requests in hand are finished before it returns."""
+    site_key(desk.current().site)  # a desk that can never work should fail now
+    server: Any = create_server(
+        create_app(desk),
+        sockets=[listener or listen_on(*desk.web.host_and_port)],
+        url_prefix=desk.web.prefix,  # a proxy may pass the sub-path on, or strip it
+        threads=_THREADS,
+        connection_limit=400,
+        max_request_body_size=2 * LARGEST_UPLOAD_BYTES,  # below this, the desk words the refusal
+        asyncore_use_poll=True,
+        ident="",
+    )
+    logging.getLogger("waitress").setLevel(logging.ERROR)  # its other lines can quote a link
+    stopped = threading.Event()
+    loop = threading.Thread(target=server.run, name="desk", daemon=True)
+    reader = threading.Thread(target=_read_ahead, args=(desk, stopped), daemon=True)
+    loop.start()
+    reader.start()
+    _log.info("The desk listens on %s, for %s.", desk.web.listen, desk.web.url)
+    try:
+        yield
+    finally:
+        stopped.set()
+        server.task_dispatcher.shutdown(timeout=desk.patience_s + 10)
+        server.trigger.pull_trigger(lambda: server.asyncore.close_all(server._map))
+        loop.join(5)
+        reader.join()
+        desk.new_links.wait()
+        desk.charts.close()
+
+
+def _read_ahead(desk: Desk, stopped: threading.Event) -> None:
+    """So that the first planner after a large morning does not wait for it to be read."""
+    while not stopped.is_set():
+        with suppress(Exception):  # a page meets the same fault, and says so
+            site = desk.current().books
+            with site.ledger() as ledger:
+                desk.mornings.latest(ledger, site.day_of(desk.clock()))
+        stopped.wait(_LOOK_EVERY_S)

@@ -1,0 +1,172 @@
+"""Time the desk with 1,000 materials and 20 planners at once, on loopback.
+
+Run: python -m benchmarks.desk
+
+Each planner asks for one page after another, with no pause for reading, and gets the chart of
+each material that it opens. The baseline is the style sheet, asked for in the same way. Then they
+answer advice, sending each form twice, while the next morning runs in a process of its own.
+Needs the test dependencies and a Unix.
+"""
+
+import html
+import multiprocessing
+import re
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
+from http.client import HTTPConnection
+from multiprocessing.synchronize import Event
+from pathlib import Path
+from urllib.parse import urlencode
+
+import numpy as np
+
+from advisor.delivery.links import Links
+from advisor.demo.example_site import at_dawn
+from advisor.morning.run import MorningRequest, run_morning
+from advisor.site.site import Site
+from advisor.web.desk import Desk
+from advisor.web.server import listen_on, serving
+from benchmarks.morning import DAY, _site
+
+MATERIALS, PLANNERS, ROUNDS = 1000, 20, 10
+TARGET_S = 0.5  # for 95% of pages
+_PATIENCE_S = 120
+_FORM = re.compile(r'<form method="post" action="(/material/accept[^"]*)">(.*?)</form>', re.S)
+_HIDDEN = re.compile(r'name="(\w+)" value="([^"]*)"')
+
+
+class Planner:
+    def __init__(self, site: Site, index: int) -> None:
+        web = site.settings.web
+        self.seconds: dict[str, list[float]] = defaultdict(list)
+        self.answered: list[str] = []  # materials
+        self._connection = HTTPConnection(*web.host_and_port, timeout=_PATIENCE_S)
+        self._cookie = ""
+        self.ask("link", Links(site).url(f"planner{index}@example.org").removeprefix(web.url))
+
+    def ask(self, kind: str, url: str, form: dict[str, str] | None = None) -> str:
+        headers = {"Cookie": self._cookie, "Content-Type": "application/x-www-form-urlencoded"}
+        start = time.perf_counter()
+        self._connection.request("POST" if form else "GET", url, form and urlencode(form), headers)
+        reply = self._connection.getresponse()
+        body = reply.read().decode(errors="replace")
+        self.seconds[kind].append(time.perf_counter() - start)
+        self._cookie = reply.getheader("Set-Cookie", self._cookie).partition(";")[0]
+        if reply.status >= 400:
+            raise RuntimeError(f"{url.partition('?')[0]} answered {reply.status}")
+        return body
+
+    def baseline(self) -> None:
+        for _ in range(ROUNDS):
+            self.ask("style sheet", "/static/desk.css")
+
+    def browse(self) -> None:
+        for place in range(ROUNDS):
+            number = re.findall(r"/material\?number=(\d+)", self.ask("list", "/"))[place]
+            self.ask("advice", f"/material?number={number}")
+            self.ask("chart", f"/chart.png?number={number}")
+            self.ask("books", f"/books?number={number}")
+            self.ask("orders", "/orders")
+
+    def answer(self, morning: subprocess.Popen[bytes]) -> None:
+        for action, inside in _FORM.findall(self.ask("list", f"/?waiting=1&on={DAY}")):
+            if morning.poll() is not None:
+                return
+            for _ in range(2):
+                self.ask("answer", html.unescape(action), dict(_HIDDEN.findall(inside)))
+            self.answered += re.findall(r"number=(\d+)", action)
+            self.ask("list", f"/?waiting=1&on={DAY}")
+            time.sleep(1)  # or the advice would run out before the morning has begun to write
+
+
+def large_site(folder: Path, port: int) -> Site:
+    """After its first morning."""
+    site, _ = _site(folder, MATERIALS)
+    table = folder / "materials.csv"
+    header, *rows = table.read_text().splitlines()
+    rows = [f"{r.rpartition(',')[0]},planner{i % PLANNERS}@example.org" for i, r in enumerate(rows)]
+    table.write_text("\n".join([header, *rows]))
+    web = f'[web]\nurl = "http://127.0.0.1:{port}"\nlisten = "127.0.0.1:{port}"\n'
+    site.config_path.write_text(site.config_path.read_text().replace("[web]\n", web))
+    site = Site.load(site.config_path, environment=False)
+    run_morning(site, MorningRequest(day=DAY, now=at_dawn(site, DAY), offline=True))
+    return site
+
+
+def _serve(config: Path, listener: socket.socket, ended: Event) -> None:
+    site = Site.load(config, environment=False)
+    now = at_dawn(site, DAY + timedelta(1))
+    with serving(Desk(site, clock=lambda: now, environment=False), listener):
+        ended.wait(600)
+
+
+def _at_once(planners: list[Planner], work: Callable[[Planner], None]) -> dict[str, list[float]]:
+    for planner in planners:
+        planner.seconds.clear()
+    with ThreadPoolExecutor(len(planners)) as pool:
+        list(pool.map(work, planners))
+    kinds = {kind: None for planner in planners for kind in planner.seconds}
+    timed = {kind: [s for planner in planners for s in planner.seconds[kind]] for kind in kinds}
+    for kind, seconds in timed.items():
+        _report(kind, seconds)
+    return timed
+
+
+def _report(name: str, seconds: list[float]) -> float:
+    median, most = np.percentile(seconds, (50, 95))
+    print(f"{name:12} {len(seconds):5} requests, median {median:.3f} s, 95% within {most:.3f} s")
+    return float(most)
+
+
+def _answer_during_the_morning(site: Site, planners: list[Planner]) -> bool:
+    run = ["--config", str(site.config_path), "run", "--offline", "--date", str(DAY + timedelta(1))]
+    with subprocess.Popen(
+        [sys.executable, "-m", "advisor", *run],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    ) as morning:
+        _at_once(planners, lambda planner: planner.answer(morning))
+    sent = Counter(number for planner in planners for number in planner.answered)
+    with site.ledger() as ledger:
+        entries = ledger.entries.latest(None, 10 * MATERIALS, imports=False)
+        advice = ledger.advice.between(DAY, DAY)
+        ordered = Counter(o.material for o in ledger.orders.open() if o.source == "advice")
+    recorded = Counter(e.content.material for e in entries if e.content.action == "accept")
+    print(
+        f"{sent.total()} answers were each sent twice during the morning, which ended with exit "
+        f"code {morning.returncode}. {recorded.total()} were recorded."
+    )
+    is_once = sent == recorded and ordered == {number: len(advice[number]) for number in sent}
+    return bool(sent) and is_once and morning.returncode == 0
+
+
+def main() -> int:
+    processes = multiprocessing.get_context("spawn")
+    with tempfile.TemporaryDirectory() as scratch, listen_on("127.0.0.1", 0) as listener:
+        site = large_site(Path(scratch, "site"), listener.getsockname()[1])
+        ended = processes.Event()
+        server = processes.Process(target=_serve, args=(site.config_path, listener, ended))
+        server.start()
+        try:
+            planners = [Planner(site, index) for index in range(PLANNERS)]
+            planners[0].ask("list", "/")  # the desk has read the morning before anyone is up
+            _at_once(planners, Planner.baseline)
+            timed = _at_once(planners, Planner.browse)
+            del timed["chart"]
+            is_quick = _report("all pages", [s for each in timed.values() for s in each]) < TARGET_S
+            is_sound = _answer_during_the_morning(site, planners)
+        finally:
+            ended.set()
+            server.join()
+    return 0 if is_quick and is_sound else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
