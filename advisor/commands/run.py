@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from datetime import date
+from functools import partial
 from typing import Annotated
 
 import typer
 
 from advisor.commands.context import Json, day_option, emit, note, now, open_site, warn
 from advisor.morning.run import MorningRequest, MorningResult, preview_morning, run_morning
+from advisor.orders.bookkeeper import readers_day
 from advisor.service.heartbeat import ping_heartbeat
 from advisor.site.site import Site
 from policies.briefing.briefing import MaterialBriefing, MorningBriefing
@@ -49,7 +51,9 @@ def run(
         result = MorningResult(brief_morning(gathered.inputs, gathered.policies))
     else:
         result = run_morning(site, request)
-    print_morning(site, result, as_json, site.today())
+    with site.ledger() as ledger:
+        today = readers_day(ledger, request.day, site.today())
+    print_morning(site, result, as_json, today)
     if not result.is_good:
         raise typer.Exit(1)
     if not (dry_run or offline) and (fault := ping_heartbeat(site.settings)):
@@ -62,12 +66,12 @@ def print_morning(
     """`today` is the reader's day, if that may not be the morning's."""
     briefing = result.briefing
     if as_json:
-        value = morning_json(briefing)
+        value = morning_json(briefing, today)
         value["deliveries"] = [
             {key: getattr(delivery, key) for key in ("recipient", "state", "message_id", "detail")}
             for delivery in result.deliveries
         ]
-        for warning in _warnings(briefing):
+        for warning in _warnings(briefing, today):
             warn(warning)
         emit(True, value, "")
     else:
@@ -87,12 +91,12 @@ def print_morning(
             note(f"The mail to {delivery.recipient} has been sent.")
 
 
-def morning_json(briefing: MorningBriefing) -> dict[str, object]:
+def morning_json(briefing: MorningBriefing, today: date | None = None) -> dict[str, object]:
     return {
         "date": briefing.day,
         "level_cm": briefing.level and briefing.level.level_cm,
         "level_date": briefing.level and briefing.level.day,
-        "warnings": list(_warnings(briefing)),
+        "warnings": list(_warnings(briefing, today)),
         "materials": [_material_json(item, briefing.day) for item in briefing.materials],
     }
 
@@ -112,12 +116,11 @@ def _material_json(item: MaterialBriefing, day: date) -> dict[str, object]:
     }
 
 
-def _warnings(briefing: MorningBriefing) -> Iterator[str]:
-    words = words_in("en").as_of(briefing.day)
-    for notice in briefing.notices:
-        yield notice_text(notice, today=briefing.day)
+def _warnings(briefing: MorningBriefing, today: date | None) -> Iterator[str]:
+    words = words_in("en").as_of(briefing.day, today)
+    text = partial(notice_text, today=briefing.day, read_on=today)
+    yield from map(text, briefing.notices)
     for item in briefing.materials:
-        number = item.material.number
-        for notice in filter(None, (item.no_advice, *item.notices)):
-            yield f"{number}: {notice_text(notice, 'en', item.material, today=briefing.day)}"
-        yield from (f"{number}: {line}" for line in warning_lines(words, item))
+        notices = filter(None, (item.no_advice, *item.notices))
+        lines = [*(text(n, material=item.material) for n in notices), *warning_lines(words, item)]
+        yield from (f"{item.material.number}: {line}" for line in lines)

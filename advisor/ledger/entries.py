@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 from advisor.ledger.contents import EntryAction, EntryContent
+from advisor.ledger.database import day_from
 from advisor.ledger.journal import Journal
 from advisor.ledger.records import RecordKind, Records
 
@@ -76,6 +77,11 @@ class Entries:
         query = "SELECT max(id) FROM entries WHERE action = ? AND undone_by IS NULL"
         number: int | None = self.journal.connection.execute(query, (action,)).fetchone()[0]
         return number
+
+    def last_day(self, action: EntryAction, until: date) -> date | None:
+        query = "SELECT max(day) FROM entries WHERE action = ? AND day <= ? AND undone_by IS NULL"
+        (day,) = self.journal.connection.execute(query, (action, until.isoformat())).fetchone()
+        return day_from(day)
 
     def misdated(self, action: EntryAction, after: date) -> list[Entry]:
         """Standing ones for a day after `after` that were made before it. Newest first."""

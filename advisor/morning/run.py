@@ -12,7 +12,7 @@ from advisor.morning.fetching import Fetched, fetch_river
 from advisor.morning.gathering import Gathered, gather
 from advisor.morning.lock import site_lock
 from advisor.morning.recording import record_advice
-from advisor.orders.bookkeeper import Bookkeeper, present_day
+from advisor.orders.bookkeeper import Bookkeeper, is_overtaken
 from advisor.orders.erp.importing import store_newest
 from advisor.orders.erp.reading import Exports, read_newest
 from advisor.orders.units import follow_settings
@@ -117,7 +117,7 @@ def _collect(site: Site, ledger: Ledger, request: MorningRequest) -> _News:
     if not request.offline:
         dawn = datetime.combine(request.day, time(), site.settings.schedule.timezone)
         river = fetch_river(site.settings, max(request.now, dawn))
-    if request.day < (present_day(ledger, site.day_of(request.now)) or request.day):
+    if is_overtaken(ledger, request.day, site.day_of(request.now)):
         return _News(river, None, [])  # an old day has the exports that it had
     try:
         return _News(river, read_newest(site, request.day), [])

@@ -80,5 +80,16 @@ class Draft:
 
 def present_day(ledger: Ledger, today: date) -> date | None:
     """The latest morning or export. An entry with no date of its own holds from then on."""
-    days = ledger.records.last_day("decision", today), ledger.exports.last_day(until=today)
+    days = ledger.records.last_day("decision", today), ledger.entries.last_day("import", today)
     return max(filter(None, days), default=None)
+
+
+def is_overtaken(ledger: Ledger, day: date, today: date) -> bool:
+    """Whether a later morning or export has made `day` an old one."""
+    return day < (present_day(ledger, today) or day)
+
+
+def readers_day(ledger: Ledger, day: date, today: date) -> date:
+    """The day that advice may call today. A site that is played through past mornings, as in a
+    rehearsal, is at the latest of them."""
+    return today if day > today or is_overtaken(ledger, day, today) else day

@@ -152,10 +152,14 @@ def notice_text(
     material: Material | None = None,
     *,
     today: date | None = None,
+    read_on: date | None = None,
     name_material: bool = False,
 ) -> str:
-    """The sentence and its commands on one line. With `today`, it can say "yesterday"."""
-    words = words_in(language).as_of(today) if today else words_in(language)
+    """The sentence and its commands on one line.
+
+    With `today`, the morning's day, it can say "yesterday", unless it is `read_on` another day.
+    """
+    words = words_in(language).as_of(today, read_on) if today else words_in(language)
     sentence = notice_sentence(words, notice, material, today)
     remedies = notice_commands(notice, commands.MaterialCommands(material, name_material))
     if not remedies:
