@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from email.message import EmailMessage
 from importlib.metadata import version
@@ -13,6 +13,7 @@ from advisor.ledger.deliveries import MailDelivery, MailKind
 from advisor.ledger.ledger import Ledger
 from advisor.ledger.records import Record
 from advisor.orders.answers import put_advice
+from advisor.orders.bookkeeper import readers_day
 from advisor.site.mail_settings import name_of
 from advisor.site.settings_file import recordable
 from advisor.site.site import Site
@@ -80,6 +81,7 @@ def record_advice(
             chain_head=decision.hash,
             corrects=audience.corrects,
         )
+        envelope = replace(envelope, today=readers_day(ledger, inputs.day, site.day_of(now)))
         mail = advice_mail(briefing.for_materials(audience.materials), envelope)
         mails.written.append((mail, envelope, audience.gist))
     return mails
@@ -200,6 +202,7 @@ def _record_decision(
         inputs=inputs,
         advice={number: item.advice for number, item in items.items() if item.advice},
         no_advice={number: item.no_advice for number, item in items.items() if item.no_advice},
+        band_chances={number: _band_chances(item) for number, item in items.items() if item.barge},
     ).to_json()
     for number, _ in ledger.records.index("decision", day, day)[-1:]:
         if (last := ledger.records.get(number)).content == content:
@@ -215,6 +218,14 @@ def _record_decision(
             ]
         )
     return record
+
+
+def _band_chances(item: MaterialBriefing) -> tuple[float, ...]:
+    if item.river is None or item.barge is None:
+        return ()
+    tariff = item.material.case.tariff
+    chances = item.river.band_chances(tariff, tariff.pricing_day(item.barge.due))
+    return tuple(round(chance, 6) for chance in chances)
 
 
 def _summary(

@@ -1,7 +1,8 @@
 import csv
-from datetime import datetime
+from datetime import date, datetime
 
 import openpyxl
+import pytest
 
 from advisor.ledger.runs import Run
 from tests.support.sites import MARCH, later
@@ -58,6 +59,20 @@ def test_it_tells_what_was_tested_who_answered_what_came_and_its_freight(week):
     assert barge["Freight (EUR)"] == 18 * case.tariff.eur_per_teu(barge["Level (cm)"])
     assert first["Freight (EUR)"] == barge["Freight (EUR)"]
     assert ("receive", "gate") in [(row["Action"], row["By"]) for row in sheets["Entries"]]
+
+
+def test_the_expected_rate_can_be_recomputed_from_the_record(plant):
+    day = date(2026, 7, 1)  # on the way down, so that several bands are likely
+    plant.set_stock(100, day)
+    expected_eur = plant.run(day)["materials"][0]["features"]["expected_barge_eur"]
+
+    *bands, total = exported(plant, day, day)["Expected rate"]
+
+    assert sum(row["Chance"] > 0.01 for row in bands) > 2
+    assert sum(row["Chance"] * row["Rate"] for row in bands) == pytest.approx(
+        expected_eur, abs=0.01
+    )
+    assert total["Chance x rate"] == pytest.approx(expected_eur, abs=0.011)
 
 
 def test_a_change_on_the_first_day_of_the_period_is_found(week):

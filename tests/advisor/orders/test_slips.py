@@ -181,6 +181,10 @@ def test_an_old_morning_sees_the_books_of_its_day(plant):
     assert len(plant.mails()) == 1
     assert "today" not in plant.do("run", "--offline", "--date", MARCH).stdout.lower()
 
+    plant.set_stock(170, MARCH)
+    plant.run(MARCH)
+    assert "today" not in text_of(plant.mails()[1]).lower()
+
 
 def test_a_renamed_materials_books_are_named_and_can_be_carried_over(plant):
     plant.import_exports(MARCH, 80, [("A1", BARGE, 20, DUE)])
@@ -218,12 +222,28 @@ def test_tonnes_stay_tonnes_when_a_teu_gets_another_weight(bulk):
     assert "1100 t" in bulk.do("order", "list").stdout
 
 
+def test_a_closure_without_an_end_is_refused_by_name(plant):
+    plant.edit(
+        "[calendar]\n", "[calendar]\nclosures = [{ first = 2026-03-01, last = 9999-12-31 }]\n"
+    )
+    assert "9999-12-31" in plant.do("run", "--offline", "--date", MARCH, exit_code=2).stderr
+
+
+def test_a_faulty_demand_plan_does_not_block_the_books(plant):
+    plant.edit("# demand_plan", "demand_plan")
+    (plant.folder / "demand.csv").write_text("Job aborted\n")
+    plant.set_stock(80, MARCH)
+    plant.import_exports(MARCH, 80, [("A1", BARGE, 20, DUE)])
+    assert open_orders(plant) == [("A1", 20, str(DUE))]
+
+
 def test_a_point_that_may_separate_thousands_is_refused(plant, bulk):
     assert "ambiguous" in plant.do("stock", "set", "1.250t", exit_code=2).stderr
     assert "Write 1250 or" in bulk.do("stock", "set", "1.250", exit_code=2).stderr
     assert plant.json("stock", "set", "82.125")["on_hand_teu"] == 82.125
 
 
+@pytest.mark.usefixtures("_blank_mails")
 @pytest.mark.parametrize(
     ("stock_teu", "lines", "words"),
     [
@@ -237,9 +257,9 @@ def test_an_import_is_held_against_the_books(plant, stock_teu, lines, words):
     assert plant.import_exports(MARCH, 80, [("A1", BARGE, 20, DUE)]).stderr == ""
 
     assert words in plant.import_exports(NEXT_DAY, stock_teu, lines).stderr
-    plant.run(NEXT_DAY)
+    mails_text = plant.do("run", "--offline", "--date", NEXT_DAY).stdout
 
-    assert words in text_of(plant.mails()[0])
+    assert words in " ".join(mails_text.split())
 
 
 def test_a_readers_doubt_is_shown_until_the_export_is_corrected(plant):
