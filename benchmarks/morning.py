@@ -36,6 +36,7 @@ DAY = date(2026, 7, 10)
 PLANNERS = 10
 PAST_DAYS = 3653
 LIBRARIES = "import matplotlib.figure, numpy, pydantic_settings, requests, jinja2, typer"
+TIMES_THE_IMPORT = 2.5
 NO_SLOWER = 1.1  # ten years may cost this much of the fresh site's time; the rest is noise
 
 servers: Any = import_module("tests.support.servers")  # untyped, like all test code
@@ -79,7 +80,9 @@ def _morning(site: Site, environment: dict[str, str]) -> Usage:
 
 def example_site(folder: Path, materials: int) -> tuple[Site, LevelHistory]:
     """Further materials differ in demand, and each has a stock and two open barges in exports."""
-    site = create_site(folder, datetime(2026, 7, 1, tzinfo=UTC), environment=False)
+    site = create_site(
+        folder, datetime(2026, 7, 1, tzinfo=UTC), plant="containers", environment=False
+    )
     levels = file_history(site, Path(str(files("advisor.demo") / "kaub_2026.csv"))).levels
     with site.ledger() as ledger:
         ledger.river.add_levels(levels.between(levels.first_day, DAY).by_day(), "file")
@@ -180,7 +183,7 @@ def main() -> int:
             ledger_mb = old.ledger_path.stat().st_size / 1e6
             met = [
                 print_usage("Importing the libraries alone", imports),
-                print_usage("1 material", new, 2, 200),
+                print_usage("1 material", new, TIMES_THE_IMPORT * imports.wall_s, 200),
                 print_usage(
                     f"1 material, ten years ({ledger_mb:.0f} MB)", aged, NO_SLOWER * new.wall_s, 200
                 ),

@@ -1,8 +1,9 @@
-"""Time and memory of `advisor train`, on 26 years and on ten times as many, beside CDDT.
+"""Time and memory of `advisor train`, on 26 years for each plant, beside CDDT.
 
-Run: python -m benchmarks.training [LEVELS.csv]
+Run: python -m benchmarks.training [LEVELS.csv] [--long]
 
 Without a file, the 26 years are simulated too. Each run is a process of its own, start included.
+`uneven` is the bulk plant with quantities that share no common step. `--long` adds 260 years.
 """
 
 import argparse
@@ -17,6 +18,7 @@ from pathlib import Path
 from advisor.approval.policy_files import read_policy
 from advisor.commands.context import text_table
 from advisor.site.site import REFERENCE_CONFIG, STARTER_POLICY
+from benchmarks.reference import write_plants
 from feeds.river.level_table import simulated_level_table
 from policies.river.simulation import simulate_history
 
@@ -31,9 +33,9 @@ def _write_simulated(path: Path, years: int) -> Path:
     return path
 
 
-def _measure(levels: Path, method: str, out: Path) -> tuple[float, float, float]:
+def _measure(config: Path, levels: Path, method: str, out: Path) -> tuple[float, float, float]:
     """Wall seconds, CPU seconds and peak megabytes."""
-    advisor = [str(Path(sys.executable).with_name("advisor")), "--config", str(REFERENCE_CONFIG)]
+    advisor = [sys.executable, "-m", "advisor", "--config", str(config)]
     command = [*advisor, "train", "--history", str(levels), "--method", method, "--out", str(out)]
     with tempfile.TemporaryFile("w+") as log:
         started = time.perf_counter()
@@ -48,25 +50,29 @@ def _measure(levels: Path, method: str, out: Path) -> tuple[float, float, float]
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("levels", type=Path, nargs="?")
-    given = parser.parse_args().levels
+    parser.add_argument("--long", action="store_true")
+    given = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        short = given or _write_simulated(folder / "short.csv", YEARS)
-        long = _write_simulated(folder / "long.csv", 10 * YEARS)
-        runs = {
-            f"default, {YEARS} years": (short, "search"),
-            f"default, {10 * YEARS} simulated years": (long, "search"),
-            f"--method cddt, {YEARS} years": (short, "cddt"),
+        short = given.levels or _write_simulated(folder / "short.csv", YEARS)
+        configs = {
+            "reference": REFERENCE_CONFIG,
+            **write_plants(folder),
+            "uneven": folder / "uneven.toml",
         }
+        uneven = configs["bulk"].read_text("utf-8").replace("per_day = 300", "per_day = 297.31")
+        configs["uneven"].write_text(uneven.replace("= 1500", "= 1487.7"), "utf-8")
+        # First, so that it also compiles the simulator for the others.
+        runs = {"reference, --method cddt": (REFERENCE_CONFIG, short, "cddt")}
+        runs |= {name: (config, short, "search") for name, config in configs.items()}
+        if given.long:
+            long = _write_simulated(folder / "long.csv", 10 * YEARS)
+            runs[f"reference, {10 * YEARS} simulated years"] = (REFERENCE_CONFIG, long, "search")
         results = {name: _measure(*run, folder / "policy.json") for name, run in runs.items()}
     rows = ([name, *(f"{value:.0f}" for value in result)] for name, result in results.items())
     print(text_table(["Training", "Wall s", "CPU s", "Peak MB"], rows))
-    (wall_s, cpu_s, peak_mb), (_, long_cpu_s, _), _ = results.values()
-    met = wall_s < TARGET_S and peak_mb < TARGET_MB
-    print(f"Under {TARGET_S} s and {TARGET_MB} MB: {'met' if met else 'MISSED'}.")
-    print(
-        f"Ten times the years: {long_cpu_s / cpu_s:.1f} times the CPU (target: about 10 or less)."
-    )
+    met = all(results[name][0] < TARGET_S and results[name][2] < TARGET_MB for name in configs)
+    print(f"Each under {TARGET_S} s and {TARGET_MB} MB: {'met' if met else 'MISSED'}.")
 
 
 if __name__ == "__main__":

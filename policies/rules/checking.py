@@ -90,7 +90,14 @@ class _Check:
         days_off = reach.longest_bridge_days - case.barge.lead_days  # an order has to cover them
         full_days = case.capacity_teu / case.demand.teu_per_day + kind.lead_days + days_off
         full = Condition("position_days", above=math.ceil(full_days))
-        if reach.obstacle((*rule.conditions, full)) is None:
+        # Stranded barges make the position look full while supply is about to end.
+        runs_low = any(
+            test.feature.startswith("cautious_")
+            and test.at_most is not None
+            and test.at_most < full_days / 2
+            for test in rule.conditions
+        )
+        if not runs_low and reach.obstacle((*rule.conditions, full)) is None:
             yield (
                 f"An order is placed even with position_days above {full.above:g}, when the store "
                 "is as good as full. Only the capacity guard stops it."
