@@ -33,7 +33,7 @@ from advisor.morning.run import MorningRequest, run_morning
 from advisor.site.site import Site
 from advisor.web.desk import Desk
 from advisor.web.server import listen_on, serving
-from benchmarks.morning import DAY, _site
+from benchmarks.morning import DAY, example_site
 
 MATERIALS, PLANNERS, ROUNDS = 1000, 20, 10
 TARGET_S = 0.5  # for 95% of pages
@@ -54,7 +54,7 @@ class Planner:
     def ask(self, kind: str, url: str, form: dict[str, str] | None = None) -> str:
         headers = {"Cookie": self._cookie, "Content-Type": "application/x-www-form-urlencoded"}
         start = time.perf_counter()
-        self._connection.request("POST" if form else "GET", url, form and urlencode(form), headers)
+        self._connection.request("POST" if form else "GET", url, urlencode(form or {}), headers)
         reply = self._connection.getresponse()
         body = reply.read().decode(errors="replace")
         self.seconds[kind].append(time.perf_counter() - start)
@@ -88,7 +88,7 @@ class Planner:
 
 def large_site(folder: Path, port: int) -> Site:
     """After its first morning."""
-    site, _ = _site(folder, MATERIALS)
+    site, _ = example_site(folder, MATERIALS)
     table = folder / "materials.csv"
     header, *rows = table.read_text().splitlines()
     rows = [f"{r.rpartition(',')[0]},planner{i % PLANNERS}@example.org" for i, r in enumerate(rows)]

@@ -7,7 +7,10 @@ RUN python -m venv /opt/kaub-advisor \
 FROM python:3.11-slim
 COPY --from=build /opt/kaub-advisor /opt/kaub-advisor
 RUN useradd --create-home --uid 10001 advisor && install --directory --owner advisor /site
-ENV PATH=/opt/kaub-advisor/bin:$PATH MPLCONFIGDIR=/tmp/matplotlib
+ENV PATH=/opt/kaub-advisor/bin:$PATH MPLCONFIGDIR=/tmp/matplotlib NUMBA_CACHE_DIR=/tmp/numba
+# With web.url set, the desk listens here. Publish it to your proxy alone: -p 127.0.0.1:8080:8080
+ENV ADVISOR_WEB__LISTEN=0.0.0.0:8080
+EXPOSE 8080
 USER advisor
 WORKDIR /site
 VOLUME /site

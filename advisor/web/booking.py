@@ -37,7 +37,7 @@ _REFUSALS = {
     "built_on": translatable("Entry {later} builds on that one. Undo it first."),
 }
 _ENTRIES = {
-    "accept": translatable("Ordered as order {order}: {quantity}, due {day}"),
+    "accept": translatable("Order {order} placed: {quantity}, due {day}"),
     "add": translatable("Order {order} added: {quantity}, due {day}"),
     "decline": translatable("The advice of {morning} was not followed"),
     "receive": translatable("Order {order}: {quantity} received on {day}"),

@@ -2,7 +2,7 @@
 
 import re
 import secrets
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from datetime import date
 
@@ -66,7 +66,7 @@ class Form:
                 translatable("{text} can be read in two ways. Write {whole}, or {part}."),
                 text=text,
                 whole=re.sub("[.,]", "", text),
-                part=text + "0",
+                part=text[:-1] if text.endswith("0") else text + "0",
             )
         elif _PLAIN.fullmatch(text):
             return float(text.replace(",", "."))
@@ -110,10 +110,13 @@ class Form:
         """Ids that the page put there. None if it put none."""
         return [int(part) for part in re.findall("[0-9]{1,12}", self.values.get(field, ""))] or None
 
-    def choice(self, field: str, options: Mapping[str, object]) -> str:
+    def choice(self, field: str, options: Collection[str]) -> str:
         if (chosen := self.values.get(field, "")) not in options:
             self.refuse(field, translatable("Choose one of these."))
         return chosen
+
+    def order_type(self, material: Material) -> str:
+        return self.choice("order_type", [kind.name for kind in material.case.order_types])
 
     def refuse(self, field: str, message: str, **values: object) -> None:
         """A field's first fault is the one shown."""

@@ -6,8 +6,10 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+from urllib.parse import urljoin
 
 import pytest
+import requests
 
 from tests.support.data import LEVELS_2026, ROOT
 
@@ -29,15 +31,17 @@ def git_url(_):
 
 
 @pytest.mark.parametrize("source", [wheel, git_url])
-def test_an_installed_copy_gives_advice_and_runs_the_demo(tmp_path, source):
+def test_an_installed_copy_gives_advice_and_runs_the_demo_with_its_desk(tmp_path, source):
     target = tmp_path / "installed"
     pip("install", source(tmp_path), "--target", target)
     # -S leaves out the editable install, so only the copy in `target` can be found.
     path = os.pathsep.join([str(target), sysconfig.get_path("purelib")])
 
+    program = [sys.executable, "-S", target / "bin" / "advisor"]
+    environment = os.environ | {"PYTHONPATH": path}
+
     def advisor(*arguments):
-        command = [sys.executable, "-S", target / "bin" / "advisor", *arguments]
-        environment = os.environ | {"PYTHONPATH": path}
+        command = [*program, *arguments]
         return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
 
     advisor("init", ".")
@@ -47,4 +51,19 @@ def test_an_installed_copy_gives_advice_and_runs_the_demo(tmp_path, source):
 
     assert [order["order_type"] for order in result["materials"][0]["orders"]] == ["rail"]
     assert len(list((tmp_path / "data" / "outbox").glob("*.eml"))) == 1
-    assert json.loads(advisor("demo", "--json"))["materials"][0]["orders"]
+    with subprocess.Popen(
+        [*program, "demo", "--web"],
+        cwd=tmp_path,
+        env=environment,
+        stdout=subprocess.PIPE,
+        text=True,
+    ) as demo:
+        try:
+            link = next(line.strip() for line in demo.stdout if "http://" in line)
+            with requests.Session() as browser:
+                page = browser.get(f"{link}&language=de", timeout=30)
+                style = browser.get(urljoin(link, "static/desk.css"), timeout=30)
+        finally:
+            demo.terminate()
+    assert "Das habe ich bestellt" in page.text
+    assert (style.status_code, demo.returncode) == (200, 0)

@@ -65,12 +65,12 @@ class MailServer:
     def __enter__(self):
         self._loop = asyncio.new_event_loop()
         implicit_tls = self.tls if self.security == "tls" else None
-        self._server = self._loop.run_until_complete(
-            self._loop.create_server(self._session, "127.0.0.1", 0, ssl=implicit_tls)
-        )
-        self.port = self._server.sockets[0].getsockname()[1]
         self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
         self._thread.start()
+        # On its own thread, since a browser may hold this one's event loop.
+        starting = self._loop.create_server(self._session, "127.0.0.1", 0, ssl=implicit_tls)
+        self._server = asyncio.run_coroutine_threadsafe(starting, self._loop).result()
+        self.port = self._server.sockets[0].getsockname()[1]
         return self
 
     def __exit__(self, *_):

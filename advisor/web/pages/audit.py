@@ -12,7 +12,7 @@ from advisor.audit.morning import record_json, recorded_morning
 from advisor.audit.replaying import replay
 from advisor.audit.trail import export_trail, policy_history
 from advisor.audit.verifying import verify
-from advisor.ledger.contents import MailContent
+from advisor.ledger.contents import EntryContent, MailContent
 from advisor.web.access import only
 from advisor.web.documents import document, exported
 from advisor.web.forms import Form, asked_day
@@ -83,6 +83,7 @@ def morning() -> Response:
             day=day,
             records=records,
             page=paged(records),
+            entry_of=EntryContent.from_json,
             mailed=mailed,
             replays=replays,
         )

@@ -122,7 +122,7 @@ def count() -> Response:
 @only("planner")
 def mark_unavailable() -> Response:
     form, material = Form.sent("unavailable"), _own_material()
-    number, kind = material.number, _order_type(form, material)
+    number, kind = material.number, form.order_type(material)
     first, last, reason = form.day("first"), form.day("last"), form.text("reason", required=False)
     return book(
         form,
@@ -137,7 +137,7 @@ def mark_unavailable() -> Response:
 @only("planner")
 def add_order() -> Response:
     form, material = Form.sent("add"), _own_material()
-    number, kind, due = material.number, _order_type(form, material), form.day("due")
+    number, kind, due = material.number, form.order_type(material), form.day("due")
     teu = form.quantity_teu("quantity", material)
     placed: date | None = form.day("placed") if form.has("placed") else None
     reference = form.text("reference", required=False)
@@ -190,7 +190,3 @@ def _order(name: str) -> Order:
 
 def _own_material() -> Material:
     return visit().material(request.args.get("number"), to_change=True)
-
-
-def _order_type(form: Form, material: Material) -> str:
-    return form.choice("order_type", {kind.name: kind for kind in material.case.order_types})

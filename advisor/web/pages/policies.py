@@ -93,6 +93,8 @@ def candidate(form: Form | None = None) -> Response:
             site, material, ("", old), ("", policy), lambda: site_history(here.ledger)
         )
     findings = map(finding_text, check_policy(policy, material.case))
+    # Without their pointers to commands: this page is what those would show.
+    cautions = (text.partition(" `")[0] for text in Rulebook(policy, material).cautions)
     return show(
         "candidate.html",
         form.status,
@@ -103,7 +105,7 @@ def candidate(form: Form | None = None) -> Response:
         material=material,
         suited=suited,
         comparison=comparison,
-        doubts=[*Rulebook(policy, material).cautions, *findings],
+        doubts=[*cautions, *findings],
         proposal=proposal_for(site, policy) if site.settings.approval.two_names else None,
         last_change=last_change,
         summary=advice_summary,

@@ -17,6 +17,7 @@ from advisor.web.mornings import Morning
 from advisor.web.paging import is_sought, paged
 from advisor.web.visit import done, show, visit
 from policies.terms.material import Material
+from reports.mail.loads import warning_lines
 from reports.mail.material import notice_entry
 from reports.mail.river import river_figure
 from reports.mail.stock import cover_text, range_caption
@@ -60,6 +61,7 @@ def overview() -> Response:
         remarks=[entry for entry in remarks if entry.tone != "plain"],
         is_stale=_was_imported_since(morning),
         cover_text=lambda days: cover_text(words, days),
+        warning_lines=lambda item: list(warning_lines(words, item)),
         new_form=Form,
     )
 
@@ -121,6 +123,7 @@ def answer(verb: str) -> Response:
     is_own = verb in ("change", "instead")
     quantity_teu = form.quantity_teu("quantity", material) if is_own else None
     due = form.day("due") if is_own else None
+    kind = form.order_type(material) if verb == "instead" else ""
 
     def make(keeper: Bookkeeper) -> Booking:
         if verb == "decline":
@@ -130,14 +133,14 @@ def answer(verb: str) -> Response:
             "reference": reference,
             "reason": reason,
         }
-        if verb == "instead" and due:
-            kind = form.values.get("order_type", "")
+        if kind and due:
             return answers.add_order(keeper, shown.material, kind, due, instead_of=shown, **details)
         return answers.accept(keeper, shown, loads, due=due, **details)
 
     then = url_for(".material", number=material.number, day=day)
     if "list" in request.args:
-        kept = {name: request.args.get(name) or None for name in ("page", "find", "waiting", "on")}
+        view = ("page", "find", "waiting", "on")
+        kept: dict[str, Any] = {name: request.args.get(name) or None for name in view}
         then = url_for(".overview", **kept)
     return book(form, material, make, then) or advice_page(material, day, form)
 

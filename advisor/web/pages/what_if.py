@@ -55,7 +55,7 @@ def _assumptions(form: Form, item: MaterialBriefing) -> Assumptions:
     if form.has("late_days"):
         late_days = form.whole_number("late_days", 1, 365)
         standings = item.stock.orders if item.stock else ()
-        late_order = form.choice("order", {str(each.order.id): each for each in standings})
+        late_order = form.choice("order", [str(each.order.id) for each in standings])
     if not any(map(form.has, _CHANGES)):
         form.refuse("", translatable("Fill in at least one of these."))
     return Assumptions(

@@ -138,7 +138,7 @@ def test_a_type_that_is_marked_unavailable_is_not_advised_until_that_is_lifted(p
 @pytest.mark.parametrize(
     ("typed", "cause"),
     [
-        ({"quantity": "1.250"}, "1.250 can be read in two ways. Write 1250, or 1.2500."),
+        ({"quantity": "1.250"}, "1.250 can be read in two ways. Write 1250, or 1.25."),
         ({"quantity": "1,250"}, "can be read in two ways"),
         ({"quantity": "nan"}, "Write a number"),
         ({"quantity": "240 t"}, "Write a number"),
