@@ -19,7 +19,7 @@ from advisor.ledger.ledger import Ledger
 from advisor.ledger.orders import Order
 from advisor.orders.bookkeeper import Booking, Bookkeeper
 from advisor.orders.checks import due_notices
-from advisor.orders.placing import describe, describe_advice, new_order
+from advisor.orders.placing import describe, describe_advice, describe_all, new_order
 from advisor.orders.refusals import RefusalError
 from policies.briefing.briefing import MaterialBriefing
 from policies.briefing.inputs import advice_key
@@ -72,7 +72,7 @@ def accept(
             booking.orders.append(order)
             answered.append(load)
         if answered:
-            placed = "; ".join(describe(order, material) for order in booking.orders)
+            placed = describe_all(booking.orders, material)
             summary = f"Recorded as placed on {shown.day}: {placed}."
             if any(load.declined for load in answered):
                 summary += " This takes the place of the earlier refusal."

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 from datetime import date
+from itertools import groupby
 
 from advisor.ledger.advice import AdvisedLoad
 from advisor.ledger.orders import Order
@@ -69,6 +70,17 @@ def quantity_text(quantity_teu: float, material: Material | None) -> str:
 def describe(order: Order, material: Material | None) -> str:
     kind, quantity = order.order_type or order.mode, quantity_text(order.open_teu, material)
     return f"order {order.id} ({kind}), {quantity} of {order.material}, due {order.due}"
+
+
+def describe_all(orders: Iterable[Order], material: Material) -> str:
+    """Equal loads, such as a day's trucks, are named together."""
+    parts = []
+    for (kind, teu, due), group in groupby(orders, lambda o: (o.order_type, o.open_teu, o.due)):
+        first, *others = group
+        ids = ", ".join(str(order.id) for order in (first, *others))
+        each = f"{quantity_text(teu, material)} each of {material.number}, due {due}"
+        parts.append(f"orders {ids} ({kind}), {each}" if others else describe(first, material))
+    return "; ".join(parts)
 
 
 def describe_advice(loads: Iterable[AdvisedLoad], material: Material) -> str:

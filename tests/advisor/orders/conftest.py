@@ -1,14 +1,21 @@
 import shutil
 from email.message import EmailMessage
-from pathlib import Path
 
 import pytest
 
 from policies.rules.trees import Split
+from tests.support.data import ROOT
 from tests.support.plant_cases import BULK
 from tests.support.policies import NEVER, policy_with, reorder_at
 from tests.support.sites import Plant
 
+_BULK_SITE = """
+[mail]
+sender = "advisor@example.org"
+recipients = ["planner@example.org"]
+[calendar]
+order_days = ["mon", "tue", "wed", "thu", "fri"]
+"""
 BULK_TREES = {
     "large": Split("level_cm", 120, at_most=NEVER, above=reorder_at(16)),
     "regular": reorder_at(22),
@@ -22,7 +29,7 @@ def _sites(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sites")
     Plant(folder / "reference")
     bulk = Plant(folder / "bulk")
-    shutil.copy(Path(__file__).with_name("bulk.toml"), bulk.config)
+    bulk.config.write_text(_BULK_SITE + (ROOT / "advisor/site/plants/bulk.toml").read_text("utf-8"))
     bulk.put_in_force(policy_with(BULK_TREES, BULK))
     return folder
 
