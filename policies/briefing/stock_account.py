@@ -155,12 +155,19 @@ class StockAccount:
         kinds = self.case.order_types
         # What stops one barge stops the next, so another mode is named wherever there is one.
         safe = [index for index, kind in enumerate(kinds) if not kind.on_river] or range(len(kinds))
+        # A few trucks are the fastest, and no help to a plant that uses more in a day.
+        daily_teu = self.case.demand.teu_per_day
+        safe = [
+            i for i in safe if kinds[i].most_per_day * kinds[i].quantity_teu >= daily_teu
+        ] or safe
         for day in reversed(range(shortage)):
             due = {index: without.schedule.due[index][day] for index in safe}
             if in_time := [index for index in due if NOT_ORDERABLE < due[index] <= shortage]:
                 fastest = kinds[min(in_time, key=due.__getitem__)]
                 return replace(standing, last_rescue_day=self._day(day), rescue_type=fastest)
-        return replace(standing, rescue_type=min(kinds, key=lambda kind: kind.lead_days))
+        return replace(
+            standing, rescue_type=min((kinds[i] for i in safe), key=lambda k: k.lead_days)
+        )
 
     def _day(self, ahead: int | None) -> date | None:
         return None if ahead is None else self.today + timedelta(ahead)

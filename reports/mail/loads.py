@@ -13,7 +13,7 @@ from reports.mail.letter import Entry, Section, joined
 from reports.mail.stock import cover_text
 from reports.wording.commands import MaterialCommands
 from reports.wording.language import Words, capitalised, sentence
-from reports.wording.orders import load_text, loads_text, mode_text, order_name
+from reports.wording.orders import loads_text, mode_text, order_name, quantities_text
 
 
 class LoadAlerts(NamedTuple):
@@ -51,7 +51,9 @@ def arrival_lines(words: Words, item: MaterialBriefing) -> Iterator[str]:
 def open_orders_section(words: Words, stock: StockOutlook, material: Material) -> Section:
     return Section(
         title=words.say("Open orders"),
-        entries=tuple(_open_order(words, standing, material) for standing in stock.orders),
+        entries=tuple(
+            _open_order(words, alike, material) for alike in _alike(stock.orders, material)
+        ),
     )
 
 
@@ -59,7 +61,7 @@ def load_alerts(words: Words, item: MaterialBriefing) -> LoadAlerts:
     stock, material = item.stock, item.material
     if stock is None:
         return LoadAlerts()
-    others = [_late_order(words, standing, material) for standing in stock.late]
+    others = [_late_order(words, alike, material) for alike in _alike(stock.late, material)]
     if stopped := [standing for standing in stock.orders if standing.likely_stop]:
         others.append(_likely_stops(words, stopped, material))
     return LoadAlerts((_stranded(words, stock, material),) if stock.stranded else (), tuple(others))
@@ -85,9 +87,21 @@ def warning_lines(words: Words, item: MaterialBriefing) -> Iterator[str]:
         yield " ".join((sentence(entry.title), *entry.lines))
 
 
-def _open_order(words: Words, standing: OrderStanding, material: Material) -> Entry:
-    order = standing.order
-    facts = [order_name(words, order)]
+def _alike(standings: Sequence[OrderStanding], material: Material) -> list[list[OrderStanding]]:
+    """A day's trucks are one entry. Each barge has a fate of its own."""
+    groups: dict[object, list[OrderStanding]] = {}
+    for standing in standings:
+        order = standing.order
+        key = order.mode, order.quantity_teu, order.due, standing.counted
+        groups.setdefault(order if material.case.is_river_mode(order.mode) else key, []).append(
+            standing
+        )
+    return list(groups.values())
+
+
+def _open_order(words: Words, alike: list[OrderStanding], material: Material) -> Entry:
+    standing, order = alike[0], alike[0].order
+    facts = ["; ".join(order_name(words, each.order) for each in alike)]
     if standing.days_late:
         facts.append(words.say("{days} late", days=words.days(standing.days_late)))
     if standing.waits_for:
@@ -98,7 +112,7 @@ def _open_order(words: Words, standing: OrderStanding, material: Material) -> En
             words.say("chance of a stop {chance}", chance=words.chance(standing.stop_chance))
         )
     return Entry(
-        title=_load(words, order, material),
+        title=_load(words, order, material, len(alike)),
         value=words.say("due {day}", day=words.day(order.due)),
         lines=tuple(filter(None, (joined(*facts), _expected(words, standing, material)))),
         tone="warning" if standing.days_late or standing.likely_stop else "plain",
@@ -155,8 +169,25 @@ def _stranded(words: Words, stock: StockOutlook, material: Material) -> Entry:
     )
 
 
-def _late_order(words: Words, standing: OrderStanding, material: Material) -> Entry:
-    order, commands = standing.order, MaterialCommands(material)
+def _late_order(words: Words, alike: list[OrderStanding], material: Material) -> Entry:
+    standing, order, commands = alike[0], alike[0].order, MaterialCommands(material)
+    if alike[1:]:
+        counting = (
+            words.say("They still count toward cover.")
+            if standing.counted
+            else words.say("They no longer count toward cover, until they get a new date.")
+        )
+        names = "; ".join(order_name(words, each.order) for each in alike)
+        return Entry(
+            title=words.say(
+                "{loads} are {days} late",
+                loads=_load(words, order, material, len(alike)),
+                days=words.days(standing.days_late),
+            ),
+            lines=(f"{names}. {counting} {words.say('Record each receipt or new date.')}",),
+            actions=(commands.receive(None), commands.move(None)),
+            tone="warning",
+        )
     sentences = [
         words.say("The store is too full for it, so it may be waiting outside.")
         if standing.waits_for == "room"
@@ -229,5 +260,6 @@ def _named(words: Words, order: OpenOrder, material: Material) -> str:
     return f"{order_name(words, order)} ({_load(words, order, material)})"
 
 
-def _load(words: Words, order: OpenOrder, material: Material) -> str:
-    return load_text(words, order.quantity_teu, order.mode, material)
+def _load(words: Words, order: OpenOrder, material: Material, count: int = 1) -> str:
+    quantity = quantities_text(words, [order.quantity_teu] * count, material)
+    return words.say("{quantity} by {mode}", quantity=quantity, mode=mode_text(words, order.mode))

@@ -20,7 +20,7 @@ def cover_text(words: Words, cover_days: int) -> str:
 def cover_figure(words: Words, stock: StockOutlook) -> KeyFigure:
     note = words.say("no shortage in sight")
     if stock.cautious_cover_days < stock.cover_days:
-        note = words.say("cautiously {days}", days=words.days(stock.cautious_cover_days))
+        note = words.say("cautiously {count}", count=stock.cautious_cover_days)
     elif stock.first_shortage:
         note = words.say("until {day}", day=words.short_day(stock.last_covered_day))
     return KeyFigure(words.say("Cover"), cover_text(words, stock.cover_days), note)

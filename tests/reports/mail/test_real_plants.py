@@ -215,3 +215,13 @@ def test_a_doubt_about_a_figure_reaches_the_subject_and_comes_before_the_orders(
 
     assert subject_of(doubted).startswith("Nothing to order today · Check the figures")
     assert text.index("100234 Soda ash") < text.index("200001 Resin")
+
+
+def test_a_day_s_trucks_are_one_open_entry_and_no_rescue_for_a_barge():
+    trucks = [open_order(id, -1, 25, mode="truck") for id in (1, 2, 3)]
+
+    text = advice_text(tank_briefing(6000, *trucks, open_order(4, -1, 1500), level_cm=200))
+
+    assert "- 3 × 25 t by truck are 1 day late\n  Order 1; Order 2; Order 3." in text
+    assert "- 3 × 25 t by truck: due Sun 12 Jul" in text
+    assert "The last day on which rail still helps" in text
