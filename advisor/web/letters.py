@@ -70,5 +70,6 @@ class AnsweredAdvice:
             title = words.say("Not ordered: {loads}", loads=declined)
         if entry.tone == "alarm":
             return Entry(title=title, lead=entry.lead, tone="alarm")
-        is_settled = not self.unordered and not any(self.report().load_alerts)
-        return Entry(title=title, lead=entry.lead, tone="calm" if is_settled else "warning")
+        if any(self.report().load_alerts):
+            return Entry(title=title, lines=(words.say("A load needs attention."),), tone="warning")
+        return Entry(title=title, tone="warning" if self.unordered else "calm")

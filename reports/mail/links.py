@@ -55,9 +55,11 @@ class AsLink:
 
 def desk_path(action: Action) -> str:
     """Such as "/orders/7?do=move", or "/material?number=100234&day=2026-07-13"."""
-    path = f"/orders/{quote(action.order, safe='')}" if action.order else "/"
-    if action.material:
-        path = "/material"  # a number may hold a slash, which proxies do not pass on in a path
+    path = "/"
+    if action.material:  # in the query: it may hold a slash, which proxies do not pass on in a path
+        path = "/books" if action.kind == "set_stock" else "/material"
+    elif action.kind in ("receive", "move", "cancel"):
+        path = f"/orders/{quote(action.order, safe='')}".rstrip("/")
     fields = {
         "number": action.material,
         "day": action.day,

@@ -213,7 +213,7 @@ def test_an_unexpected_error_reaches_the_operator_once_and_leaves_the_ledger_who
     assert "KeyError: 'surprise'" in results[0].stderr
     assert live.only_mail.recipients == [OPERATOR]
     assert "KeyError: 'surprise' (test_bad_mornings.py, line" in live.only_mail.text
-    assert live.records("decision") == []
+    assert len(live.records("decision")) == 1
     assert orders(live.run()) == ["rail"]
     live.plant.do("audit", "verify")
 

@@ -1,12 +1,15 @@
 """A planner's day: answers, loads, counts and what comes back after a slip."""
 
+import re
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from datetime import timedelta
 
 import pytest
 
 from tests.support.desk import BUYER, OTHER, OWN, PLANNER
+from tests.support.policies import policy_with, reorder_at
 from tests.support.sites import MARCH, later
 
 DUE = later(MARCH, 21)
@@ -73,6 +76,34 @@ def test_something_else_can_be_ordered_instead(plant, planner):
 
     assert [order.mode for order in plant.open_orders()] == ["rail"]
     assert "Not ordered" in page.text
+
+
+def test_each_of_several_loads_takes_its_own_answer(new_plant):
+    new_plant.put_in_force(policy_with({"regular": reorder_at(20), "rail": reorder_at(30)}))
+    new_plant.morning()
+    planner = new_plant.visitor(PLANNER)
+    whole = planner.open("/")
+    barge = whole.form("Record the order").values["loads"]
+
+    rest = planner.send(whole.form("Record the refusal"), loads=barge, reason="Lock closed")
+    page = planner.send(rest.form("I ordered this"))
+
+    assert "Order 20 TEU by barge and 20 TEU by rail today" in whole.text
+    assert "Order 20 TEU by rail today" in rest.text
+    assert "Ordered: 20 TEU by rail" in page.text
+    assert [order.mode for order in new_plant.open_orders()] == ["rail"]
+
+
+def test_a_mail_that_asks_for_the_stock_links_to_the_open_form(plant):
+    plant.run(later(MARCH, 9), exit_code=1)
+    mail = [mail for mail in plant.mails() if PLANNER in mail["To"]][-1]
+    links = re.findall(r"http://localhost\S+", mail.get_body(["plain"]).get_content())
+    plant.now += timedelta(9)
+
+    first, second = map(plant.visitor().open, links[:2])
+
+    assert "No advice today" in first.text
+    assert "<details open><summary>Enter a stock count" in second.html
 
 
 def test_after_a_correction_an_old_form_shows_the_new_advice_and_records_nothing(plant, planner):
