@@ -95,7 +95,7 @@ class Verdict:
         if edit.rules is None:
             parts.append("Its original is not on record, so compare all the rules.")
         parts += [
-            f"Rule {rule.number} ({rule.order_type}): {rule_sentence(rule)}"
+            f"Rule {rule.number} ({rule.order_type}): {rule_sentence(rule, self.materials[0])}"
             for rule in edit.rules or ()
         ]
         if edit.changed_river_model:
