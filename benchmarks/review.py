@@ -87,7 +87,9 @@ def main() -> int:
         _add_quarter(site)
         page = Path(scratch, "review.html")
         days = ["--from", str(FIRST), "--to", str(DAY - timedelta(2))]
-        _show("The review of a quarter", _measure([*advisor, "review", *days, "--out", str(page)], {}))
+        _show(
+            "The review of a quarter", _measure([*advisor, "review", *days, "--out", str(page)], {})
+        )
         sizes_mb = [path.stat().st_size / 1e6 for path in (page, page.with_suffix(".xlsx"))]
         print("The page has {:.1f} MB, and the spreadsheet {:.1f} MB.".format(*sizes_mb))
     return 0

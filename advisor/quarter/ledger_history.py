@@ -33,7 +33,7 @@ def recall(
 ) -> dict[str, Past]:
     """By material. No stock figure or export from after the morning of `known` is read."""
     oldest = period.first - _FIGURE_LOOKED_BACK
-    mornings = _mornings(ledger, numbers, period, progress)
+    mornings = _mornings(site, ledger, numbers, period, progress)
     figures = ledger.stock.between(oldest, known)
     orders = by_material(ledger.orders.open_or_ended_since(oldest))
     receipts = ledger.orders.receipts_since(oldest - _RECEIPTS_LOOKED_BACK)
@@ -65,7 +65,7 @@ def recall(
 
 
 def _mornings(
-    ledger: Ledger, numbers: Collection[str], period: Period, progress: Progress
+    site: Site, ledger: Ledger, numbers: Collection[str], period: Period, progress: Progress
 ) -> dict[str, dict[date, PastMorning]]:
     """Of a day's decisions, the last one counts: it corrected the others."""
     index = ledger.records.index("decision", period.first, period.last)
@@ -77,8 +77,13 @@ def _mornings(
         decision = DecisionContent.from_json(ledger.records.get(record).content)
         for item in decision.inputs.materials:
             if (number := item.material.number) in found:
-                if terms.get(number) != item.material.case:
-                    terms[number] = item.material.case
+                # The books are kept in today's TEU, which older terms may not share.
+                today = site.materials[number].material
+                used = (
+                    item.material if item.material.tonnes_per_teu == today.tonnes_per_teu else today
+                )
+                if terms.get(number) != used.case:
+                    terms[number] = used.case
                 advice = decision.advice.get(number)
                 found[number][day] = PastMorning(
                     case=terms[number],

@@ -3,7 +3,6 @@
 import numpy as np
 
 from policies.listing import first_few
-from policies.rules.features import FEATURES
 from reports.page.render import render_page
 from reports.quarter import settings_lines, wording
 from reports.quarter.charts import level_chart, stock_chart
@@ -11,9 +10,9 @@ from reports.quarter.report import ReviewReport
 from reports.quarter.summary import material_line
 from reports.quarter.verdict import GROUND_WORDS
 from reports.rules.side_by_side import rule_pairs
-from reports.wording.conditions import feature_label
+from reports.wording.conditions import feature_label, feature_unit
 from reports.wording.language import capitalised, words_in
-from reports.wording.orders import material_text
+from reports.wording.orders import material_text, order_type_text
 from training.review.candidate.contest import OPENINGS
 from training.review.candidate.forecasts import FEWEST_ISSUES
 from training.review.candidate.recommendation import GROUNDS
@@ -22,8 +21,8 @@ from training.review.past import InsufficientData
 from training.review.replays import DRAWS
 from training.review.review import was_trained_on
 
-# A chart takes half a second and 100 kB, which a site with 1,000 materials cannot spend on each.
-_MOST_DRAWN = 10
+# A chart takes about a second, which a site with 1,000 materials cannot spend on each.
+_MOST_DRAWN = 5
 _MOST_LISTED = 12
 
 
@@ -54,8 +53,9 @@ def review_html(report: ReviewReport) -> str:
         first_few=first_few,
         material_line=material_line,
         material_text=material_text,
+        order_type_text=order_type_text,
         feature_label=feature_label,
-        feature_units=FEATURES,
+        feature_unit=feature_unit,
         grounds=GROUNDS,
         ground_words=GROUND_WORDS,
         confidence=CONFIDENCE,

@@ -8,13 +8,23 @@ from pathlib import Path
 from policies.listing import first_few
 from reports.page.numbers import eur, percent
 from reports.quarter.verdict import Verdict
-from reports.quarter.wording import BENCHMARKS, amount, counted, period_text, quantity
+from reports.quarter.wording import (
+    AS_ORDERED,
+    BENCHMARKS,
+    FOLLOWING,
+    amount,
+    counted,
+    period_text,
+    quantity,
+)
+from reports.wording.language import capitalised
 from reports.wording.orders import material_text
 from training.review.costs import CostComparison
 from training.review.happened.account import Account
 from training.review.past import InsufficientData
 from training.review.review import MaterialReview
 from training.review.site import SiteReview
+from training.simulation.accounting import Costs
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +53,12 @@ class ReviewReport:
     def benchmark(self) -> str:
         first, *others = self.review.totals.benchmarks or ["sq"]
         return "ordering without advice" if others else BENCHMARKS[first]
+
+    @property
+    def named_costs(self) -> dict[str, Costs]:
+        names = {"as_ordered": AS_ORDERED, "following": FOLLOWING}
+        rival = capitalised(self.benchmark)
+        return {names.get(way, rival): costs for way, costs in self.review.costs.items()}
 
     @cached_property
     def headline(self) -> list[str]:
@@ -106,6 +122,17 @@ class ReviewReport:
 
     def _limits(self) -> Iterator[str]:
         review, totals = self.review, self.review.totals
+        if review.costs:
+            ours, theirs = review.costs["as_ordered"], review.costs["without_advice"]
+            freight_eur = ours.freight_eur - theirs.freight_eur
+            shortage_eur = ours.shortage_eur - theirs.shortage_eur
+            if round(shortage_eur):
+                yield (
+                    f"Freight was {_compared(freight_eur)}, and lost demand, at its price in the "
+                    f"settings, {_compared(shortage_eur)}."
+                )
+        if any(account.estimated_shortage_days for _, account in review.accounts):
+            yield "Some of the days short lie between or after stock figures, and are estimated."
         if review.covered and review.covered != review.period:
             yield f"The stock figures cover only {period_text(review.covered)}."
         if unseen := [m for m in review.materials if not isinstance(m.account, Account)]:
@@ -132,3 +159,9 @@ class ReviewReport:
                 f"The freight leaves out {counted(unpriced, 'load')} without a level for the day "
                 "or a rate for the mode."
             )
+
+
+def _compared(more_eur: float) -> str:
+    if not round(more_eur):
+        return "the same"
+    return f"{eur(abs(more_eur))} {'higher' if more_eur > 0 else 'lower'}"

@@ -4,9 +4,10 @@ Euros and tonnes can be added across materials. TEU cannot, since bulk goods hav
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,9 @@ from training.review.costs import BenchmarkName, CostComparison
 from training.review.happened.account import Account
 from training.review.happened.arrivals import Arrival
 from training.review.review import MaterialReview
+from training.simulation.accounting import Costs, Outcome
+
+Way = Literal["as_ordered", "following", "without_advice"]
 
 _LOAD_COLUMNS = ["material", "mode", "month", "teu", "tonnes", "freight_eur", "days_late"]
 
@@ -119,15 +123,30 @@ class SiteReview:
         return self._loads.pivot_table("freight_eur", "month", "mode", "sum", fill_value=0.0)
 
     @cached_property
+    def compared(self) -> list[CostComparison]:
+        return [item.costs for item in self.materials if isinstance(item.costs, CostComparison)]
+
+    @cached_property
+    def costs(self) -> dict[Way, Costs]:
+        """Summed over the compared materials. A way that one of them lacks is left out."""
+        ways: dict[Way, list[Outcome]] = {
+            "as_ordered": [costs.as_ordered for costs in self.compared],
+            "following": [costs.following.outcome for costs in self.compared if costs.following],
+            "without_advice": [costs.without_advice.outcome for costs in self.compared],
+        }
+        return {
+            way: _summed(outcomes)
+            for way, outcomes in ways.items()
+            if outcomes and len(outcomes) == len(self.compared)
+        }
+
+    @cached_property
     def totals(self) -> SiteTotals:
-        short = np.zeros(self.period.days, np.bool_)
         lost_tonnes = used_tonnes = 0.0
         for review, account in self.accounts:
-            start = (account.period.first - self.period.first).days
-            short[start : start + account.period.days] |= account.lost_teu > 0
             lost_tonnes += float(account.lost_teu.sum()) * review.material.tonnes_per_teu
             used_tonnes += float(account.usage_teu.sum()) * review.material.tonnes_per_teu
-        compared = [m.costs for m in self.materials if isinstance(m.costs, CostComparison)]
+        compared = self.compared
         cost_eur = round(sum(costs.as_ordered.costs.total_eur for costs in compared), 2)
         saving_eur = round(sum(costs.saving_eur for costs in compared), 2)
         advice = [m.adherence.total for m in self.materials if isinstance(m.adherence, Adherence)]
@@ -135,7 +154,7 @@ class SiteReview:
             reviewed=len(self.accounts),
             freight_eur=round(sum(total.freight_eur for total in self.by_mode), 2),
             received_tonnes=sum(total.tonnes for total in self.by_mode),
-            shortage_days=int(short.sum()),
+            shortage_days=_days_short(account.outcome for _, account in self.accounts),
             short_materials=sum(account.shortage_days > 0 for _, account in self.accounts),
             lost_tonnes=lost_tonnes,
             fill_rate=1 - lost_tonnes / used_tonnes if used_tonnes else None,
@@ -160,3 +179,16 @@ class SiteReview:
         )
         for row in sums.reset_index().to_dict("records"):
             yield row.pop("material"), ModeTotal(**{str(key): row[key] for key in row})
+
+
+def _summed(outcomes: list[Outcome]) -> Costs:
+    sums = pd.DataFrame(vars(outcome.costs) for outcome in outcomes).sum()
+    fields = {str(name): value for name, value in sums.items()}
+    return Costs(**fields | {"shortage_days": _days_short(outcomes)})
+
+
+def _days_short(outcomes: Iterable[Outcome]) -> int:
+    """A day counts once, however many materials ran short on it."""
+    return len(
+        {own.window.day(day) for own in outcomes for day in np.flatnonzero(own.lost_teu).tolist()}
+    )

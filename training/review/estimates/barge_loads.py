@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from statistics import fmean, stdev
 
 from policies.terms.case import Case
+from policies.values import TEU_TOLERANCE
 from training.review.estimates.interval import Estimate
 from training.review.happened.account import Account
 from training.review.happened.arrivals import Arrival
@@ -21,11 +22,17 @@ class BandLoad:
 
 
 def estimate_barge_loads(account: Account, stated: Case) -> tuple[BandLoad, ...]:
-    """For the bands in which barges sail and some came, from low water to high."""
+    """For the bands in which barges sail and some came, from low water to high.
+
+    Empty where the tariff has no part loads and every barge came full.
+    """
     shares: dict[int, list[float]] = defaultdict(list)
     for arrival, share in _shares(account):
         if (level_cm := account.quay.level_cm(arrival.at_gate)) is not None:
             shares[int(stated.tariff.band_of(level_cm))].append(share)
+    came_full = all(share > 1 - TEU_TOLERANCE for own in shares.values() for share in own)
+    if came_full and not stated.tariff.has_part_loads:
+        return ()
     return tuple(
         BandLoad(
             from_cm=band.from_cm,

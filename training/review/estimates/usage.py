@@ -38,10 +38,13 @@ def estimate_usage(account: Account, stated: Case) -> UsageEstimate | Insufficie
     spread = float(known.std(ddof=1)) / mean
     persistence = _persistence(factors, stated) if spread >= _STEADY_SPREAD else None
     # Days that resemble their neighbours tell less than independent ones.
-    related = persistence.value if persistence else 0.0
+    related = max(persistence.value if persistence else 0.0, stated.usage.persistence)
     for_mean = len(known) * (1 - related) / (1 + related)
     for_spread = len(known) * (1 - related**2) / (1 + related**2)
-    kurtosis = max(float(np.mean((known / mean - 1) ** 4)) / max(spread, 1e-9) ** 4, 3.0)
+    # A short series seldom shows its tails, so they count as at least those of a log-normal.
+    kurtosis = max(
+        float(np.mean((known / mean - 1) ** 4)) / max(spread, 1e-9) ** 4, 3 + 16 * spread**2
+    )
     ratio = math.exp(errors_spanned(for_spread) * math.sqrt((kurtosis - 1) / (4 * for_spread)))
     # The plan of the time may have been corrected since.
     planned = stated.demand.teu_per_day / account.case.demand.teu_per_day
