@@ -51,8 +51,8 @@ class ReviewReport:
 
     @property
     def benchmark(self) -> str:
-        first, *others = self.review.totals.benchmarks or ["sq"]
-        return "ordering without advice" if others else BENCHMARKS[first]
+        names = list(self.review.totals.benchmarks)
+        return BENCHMARKS[names[0]] if len(names) == 1 else "ordering without advice"
 
     @property
     def named_costs(self) -> dict[str, Costs]:

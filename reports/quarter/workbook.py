@@ -72,8 +72,8 @@ def _summary(report: ReviewReport) -> Iterator[Row]:
         "Fill rate": totals.fill_rate and round(totals.fill_rate, 4),
     }
     notes = (report.banner, *report.warnings, *report.headline, *report.limits)
-    yield from ({"What": "Note", "Value": text} for text in notes if text)
-    yield from ({"What": what, "Value": value} for what, value in figures.items())
+    for what, value in [*(("Note", text) for text in notes if text), *figures.items()]:
+        yield {"What": what, "Value": value}
 
 
 def _material(item: MaterialReview) -> Row:

@@ -9,10 +9,11 @@ import pytest
 
 from advisor.quarter import retraining
 from policies.river.levels import LevelHistory
+from policies.rules.policy_format import policy_to_json, sealed
 from policies.terms.calendar import Period
 from tests.support.efforts import SLIGHT_EFFORT
 from tests.support.plant_cases import BULK
-from tests.support.policies import synthetic_history
+from tests.support.policies import policy_with, reorder_at, synthetic_history
 from tests.support.quarters import bulk_site, import_daily_exports, levels_2026, played_by_rule
 from tests.support.servers import RiverServer
 from tests.support.sites import MARCH, Plant, barge_above_110_cm
@@ -142,8 +143,9 @@ def test_every_approved_hand_edit_is_named_before_the_recommendation(seasoned):
             "policy", "approve", path, "--author", "A", "--approver", "B", "--reason", reason
         )
 
-    trained = Path(seasoned.json(*PAST_QUARTER)["candidate"]["file"])
-    document = json.loads(trained.read_text("utf-8"))
+    trained = sealed(policy_with({"regular": reorder_at(20)}))
+    seasoned.put_in_force(trained)
+    document = json.loads(policy_to_json(trained))
     for name, reason in [("large", "No berth for them"), ("rail", "Keep the train running")]:
         branches = {"at_most": {"order": True}, "above": {"order": False}}
         document["trees"][name] = {"feature": "stock_days", "threshold": 3.5, **branches}
@@ -151,17 +153,13 @@ def test_every_approved_hand_edit_is_named_before_the_recommendation(seasoned):
         approve(edited, reason)
     approve("active", "Kept")
 
-    today = ("retrain", "--offline")
-    done, text = seasoned.json(*today), seasoned.do(*today).stdout
+    done = seasoned.json("retrain", "--offline")
 
     reasons = [edit["reason"] for edit in done["dropped_edits"]]
     assert reasons == ["No berth for them", "Keep the train running"]
     assert [len(edit["rules"]) for edit in done["dropped_edits"]] == [2, 2]
     page = Path(done["report"]).read_text("utf-8")
-    for shown in (text, page):
-        assert shown.index("Keep the train running") < shown.index(
-            done["recommendation"]["reasons"][0]
-        )
+    assert page.index("Keep the train running") < page.index(done["recommendation"]["reasons"][0])
 
 
 def test_all_trains_once_for_each_group_and_its_commands_cover_the_site(seasoned):

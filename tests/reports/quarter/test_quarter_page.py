@@ -122,7 +122,9 @@ def test_a_retraining_ends_with_a_command_that_survives_a_shell(retraining):
         '--author "..." --approver "..."'
     )
 
-    assert review_text(retraining).endswith(command)
+    text = review_text(retraining)
+    assert text.endswith(command)
+    assert text.index("drops a hand edit by A") < text.index("Approve the candidate.")
     value = to_jsonable_python(retraining_json(retraining))
     assert value["recommendation"]["approve_command"] == command
     assert value["too_little_data"] == {}
