@@ -17,7 +17,7 @@ import numpy as np
 from advisor.ledger.orders import Amendment, Order
 from advisor.site.materials import SiteMaterial
 from advisor.site.site import Site
-from benchmarks.morning import DAY, Usage, _measure, _site
+from benchmarks.morning import DAY, example_site, measure, print_usage
 from policies.briefing.inputs import StockFigure
 
 DAYS = 92
@@ -71,24 +71,20 @@ def _barge(item: SiteMaterial, due: int, came: int) -> Order:
     )
 
 
-def _show(name: str, usage: Usage) -> None:
-    print(f"{name:32} {usage.wall_s:8.1f} {usage.cpu_s:8.1f} {usage.peak_mb:8.0f}", flush=True)
-
-
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--materials", type=int, default=1000)
     count = parser.parse_args().materials
     with tempfile.TemporaryDirectory() as scratch:
-        site, _ = _site(Path(scratch, "site"), count)
+        site, _ = example_site(Path(scratch, "site"), count)
         advisor = ["-m", "advisor", "--config", str(site.config_path)]
-        print(f"{f'{count:,} materials':32} {'wall s':>8} {'CPU s':>8} {'peak MB':>8}")
-        _show("One morning", _measure([*advisor, "run", "--offline", "--date", str(DAY)], {}))
+        print(f"{f'{count:,} materials':38} {'wall s':>8} {'CPU s':>8} {'peak MB':>8}")
+        print_usage("One morning", measure([*advisor, "run", "--offline", "--date", str(DAY)], {}))
         _add_quarter(site)
         page = Path(scratch, "review.html")
         days = ["--from", str(FIRST), "--to", str(DAY - timedelta(2))]
-        _show(
-            "The review of a quarter", _measure([*advisor, "review", *days, "--out", str(page)], {})
+        print_usage(
+            "The review of a quarter", measure([*advisor, "review", *days, "--out", str(page)], {})
         )
         sizes_mb = [path.stat().st_size / 1e6 for path in (page, page.with_suffix(".xlsx"))]
         print("The page has {:.1f} MB, and the spreadsheet {:.1f} MB.".format(*sizes_mb))

@@ -23,7 +23,7 @@ _IGNORES_EVERY = 17
 
 
 @dataclass
-class ExamplePlant:
+class PlayedPlant:
     """Its planner knows only that morning's mail, and records what they do as a real one would."""
 
     material: Material

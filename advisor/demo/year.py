@@ -11,7 +11,7 @@ from advisor.atomic import write_atomically
 from advisor.audit.trail import export_trail
 from advisor.delivery.dispatch import outbox_path
 from advisor.demo.example_site import LEVELS_2026, at_dawn, create_example_site
-from advisor.demo.plant import PLANNER, ExamplePlant
+from advisor.demo.plant import PLANNER, PlayedPlant
 from advisor.morning.run import MorningRequest, run_morning
 from advisor.orders.bookkeeper import Bookkeeper
 from advisor.outlook.making import OutlookRequest, look_ahead, write_outlook
@@ -49,7 +49,7 @@ def play_year(folder: Path, script: Script, progress: Progress = silent) -> tupl
     site = create_example_site(folder, period.first, review_after_days)
     item = site.material(None)
     levels = file_history(site, LEVELS_2026).levels.between(date(2026, 1, 1), period.last)
-    plant = ExamplePlant(item.material, Window.of(item.case, levels, period.first, period.last))
+    plant = PlayedPlant(item.material, Window.of(item.case, levels, period.first, period.last))
 
     mornings, retrained = [], None
     for day in days_from(period.first, period.last):
@@ -87,7 +87,7 @@ def play_year(folder: Path, script: Script, progress: Progress = silent) -> tupl
 
 
 def _play_day(
-    site: Site, plant: ExamplePlant, day: date, levels_cm: dict[date, float]
+    site: Site, plant: PlayedPlant, day: date, levels_cm: dict[date, float]
 ) -> PlayedMorning:
     dawn = at_dawn(site, day)
     with site.ledger() as ledger, ledger.transaction():

@@ -134,7 +134,7 @@ class ReviewReport:
         if any(account.estimated_shortage_days for _, account in review.accounts):
             yield "Some of the days short lie between or after stock figures, and are estimated."
         if review.covered and review.covered != review.period:
-            yield f"The stock figures cover only {period_text(review.covered)}."
+            yield f"The books cover only {period_text(review.covered)}."
         if unseen := [m for m in review.materials if not isinstance(m.account, Account)]:
             numbers = first_few([item.material.number for item in unseen])
             yield f"Left out for lack of stock figures: {numbers}."

@@ -10,9 +10,7 @@ from policies.briefing.inputs import Receipt
 from policies.river.levels import LevelHistory
 from policies.terms.calendar import DAY, Period, days_from
 from policies.terms.material import Material
-from tests.support.data import LEVELS_2026, shared_file
-from tests.support.plant_cases import BULK
-from tests.support.policies import policy_with, reorder_at
+from tests.support.data import LEVELS_2026
 from tests.support.sites import Plant
 from training.baselines.reorder import ReorderRule, run_reorder
 from training.review.past import Drop, Past, PastOrder
@@ -146,10 +144,10 @@ def reviewed(case, past, levels=None, **options):
 
 
 def bulk_site(folder):
-    """With the 2026 levels, and a policy that orders a regular barge at 24 days."""
-    plant = Plant(folder)
-    plant.config.write_text(shared_file("plants/bulk.toml").read_text())
-    plant.put_in_force(policy_with({"regular": reorder_at(24)}, BULK))
+    """With its starter policy and the 2026 levels."""
+    plant = Plant.at(folder)
+    plant.do("init", folder, "--plant", "bulk")
+    plant.do("history", "import", LEVELS_2026)
     return plant
 
 

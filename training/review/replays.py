@@ -12,6 +12,7 @@ from itertools import groupby
 import numpy as np
 
 from policies.decision.counting import Load
+from policies.decision.projection import HORIZON_DAYS
 from policies.river.forecast import ForecastIssue
 from policies.river.levels import LevelHistory
 from policies.rules.policy import Policy
@@ -107,7 +108,9 @@ class Replays:
             loads = [Load(order.promised, came[0].quantity_teu / share, kind)]
         else:
             loads = [Load(item.day, item.quantity_teu) for item in came]
-        if account.is_outstanding(order) and order.promised >= period.first:
+        # One that is overdue, or promised for a mistyped year, must not hold a rival's orders back.
+        awaited = Period(period.first, period.first + timedelta(HORIZON_DAYS))
+        if account.is_outstanding(order) and order.promised in awaited:
             self._note_delay(order)
             loads.append(Load(order.promised, account.open_teu(order), kind))
         return loads

@@ -6,7 +6,7 @@ import pytest
 
 from advisor.audit.replaying import replay
 from advisor.audit.verifying import verify
-from advisor.demo.plant import ExamplePlant
+from advisor.demo.plant import PlayedPlant
 from advisor.demo.year import Script, play_year
 from advisor.site.site import Site
 from policies.terms.calendar import Period
@@ -29,7 +29,7 @@ def played(tmp_path_factory):
         patch.setenv("ADVISOR_SITE__DATA_DIR", str(elsewhere))
         # A month must hold every kind of lapse.
         for name, count in {"OVERRIDES": 4, "IGNORES": 3}.items():
-            patch.setattr(f"{ExamplePlant.__module__}._{name}_EVERY", count)
+            patch.setattr(f"{PlayedPlant.__module__}._{name}_EVERY", count)
         year, index = play_year(tmp_path_factory.mktemp("demo"), MAY)
     assert not any(elsewhere.iterdir())
     return year, index

@@ -1,13 +1,16 @@
 import runpy
+import shutil
 import tomllib
 from datetime import date
 from pathlib import Path
 
 import pytest
 
+from advisor.approval.approvals import Approvals
 from advisor.quarter.ledger_history import recall
+from advisor.quarter.lineage import lineage
 from policies.terms.calendar import DAY, Period
-from tests.support.data import shared_file
+from tests.support.data import ROOT, shared_file
 from tests.support.plant_cases import BULK
 from tests.support.quarters import (
     Load,
@@ -18,6 +21,7 @@ from tests.support.quarters import (
     played_by_rule,
 )
 from tests.support.sites import MARCH, Plant, later
+from training.review.candidate.hand_edits import dropped_edits
 
 DROUGHT = Period(date(2026, 5, 1), date(2026, 8, 31))
 
@@ -150,3 +154,22 @@ def test_a_new_site_is_told_that_there_is_nothing_to_review(tmp_path):
         ("--out", plant.config),
     ]:
         assert options[0] in plant.do("review", *options, exit_code=2).stderr
+
+
+def test_a_site_of_the_first_release_is_reviewed_and_its_hand_edit_is_known(tmp_path):
+    plant = Plant.at(shutil.copytree(ROOT / "tests/advisor/releases/085a96d", tmp_path / "site"))
+
+    done = review(plant, Period(date(2026, 7, 1), date(2026, 7, 31)))
+
+    assert [item["shortage_days"] is not None for item in done["materials"]] == [True, True]
+    assert sum(item["adherence"]["total"]["overridden"] for item in done["materials"]) > 0
+    with plant.site.ledger() as ledger:
+        approvals = Approvals(ledger)
+        lineages = [
+            list(lineage(ledger, approvals, number, approvals.tenure(number).checksum))
+            for number in plant.site.materials
+        ]
+    edited, starter = max(lineages, key=len)
+    (edit,) = dropped_edits([edited, starter], starter.policy)
+    assert edit.approval == edited
+    assert edit.rules
