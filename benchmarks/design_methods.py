@@ -1,4 +1,4 @@
-"""Two choices of the design solver, each against its alternative on one instance of P5.
+"""Two choices of the design solver, each against its alternative on an instance of P5.
 
 Run: python -m benchmarks.design_methods
 HiGHS's newer interior-point method, HiPO, takes part if the package highspy-extras is installed.
@@ -19,15 +19,15 @@ from benchmarks.problem_sets import p5
 from resilience.network.design import design_network
 from resilience.network.model import NetworkModel
 from resilience.solving.benders import Benders
-from resilience.solving.goal import MeanYear
-from resilience.solving.highs import load
+from resilience.solving.goal import Goal
+from resilience.solving.highs import load, meet_scenarios
 from resilience.solving.linear import Linear
 from resilience.solving.outcome import Bounds, SolveOptions
 from resilience.solving.program import Solution
 from resilience.solving.subproblem import solve_linear
 
 SUPPLIERS = 8
-GAP = 1e-3  # at 1%, too few subproblems are solved for the master to matter
+GAP = 1e-3
 TOLERANCE = 1e-4  # of a subproblem, at the default gap
 
 
@@ -87,11 +87,18 @@ class _SingleTree(_Loop):
         return self._best, self._lower
 
 
-def _masters(model: NetworkModel, start: Solution, lower: float) -> None:
+def _masters() -> None:
+    """Suppliers come cheap here. Otherwise one subproblem settles P5, and no master matters."""
+    network, scenarios = p5(SUPPLIERS, years=25, qualification_cost=0.3)
+    model = NetworkModel(network, scenarios)
+    warm = design_network(network, scenarios, SolveOptions().within(0))
+    plan = warm.optimised.plan
+    start = meet_scenarios(model.program, plan.qualified, model.first_stage_values(plan))
+    assert start is not None
     for name, kind in (("Loop", _Loop), ("Single tree", _SingleTree)):
         started = process_time()
-        goal = MeanYear(model.program, SolveOptions(gap=GAP))
-        search = kind(goal, model.floor(), start, lower)
+        goal = Goal(model.program, SolveOptions(gap=GAP))
+        search = kind(goal, model.floor(), start, warm.proof.lower)
         best, bound = search.solve()
         total_s = process_time() - started
         print(
@@ -136,15 +143,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--time-limit", type=float, default=600, help="CPU seconds for HiGHS")
     seconds = parser.parse_args().time_limit
-    network, scenarios = p5(SUPPLIERS)
-    model = NetworkModel(network, scenarios)
-    program = model.program
-    warm = design_network(network, scenarios, SolveOptions().within(0))
-    plan = warm.optimised.plan
-    start = MeanYear(program, SolveOptions()).meet(plan.qualified, model.first_stage_values(plan))
-    assert start is not None
-    _masters(model, start, warm.proof.lower)
-
+    _masters()
+    program = NetworkModel(*p5(SUPPLIERS)).program
     columns = program.usable(np.arange(SUPPLIERS) < 2)
     _interior_points(program.linear.part(program.linear.rows_with(columns), columns), seconds)
 

@@ -25,7 +25,9 @@ _RARE_AND_SEVERE = Disruptions(
 )
 
 
-def p5(suppliers: int, seed: int = 0) -> tuple[Network, Scenarios]:
+def p5(
+    suppliers: int, seed: int = 0, *, years: int = SCENARIOS, qualification_cost: float = 3
+) -> tuple[Network, Scenarios]:
     """Each further supplier is a day nearer and, by equation 1.37, dearer.
 
     The text gives no demand, stock, storage, or cost of qualifying, cancelling or going short.
@@ -43,7 +45,7 @@ def p5(suppliers: int, seed: int = 0) -> tuple[Network, Scenarios]:
         suppliers=tuple(
             Supplier(
                 name=f"{days} days away",
-                qualification_cost=3,
+                qualification_cost=qualification_cost,
                 cancellation_cost_per_unit=0.01,
                 routes=(
                     route(name="main", cost_per_unit=0.215 - 0.0025 * days, lead_days=days),
@@ -53,9 +55,9 @@ def p5(suppliers: int, seed: int = 0) -> tuple[Network, Scenarios]:
             for days in range(_LONGEST_LEAD_DAYS, _LONGEST_LEAD_DAYS - suppliers, -1)
         ),
     )
-    never = np.zeros((SCENARIOS, YEAR_DAYS), dtype=bool)
+    never = np.zeros((years, YEAR_DAYS), dtype=bool)
     no_river = Scenarios(
-        names=tuple(map(str, range(SCENARIOS))),
+        names=tuple(map(str, range(years))),
         rate_factor=np.ones(never.shape),
         stopped=never,
         disrupted=never,

@@ -45,6 +45,8 @@ class SweepReport:
         self._first = runs[0][1]
         self._money = shared.money_like(min(outline.proof.upper for _, outline in runs))
         self.varied = list(runs[0][0])
+        short = list(map(_shortened, self.varied))
+        self._short = short if len(set(short)) == len(short) else self.varied
 
     @property
     def subtitle(self) -> str:
@@ -105,8 +107,8 @@ class SweepReport:
 
     def _name(self, labels: Sequence[str]) -> str:
         return ", ".join(
-            label if key == DECADE else f"{_last_word(key)}={label}"
-            for key, label in zip(self.varied, labels, strict=True)
+            label if key == DECADE else f"{key}={label}"
+            for key, label in zip(self._short, labels, strict=True)
         )
 
     def _change(self, outline: Outline) -> str:
@@ -146,7 +148,7 @@ class SweepReport:
             if len(self.varied) > 1:
                 figure.legend(
                     *panels[0].get_legend_handles_labels(),
-                    title=_last_word(self.varied[1]),
+                    title=self._short[1],
                     alignment="left",
                     loc="outside upper left",
                     ncols=3 if max(map(len, lines)) > 6 else 6,
@@ -164,12 +166,12 @@ class SweepReport:
             panels[-1].set_xticks(places, along)
         elif places == list(range(len(along))):
             panels[-1].set_xticks(places, [label[:24] for label in along], rotation=30, ha="right")
-        panels[-1].set_xlabel(_last_word(self.varied[0]))
+        panels[-1].set_xlabel(self._short[0])
 
 
-def _last_word(varied: str) -> str:
+def _shortened(varied: str) -> str:
     """The page gives each key whole once; a heading has room only for its end."""
-    return "+".join(dict.fromkeys(key.rpartition(".")[2] for key in varied.split("+")))
+    return "+".join(".".join(key.split(".")[-2:]).removeprefix("*.") for key in varied.split("+"))
 
 
 def _places(labels: Sequence[str]) -> list[float]:

@@ -15,7 +15,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from resilience.solving.goal import MeanYear
+from resilience.solving.goal import Goal
 from resilience.solving.highs import Milp
 from resilience.solving.linear import Floats, Mask
 from resilience.solving.outcome import SMALLEST_GAP, Bounds, SolveOptions
@@ -78,7 +78,7 @@ class Master:
 
 
 class Benders:
-    def __init__(self, goal: MeanYear, floor: Program, start: Solution, lower: float) -> None:
+    def __init__(self, goal: Goal, floor: Program, start: Solution, lower: float) -> None:
         """`start` and `lower` are the warm start: a feasible solution and a proven bound."""
         program = goal.program
         self._goal, self._program, self._search = goal, program, goal.search

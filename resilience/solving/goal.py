@@ -13,8 +13,8 @@ from resilience.solving.program import SHARED, Program, Solution
 _LEAST_WEIGHT_OF_MEAN = 1e-5  # a solver's tolerances would swallow less
 
 
-class MeanYear:
-    """`program` is to be minimised with `search`. Here they are the model's own."""
+class Goal:
+    """`program` is to be minimised with `search`. The model's own give the mean year."""
 
     def __init__(self, program: Program, search: SolveOptions) -> None:
         self._model = self.program = program
@@ -33,7 +33,7 @@ class MeanYear:
         return None if met is None else self.restated(met)
 
 
-class WorstYear(MeanYear):
+class WorstYear(Goal):
     """One more column stands for the worst year, and a row keeps each year's cost under it.
 
     That alone would leave the plan arbitrary wherever it does not touch the worst year, so the
@@ -82,5 +82,5 @@ class WorstYear(MeanYear):
         return self.program.solution(solution.qualified, values)
 
 
-def goal_of(program: Program, search: SolveOptions) -> MeanYear:
-    return (WorstYear if search.objective == "worst" else MeanYear)(program, search)
+def goal_of(program: Program, search: SolveOptions) -> Goal:
+    return (WorstYear if search.objective == "worst" else Goal)(program, search)

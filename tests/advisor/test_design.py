@@ -87,7 +87,10 @@ def test_a_sweep_of_a_portfolio_prints_a_row_for_each_value():
 
     rows = on_history("portfolio", *words).stdout.splitlines()[2:5]
 
-    assert [row.split()[0] for row in rows] == ["Run", "at_most=0", "at_most=2"]
+    assert [row.split()[0] for row in rows] == [
+        "Run",
+        *(f"plant_increments.at_most={n}" for n in (0, 2)),
+    ]
 
 
 def test_the_river_report_uses_the_sites_history_and_tariff(tmp_path):
