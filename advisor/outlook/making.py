@@ -9,7 +9,7 @@ from urllib.parse import quote
 from advisor.atomic import write_atomically
 from advisor.morning.run import MorningRequest, preview_morning
 from advisor.site.site import Site
-from policies.briefing.briefing import MorningBriefing
+from policies.briefing.briefing import MorningBriefing, has_doubts
 from policies.briefing.inputs import MaterialInputs, MorningInputs
 from policies.briefing.morning_brief import brief_morning
 from policies.briefing.notices import Notice
@@ -83,6 +83,11 @@ def look_ahead(site: Site, request: OutlookRequest, progress: Progress = silent)
         outlook,
         demand_change=request.demand_change,
         left_out=tuple(left_out),
+        in_doubt=tuple(
+            number
+            for number, item in briefed.items()
+            if item.advice and has_doubts((*briefing.notices, *item.notices))
+        ),
         warnings=tuple(_warnings(briefing)),
     )
 

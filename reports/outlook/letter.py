@@ -57,7 +57,7 @@ def _letter(outlook: SiteOutlook, banner: str) -> Letter:
             lines=(wording.freight_sentence(total), wording.site_shortage_sentence(outlook)),
             tone=_TONES[wording.risk(total)],
         ),
-        attention=with_entries(Section(title="Mind", entries=tuple(caveats), layout="alerts")),
+        attention=with_entries(Section(title="Caution", entries=tuple(caveats), layout="alerts")),
         sections=with_entries(
             Section(title="Freight by month", entries=tuple(months)),
             Section(

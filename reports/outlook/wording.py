@@ -87,8 +87,13 @@ def shortage_sentence(summary: Summary, subject: str = "the plant") -> str:
 
 
 def site_shortage_sentence(outlook: SiteOutlook) -> str:
-    several = len(outlook.materials) > 1
-    return shortage_sentence(outlook.total, "at least one material" if several else "the plant")
+    if len(outlook.materials) == 1:
+        return shortage_sentence(outlook.total)
+    sentence = shortage_sentence(outlook.total, "at least one material")
+    if at_risk := sum(risk(item.summary) > 0 for item in outlook.materials):
+        share = f"{number(at_risk)} of the {number(len(outlook.materials))} materials"
+        sentence += f" For {share}, the chance is {percent(_WORTH_A_WARNING)} or more."
+    return sentence
 
 
 def caveats(outlook: SiteOutlook) -> Iterator[str]:
@@ -99,6 +104,17 @@ def caveats(outlook: SiteOutlook) -> Iterator[str]:
     if outlook.left_out:
         numbers = first_few([item.material.number for item in outlook.left_out])
         yield f"The totals leave out what has no outlook: {numbers}."
+    if outlook.in_doubt:
+        yield (
+            f"The stock or the open orders of {first_few(outlook.in_doubt)} may be wrong. The "
+            "notes at the end of the page say why."
+        )
+    materials = [item.material for item in outlook.materials]
+    if exact := [material.number for material in materials if not material.case.states_variation]:
+        yield (
+            f"The settings of {first_few(exact)} take usage as exact and loads as punctual. If "
+            "they are not, running dry is likelier and safety stock is worth more than stated."
+        )
     if drought := outlook.lasting_drought:
         yield (
             "The river is very low for the season. The figures expect it to recover as it usually "

@@ -12,9 +12,9 @@ from training.outlook.paths import PathTotals
 
 Lever = Literal["minimum_stock_days", "capacity_teu", "most_per_week"]
 
-_MINIMUM_DAYS = (0, 1, 2, 4, 7, 10, 14, 21)
+_MINIMUM_DAYS = (0, 1, 2, 4, 7, 14, 21)
 _MOST_OF_THE_STORE = 0.6  # a higher minimum leaves too little room to order into
-_MORE_STORAGE = (1.1, 1.25, 1.5)
+_MORE_STORAGE = (1.25, 1.5)
 _CLEAR_ERRORS = 2  # a saving within so many standard errors may be the luck of the draw
 
 
@@ -72,7 +72,7 @@ class Option:
 
 def changes_to_try(case: Case) -> Iterator[Change]:
     """The present minimum stock is among them."""
-    most_days = _MOST_OF_THE_STORE * case.capacity_teu / case.demand.teu_per_day
+    most_days = round(_MOST_OF_THE_STORE * case.capacity_teu / case.demand.teu_per_day, 3)
     minimums = {case.minimum_stock_days, *(days for days in _MINIMUM_DAYS if days <= most_days)}
     for days in sorted(minimums):
         yield Change(lever="minimum_stock_days", value=float(days))

@@ -59,6 +59,7 @@ class SiteOutlook:
     # The rest is for the caller to fill in:
     demand_change: float = 0.0
     left_out: tuple[LeftOut, ...] = ()
+    in_doubt: tuple[str, ...] = ()  # materials whose stock or open orders may be wrong
     warnings: tuple[str, ...] = ()
 
 

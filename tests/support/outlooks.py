@@ -1,0 +1,35 @@
+"""Outlooks from a river that has stood at one level, by default for the reference case."""
+
+from datetime import date, timedelta
+
+import numpy as np
+
+from policies.river.levels import LevelHistory
+from policies.river.outlook import RiverOutlook, RiverState
+from policies.terms.material import Material
+from tests.support.cases import REFERENCE_CASE
+from tests.support.policies import policy_with, reorder_at, small_river_model
+from training.outlook.site import site_outlook
+from training.outlook.start import Start
+from training.simulation.window import Opening
+
+MONDAY = date(2026, 3, 2)
+BY_BARGE = {"regular": reorder_at(28)}
+
+
+def steady_river(level_cm=200, issues=(), day=MONDAY):
+    levels = LevelHistory(day - timedelta(89), np.full(90, float(level_cm)))
+    return RiverOutlook(small_river_model(), RiverState(day=day, levels=levels, issues=issues))
+
+
+def start(trees=BY_BARGE, case=REFERENCE_CASE, opening=None, number="1", today=(), **material):
+    return Start(
+        material=Material(number=number, case=case, **{"tonnes_per_teu": 12} | material),
+        policy=policy_with(trees, case),
+        opening=opening or Opening(140),
+        ordered_today=today,
+    )
+
+
+def outlook_of(*starts, river=None, days=60, paths=30, **more):
+    return site_outlook(river or steady_river(), starts, days=days, paths=paths, **more)

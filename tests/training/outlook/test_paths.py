@@ -1,0 +1,102 @@
+"""A path of an outlook is a backtest on that river, from that morning."""
+
+import zlib
+from dataclasses import replace
+from datetime import timedelta
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+from policies.decision.counting import Load
+from policies.river.levels import LevelHistory
+from policies.terms.case import Counting
+from tests.support.cases import REFERENCE_CASE
+from tests.support.outlooks import MONDAY, start, steady_river
+from tests.support.random_terms import FIRST_DAY, openings, real_cases, trees
+from training.outlook.options import changes_to_try
+from training.outlook.paths import play_paths
+from training.outlook.rivers import Rivers
+from training.outlook.start import OpenLoads
+from training.river.features import river_feature_table
+from training.simulation.simulator import Simulator
+from training.simulation.window import Opening, Window
+
+BARGE, RAIL = REFERENCE_CASE.order_type("regular"), REFERENCE_CASE.order_type("rail")
+
+
+def played(item, river, days, paths, others=()):
+    rivers = Rivers.ahead(river, days, paths, seed=0)
+    tables = rivers.tables(item.policy.river, item.case)
+    return rivers, play_paths(item, OpenLoads.of(item, river), rivers, tables, 7, others)
+
+
+@settings(max_examples=12)
+@given(real_cases(), trees(), openings())
+def test_each_path_and_option_equals_a_longer_backtest_on_its_first_days(case, tree, opening):
+    item = start({kind.name: tree for kind in case.order_types}, case, opening)
+    river = steady_river(120, day=FIRST_DAY)
+    others = [change.applied_to(case) for change in changes_to_try(case)][-5:]
+
+    rivers, paths = played(item, river, days=45, paths=3, others=others)
+
+    known, last = river.state.levels, FIRST_DAY + timedelta(150)
+    coming_cm = np.pad(rivers.levels_cm[2, 1:], (0, 150), "edge")
+    levels = LevelHistory(known.first_day, np.append(known.levels_cm, coming_cm))
+    table = river_feature_table(river.model, levels, case, FIRST_DAY, last)
+    for terms, totals in zip([case, *others], [paths.totals, *paths.other_totals], strict=True):
+        window = Window.of(terms, levels, FIRST_DAY, last, opening, [7, zlib.crc32(b"1"), 2])
+        outcome = Simulator(window, table).run(item.policy.trees, safety_net=True)
+        costs = outcome.costs_in(rivers.period)
+        opening_eur = case.closing_credit_eur_per_teu * opening.stock_teu
+        paid_eur = costs.total_eur - costs.shortage_eur + opening_eur
+        assert totals.cost_eur[2] == pytest.approx(paid_eur, abs=0.01)
+        assert totals.lost_teu[2] == pytest.approx(costs.shortage_teu)
+        assert totals.shortage_days[2] == costs.shortage_days
+        if terms is case:
+            assert paths.stock_teu[2] == pytest.approx(outcome.stock_teu[:45])
+            assert paths.freight_eur[2] == pytest.approx(outcome.freight_eur[:45])
+
+
+def arrival_shares(case, load, level_cm=200):
+    """Of the paths, by the day on which the only open load is paid for."""
+    item = start({}, case, Opening(120, (load,)))
+    _, paths = played(item, steady_river(level_cm), days=5, paths=400)
+    return (paths.freight_eur > 0).mean(axis=0)
+
+
+def test_a_late_load_is_drawn_among_the_delays_that_are_still_possible():
+    rail = replace(RAIL, late_days_percent=(60, 20, 10, 5, 5))
+    case = replace(REFERENCE_CASE, order_types=(BARGE, rail))
+
+    shares = arrival_shares(case, Load(MONDAY - timedelta(2), 20, rail))
+
+    assert shares == pytest.approx([0.5, 0.25, 0.25, 0, 0], abs=0.07)
+
+
+@pytest.mark.parametrize(("days_late", "shares"), [(3, [0, 1, 0, 0, 0]), (4, [0, 0, 0, 0, 0])])
+def test_an_overdue_load_comes_tomorrow_within_its_grace_and_then_never(days_late, shares):
+    case = replace(REFERENCE_CASE, counting=Counting(grace_days=3))
+
+    assert arrival_shares(case, Load(MONDAY - timedelta(days_late), 20, RAIL)).tolist() == shares
+
+
+def test_a_barge_that_waits_for_water_is_not_given_up_and_keeps_waiting():
+    case = replace(REFERENCE_CASE, tariff=replace(REFERENCE_CASE.tariff, stop_eur_per_teu=None))
+    item = start({}, case, Opening(120, (Load(MONDAY - timedelta(30), 20, BARGE),)))
+
+    rivers, paths = played(item, steady_river(70), days=12, paths=40)
+
+    has_sailed = np.logical_or.accumulate(rivers.levels_cm >= 80, axis=1)
+    assert 0 < has_sailed.mean() < 1
+    assert np.array_equal(paths.waiting_teu == 20, ~has_sailed)
+
+
+def test_a_barge_that_was_priced_before_today_pays_that_days_rate():
+    case = replace(REFERENCE_CASE, tariff=replace(REFERENCE_CASE.tariff, priced_days_before=2))
+    river = steady_river(200)
+    river.state.levels.levels_cm[-3] = 95
+
+    _, paths = played(start({}, case, Opening(120, (Load(MONDAY, 20, BARGE),))), river, 3, 4)
+
+    assert paths.freight_eur[:, 0].tolist() == [20 * 340] * 4
