@@ -38,7 +38,7 @@ def recall(
     orders = by_material(ledger.orders.open_or_ended_since(oldest))
     receipts = ledger.orders.receipts_since(oldest - _RECEIPTS_LOOKED_BACK)
     amendments = ledger.orders.amendments_since(oldest - _RECEIPTS_LOOKED_BACK)
-    advised = ledger.advice.between(period.first, period.last)
+    advised = ledger.advice.between(period.first, period.last, withdrawn=True)
     overrides: dict[str, list[Override]] = defaultdict(list)
     for entry in ledger.entries.overrides(period.first, period.last):
         override = Override(day=entry.day, reason=entry.content.reason, by=entry.content.by)
@@ -48,6 +48,8 @@ def recall(
     def past(number: str) -> Past:
         around = _around(figures[number], period)
         case, own = site.materials[number].case, orders[number]
+        # A load that was ordered before a correction withdrew it still followed the advice.
+        standing = (load for load in advised[number] if load.order_id or not load.withdrawn)
         # An export shows loads that have come since, and a count by hand does not.
         is_counted_by_hand = bool(around) and around[-1].source == "planner"
         return Past(
@@ -56,7 +58,7 @@ def recall(
             figure_lasts_days=site.settings.morning.max_stock_age_days if is_counted_by_hand else 1,
             mornings=mornings[number],
             orders=tuple(_orders(own, receipts[number], amendments[number], case, known)),
-            answers=tuple(_answer(load, own, period.last) for load in advised[number]),
+            answers=tuple(_answer(load, own, period.last) for load in standing),
             overrides=tuple(overrides[number]),
             scheduled=scheduled,
         )
