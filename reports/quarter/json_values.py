@@ -43,7 +43,7 @@ _OF_CANDIDATE = (
 def review_json(report: ReviewReport) -> Json:
     review = report.review
     value = _heading(report) | {
-        "site": vars(review.totals) | {"by_mode": review.by_mode},
+        "site": vars(review.totals) | {"by_mode": [_fields(t, "teu") for t in review.by_mode]},
         "materials": [_material(review, item) for item in review.materials],
     }
     if report.verdicts:
