@@ -10,11 +10,11 @@ from policies.terms.material import Material
 from reports.page.numbers import eur, number, percent
 from reports.wording.language import words_in
 from reports.wording.orders import order_type_text
-from training.outlook.options import Option, cheapest_minimum
+from training.outlook.options import Option, cheapest_minimum, lowest_safe_minimum
 from training.outlook.site import MaterialOutlook, SiteOutlook
 from training.outlook.summary import Range, Summary
 
-_WORTH_A_WARNING, _LIKELY = 0.05, 0.5  # chances of running dry
+_SMALL, _WORTH_A_WARNING, _LIKELY = 0.01, 0.05, 0.5  # chances of running dry
 _WORDS = words_in("en")
 
 
@@ -79,7 +79,7 @@ def freight_sentence(summary: Summary) -> str:
 
 def shortage_sentence(summary: Summary, subject: str = "the plant") -> str:
     sentence = f"The chance that {subject} runs dry is {chance(summary.shortage_chance)}."
-    if summary.shortage_chance < 0.01:  # too few paths to say when
+    if summary.shortage_chance < _SMALL:  # too few paths to say when
         return sentence
     early, middle, late = map(short_day, summary.first_shortage)
     when = f"on {middle}" if early == late else f"around {middle} ({early} to {late})"
@@ -154,8 +154,19 @@ def saving(option: Option) -> str:
 
 
 def safety_stock_sentence(item: MaterialOutlook) -> str:
-    best = cheapest_minimum(item.options)
-    present = next(option for option in item.options if option.is_present)
+    """The cheapest choice and, where that leaves a risk, what it takes to be safe."""
+    best, safe = cheapest_minimum(item.options), lowest_safe_minimum(item.options, _SMALL)
+    sentence = _cheapest_sentence(best, next(each for each in item.options if each.is_present))
+    if best.shortage_chance < _SMALL or safe is None or safe.is_present:
+        return sentence
+    price = f"{saving(safe)} EUR" if safe.is_clear else "costs about the same"
+    return (
+        f"{sentence} It takes {_safety_stock(safe)} to bring the chance of running dry under "
+        f"{percent(_SMALL)}. Against the present setting, that {price}."
+    )
+
+
+def _cheapest_sentence(best: Option, present: Option) -> str:
     kept = _safety_stock(present)
     if best is present:
         return f"No other safety stock is clearly cheaper than the present setting ({kept})."

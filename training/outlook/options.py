@@ -90,3 +90,9 @@ def cheapest_minimum(options: tuple[Option, ...]) -> Option:
         (option for option in curve if option.is_present or option.is_clear),
         key=lambda option: option.saving_eur,
     )
+
+
+def lowest_safe_minimum(options: tuple[Option, ...], below_chance: float) -> Option | None:
+    """The lowest minimum stock that keeps the chance of running dry below that."""
+    curve = (option for option in options if option.change.lever == "minimum_stock_days")
+    return next((option for option in curve if option.shortage_chance < below_chance), None)

@@ -1,9 +1,11 @@
+import re
 from dataclasses import replace
 from datetime import timedelta
 
 import pytest
 
 from policies.decision.counting import Load
+from policies.terms.variation import UsageVariation
 from reports.outlook import wording
 from reports.outlook.letter import outlook_text
 from reports.outlook.page import outlook_page
@@ -59,6 +61,16 @@ def test_the_page_and_the_letter_both_say_what_the_figures_leave_out(outlook, pa
         assert "For 1 of the 23 materials, the chance is 5% or more." in text
         assert "If it stays this far below its usual level" in text
         assert "runs dry is over 99%. If so, the first day short is on 8 Mar." in text
+
+
+def test_it_says_what_safety_costs_even_where_running_dry_is_cheaper():
+    case = replace(REFERENCE_CASE, usage=UsageVariation(spread=0.3), shortage_eur_per_teu=1)
+
+    (item,) = outlook_of(start({}, case)).materials
+
+    sentence = wording.safety_stock_sentence(item)
+    assert sentence.startswith("No other safety stock is clearly cheaper")
+    assert re.search(r"It takes \d+ days of safety stock .* that costs [\d,]+ EUR.$", sentence)
 
 
 @pytest.mark.parametrize(
