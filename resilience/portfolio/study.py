@@ -8,8 +8,8 @@ from resilience.portfolio.design import PortfolioResult, design_portfolio
 from resilience.scenarios import Scenarios
 from resilience.solving.outcome import SolveOptions
 
-# Memory grows with the square of this product and time with its cube: under 4 GB at the limit.
-MOST_PRODUCTS_TIMES_SCENARIOS = 450
+# Memory grows with the square of this product and time with its cube: about 4 GB at the limit.
+MOST_PRODUCTS_TIMES_SCENARIOS = 432
 MOST_SCENARIOS = 200
 
 

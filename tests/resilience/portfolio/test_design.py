@@ -127,8 +127,8 @@ def test_the_example_has_the_sixteen_types_of_table_3_1():
 
 
 def test_a_portfolio_too_wide_for_memory_is_refused_at_once():
-    with pytest.raises(InputError, match="with 16 of the products the limit is 28"):
-        study_portfolio(EXAMPLE_PORTFOLIO, rivers(*["..."] * 29), EXACT)
+    with pytest.raises(InputError, match="with 16 of the products the limit is 27"):
+        study_portfolio(EXAMPLE_PORTFOLIO, rivers(*["..."] * 28), EXACT)
 
 
 def test_sixteen_products_on_26_years_get_a_plan_and_a_gap_without_any_time():
