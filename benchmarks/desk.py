@@ -2,9 +2,10 @@
 
 Run: python -m benchmarks.desk
 
-Each planner asks for one page after another, with no pause for reading, and gets the chart of
-each material that it opens. The baseline is the style sheet, asked for in the same way. Then they
-answer advice, sending each form twice, while the next morning runs in a process of its own.
+Each planner asks for one page after another, with no pause for reading. The baseline is the style
+sheet, asked for in the same way. In a second round they also wait for each material's chart, which
+nobody has asked for before. Then they answer advice, sending each form twice, while the next
+morning runs in a process of its own.
 Needs the test dependencies and a Unix.
 """
 
@@ -35,7 +36,7 @@ from advisor.web.desk import Desk
 from advisor.web.server import listen_on, serving
 from benchmarks.morning import DAY, example_site
 
-MATERIALS, PLANNERS, ROUNDS = 1000, 20, 10
+MATERIALS, PLANNERS, ROUNDS, CHART_ROUNDS = 1000, 20, 10, 3
 TARGET_S = 0.5  # for 95% of pages
 _PATIENCE_S = 120
 _FORM = re.compile(r'<form method="post" action="(/material/accept[^"]*)">(.*?)</form>', re.S)
@@ -67,11 +68,12 @@ class Planner:
         for _ in range(ROUNDS):
             self.ask("style sheet", "/static/desk.css")
 
-    def browse(self) -> None:
-        for place in range(ROUNDS):
+    def browse(self, with_charts: bool = False) -> None:
+        for place in range(CHART_ROUNDS if with_charts else ROUNDS):
             number = re.findall(r"/material\?number=(\d+)", self.ask("list", "/"))[place]
             self.ask("advice", f"/material?number={number}")
-            self.ask("chart", f"/chart.png?number={number}")
+            if with_charts:
+                self.ask("chart", f"/chart.png?number={number}")
             self.ask("books", f"/books?number={number}")
             self.ask("orders", "/orders")
 
@@ -125,7 +127,15 @@ def _report(name: str, seconds: list[float]) -> float:
     return float(most)
 
 
+def _browse(planners: list[Planner], with_charts: bool) -> float:
+    """The time within which 95% of the pages came."""
+    print("With charts:" if with_charts else "Pages alone:")
+    timed = _at_once(planners, lambda planner: planner.browse(with_charts))
+    return _report("all pages", [s for kind in timed if kind != "chart" for s in timed[kind]])
+
+
 def _answer_during_the_morning(site: Site, planners: list[Planner]) -> bool:
+    print("During the morning:")
     run = ["--config", str(site.config_path), "run", "--offline", "--date", str(DAY + timedelta(1))]
     with subprocess.Popen(
         [sys.executable, "-m", "advisor", *run],
@@ -158,14 +168,12 @@ def main() -> int:
             planners = [Planner(site, index) for index in range(PLANNERS)]
             planners[0].ask("list", "/")  # the desk has read the morning before anyone is up
             _at_once(planners, Planner.baseline)
-            timed = _at_once(planners, Planner.browse)
-            del timed["chart"]
-            is_quick = _report("all pages", [s for each in timed.values() for s in each]) < TARGET_S
+            slowest_s = max(_browse(planners, with_charts) for with_charts in (False, True))
             is_sound = _answer_during_the_morning(site, planners)
         finally:
             ended.set()
             server.join()
-    return 0 if is_quick and is_sound else 1
+    return 0 if slowest_s < TARGET_S and is_sound else 1
 
 
 if __name__ == "__main__":

@@ -18,6 +18,7 @@ from advisor.web.access import admit, this_page
 from advisor.web.desk import Desk
 from advisor.web.forms import BUSY
 from advisor.web.pages import audit, entries, policies, reports, sign_in, today, uploads, what_if
+from advisor.web.turns import Turns
 from advisor.web.visit import Visit, show, visit
 from policies.errors import InputError, NotDoneError
 from reports.mail.letter import one_line
@@ -26,6 +27,7 @@ from reports.wording.language import capitalised, translatable
 from reports.wording.orders import load_text, material_text, order_type_text
 
 _PAGES = (sign_in, today, entries, uploads, what_if, policies, reports, audit)
+_EVERYDAY = ("today.overview", "today.material", "entries.orders", "entries.books")
 _LARGEST_FORM_BYTES = 100_000  # a route that takes files states its own limit
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; style-src 'self'; img-src 'self'; "
@@ -86,7 +88,7 @@ def create_app(desk: Desk) -> Flask:
         WTF_CSRF_SSL_STRICT=False,  # it wants a Referer, and no page sends one
         WTF_CSRF_TIME_LIMIT=None,  # a form lasts as long as its session
     )
-    csrf = CSRFProtect(app)
+    csrf, turns = CSRFProtect(app), Turns()
     for page in _PAGES:
         app.register_blueprint(page.routes)
     _prepare_templates(app)
@@ -106,6 +108,8 @@ def create_app(desk: Desk) -> Flask:
         request.max_content_length = getattr(view, "largest_body_bytes", _LARGEST_FORM_BYTES)
         if view:
             csrf.protect()
+        if request.endpoint in _EVERYDAY:
+            g.visit.resources.enter_context(turns.turn())
         return None
 
     @app.after_request

@@ -78,15 +78,15 @@ def book(
             flash(notice_sentence(here.mail_words, notice, material, here.today), "warning")
         if booking.entry is None:
             return done(here.words.say("The books say so already, so nothing was added."), then)
-        entry = entry_text(booking.entry, material, len(booking.orders))
+        entry = entry_text(booking.entry, material)
         return done(here.words.say("Recorded. {entry}.", entry=entry), then)
     return None
 
 
-def entry_text(entry: Entry, material: Material | None, orders: int = 1) -> str:
+def entry_text(entry: Entry, material: Material | None) -> str:
     words, content = visit().words, entry.content
-    if content.action == "accept" and max(orders, len(content.loads)) > 1:
-        return words.say("{count} loads ordered", count=max(orders, len(content.loads)))
+    if content.action == "accept" and len(content.loads) > 1:
+        return words.say("{count} loads ordered", count=len(content.loads))
     return words.say(
         _ENTRIES[content.action],
         order=content.order_id,

@@ -4,7 +4,9 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from typing import Generic, TypeVar
 
+from advisor.ledger.advice import AdvisedLoad
 from advisor.ledger.ledger import Ledger
 from advisor.ledger.orders import Order
 from advisor.service.stamp import settings_stamp
@@ -15,12 +17,29 @@ from advisor.web.new_links import NewLinks
 from advisor.web.people import Person, people_of
 from policies.errors import InputError
 
+_Rows = TypeVar("_Rows")
+
 
 @dataclass(frozen=True)
 class Current:
     site: Site
     books: Site  # the same, unless the demand plan is faulty: that must not block the books
     people: dict[str, Person]
+
+
+class KeptReading(Generic[_Rows]):
+    """A long query's rows, until the chain grows, as it does with every change to the books."""
+
+    def __init__(self) -> None:
+        self._kept: tuple[object, _Rows] | None = None
+        self._lock = threading.Lock()
+
+    def get(self, ledger: Ledger, read: Callable[[], _Rows], about: object = None) -> _Rows:
+        with self._lock, ledger.snapshot():
+            key = ledger.records.head(), about
+            if self._kept is None or self._kept[0] != key:
+                self._kept = key, read()
+            return self._kept[1]
 
 
 class Desk:
@@ -38,6 +57,8 @@ class Desk:
         self.clock = clock
         self.patience_s = patience_s
         self.mornings = Mornings()
+        self.open_orders = KeptReading[list[Order]]()
+        self.advised_loads = KeptReading[dict[str, list[AdvisedLoad]]]()
         self.charts = Charts()
         self.new_links = NewLinks()
         self._site = site
@@ -45,7 +66,6 @@ class Desk:
         self._lock = threading.Lock()
         self._stamp: object = None
         self._current: Current | str = ""  # or what is wrong with the settings
-        self._open_orders: tuple[str, list[Order]] = "", []
 
     def current(self) -> Current:
         """Faulty settings close the desk, since they may have been meant to remove someone."""
@@ -59,14 +79,6 @@ class Desk:
             if isinstance(self._current, str):
                 raise InputError(self._current)
             return self._current
-
-    def open_orders(self, ledger: Ledger) -> list[Order]:
-        """Read anew once the chain has grown, as it does with every change to the books."""
-        with ledger.snapshot():
-            head, orders = self._open_orders
-            if head != ledger.records.head():
-                head, orders = self._open_orders = ledger.records.head(), ledger.orders.open()
-        return orders
 
     def _read(self) -> Current:
         self._site = site = Site.load(self._site.config_path, environment=self._environment)

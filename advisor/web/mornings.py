@@ -9,6 +9,7 @@ from advisor.ledger.ledger import Ledger
 from advisor.morning.gathering import Gathered
 from policies.briefing.briefing import MaterialBriefing, MorningBriefing
 from policies.briefing.morning_brief import brief_morning
+from reports.mail.letter import Entry
 
 _MOST_KEPT = 3  # today's, yesterday's, and one that an auditor reads
 _USUAL_GAP = timedelta(7)
@@ -21,6 +22,8 @@ class Morning:
     gathered: Gathered
     briefing: MorningBriefing
     items: dict[str, MaterialBriefing]  # by material, most urgent first
+    # What has been made of it, by material, language and the reader's day:
+    rows: dict[tuple[str, str, date], Entry] = field(default_factory=dict)
     charts: dict[tuple[str, str, date], bytes] = field(default_factory=dict)
 
     @property

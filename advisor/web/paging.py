@@ -9,7 +9,7 @@ from flask import request
 
 from policies.terms.material import Material
 
-_PER_PAGE = 25
+_PER_PAGE = 20
 
 _Row = TypeVar("_Row")
 

@@ -36,8 +36,11 @@ def listen_on(host: str, port: int) -> socket.socket:
 def serving(desk: Desk, listener: socket.socket | None = None) -> Iterator[None]:
     """By default on `web.listen`. Requests in hand are finished before it returns."""
     site_key(desk.current().site)  # a desk that can never work should fail now
+    app = create_app(desk)
+    for name in app.jinja_env.list_templates():  # or each of the first visitors compiles them
+        app.jinja_env.get_template(name)
     server: Any = create_server(
-        create_app(desk),
+        app,
         sockets=[listener or listen_on(*desk.web.host_and_port)],
         url_prefix=desk.web.prefix,  # a proxy may pass the sub-path on, or strip it
         threads=_THREADS,

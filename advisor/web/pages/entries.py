@@ -31,7 +31,7 @@ def orders() -> Response:
         return books_page(here.material(next(iter(numbers))))
     rows = [
         (order, known[order.material].material)
-        for order in here.desk.open_orders(here.ledger)
+        for order in here.desk.open_orders.get(here.ledger, here.ledger.orders.open)
         if order.material in numbers and is_sought(known[order.material].material, order.reference)
     ]
     return show("orders.html", page=paged(rows))

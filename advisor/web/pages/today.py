@@ -1,6 +1,7 @@
 """The day's advice, for many materials or for one, and the answers to it."""
 
 from datetime import date
+from functools import partial
 from typing import Any
 
 from flask import Blueprint, abort, request, url_for
@@ -17,7 +18,6 @@ from advisor.web.mornings import Morning
 from advisor.web.paging import is_sought, paged
 from advisor.web.visit import done, show, visit
 from policies.terms.material import Material
-from reports.mail.loads import warning_lines
 from reports.mail.material import notice_entry
 from reports.mail.river import river_figure
 from reports.mail.stock import cover_text, range_caption
@@ -31,7 +31,8 @@ routes = Blueprint("today", __name__)
 def overview() -> Response:
     """A mail's link names its `day`, and still opens the latest advice. `on` asks for another."""
     here = visit()
-    numbers = here.site.materials.keys() if here.person.sees_all else here.person.materials
+    sees_all = here.person.sees_all
+    numbers = here.site.materials.keys() if sees_all else here.person.materials
     day = asked_day("on", here.today)
     if len(numbers) == 1:
         return advice_page(here.material(next(iter(numbers))), day)
@@ -40,11 +41,12 @@ def overview() -> Response:
         if morning is None:
             materials = [here.site.materials[number].material for number in sorted(numbers)]
             return show("no_advice.html", page=paged(list(filter(is_sought, materials))))
-        loads = here.ledger.advice.between(morning.day, morning.day)
+        read = partial(here.ledger.advice.between, morning.day, morning.day)
+        loads = here.desk.advised_loads.get(here.ledger, read, about=morning.day)
     own = [
-        AnsweredAdvice(morning.day, item, loads[number])
+        AnsweredAdvice(morning.day, item, loads.get(number, []))
         for number, item in morning.items.items()
-        if here.person.may_see(number)
+        if sees_all or number in numbers
     ]
     waiting = [advice for advice in own if advice.waiting]
     listed = waiting if request.args.get("waiting") else own
@@ -61,7 +63,6 @@ def overview() -> Response:
         remarks=[entry for entry in remarks if entry.tone != "plain"],
         is_stale=_was_imported_since(morning),
         cover_text=lambda days: cover_text(words, days),
-        warning_lines=lambda item: list(warning_lines(words, item)),
         new_form=Form,
     )
 

@@ -94,6 +94,22 @@ def test_each_of_several_loads_takes_its_own_answer(new_plant):
     assert [order.mode for order in new_plant.open_orders()] == ["rail"]
 
 
+def test_like_loads_share_a_form_and_some_of_them_can_be_ordered(new_plant):
+    new_plant.edit("eur_per_teu = 241.50", "eur_per_teu = 241.50\nmost_per_day = 3")
+    new_plant.put_in_force(policy_with({"rail": reorder_at(40)}))
+    new_plant.morning(stock_teu=80)
+    planner = new_plant.visitor(PLANNER)
+    whole = planner.open("/")
+    form = whole.form("Record the order")
+
+    rest = planner.send(form, loads=form.values["loads"].rpartition(",")[0])
+    page = planner.send(rest.form("Record the refusal"), reason="No third slot")
+
+    assert whole.text.count("I ordered another quantity or date (3 × 20 TEU by rail)") == 1
+    assert "Ordered: 2 × 20 TEU by rail" in page.text
+    assert [order.open_teu for order in new_plant.open_orders()] == [20, 20]
+
+
 def test_a_mail_that_asks_for_the_stock_links_to_the_open_form(plant):
     plant.run(later(MARCH, 9), exit_code=1)
     mail = [mail for mail in plant.mails() if PLANNER in mail["To"]][-1]
