@@ -26,7 +26,8 @@ def serve(context: typer.Context) -> None:
     """Run the morning on schedule, retry its mail and serve the desk, until stopped."""
     from advisor.service import scheduler
 
-    site = _service_site(context)
+    site = open_site(context)
+    _begin_service(site)
     with stop_signals() as signals, ExitStack() as stack:
         if site.settings.web.url:
             try:
@@ -38,12 +39,13 @@ def serve(context: typer.Context) -> None:
 
 def web(context: typer.Context) -> None:
     """Serve the desk alone, until stopped."""
-    site = _service_site(context)
+    site = open_site(context)
     if not site.settings.web.url:
         raise InputError(
             f"{site.config_path}: web.url is not set. Set it to the address at which people "
             'reach the desk, such as "http://127.0.0.1:8080" for a trial on this machine.'
         )
+    _begin_service(site)
     with stop_signals() as signals, _desk(site):
         signals.wait()
 
@@ -55,8 +57,7 @@ def _desk(site: Site) -> AbstractContextManager[None]:
     return serving(Desk(site))
 
 
-def _service_site(context: typer.Context) -> Site:
-    site = open_site(context)
+def _begin_service(site: Site) -> None:
     with site.ledger():  # a site that can never work should fail now, while someone watches
         pass
     handler = _ToStandardError()
@@ -67,7 +68,6 @@ def _service_site(context: typer.Context) -> Site:
     for name, level in (("advisor", logging.INFO), ("apscheduler", logging.ERROR)):
         logging.getLogger(name).addHandler(handler)
         logging.getLogger(name).setLevel(level)
-    return site
 
 
 def doctor(

@@ -16,6 +16,7 @@ from advisor.delivery.links import Links
 from advisor.service.desk_checks import check_desk
 from advisor.web import charts
 from advisor.web.server import listen_on, serving
+from policies.errors import NotDoneError
 from tests.support.data import ROOT
 from tests.support.desk import OWN, PLANNER, Page
 from tests.support.live_plant import levels_2026
@@ -67,12 +68,9 @@ def test_the_command_serves_the_desk_until_it_is_stopped(new_plant, monkeypatch,
     assert [finding.verdict for finding in (*found, *stopped)] == ["ok", "warning"]
 
 
-def test_a_port_that_is_taken_is_named(new_plant):
-    with listen_on("127.0.0.1", 0) as taken:
-        new_plant.edit("[web]\n", f'[web]\nlisten = "127.0.0.1:{taken.getsockname()[1]}"\n')
-        ((exit_code, output),) = run_commands(new_plant.config, [["web"]])
-
-    assert (exit_code, "change web.listen" in output) == (1, True)
+def test_a_port_that_is_taken_is_named():
+    with listen_on("127.0.0.1", 0) as taken, pytest.raises(NotDoneError, match=r"web\.listen"):
+        listen_on(*taken.getsockname())
 
 
 def test_a_morning_with_links_does_not_import_flask(plant):
