@@ -1,20 +1,22 @@
 """What arrived and when, as far as the books show it, with its freight at tariff rates."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date
 
+from advisor.audit.past_books import PastBooks
 from advisor.ledger.ledger import Ledger
-from advisor.ledger.orders import Amendment, Order
-from advisor.orders.checks import has_vanished
-from policies.terms.calendar import DAY
+from advisor.ledger.orders import Order
+from policies.river.levels import LevelHistory
+from policies.terms.calendar import DAY, Period
 from policies.terms.material import Material
 from reports.audit.trail import Arrived
 
 _BASES = {
-    "received": "The ERP export shows the receipt; the day is estimated",
-    "seen_in_stock": "The ERP's line fell and the stock rose; the day is estimated",
-    "gone": "The order left the ERP export; day and quantity are estimated",
+    "export": "The ERP's open quantity fell; the day is estimated",
+    "tariff": "The order left the ERP export; the day is estimated, and the load is the tariff's",
+    "stock": "The order left the ERP export; day and load are estimated from the stock",
 }
 
 
@@ -25,38 +27,46 @@ class Arrivals:
     terms_on: Callable[[str, date], Material | None]  # as recorded on that day
     materials: dict[str, Material]  # as they are now, which is how the books hold them
 
-    def since(self, first: date) -> list[Arrived]:
-        return sorted(self._all(first), key=lambda arrived: (arrived.day, arrived.order))
+    def between(self, first: date, last: date) -> list[Arrived]:
+        found = [*self._recorded(first), *self._estimated(Period(first, last))]
+        return sorted(found, key=lambda arrived: (arrived.day, arrived.order))
 
-    def _all(self, first: date) -> Iterator[Arrived]:
+    def _recorded(self, first: date) -> Iterator[Arrived]:
         for receipts in self.ledger.orders.receipts_since(first).values():
             for receipt in receipts:
-                order = self.orders[receipt.order_id]
-                yield self._priced(order, receipt.day, receipt.quantity_teu, "Recorded by hand")
-        for amendments in self.ledger.orders.amendments_since(first).values():
-            for fall in amendments:
-                order, is_whole = self.orders[fall.order_id], fall.kind == "gone"
-                if fall.kind in _BASES and not has_vanished(fall):
-                    day, basis = _likely_day(fall), _BASES[fall.kind]
-                    yield self._priced(order, day, fall.quantity_teu, basis, as_ordered=is_whole)
+                order, day = self.orders[receipt.order_id], receipt.day
+                yield self._priced(order, day, day, receipt.quantity_teu, "Recorded by hand")
 
-    def _priced(
-        self, order: Order, day: date, teu: float, basis: str, *, as_ordered: bool = False
-    ) -> Arrived:
+    def _estimated(self, period: Period) -> Iterator[Arrived]:
+        """What only the ERP's exports show, read as the review reads it."""
+        amendments = self.ledger.orders.amendments_since(period.first)
+        if not (numbers := [number for number, own in amendments.items() if own]):
+            return
+        from training.review.loads import loads_that_came  # slow to import
+
+        books = PastBooks(self.ledger, period, period.last + DAY)
+        known = {day: level.level_cm for day, level in self.ledger.river.levels().items()}
+        levels = LevelHistory.from_days({period.last: math.nan} | known).interpolated()
+        for number in numbers:
+            if material := self.materials.get(number) or self.terms_on(number, period.last):
+                case = material.case
+                for load in loads_that_came(books.past(number, case), case, levels):
+                    if load.basis != "receipt" and load.day >= period.first:
+                        order, basis = self.orders[load.order.id], _BASES[load.basis]
+                        yield self._priced(order, load.day, load.at_gate, load.quantity_teu, basis)
+
+    def _priced(self, order: Order, day: date, at_gate: date, teu: float, basis: str) -> Arrived:
         then = self.terms_on(order.material, day)
         now = self.materials.get(order.material, then)
         level_cm = rate = None
         if then and any(kind.mode == order.mode for kind in then.case.order_types):
             tariff = then.case.tariff
             kind = then.case.type_of(order.order_type, order.mode, order.ordered_teu)
-            rate, priced = kind.eur_per_teu, tariff.pricing_day(day)
+            rate, priced = kind.eur_per_teu, tariff.pricing_day(at_gate)
             if kind.on_river and (level := self.ledger.river.levels(priced, priced).get(priced)):
                 level_cm = level.level_cm
                 if rate is None or (tariff.stops(level_cm) and not tariff.waits):
                     rate = float(tariff.eur_per_teu(level_cm))
-                if as_ordered:
-                    lightest = min(band.load for band in tariff.bands)
-                    teu *= float(tariff.load(level_cm)) or lightest
             rate = rate and rate / then.units_per_teu
         quantity = teu * (now.units_per_teu if now else 1)
         return Arrived(
@@ -73,9 +83,3 @@ class Arrivals:
             freight_eur=rate and round(rate * quantity, 2),
             basis=basis,
         )
-
-
-def _likely_day(fall: Amendment) -> date:
-    """Its due day, as far as that lies between the two exports."""
-    last = max(fall.day - DAY, fall.since or date.min)
-    return min(max(fall.former_due, fall.since or date.min), last)

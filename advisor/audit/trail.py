@@ -67,8 +67,19 @@ def _collect(
     decisions = Decisions(site, ledger, period)
     orders = {order.id: order for order in ledger.orders.open_or_ended_since(date.min)}
     verification = verify(site, ledger)
+    placed = [decisions.placed_order(order) for order in _placed_in(period, orders.values())]
+    arrivals = Arrivals(ledger, orders, decisions.terms_on, decisions.materials).between(
+        first, max(last, site.day_of(now))
+    )
+    materials = (
+        *(item.material for item in site.materials.values()),
+        *(item.material for item in decisions.decided),
+    )
     return Trail(
         site_name=site.settings.site.name,
+        units=frozenset(
+            [*(m.unit for m in materials), *(o.unit for o in placed), *(a.unit for a in arrivals)]
+        ),
         period=period,
         made_at=now.astimezone(zone).replace(microsecond=0),
         first_morning=started,
@@ -76,8 +87,8 @@ def _collect(
         faults=verification.faults,
         decided=decisions.decided,
         changes=decisions.changes,
-        orders=[decisions.placed_order(order) for order in _placed_in(period, orders.values())],
-        arrivals=Arrivals(ledger, orders, decisions.terms_on, decisions.materials).since(first),
+        orders=placed,
+        arrivals=arrivals,
         entries=list(_entries(site, ledger, period)),
         mails=list(_mails(site, ledger, period)),
         missed=list(_missed(site, decisions, runs, max(first, started), now)) if started else [],

@@ -102,7 +102,12 @@ def show(
         text = "\n\n".join("\n".join(_record_lines(record)) for record in morning.records)
         for path in write_morning(ledger, morning, out) if out else ():
             note(f"Wrote {path}")
-    emit(as_json, {"date": day, "records": list(map(record_json, morning.records))}, text)
+    value = {
+        "date": day,
+        "records": [record_json(record) for record in morning.records if record.kind != "entry"],
+        "entries": [record_json(record) for record in morning.records if record.kind == "entry"],
+    }
+    emit(as_json, value, text)
 
 
 @app.command()

@@ -15,29 +15,30 @@ from reports.wording.language import words_in
 from reports.wording.notices import notice_text
 from reports.wording.orders import GUARD_NAMES
 
+# Programs read these columns by name or by place, so new ones go at the end.
 _MORNING_COLUMNS = (
     "Date",
     "Material",
     "Advice",
     "Rule",
-    "Tested values",
     "Guards",
     "Ordered",
-    "Arrived",
-    "Freight (EUR)",
     "Outcome",
-    "Answered by",
     "Reason for override",
     "Policy",
     "Level (cm)",
     "Stock figure",
-    "Unit",
     "Stock figure of",
     "Mail",
     "Correction",
     "Changed settings and terms",
     "Record",
     "Recorded at",
+    "Unit",
+    "Tested values",
+    "Answered by",
+    "Arrived",
+    "Freight (EUR)",
 )
 _MOST_CHANGES_IN_A_CELL = 5
 
@@ -66,7 +67,8 @@ def mornings_sheet(trail: Trail) -> Sheet:
     ]
     rows.sort(key=lambda row: str(row["Date"]))
     cells = [[None if row.get(c) == "" else row.get(c) for c in _MORNING_COLUMNS] for row in rows]
-    return Sheet(title="Mornings", columns=_MORNING_COLUMNS, rows=cells)
+    columns = [trail.with_unit(c) if c == "Stock figure" else c for c in _MORNING_COLUMNS]
+    return Sheet(title="Mornings", columns=columns, rows=cells)
 
 
 def _decided(item: Decided, by_order: dict[int, list[Arrived]]) -> dict[str, Value]:

@@ -126,6 +126,7 @@ class InForce:
 @dataclass(frozen=True, kw_only=True)
 class Trail:
     site_name: str
+    units: frozenset[str]  # of the site's materials and of those in the trail
     period: Period
     made_at: datetime
     first_morning: date | None  # of the site; no earlier day counts as missed
@@ -139,3 +140,7 @@ class Trail:
     missed: list[Missed]
     changes: list[Changed]
     policies: list[InForce]
+
+    def with_unit(self, heading: str) -> str:
+        """Where materials differ in their unit, only each row's "Unit" can say it."""
+        return f"{heading} ({min(self.units)})" if len(self.units) == 1 else heading

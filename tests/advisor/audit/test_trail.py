@@ -129,3 +129,23 @@ def test_csv_holds_the_first_sheet(week):
         3,
         1,
     )
+
+
+def test_the_columns_of_the_first_release_keep_their_names_and_places(week):
+    sheets = exported(week)
+
+    assert ",".join(sheets["Mornings"][0]).startswith(
+        "Date,Material,Advice,Rule,Guards,Ordered,Outcome,Reason for override,Policy,Level (cm),"
+        "Stock figure (TEU),Stock figure of,Mail,Correction,Changed settings and terms,Record,"
+        "Recorded at"
+    )
+    assert ",".join(sheets["Orders"][0]).startswith(
+        "Order,Material,ERP order no.,Type,Quantity (TEU),Placed,First due,Due,Status,Entered from"
+    )
+
+
+def test_entries_do_not_push_the_decision_from_its_place_in_a_mornings_json(week):
+    shown = week.json("audit", "show", "--date", MARCH)
+
+    assert [record["kind"] for record in shown["records"]] == ["decision", "mail"]
+    assert [record["content"]["action"] for record in shown["entries"]] == ["count", "accept"]

@@ -22,7 +22,7 @@ from training.review.past import InsufficientData, Past, PastOrder
 from training.simulation.accounting import Outcome
 from training.simulation.window import Opening, Window
 
-_WAITS_LOOKED_BACK = timedelta(60)
+WAITS_LOOKED_BACK = timedelta(60)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -207,7 +207,7 @@ def reconstruct(
         )
     span = Period(first, reach)
     stretches = stretches_between(figures_teu, case)
-    looked_at = Period(first - _WAITS_LOOKED_BACK, reach)
+    looked_at = Period(first - WAITS_LOOKED_BACK, reach)
     quay = Quay(case, tariff or case.tariff, levels, looked_at, figures_teu)
     arrivals, cuts = find_arrivals(past.orders, stretches, quay)
 

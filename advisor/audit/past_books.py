@@ -1,0 +1,105 @@
+"""A period's stock figures and orders, from which the audit and the review tell what came."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import date, timedelta
+
+from advisor.ledger.ledger import Ledger
+from advisor.ledger.orders import Amendment, Order, OrderReceipt, by_material
+from advisor.orders.standing import likely_placed
+from policies.briefing.inputs import Receipt, StockFigure
+from policies.terms.calendar import DAY, Period
+from policies.terms.case import Case
+from training.review.past import Drop, Past, PastOrder
+
+# An older stock figure says too little about the period's first morning.
+_FIGURE_LOOKED_BACK = timedelta(31)
+_RECEIPTS_LOOKED_BACK = timedelta(180)  # for the part of an order that came before
+
+
+class PastBooks:
+    """No stock figure or export from after the morning of `known` is read."""
+
+    def __init__(self, ledger: Ledger, period: Period, known: date) -> None:
+        self._period, self._known = period, known
+        oldest = period.first - _FIGURE_LOOKED_BACK
+        self._figures = ledger.stock.between(oldest, known)
+        self.orders = by_material(ledger.orders.open_or_ended_since(oldest))
+        self._receipts = ledger.orders.receipts_since(oldest - _RECEIPTS_LOOKED_BACK)
+        self._amendments = ledger.orders.amendments_since(oldest - _RECEIPTS_LOOKED_BACK)
+
+    def figures(self, number: str) -> list[StockFigure]:
+        return _around(self._figures[number], self._period)
+
+    def past(self, number: str, case: Case) -> Past:
+        """Without its mornings and their answers."""
+        receipts, amendments = self._receipts[number], self._amendments[number]
+        return Past(
+            period=self._period,
+            figures_teu={f.day: _before_deliveries(f, receipts) for f in self.figures(number)},
+            orders=tuple(_orders(self.orders[number], receipts, amendments, case, self._known)),
+        )
+
+
+def _around(figures: list[StockFigure], period: Period) -> list[StockFigure]:
+    """Those of the period, and the nearest on either side."""
+    first = max((f.day for f in figures if f.day <= period.first), default=date.min)
+    last = min((f.day for f in figures if f.day > period.last), default=date.max)
+    return [figure for figure in figures if first <= figure.day <= last]
+
+
+def _before_deliveries(figure: StockFigure, receipts: list[OrderReceipt]) -> float:
+    """An ERP's figure may hold a receipt of its own day already, or still lack an earlier one."""
+    return figure.quantity_teu + sum(
+        receipt.quantity_teu * ((receipt.day < figure.day) - receipt.is_in(figure))
+        for receipt in receipts
+    )
+
+
+def _orders(
+    orders: Iterable[Order],
+    receipts: Iterable[OrderReceipt],
+    amendments: Iterable[Amendment],
+    case: Case,
+    known: date,
+) -> Iterator[PastOrder]:
+    received, dropped = defaultdict(list), defaultdict(list)
+    for receipt in receipts:
+        if receipt.day < known:
+            received[receipt.order_id].append(
+                Receipt(day=receipt.day, quantity_teu=receipt.quantity_teu)
+            )
+    for amendment in amendments:
+        if amendment.kind != "changed" and amendment.day <= known:
+            dropped[amendment.order_id].append(_drop(amendment))
+    for order in orders:
+        kind = case.type_of(order.order_type, order.mode, order.ordered_teu)
+        placed = order.placed or likely_placed(order, kind, case, known)
+        ended = order.ended if order.ended and order.ended <= known else None
+        if placed < known:
+            yield PastOrder(
+                id=order.id,
+                reference=order.reference,
+                order_type=order.order_type,
+                mode=order.mode,
+                quantity_teu=order.ordered_teu,
+                placed=placed,
+                placed_is_known=order.placed is not None,
+                promised=order.promised,
+                receipts=tuple(received[order.id]),
+                drops=tuple(dropped[order.id]),
+                ended=ended,
+                cancelled=ended is not None and order.status == "cancelled",
+            )
+
+
+def _drop(amendment: Amendment) -> Drop:
+    # Without the export before it, a load is looked for from its due day on.
+    listed = amendment.since or min(amendment.former_due, amendment.day - DAY)
+    return Drop(
+        listed=listed,
+        missed=amendment.day,
+        quantity_teu=amendment.quantity_teu,
+        due=amendment.former_due,
+        came=None if amendment.kind == "gone" else amendment.is_delivery,
+    )
