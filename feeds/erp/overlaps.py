@@ -2,9 +2,10 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
+from functools import cached_property
 from itertools import takewhile
 
 from feeds.erp import signs
@@ -12,11 +13,14 @@ from feeds.erp.options import DATE_REMEDY, WantedMaterial
 from feeds.erp.quantities import is_ledger
 from feeds.erp.reading import Reading
 from feeds.erp.signs import shows
-from feeds.tables.cells import Cell, Row, quoted, text_of, word_key
+from feeds.tables.cells import Cell, CellError, Row, quoted, text_of, word_key
 from feeds.tables.dates import is_date
 from feeds.tables.table import RowError
 
 _GROUP_SIZE = re.compile(r".* \(\d+\)")  # Odoo heads a group "Soda (2)"
+_AS_OF = re.compile(
+    r"\b(?:stand|stichtag|per|vom|zum|as of|as at)\b[: ]*(\d{1,4}[-./]\d\d?[-./]\d{2,4})", re.I
+)
 _OLD_AFTER_DAYS = 3
 _ROUNDING = 5e-4  # a total may be rounded on its own
 
@@ -66,7 +70,39 @@ class Overlaps:
         if len(rows) > 1 and not is_ledger(self._table):
             rows = self._without_sums(material, self._without_earlier_days(material, rows))
             self._name_copies(material, rows)
+        if rows and not is_ledger(self._table):
+            self._name_old_day(material, rows)
         return rows
+
+    def _name_old_day(self, material: WantedMaterial, rows: Sequence[Row]) -> None:
+        """Stock that says it is from an earlier day would hide the usage since."""
+        stated = self._titled_day
+        if self._dates_balances:
+            cells = {self._table.cell(row, "as_of") for row in rows}
+            stated = max(self._days(cells), default=stated)
+        if stated and self._as_of and (self._as_of - stated).days > _OLD_AFTER_DAYS:
+            text = (
+                f"the file dates this stock {stated}, and it was taken as that of {self._as_of}. "
+                "Export it anew, or import it with --as-of"
+            )
+            self._reading.doubt_unless_expected("old-balances", rows[0], material, text)
+
+    @cached_property
+    def _dates_balances(self) -> bool:
+        """Beside a batch, a plain "Date" is more likely the day on which it came."""
+        columns = self._table.columns
+        is_stated = "as_of" in self._reading.options.columns
+        return "as_of" in columns and ("batch" not in columns or is_stated)
+
+    @cached_property
+    def _titled_day(self) -> date | None:
+        found = (_AS_OF.search(caption) for caption in self._table.captions)
+        return max(self._days(match[1] for match in found if match), default=None)
+
+    def _days(self, cells: Iterable[Cell]) -> Iterator[date]:
+        for cell in cells:
+            with suppress(CellError):
+                yield self._dates.day(cell)
 
     def _heaps(self, rows: Iterable[Row]) -> list[list[Row]]:
         """The rows that speak of the same stock."""
@@ -216,6 +252,16 @@ class Overlaps:
             if twin != row.number and self._reading.figure(row):
                 text = f"the row repeats row {twin}, and both were counted. Delete one"
                 self._reading.doubt_unless_expected("repeated-rows", row, material, text)
+        for heap in self._heaps(rows):
+            units = {word_key(self._table.cell(row, "unit")) for row in heap} - {""}
+            if len(heap) == len(units) == 2:
+                one, other = self._comparable(material, heap).values()
+                if one and math.isclose(one, other, rel_tol=_ROUNDING):
+                    text = (
+                        f"the row gives the stock of row {heap[0].number} in another unit, and "
+                        "both were counted. Delete one"
+                    )
+                    self._reading.doubt_unless_expected("repeated-rows", heap[1], material, text)
 
 
 def _groups_beside(
