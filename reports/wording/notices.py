@@ -132,6 +132,10 @@ NOTICE_WORDS: dict[NoticeCode, str] = {
     ),
 }
 _NEVER_A_LEVEL = translatable("There is no river level. Look up today's level and type it in.")
+_UNTRAINED_ABOVE_MINIMUM = translatable(
+    "Stock is outside the range that the policy was trained on ({days} above the minimum stock, "
+    "with open orders). Check the figures before you act on the advice."
+)
 
 TERM_WORDS = {
     "capacity": translatable("store capacity"),
@@ -199,6 +203,8 @@ def notice_sentence(
         )
     if notice.code == "no_level" and day is None:
         return words.say(_NEVER_A_LEVEL)
+    if notice.code == "stock_untrained" and material and material.case.minimum_stock_days:
+        return words.say(_UNTRAINED_ABOVE_MINIMUM, **values)
     if notice.code == "other_terms":
         terms = [words.say(TERM_WORDS[key]) for key in notice.detail.split()]
         values["terms"] = words.listing(terms)

@@ -73,3 +73,12 @@ def test_a_cause_keeps_its_braces_and_gets_one_full_stop():
     text = notice_text(Notice("forecast_failed", detail="no {file}."))
 
     assert text == "The BfG forecast could not be fetched: no {file}."
+
+
+def test_an_untrained_stock_says_that_its_days_leave_out_the_minimum():
+    floored = replace(MATERIAL, case=replace(MATERIAL.case, minimum_stock_days=15))
+    notice = Notice("stock_untrained", amount=4)
+
+    assert "4 days above the minimum stock" in notice_text(notice, "en", floored)
+    assert "über dem Mindestbestand" in notice_text(notice, "de", floored)
+    assert "minimum" not in notice_text(notice, "en", MATERIAL)
