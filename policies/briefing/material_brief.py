@@ -170,7 +170,8 @@ def _stock_notices(inputs: MaterialInputs, book: StockAccount) -> Iterator[Notic
                 detail=str(order.id),
                 amount=order.quantity_teu,
             )
-    if overflow := overfill(book.supply, book.supply.expected, order_type="", due=0):
+    overflow = overfill(book.supply, book.supply.expected, order_type="", due=0)
+    if overflow and inputs.orders:  # stock alone above the capacity has a notice of its own
         yield Notice("overfull", day=overflow.day, amount=overflow.quantity_teu)
 
 

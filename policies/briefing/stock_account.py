@@ -1,5 +1,6 @@
 """One material's stock and open orders: what counts this morning, and how long it lasts."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -73,10 +74,13 @@ class StockAccount:
         after = before.with_loads(added)
         in_store_teu = self.morning_teu + self._received.expected.arriving_teu[0]
         moving = (counted for _, counted in self._counted if counted.waits_for != "water")
-        shortage = _unavoidable(before, Counter(this_week))
+        slots_used = Counter(this_week)
+        shortage = _unavoidable(before, slots_used)
         return StockOutlook(
             position=self._position(),
-            orders=tuple(self._with_risk(self._standing(*pair)) for pair in self._counted),
+            orders=tuple(
+                self._with_risk(self._standing(*pair), slots_used) for pair in self._counted
+            ),
             cover_days=before.expected.cover_days,
             last_covered_day=self.today + timedelta(before.expected.cover_days),
             cautious_cover_days=before.cautious.cover_days,
@@ -143,7 +147,7 @@ class StockAccount:
             standing, stop_chance=chance, likely_stop=chance >= self.rules.likely_stop_chance
         )
 
-    def _with_risk(self, standing: OrderStanding) -> OrderStanding:
+    def _with_risk(self, standing: OrderStanding, slots_used: Counter[str]) -> OrderStanding:
         if not (standing.days_late or standing.likely_stop):
             return standing
         others = (counted for order, counted in self._counted if order is not standing.order)
@@ -160,8 +164,10 @@ class StockAccount:
         safe = [
             i for i in safe if kinds[i].most_per_day * kinds[i].quantity_teu >= daily_teu
         ] or safe
+        free = [i for i in safe if slots_used[kinds[i].name] < (kinds[i].most_per_week or math.inf)]
         for day in reversed(range(shortage)):
-            due = {index: without.schedule.due[index][day] for index in safe}
+            is_this_week = day < 7 - self.today.weekday()
+            due = {i: without.schedule.due[i][day] for i in (free if is_this_week else safe)}
             if in_time := [index for index in due if NOT_ORDERABLE < due[index] <= shortage]:
                 fastest = kinds[min(in_time, key=due.__getitem__)]
                 return replace(standing, last_rescue_day=self._day(day), rescue_type=fastest)

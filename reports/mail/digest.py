@@ -206,7 +206,7 @@ def _task(report: MaterialReport, *, with_stranded: bool) -> Entry | None:
         to_place = {order.order_type for order in item.orders_to_place}
         reasons = order_reasons(words, item.advice, item.material)
         for why in dict.fromkeys(why for kind, why in reasons if kind in to_place):
-            lines += [why.lead, f"{why.title}: {' '.join(why.lines)}".removesuffix(": ")]
+            lines += filter(None, (f"{why.title}: {why.lead}", " ".join(why.lines)))
         lines += report.arrivals()
     for alert in alerts:
         lines.append(

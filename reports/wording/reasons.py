@@ -36,7 +36,8 @@ _SPARE = {
         translatable("stock and open orders outlast the wait for a new barge by {days}"),
     ),
     "cautious_spare_days": (
-        translatable("a load ordered on the next order day would come {days} too late"),
+        # It ignores a gap before today's load could come, so the truth may be worse.
+        translatable("a load ordered on the next order day would come at least {days} too late"),
         translatable("a load ordered on the next order day would come only just in time"),
         translatable("supply outlasts the wait for a new load by {days}"),
     ),

@@ -108,3 +108,22 @@ def test_an_expected_load_is_matched_once_and_by_the_closest():
     ]
     assert pair_up(expected, seen) == {2: 0}
     assert pair_up(expected, [MatchKey("barge", 20, day(17)), MatchKey("barge", 50, day(21))]) == {}
+
+
+def test_only_open_orders_are_said_to_overfill_the_store():
+    assert "overfull" in codes(brief(stocked(170, open_order(1, due_in=1, quantity_teu=50))))
+    assert "overfull" not in codes(brief(stocked(900)))
+
+
+def test_a_train_is_no_rescue_in_a_week_whose_slot_is_taken():
+    *barges, rail = MATERIAL.case.order_types
+    kinds = (*barges, replace(rail, most_per_week=1))
+    weekly = replace(MATERIAL, case=replace(MATERIAL.case, order_types=kinds))
+
+    def last_rescue_day(teu, *ordered):
+        late = open_order(1, due_in=-3, quantity_teu=50)
+        item = stocked(teu, late, material=weekly, ordered_earlier_this_week=ordered)
+        return brief(item).stock.orders[0].last_rescue_day
+
+    assert (last_rescue_day(80), last_rescue_day(80, "rail")) == (day(2), None)
+    assert last_rescue_day(110, "rail") == day(8)

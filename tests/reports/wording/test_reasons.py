@@ -47,7 +47,7 @@ def test_a_cautious_figure_names_only_the_risks_that_the_plant_has():
     step = "cautious_spare_days", -2, -1
     floor = replace(METHANOL, case=replace(METHANOL.case, minimum_stock_days=3))
 
-    assert reason(step).endswith("2 days too late.")
+    assert reason(step).endswith("at least 2 days too late.")
     assert reason(step, material=BOXES).endswith("allowing for high usage and late loads.")
     assert reason(step, material=floor).endswith("late loads, a low river and the minimum stock.")
 
