@@ -32,6 +32,7 @@ from reports.wording.notices import notice_text
 _READING_IS_OUT = time(5, 15)
 _LEAST_FREE_BYTES = 200_000_000
 
+_SAID_WITH_THE_BOOKS = ("mode_taken_for_barge", "unit_changed")
 _FEED_FAULTS: dict[NoticeCode, tuple[str, Verdict, str]] = {
     "gauge_failed": ("gauge", "fault", "feeds.gauge_url and feeds.gauge_uuid"),
     "forecast_failed": ("forecast", "fault", "feeds.forecast_url and feeds.gauge_name"),
@@ -150,7 +151,7 @@ def _materials(site: Site, now: datetime) -> Iterator[Diagnosis]:
     for item in gathered.inputs.materials:
         for notice in _material_notices(item, day, site):
             verdict: Verdict = "fault" if notice.code == "material_fault" else "warning"
-            found[verdict, notice_text(notice)].append(item.material.number)
+            found[verdict, notice_text(notice, "en", item.material)].append(item.material.number)
     for (verdict, message), numbers in found.items():
         yield Diagnosis("materials", verdict, f"{first_few(numbers)}: {message}")
     if not found:
@@ -158,7 +159,7 @@ def _materials(site: Site, now: datetime) -> Iterator[Diagnosis]:
 
 
 def _material_notices(item: MaterialInputs, day: date, site: Site) -> Iterator[Notice]:
-    yield from item.notices
+    yield from (notice for notice in item.notices if notice.code not in _SAID_WITH_THE_BOOKS)
     if item.fault and item.policy:  # without a policy, the fault has been named already
         yield Notice("material_fault", detail=item.fault)
     if item.stock is None:

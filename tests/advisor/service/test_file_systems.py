@@ -141,9 +141,9 @@ def test_init_can_be_tried_again_wherever_the_disk_ran_full(tmp_path):
     prelude = f"""
 import resource, advisor.commands.init as command
 create, limits = command.create_site, iter({limits})
-def on_a_small_disk(*arguments):
+def on_a_small_disk(*arguments, **options):
     resource.setrlimit(resource.RLIMIT_FSIZE, (next(limits), resource.RLIM_INFINITY))
-    return create(*arguments)
+    return create(*arguments, **options)
 command.create_site = on_a_small_disk
 """
     folders = [tmp_path / str(limit) for limit in limits]

@@ -202,3 +202,16 @@ def test_the_doctor_finds_a_refused_address_and_a_refusal_that_only_a_whole_mail
     live.mail.refuse_message = None
     assert "took a test mail" in findings(live, "ok", "--test-mail", exit_code=0)["mail"]
     assert live.only_mail.recipients == [OPERATOR]
+
+
+def test_doctor_names_a_guessed_mode_once_and_the_books_of_a_renamed_material(plant):
+    plant.set_stock(70, plant.site.today())
+    plant.edit('mode = "barge"', 'mode = "Kahn"')
+    guessed = plant.do("doctor", "--offline").output
+    plant.edit('mode = "Kahn"', 'mode = "barge"')
+    plant.config.write_text(plant.config.read_text().replace("100234", "100299"))
+
+    renamed = plant.json("doctor", "--offline")["findings"]
+
+    assert len([line for line in guessed.splitlines() if "Kahn" in line]) == 1
+    assert any(found["check"] == "books" and "100234" in found["message"] for found in renamed)
