@@ -10,14 +10,14 @@ from datetime import UTC, date, datetime, time, timedelta
 
 import pytest
 
+from advisor.approval.policy_files import read_policy
 from advisor.morning.run import MorningRequest, run_morning
 from advisor.orders import answers
 from advisor.orders.bookkeeper import Bookkeeper
+from advisor.site.examples import starter_policy_path
 from advisor.site.history import site_history
 from policies.terms.calendar import days_from
 from policies.terms.case import OrderType
-from tests.advisor.orders.conftest import BULK_TREES
-from tests.support.policies import small_river_model
 from training.river.features import river_feature_table
 from training.simulation.simulator import Simulator
 from training.simulation.window import Window
@@ -79,13 +79,15 @@ class Yard:
 @pytest.mark.parametrize(("seed", "keeps_rests"), [(0, False), (1, True)])
 def test_its_mornings_get_the_orders_of_its_backtest(bulk, seed, keeps_rests):
     bulk.append('[erp]\nstock_files = "stock-*.csv"\norder_files = "orders-*.csv"')
+    starter = read_policy(starter_policy_path("bulk"))
+    bulk.put_in_force(starter)
     site, chance = bulk.site, random.Random(seed)
     case = site.material(None).case
     with site.ledger() as ledger:
         levels = site_history(ledger).levels
     window = Window.of(case, levels, FIRST, LAST, seed=seed)
-    table = river_feature_table(small_river_model(), levels, case, FIRST, LAST)
-    backtest = Simulator(window, table).run(BULK_TREES, safety_net=True)
+    table = river_feature_table(starter.river, levels, case, FIRST, LAST)
+    backtest = Simulator(window, table).run(starter.trees, safety_net=True)
     yard, last = Yard(window), LAST - timedelta(12)
     alarms = set()
 
