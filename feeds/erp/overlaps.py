@@ -70,6 +70,7 @@ class Overlaps:
         if len(rows) > 1 and not is_ledger(self._table):
             rows = self._without_sums(material, self._without_earlier_days(material, rows))
             self._name_copies(material, rows)
+            self._name_conversions(material, rows)
         if rows and not is_ledger(self._table):
             self._name_old_day(material, rows)
         return rows
@@ -252,7 +253,10 @@ class Overlaps:
             if twin != row.number and self._reading.figure(row):
                 text = f"the row repeats row {twin}, and both were counted. Delete one"
                 self._reading.doubt_unless_expected("repeated-rows", row, material, text)
-        for heap in self._heaps(rows):
+
+    def _name_conversions(self, material: WantedMaterial, rows: Sequence[Row]) -> None:
+        has_several_units = len({self._table.cell(row, "unit") for row in rows}) > 1
+        for heap in self._heaps(rows) if has_several_units else ():
             units = {word_key(self._table.cell(row, "unit")) for row in heap} - {""}
             if len(heap) == len(units) == 2:
                 one, other = self._comparable(material, heap).values()

@@ -1,0 +1,26 @@
+"""What `doctor` says of the books: each thing once, and in the material's unit."""
+
+
+def said(plant):
+    return [finding["message"] for finding in plant.json("doctor", "--offline")["findings"]]
+
+
+def test_it_speaks_of_a_bulk_material_in_tonnes(bulk):
+    bulk.do("stock", "set", 90_000)
+    bulk.do("order", "add", "rail", "--due", "2099-01-01")
+
+    text = " ".join(said(bulk))
+
+    assert "90,000 t, is more than the store holds (9,000 t)" in text
+    assert "TEU" not in text
+
+
+def test_a_changed_unit_and_a_mode_without_a_rate_are_named_once(plant):
+    plant.do("stock", "set", 80)
+    plant.edit("tonnes_per_teu = 12", "tonnes_per_teu = 24")
+    plant.edit('mode = "barge"', 'mode = "Bahn"')
+
+    messages = said(plant)
+
+    assert sum("from 12 to 24" in message for message in messages) == 1
+    assert sum('"Bahn" has no rate' in message for message in messages) == 1
