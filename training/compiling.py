@@ -46,4 +46,5 @@ def compiled(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """For functions that only compiled code calls. A way in from Python takes long to compile."""
-    return cast(Function, njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    options: dict[str, Any] = {"no_cpython_wrapper": True, **_OPTIONS}
+    return cast(Function, njit(**options)(function))

@@ -18,9 +18,6 @@ from feeds.tables.dates import is_date
 from feeds.tables.table import RowError
 
 _GROUP_SIZE = re.compile(r".* \(\d+\)")  # Odoo heads a group "Soda (2)"
-_AS_OF = re.compile(
-    r"\b(?:stand|stichtag|per|vom|zum|as of|as at)\b[: ]*(\d{1,4}[-./]\d\d?[-./]\d{2,4})", re.I
-)
 _OLD_AFTER_DAYS = 3
 _ROUNDING = 5e-4  # a total may be rounded on its own
 
@@ -71,16 +68,16 @@ class Overlaps:
             rows = self._without_sums(material, self._without_earlier_days(material, rows))
             self._name_copies(material, rows)
             self._name_conversions(material, rows)
-        if rows and not is_ledger(self._table):
+        if rows and self._dates_balances and not is_ledger(self._table):
             self._name_old_day(material, rows)
         return rows
 
     def _name_old_day(self, material: WantedMaterial, rows: Sequence[Row]) -> None:
-        """Stock that says it is from an earlier day would hide the usage since."""
-        stated = self._titled_day
-        if self._dates_balances:
-            cells = {self._table.cell(row, "as_of") for row in rows}
-            stated = max(self._days(cells), default=stated)
+        """Stock that says it is from an earlier day would hide the usage since.
+
+        A date in a title is left alone: in a hand-kept sheet it is seldom kept up.
+        """
+        stated = max(self._days({self._table.cell(row, "as_of") for row in rows}), default=None)
         if stated and self._as_of and (self._as_of - stated).days > _OLD_AFTER_DAYS:
             text = (
                 f"the file dates this stock {stated}, and it was taken as that of {self._as_of}. "
@@ -94,11 +91,6 @@ class Overlaps:
         columns = self._table.columns
         is_stated = "as_of" in self._reading.options.columns
         return "as_of" in columns and ("batch" not in columns or is_stated)
-
-    @cached_property
-    def _titled_day(self) -> date | None:
-        found = (_AS_OF.search(caption) for caption in self._table.captions)
-        return max(self._days(match[1] for match in found if match), default=None)
 
     def _days(self, cells: Iterable[Cell]) -> Iterator[date]:
         for cell in cells:

@@ -158,7 +158,6 @@ NAMED = [
     column("Material;Bestand;Dimension / 100234;240000;kg"),
     column(f"{STOCK};Buchungstag / 100234;Kai;660;t;17.6.26 / 100234;Kai;600;t;18.6.26"),
     column(f"{STOCK};Monat / 100234;Kai;660;t;Mai / 100234;Kai;600;t;Juni"),
-    (f"Stand: 18.03.2026 / {STOCK} / 100234;Kai;240;t", "03-18", {"expected": ["old-balances"]}),
     (f"Date;{STOCK} / 2025-06-18;100234;Kai;240;t", "2025", {"expected": ["old-balances"]}),
     (f"{STOCK} / 100234;Kai;240;t / 100234;Kai;20;TEU", "unit", {"expected": ["repeated-rows"]}),
     (two_heaps("Status", "frei", "B2"), "B2", {"closed_statuses": ["B2"]}),

@@ -45,7 +45,7 @@ def simulator(case=REFERENCE_CASE, history=HISTORY, opening=None, last=LAST_DAY)
 def mornings(window, policy):
     """Each day's advice from the morning's own function, always followed.
 
-    The loads come by the rules of docs/method.md, written out here apart from the kernel.
+    The loads come by the rules of docs/background/method.md, written apart from the kernel.
     """
     case, actuals, stock = window.case, window.actuals, window.opening.stock_teu
     loads = [OpenLoad(load.due, date.min, 0, load) for load in window.opening.deliveries]
