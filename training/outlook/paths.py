@@ -63,7 +63,9 @@ def play_paths(
 ) -> Paths:
     """`others` may differ from the material's terms in minimum stock, capacity and weekly slots."""
     kinds, days = start.case.order_types, rivers.period.days
-    cases = list(dict.fromkeys([start.case, *others]))
+    # The days that the safety net must watch under the tightest terms are enough for all others.
+    cases = sorted(dict.fromkeys([start.case, *others]), key=lambda c: -c.minimum_stock_days)
+    own = cases.index(start.case)
     forest, view = flatten([start.policy.trees[kind.name] for kind in kinds]), empty_view()
     placed = [start.ordered_today.count(kind.name) for kind in kinds]
     rows, ordered = [], np.empty((len(rivers), days, len(kinds)), np.int16)
@@ -72,15 +74,17 @@ def play_paths(
     for path, (window, delays) in enumerate(_windows(start, loads, rivers, seed)):
         plans = plans or [plan_of(replace(window, case=case)) for case in cases]
         events, river = events_of(window), river_of(window, tables[path])
-        opening = _opening_yard(window, plans[0], events, loads, delays)
+        opening = _opening_yard(window, plans[own], events, loads, delays)
         opening.ordered[0] = placed
         for place, plan in enumerate(plans):
             yard = Yard._make(array.copy() for array in opening)
-            river.exposed_days[:] = -1  # they depend on the terms
             # A morning always applies the safety net, however its policy was trained.
             play(plan, river, _with_gate(events, plan), yard, view, forest, True, NO_LOG)
             sums[place, path] = _sums(yard, days)
             if place == 0:
+                exposed_days = river.exposed_days.copy()
+            river.exposed_days[:] = exposed_days
+            if place == own:
                 rows.append(yard.days[: days + 1])
                 ordered[path] = yard.ordered[:days]
     ordered[:, 0] -= np.array(placed, np.int16)
@@ -91,7 +95,7 @@ def play_paths(
         freight_eur=by_day[:, :-1, FREIGHT_EUR],
         waiting_teu=by_day[:, :-1, WAITING_TEU],
         ordered=ordered,
-        totals=totals[0],
+        totals=totals[own],
         other_totals=tuple(totals[cases.index(case)] for case in others),
     )
 

@@ -57,12 +57,14 @@ class Rivers:
     def period(self) -> Period:
         return Period(self.state.day, self.state.day + timedelta(self.levels_cm.shape[1] - 1))
 
-    def tables(self, model: RiverModel, case: Case) -> list[RiverTable]:
+    def tables(self, model: RiverModel, case: Case, threads: int = 1) -> list[RiverTable]:
         """What each morning of each path expects. The first is the real one, forecasts and all."""
         period, past_cm = self.period, self._past_cm(LOOKBACK_DAYS)
         first = period.first - timedelta(LOOKBACK_DAYS)
         histories = [LevelHistory(first, np.append(past_cm, path)) for path in self.levels_cm]
-        tables = list(river_feature_tables(model, histories, case, period.first, period.last))
+        tables = list(
+            river_feature_tables(model, histories, case, period.first, period.last, threads)
+        )
         morning = RiverOutlook(model, self.state)
         features = list(river_features(morning, case).values())
         for table in tables:

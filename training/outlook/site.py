@@ -7,6 +7,7 @@ from math import ceil
 from operator import add
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from policies.decision.counting import Load
 from policies.river.fan import Floats
@@ -82,7 +83,9 @@ def site_outlook(
         stage: str, chosen: Sequence[Start], on: Rivers, *, options: bool = False
     ) -> tuple[list[MaterialOutlook], Summary]:
         size = 1 if options and scheduler else min(ceil(len(chosen) / workers), _MOST_IN_A_JOB)
-        jobs = [partial(_play_job, job, on, seed, options) for job in _jobs(chosen, size)]
+        groups = list(_jobs(chosen, size))
+        threads = max(workers // len(groups), 1)  # for the cores that no job takes
+        jobs = [partial(_play_job, group, on, seed, options, threads) for group in groups]
         outlooks: list[MaterialOutlook] = []
         total: list[Tally] = []  # added up as they come, since each is large
         progress(stage, 0, len(chosen))
@@ -125,11 +128,13 @@ def _jobs(starts: Sequence[Start], size: int) -> Iterator[list[Start]]:
 
 
 def _play_job(
-    starts: list[Start], rivers: Rivers, seed: int, options: bool
+    starts: list[Start], rivers: Rivers, seed: int, options: bool, threads: int
 ) -> list[tuple[MaterialOutlook, Tally]]:
     """For materials that agree in their `table_terms`."""
     model = starts[0].policy.river
-    tables, morning = rivers.tables(model, starts[0].case), RiverOutlook(model, rivers.state)
+    with threadpool_limits(1, user_api="blas"):  # too small to gain, and they would hold the cores
+        tables = rivers.tables(model, starts[0].case, threads)
+    morning = RiverOutlook(model, rivers.state)
     return [
         _play(start, OpenLoads.of(start, morning), rivers, tables, seed, options)
         for start in starts

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -95,12 +96,19 @@ def river_feature_table(
 
 
 def river_feature_tables(
-    model: RiverModel, histories: Sequence[LevelHistory], case: Case, first: date, last: date
+    model: RiverModel,
+    histories: Sequence[LevelHistory],
+    case: Case,
+    first: date,
+    last: date,
+    threads: int = 1,
 ) -> Iterator[RiverTable]:
     """The same days on each of many rivers, by the model alone. Quicker than one by one."""
     at_once = max(_DAYS_AT_ONCE // ((last - first).days + 1), 1)
-    for start in range(0, len(histories), at_once):
-        yield from _from_model(model, histories[start : start + at_once], case, first, last)
+    batches = (histories[start : start + at_once] for start in range(0, len(histories), at_once))
+    with ThreadPoolExecutor(threads) as pool:
+        for tables in pool.map(lambda batch: _from_model(model, batch, case, first, last), batches):
+            yield from tables
 
 
 def _from_model(

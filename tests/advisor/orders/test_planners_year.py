@@ -4,6 +4,8 @@ import random
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+import pytest
+
 from policies.terms.calendar import DAY, Period, days_from
 from tests.support.sites import Plant
 
@@ -28,6 +30,7 @@ def is_working_day(day):
     return day.weekday() < 5 and day not in HOLIDAYS
 
 
+@pytest.mark.usefixtures("_blank_mails")
 def test_no_order_is_counted_twice_or_lost(tmp_path):
     plant = Plant(tmp_path / "site", starter_policy=True)
     for key in ("order_days", "unloading_days"):
