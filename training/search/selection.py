@@ -29,6 +29,8 @@ from training.simulation.window import Opening, Window
 
 # Where an order cycle happens to start moves two years' cost by some tenths of a percent.
 _EXTRA_OPENING_DAYS = range(6)
+# With more order types, an uncertain day takes so long to simulate that the steps are halved.
+_MOST_TYPES_AT_FULL_EFFORT = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -133,6 +135,8 @@ class TreeSearch:
         self, stage: str, jobs: list[tuple[Draft, Scorer]], *, final: bool = False
     ) -> list[Draft]:
         steps = self.effort.final_steps if final else self.effort.candidate_steps
+        if not self.case.keeps_to_plan and len(self.case.order_types) > _MOST_TYPES_AT_FULL_EFFORT:
+            steps //= 2
         done = count(1)
 
         def on_step() -> None:
@@ -140,7 +144,9 @@ class TreeSearch:
 
         # The simulator releases the GIL. Each job has its own seed and scorer, so the number of
         # threads changes nothing.
-        found: list[Draft] = Parallel(self.workers, require="sharedmem")(
+        # With a thread for each job, no core waits for the last one.
+        threads = len(jobs) if self.workers > 1 else 1
+        found: list[Draft] = Parallel(threads, require="sharedmem")(
             delayed(anneal)(start, scorer, steps, f"{self.seed} {stage} {number}", on_step)
             for number, (start, scorer) in enumerate(jobs)
         )
