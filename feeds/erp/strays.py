@@ -14,6 +14,12 @@ from feeds.tables.cells import Cell, Row, quoted, text_of, word_key
 _NO_MATERIAL = re.compile(
     r'["“”„〃]|-+(?:"|ii|\|\|)?-*|dto\.?|dito|ditto|n/a|nan|null|none|s\. ?o\.?', re.IGNORECASE
 )
+_FOOT_ROWS = 5
+_CUT_SHORT = re.compile(
+    r"\b\d+ (?:more|further|weitere) (?:rows|lines|items|entries|zeilen|einträge|positionen)\b"
+    r"|\b(?:liste?|output|results?|export|ausgabe) (?:\w+ )?(?:truncated|gekürzt|abgeschnitten)",
+    re.IGNORECASE,
+)
 
 
 class Strays:
@@ -32,6 +38,8 @@ class Strays:
         for at in positions:
             row = table.rows[at]
             cell = table.cell(row, "material")
+            if at >= len(table.rows) - _FOOT_ROWS:
+                self._name_cut(row)
             if cell in self._unrelated:
                 reading.skip(row, None, "another material")
             elif _is_blank(cell):
@@ -46,6 +54,13 @@ class Strays:
                 reading.skip(row, None, "another material")
                 if row.cells.count("") < len(row.cells) - 1:
                     self._check_other(row, cell)
+
+    def _name_cut(self, row: Row) -> None:
+        """A screen that is saved shows only so many rows, and says so at its foot."""
+        notes = [cell for cell in row.cells if isinstance(cell, str) and _CUT_SHORT.search(cell)]
+        if notes:
+            text = f"{quoted(notes[0])} says that rows are missing. Export the whole list."
+            self._reading.doubts.add("cut-short", row.number, None, text)
 
     def _check_other(self, row: Row, cell: Cell) -> None:
         table, reading = self._table, self._reading

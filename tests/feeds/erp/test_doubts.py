@@ -325,3 +325,11 @@ def test_foreign_columns_and_rows_never_give_another_figure_without_a_word(
     assert tonnes == right or re.search(r"row \d", said)
     if not changes and figures[0] * 2 != right != figures[-1] * 2:
         assert (tonnes, said) == (right, "")
+
+
+@pytest.mark.parametrize("foot", ["... 120 more rows not shown", "Liste wurde gekürzt;;;"])
+def test_a_list_that_says_it_was_cut_short_is_named(tmp_path, foot):
+    tonnes, said = read(saved(tmp_path, f"{STOCK} / 100234;Kai;240;t / {foot}"))
+
+    assert tonnes == 240
+    assert "rows are missing" in said
