@@ -3,6 +3,7 @@
 import math
 import zlib
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from training.simulation.kernel.arrays import (
     FREIGHT_EUR,
     LOST_TEU,
     OUTSIDE_TEU,
+    RECEIVED_TEU,
     STOCK_TEU,
     WAITING_TEU,
     Events,
@@ -60,19 +62,23 @@ def play_paths(
     tables: Sequence[RiverTable],
     seed: int,
     others: Sequence[Case] = (),
+    threads: int = 1,
 ) -> Paths:
     """`others` may differ from the material's terms in minimum stock, capacity and weekly slots."""
     kinds, days = start.case.order_types, rivers.period.days
     # The days that the safety net must watch under the tightest terms are enough for all others.
     cases = sorted(dict.fromkeys([start.case, *others]), key=lambda c: -c.minimum_stock_days)
     own = cases.index(start.case)
-    forest, view = flatten([start.policy.trees[kind.name] for kind in kinds]), empty_view()
+    forest = flatten([start.policy.trees[kind.name] for kind in kinds])
     placed = [start.ordered_today.count(kind.name) for kind in kinds]
-    rows, ordered = [], np.empty((len(rivers), days, len(kinds)), np.int16)
+    windows = list(_windows(start, loads, rivers, seed))
+    plans = [plan_of(replace(windows[0][0], case=case)) for case in cases]
+    by_day = np.empty((len(rivers), days + 1, RECEIVED_TEU + 1))
+    ordered = np.empty((len(rivers), days, len(kinds)), np.int16)
     sums = np.empty((len(cases), len(rivers), 6))
-    plans: list[Plan] = []
-    for path, (window, delays) in enumerate(_windows(start, loads, rivers, seed)):
-        plans = plans or [plan_of(replace(window, case=case)) for case in cases]
+
+    def play_path(path: int) -> None:
+        (window, delays), view = windows[path], empty_view()
         events, river = events_of(window), river_of(window, tables[path])
         opening = _opening_yard(window, plans[own], events, loads, delays)
         opening.ordered[0] = placed
@@ -85,10 +91,12 @@ def play_paths(
                 exposed_days = river.exposed_days.copy()
             river.exposed_days[:] = exposed_days
             if place == own:
-                rows.append(yard.days[: days + 1])
-                ordered[path] = yard.ordered[:days]
+                by_day[path], ordered[path] = yard.days[: days + 1], yard.ordered[:days]
+
+    with ThreadPoolExecutor(threads) as pool:  # the simulator releases the GIL
+        list(pool.map(play_path, range(len(rivers))))
     ordered[:, 0] -= np.array(placed, np.int16)
-    by_day, totals = np.array(rows), [_totals(start, each) for each in sums]
+    totals = [_totals(start, each) for each in sums]
     return Paths(
         stock_teu=by_day[:, 1:, STOCK_TEU],
         lost_teu=by_day[:, :-1, LOST_TEU],

@@ -136,7 +136,7 @@ def _play_job(
         tables = rivers.tables(model, starts[0].case, threads)
     morning = RiverOutlook(model, rivers.state)
     return [
-        _play(start, OpenLoads.of(start, morning), rivers, tables, seed, options)
+        _play(start, OpenLoads.of(start, morning), rivers, tables, seed, options, threads)
         for start in starts
     ]
 
@@ -148,11 +148,12 @@ def _play(
     tables: list[RiverTable],
     seed: int,
     options: bool,
+    threads: int,
 ) -> tuple[MaterialOutlook, Tally]:
     case, period = start.case, rivers.period
     changes = list(changes_to_try(case)) if options else []
     others = [change.applied_to(case) for change in changes]
-    paths = play_paths(start, loads, rivers, tables, seed, others)
+    paths = play_paths(start, loads, rivers, tables, seed, others, threads)
     tally = Tally.of(paths, case, period, loads.promised(period.first))
     outlook = MaterialOutlook(
         material=start.material,
