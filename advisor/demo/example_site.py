@@ -18,7 +18,7 @@ LEVELS_2026 = Path(__file__).with_name("kaub_2026.csv")
 BANNER = "Demo: the Kaub levels are real (WSV, PEGELONLINE); the plant and its books are made up."
 
 DROUGHT_MORNING = date(2026, 7, 9)  # the level has just fallen below 80 cm
-_STOCK_TEU = 70
+_STOCK_TEU = 60
 _OPEN_ORDERS = (("regular", 3), ("rail", 9))  # type, and days until it is due
 _ROLES = 'analysts = ["analyst@example.org"]\nauditors = ["auditor@example.org"]\n'
 _MARKER = ".kaub-demo"

@@ -29,8 +29,6 @@ from training.simulation.window import Opening, Window
 
 # Where an order cycle happens to start moves two years' cost by some tenths of a percent.
 _EXTRA_OPENING_DAYS = range(6)
-# With more order types, an uncertain day takes so long to simulate that the steps are halved.
-_MOST_TYPES_AT_FULL_EFFORT = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,7 +133,7 @@ class TreeSearch:
         self, stage: str, jobs: list[tuple[Draft, Scorer]], *, final: bool = False
     ) -> list[Draft]:
         steps = self.effort.final_steps if final else self.effort.candidate_steps
-        if not self.case.keeps_to_plan and len(self.case.order_types) > _MOST_TYPES_AT_FULL_EFFORT:
+        if not self.case.keeps_to_plan:  # each step costs more, and luck blurs the finest ones
             steps //= 2
         done = count(1)
 
