@@ -127,17 +127,8 @@ def _best_informed(policies: Iterable[Policy]) -> Policy:
 def _start(
     item: MaterialInputs, morning: MorningInputs, policy: Policy, demand_change: float
 ) -> Start:
-    assert item.stock is not None  # or there would be no advice
     case = item.material.case
-    account = StockAccount(
-        today=morning.day,
-        case=case,
-        figure=item.stock,
-        receipts=item.receipts,
-        orders=item.orders,
-        rules=morning.rules,
-        river=None,
-    )
+    account = StockAccount.of(item, morning, case, river=None)
     todays = [order for order in item.orders if order.placed == morning.day]
     slots = (case.type_of(each.order_type, each.mode, each.quantity_teu).name for each in todays)
     return Start(

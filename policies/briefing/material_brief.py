@@ -48,16 +48,7 @@ def brief_material(
         too_old = Notice("stock_too_old", day=inputs.stock.day, amount=age_days)
         return replace(briefing, no_advice=fault or too_old)
 
-    book = StockAccount(
-        today=morning.day,
-        case=case,
-        figure=inputs.stock,
-        receipts=inputs.receipts,
-        orders=inputs.orders,
-        rules=morning.rules,
-        river=outlook,
-        told=inputs.shortage_told,
-    )
+    book = StockAccount.of(inputs, morning, case, outlook)
     briefing = replace(briefing, notices=(*inputs.notices, *_stock_notices(inputs, book)))
     if fault or outlook is None or policy is None:
         no_level = Notice("no_level", day=morning.level.day if morning.level else None)

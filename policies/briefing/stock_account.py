@@ -18,7 +18,15 @@ from policies.briefing.briefing import (
     StockOutlook,
     StockRange,
 )
-from policies.briefing.inputs import MorningRules, OpenOrder, Receipt, ShortageTold, StockFigure
+from policies.briefing.inputs import (
+    MaterialInputs,
+    MorningInputs,
+    MorningRules,
+    OpenOrder,
+    Receipt,
+    ShortageTold,
+    StockFigure,
+)
 from policies.decision.advice import AdvisedOrder
 from policies.decision.counting import CountedLoad, Load
 from policies.decision.projection import Inflow, served
@@ -42,6 +50,22 @@ class StockAccount:
     rules: MorningRules
     river: RiverOutlook | None
     told: ShortageTold | None = None
+
+    @classmethod
+    def of(
+        cls, inputs: MaterialInputs, morning: MorningInputs, case: Case, river: RiverOutlook | None
+    ) -> "StockAccount":
+        assert inputs.stock is not None, "there is no account without a stock figure"
+        return cls(
+            today=morning.day,
+            case=case,
+            figure=inputs.stock,
+            receipts=inputs.receipts,
+            orders=inputs.orders,
+            rules=morning.rules,
+            river=river,
+            told=inputs.shortage_told,
+        )
 
     @cached_property
     def morning_teu(self) -> float:
