@@ -1,4 +1,7 @@
-"""The plants that a new site can start from, each with a policy that was trained for it."""
+"""The plants that a new site can start from, each with a policy that was trained for it.
+
+To renew one, run `advisor train` in a new site of that plant, on the Kaub levels of 2000 to 2025.
+"""
 
 from pathlib import Path
 from typing import Literal
