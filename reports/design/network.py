@@ -14,6 +14,7 @@ from resilience.network.study import NetworkStudy
 
 _SMALLEST_SHARE_NAMED = 0.005
 _MOST_NAMED = 5
+_ROUNDING = 1e-6
 
 
 def decision(study: NetworkStudy) -> list[str]:
@@ -78,10 +79,22 @@ def network_warnings(study: NetworkStudy) -> list[str]:
         "Raise --scenarios if its disruptions are rare."
         for link in study.never_drawn
     ]
+    warnings += _too_much_freedom(study)
     if study.unfinished:
         comparisons = shared.counted(len(study.unfinished), "comparison")
         warnings.append(f"No time was left for {comparisons}. Raise --time-limit.")
     return warnings
+
+
+def _too_much_freedom(study: NetworkStudy) -> list[str]:
+    share = study.unprovoked_share
+    if share < _SMALLEST_SHARE_NAMED or study.result.optimised.rerouted_share < _ROUNDING:
+        return []
+    return [
+        f"{percent(share)} of the re-routing falls on days when only suppliers that the design "
+        "does not use are disrupted, so it may look cheaper than it is. To price it without that "
+        "freedom, remove those suppliers from the file."
+    ]
 
 
 def network_outline(study: NetworkStudy) -> Outline:
@@ -156,6 +169,7 @@ def network_page(study: NetworkStudy, *, simulated: bool = False) -> str:
         words=shared,
         money=shared.money_like(result.optimised.cost),
         decision=decision(study),
+        cautions=_too_much_freedom(study),
         qualified=_qualified(study),
         routes=list(zip(study.network.links, *result.optimised.route_shares, strict=True)),
         strategies_chart=_strategies_chart(study) if study.strategies else None,

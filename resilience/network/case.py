@@ -123,9 +123,13 @@ class Network(Stored):
         on_river = scenarios.disrupted & self.routes[index][1].on_river
         return np.asarray(on_river | ~np.isnan(self._own_surcharges(index, scenarios)))
 
-    def rerouting_days(self, scenarios: Scenarios) -> Mask:
-        """T_s: the days on which any route is disrupted, and the information window before."""
-        disrupted = np.any([self.disrupted_days(i, scenarios) for i in range(len(self.routes))], 0)
+    def rerouting_days(self, scenarios: Scenarios, suppliers: Mask | None = None) -> Mask:
+        """T_s: the days on which any route is disrupted, and the information window before.
+
+        With `suppliers`, only their routes count.
+        """
+        routes = [i for i, (s, _) in enumerate(self.routes) if suppliers is None or suppliers[s]]
+        disrupted = np.any([self.disrupted_days(i, scenarios) for i in routes], 0)
         allowed = np.array(disrupted)
         for ahead in range(1, self.information_days + 1):
             allowed[:, :-ahead] |= disrupted[:, ahead:]

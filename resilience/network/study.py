@@ -66,6 +66,18 @@ class NetworkStudy:
         }
         return [k for k in self.links if (k.supplier, k.route) in at_risk and not k.scenarios_hit]
 
+    @property
+    def unprovoked_share(self) -> float:
+        """Of all re-routing, that on days when only unused suppliers are disrupted.
+
+        The model has one set of re-routing days for all routes, so merely listing a disrupted
+        supplier gives the others a freedom that no contract would.
+        """
+        plan = self.result.optimised.plan
+        moved = plan.cancelled + plan.added
+        own_days = self.network.rerouting_days(self.scenarios, plan.qualified)
+        return float(moved[~own_days].sum() / (moved.sum() or 1.0))
+
 
 def require_solvable(network: Network, scenarios: Scenarios) -> None:
     if len(scenarios) > MOST_SCENARIOS:

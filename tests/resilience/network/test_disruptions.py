@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from reports.design.network import network_warnings
+from reports.design.network import network_page, network_warnings
 from resilience.network.disruptions import STOP_PERCENT, Disruptions
 from resilience.network.study import study_network
 from tests.support.networks import EXACT, rivers, supplier, tiny_network
@@ -78,3 +78,21 @@ def test_a_disruption_too_rare_for_the_scenarios_gets_a_warning():
     study = study_network(network, rivers("...", "..."), EXACT, compare=False)
 
     assert "No scenario disrupts rail by rail" in network_warnings(study)[0]
+
+
+def test_a_design_that_profits_from_an_unused_suppliers_disruption_gets_a_warning():
+    barge = supplier("barge", 1, on_river=True, cancellation=0.02)
+    unused = disrupted("air", 9, chance=(100,), days=(3,), surcharge=(5,), qualification=50)
+    years = replace(rivers("...", ".x."), real_years=(2024, 2025))
+
+    alone = study_network(tiny_network(barge, capacity=5), years, EXACT, compare=False)
+    listed = study_network(tiny_network(barge, unused, capacity=5), years, EXACT, compare=False)
+
+    # Alone, both years ship the second day's 5 units a day early, and hold them at 0.1 each.
+    # With the air route's disruption, only the dry year does so: it cancels at 0.02 and holds.
+    assert alone.result.optimised.cost == pytest.approx(15 + 0.5)
+    assert network_warnings(alone) == []
+    assert listed.result.optimised.cost == pytest.approx(15 + (0.1 + 0.5) / 2)
+    (warning,) = network_warnings(listed)
+    assert warning.startswith("50% of the re-routing falls on days when only suppliers that")
+    assert warning in network_page(listed)
