@@ -44,7 +44,9 @@ def accept(
         int | None, typer.Option("--loads", min=1, help="Only so many loads of each type.")
     ] = None,
     number: MaterialNumber = None,
-    every_material: Annotated[bool, typer.Option("--all", help="For every material.")] = False,
+    every_material: Annotated[
+        bool, typer.Option("--all", help="For every material, other planners' too.")
+    ] = False,
     by: By = None,
     as_json: Json = False,
 ) -> None:
