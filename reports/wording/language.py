@@ -105,6 +105,8 @@ class Words:
     def euros(self, value: float) -> str:
         """With every digit that the value has, and no cents if it has none."""
         pattern = self.say("¤#,##0") if value == int(value) else self.say("¤#,##0.00")
+        if pattern.startswith("¤"):  # a browser would end a line between "-" and "€"
+            pattern += ";" + pattern.replace("¤", "¤-")
         return _currency(
             Decimal(repr(float(value) + 0.0)),
             "EUR",

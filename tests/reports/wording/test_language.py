@@ -46,6 +46,11 @@ def test_numbers_money_and_dates_are_local():
     assert samples(GERMAN) == ("1.250,5", "241,50\xa0€", "Mo., 5. Okt.")
 
 
+def test_a_minus_stands_next_to_its_digits_so_that_no_line_ends_between_them():
+    assert (ENGLISH.euros(-47.11), ENGLISH.euros(-6)) == ("€-47.11", "€-6")
+    assert GERMAN.euros(-47.11) == "-47,11\xa0€"
+
+
 def test_an_abbreviated_month_ends_a_sentence_with_one_stop():
     sentence = GERMAN.say("Arrival on {day}.", day=GERMAN.day(date(2026, 8, 3)))
 
