@@ -43,6 +43,7 @@ def decision(study: NetworkStudy) -> list[str]:
         f"{storage.capitalize()}.",
         f"Plan {shared.listed(planned)}.",
         rerouting,
+        *shared.shortage_text(design.years.unmet_shares, study.scenarios, "shortage_cost_per_unit"),
         *shared.objective_text(study.result.proof),
     ]
 
@@ -106,6 +107,7 @@ def network_outline(study: NetworkStudy) -> Outline:
             "Suppliers": ", ".join(names),
             "Increments": str(design.plan.increments),
             "Re-routed": percent(design.rerouted_share),
+            **shared.shortage_column(design.years.unmet_shares),
         },
         suppliers=len(names),
         increments=design.plan.increments,
@@ -129,6 +131,7 @@ def network_json(study: NetworkStudy) -> dict[str, object]:
             "cost": costs.worst,
         },
         "costs": costs.expected_by_kind,
+        **shared.shortage_json(result.optimised.years.unmet_shares),
         "suppliers": _qualified(study),
         "increments": plan.increments,
         "capacity": network.capacity_with(plan.increments),

@@ -10,12 +10,18 @@ from reports.page.render import render_page
 from resilience.portfolio.design import PortfolioResult
 from resilience.portfolio.study import PortfolioStudy
 
+_MOST_NAMED = 4
+
 
 def decision(study: PortfolioStudy) -> list[str]:
     portfolio, design = study.portfolio, study.joint.optimised
     by_suppliers: dict[tuple[str, ...], list[str]] = {}
     for supply in design.supply():
         by_suppliers.setdefault(supply.suppliers, []).append(supply.product)
+    if len(by_suppliers) == 1 and len(portfolio.products) > _MOST_NAMED:
+        by_suppliers = {
+            names: [f"all {len(portfolio.products)} products"] for names in by_suppliers
+        }
     sentences = [
         f"For {shared.listed(products)}, qualify {shared.listed([f'“{name}”' for name in names])}"
         f"{' only' * (len(names) == 1)}."
@@ -29,6 +35,8 @@ def decision(study: PortfolioStudy) -> list[str]:
         strict=True,
     ):
         sentences.append(f"At the {site}, {shared.storage_text(increments, steps.size, capacity)}.")
+    unmet = design.years.unmet_shares
+    sentences += shared.shortage_text(unmet, study.scenarios, "shortage_cost_per_good")
     return sentences + shared.objective_text(study.joint.proof)
 
 
@@ -85,6 +93,7 @@ def _result_json(result: PortfolioResult) -> dict[str, object]:
         **shared.proof_json(result.proof),
         "worst_year_cost": design.years.costs.worst,
         "costs": design.years.costs.expected_by_kind,
+        **shared.shortage_json(design.years.unmet_shares),
         "port_increments": design.plan.port_increments,
         "plant_increments": design.plan.plant_increments,
         "products": design.supply(),
@@ -99,6 +108,7 @@ def portfolio_outline(study: PortfolioStudy) -> Outline:
         "Several suppliers for": f"{several} of {len(supplies)}",
         "By barge": percent(fmean(supply.global_share for supply in supplies)),
         "Increments, port + plant": f"{plan.port_increments} + {plan.plant_increments}",
+        **shared.shortage_column(design.years.unmet_shares),
     }
     if study.alone:
         columns["Joint plan saves"] = percent(study.saving_share, 1)

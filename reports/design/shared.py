@@ -18,6 +18,7 @@ from resilience.solving.solve import Proof
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 OBJECTIVES = {"expected": "expected cost", "worst": "cost of the worst year"}
+_LEAST_UNMET_SHARE = 0.0005  # less would read as 0.0%
 _MONTH_STARTS = np.searchsorted(MONTH_OF_DAY, range(12))
 
 
@@ -87,6 +88,28 @@ def objective_text(proof: Proof) -> list[str]:
     if proof.objective == "expected":
         return []
     return ["This makes the worst year as cheap as it can be. Savings are in that year's cost."]
+
+
+def shortage_text(unmet_shares: Floats, scenarios: Scenarios, cost_key: str) -> list[str]:
+    """The cheapest design may well stop the plant. Nobody should sign that unawares."""
+    worst = int(unmet_shares.argmax())
+    if unmet_shares[worst] < _LEAST_UNMET_SHARE:
+        return []
+    return [
+        f"This lets the plant run dry: {percent(unmet_shares.mean(), 1)} of demand goes unmet in "
+        f"an average year, and {percent(unmet_shares[worst], 1)} at worst "
+        f"({scenario_text(scenarios, worst)}). If that is too much, raise {cost_key}."
+    ]
+
+
+def shortage_column(unmet_shares: Floats) -> dict[str, str]:
+    if unmet_shares.max() < _LEAST_UNMET_SHARE:
+        return {}
+    return {"Demand unmet": percent(unmet_shares.mean(), 1)}
+
+
+def shortage_json(unmet_shares: Floats) -> dict[str, object]:
+    return {"unmet_share": {"mean": float(unmet_shares.mean()), "most": float(unmet_shares.max())}}
 
 
 def storage_text(increments: int, size: float, capacity: float) -> str:

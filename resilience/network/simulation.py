@@ -18,6 +18,7 @@ class NetworkYears:
     costs: YearCosts
     stock: Floats
     short: Floats
+    unmet_shares: Floats  # of each scenario's demand
 
 
 def simulate(network: Network, scenarios: Scenarios, plan: NetworkPlan) -> NetworkYears:
@@ -48,7 +49,8 @@ def simulate(network: Network, scenarios: Scenarios, plan: NetworkPlan) -> Netwo
         holding=stock.sum(axis=1) * network.holding_cost_per_unit_year / YEAR_DAYS,
         shortage=short.sum(axis=1) * network.shortage_cost_per_unit,
     )
-    return NetworkYears(costs=costs, stock=stock, short=short)
+    unmet = short.sum(axis=1) / demand.sum()
+    return NetworkYears(costs=costs, stock=stock, short=short, unmet_shares=unmet)
 
 
 def _check(network: Network, scenarios: Scenarios, plan: NetworkPlan, stock: Floats) -> None:

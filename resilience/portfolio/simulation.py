@@ -25,6 +25,7 @@ class PortfolioYears:
     port_space: Floats
     plant_space: Floats
     goods_lost: Floats
+    unmet_shares: Floats  # of each scenario's demand
 
 
 def simulate(portfolio: Portfolio, scenarios: Scenarios, plan: PortfolioPlan) -> PortfolioYears:
@@ -65,6 +66,7 @@ def simulate(portfolio: Portfolio, scenarios: Scenarios, plan: PortfolioPlan) ->
         port_space=space @ port_stock,
         plant_space=space @ plant_stock,
         goods_lost=goods_lost,
+        unmet_shares=goods_lost.sum(axis=1) / goods.sum(),
     )
     port_room, plant_room = portfolio.capacities_with(plan.port_increments, plan.plant_increments)
     require_rules(

@@ -7,12 +7,18 @@ import pytest
 
 from policies.river.levels import LevelHistory
 from reports.design.network import decision, network_outline, network_page, network_plan_csv
-from reports.design.portfolio import portfolio_page
+from reports.design.portfolio import (
+    portfolio_json,
+    portfolio_outline,
+    portfolio_page,
+    portfolio_text,
+)
 from reports.design.river import river_page
 from reports.design.shared import proof_text
 from reports.design.sweep import SweepReport
 from resilience.disruptions.study import study_river
 from resilience.network.study import study_network
+from resilience.portfolio.case import Holding
 from resilience.portfolio.study import study_portfolio
 from resilience.solving.solve import Proof
 from tests.support.browser import page_faults
@@ -88,6 +94,27 @@ def test_the_portfolio_page_sets_the_joint_plan_against_the_single_ones(browser)
 
     assert "Planned alone, the products cost 140.00 in all. The joint plan saves 50.00" in page
     assert page_faults(browser, page) == []
+
+
+def test_a_portfolio_that_stops_the_plant_says_so_in_every_form():
+    port = Holding(opening_stock=0, capacity=5, holding_cost_per_unit_year=1)
+    products = (tiny_product(name, port=port) for name in "ABCDE")
+
+    study = study_portfolio(tiny_portfolio(*products, shortage_cost_per_good=30), YEARS, EXACT)
+
+    # The plant has no store, so it loses the stop day: one of three days, in one of two years.
+    text = portfolio_text(study)
+    assert "For all 5 products, qualify “far” only." in text
+    assert "16.7% of demand goes unmet in an average year, and 33.3% at worst (2021)" in text
+    assert "This lets the plant run dry" in portfolio_page(study)
+    assert portfolio_outline(study).design["Demand unmet"] == "16.7%"
+    assert portfolio_json(study)["unmet_share"] == pytest.approx({"mean": 1 / 6, "most": 1 / 3})
+
+
+def test_a_network_that_cannot_supply_the_first_day_says_so():
+    study = study_network(tiny_network(supplier("rail", 1, lead_days=1)), YEARS, EXACT)
+
+    assert "33.3% of demand goes unmet in an average year" in decision(study)[-1]
 
 
 def test_the_river_page_says_when_its_levels_are_simulated(browser):
