@@ -36,15 +36,22 @@ class _ReadOnlyCopy(sqlite3.Connection):
     """
 
 
-def connect(path: Path, migrations: Sequence[str] = MIGRATIONS) -> sqlite3.Connection:
-    """A ledger that is missing is created."""
+def connect(
+    path: Path, migrations: Sequence[str] = MIGRATIONS, *, only_reading: bool = False
+) -> sqlite3.Connection:
+    """A ledger that is missing is created.
+
+    With `only_reading`, one of an older format is migrated in a copy. It may be the backup that
+    is the way back from an upgrade, and the older release would refuse it afterwards.
+    """
     _require_recent_sqlite()
     try:
         if not path.exists():
             _create(path, migrations)
         if path.stat().st_size == 0:  # SQLite would take it for a new one, and drop its log
             raise NotDoneError(f"{path}: the ledger is damaged: it is empty. Restore a backup.")
-        return _open(path, migrations)
+        as_copy = not is_writable(path) or (only_reading and _is_older(path, len(migrations)))
+        return _open(path, migrations, as_copy=as_copy)
     except sqlite3.DatabaseError as error:
         raise NotDoneError(f"{path}: {explain(error)}") from error
 
@@ -142,14 +149,19 @@ def _create(path: Path, migrations: Sequence[str]) -> None:
             new.rename(path)
 
 
-def _open(path: Path, migrations: Sequence[str]) -> sqlite3.Connection:
+def _is_older(path: Path, newest: int) -> bool:
+    with closing(sqlite3.connect(path, timeout=_BUSY_TIMEOUT_S)) as connection:
+        return _format_of(connection, path, newest) < newest
+
+
+def _open(path: Path, migrations: Sequence[str], *, as_copy: bool) -> sqlite3.Connection:
     connection = (
-        sqlite3.connect(path, timeout=_BUSY_TIMEOUT_S, isolation_level=None)
-        if is_writable(path)
-        else sqlite3.connect("", isolation_level=None, factory=_ReadOnlyCopy)
+        sqlite3.connect("", isolation_level=None, factory=_ReadOnlyCopy)
+        if as_copy
+        else sqlite3.connect(path, timeout=_BUSY_TIMEOUT_S, isolation_level=None)
     )
     try:
-        if isinstance(connection, _ReadOnlyCopy):
+        if as_copy:
             _copy_untouched(path.resolve(), connection)
         connection.row_factory = sqlite3.Row
         connection.execute("PRAGMA synchronous = FULL")
@@ -160,7 +172,7 @@ def _open(path: Path, migrations: Sequence[str]) -> sqlite3.Connection:
             _migrate(connection, path, migrations)
         # Only now, since a migration may rebuild a table that others refer to.
         connection.execute("PRAGMA foreign_keys = ON")
-        connection.execute(f"PRAGMA query_only = {isinstance(connection, _ReadOnlyCopy)}")
+        connection.execute(f"PRAGMA query_only = {as_copy}")
     except BaseException:
         connection.close()
         raise

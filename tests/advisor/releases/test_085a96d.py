@@ -51,6 +51,37 @@ def test_its_orders_are_still_open(plant):
     assert holds(plant.json("order", "list", "--material", "100234"), ANSWERS["open_orders"])
 
 
+@pytest.mark.parametrize(
+    "command",
+    [
+        "audit verify",
+        "audit replay --date 2026-07-14",
+        "audit show --date 2026-07-14",
+        "audit export --from 2026-07-13 --to 2026-07-15 --out {out}/audit.xlsx",
+        "policy list",
+        "policy show --material 100234",
+        "policy export --material 100234 --out {out}/rules.txt",
+        "order list",
+        "books list",
+        "status",
+        "doctor --offline",
+        "backup {out}/backup",
+        "run --dry-run --offline --date 2026-07-16",
+        "import --dry-run --stock {site}/exports/stock-2026-07-15.csv --as-of 2026-07-15",
+        "outlook --offline --date 2026-07-15 --paths 20 --days 7 --material 100234",
+        "what-if --date 2026-07-15 --level 60 --material 100234",
+        "review --from 2026-07-13 --to 2026-07-15 --out {out}/review.html",
+    ],
+)
+def test_looking_at_it_keeps_the_way_back_to_that_release(plant, tmp_path, command):
+    words = command.format(out=tmp_path, site=plant.folder).split()
+
+    plant.do(*words, exit_code=int(command == "status"))  # its last morning is long past
+
+    ledger = Path("data", "ledger.sqlite")
+    assert (plant.folder / ledger).read_bytes() == (STORED / ledger).read_bytes()
+
+
 def test_its_next_morning_advises_as_it_did(plant):
     now, then = (
         {item["material"]: item for item in materials}
