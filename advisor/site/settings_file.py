@@ -86,10 +86,10 @@ def _read_toml(path: Path) -> dict[str, Any]:
     try:
         return parse_toml(text)
     except ValueError as error:
-        raise InputError(
-            f"{path}: not valid TOML: {error}. Put text in quotes, and write Windows paths "
-            "with / or in 'single quotes'."
-        ) from None
+        remedy = "Put text in quotes, and write Windows paths with / or in 'single quotes'."
+        if "twice" in str(error) or "overwrite" in str(error):
+            remedy = "A section or key may stand only once, so edit the one that is there."
+        raise InputError(f"{path}: not valid TOML: {error}. {remedy}") from None
 
 
 def _unusable_values(value: object, key: str = "") -> Iterator[str]:

@@ -96,7 +96,10 @@ def _verdict_lines(verdict: Verdict) -> Iterator[str]:
             f"{percent(found.contest.difference, 1, signed=True)}."
         )
     elif verdict.candidate_path:
-        yield f"{found.contest.reason} --hold-out MONTHS keeps some out of training."
+        yield (
+            f"{found.contest.reason} --hold-out MONTHS keeps some out of the candidate's training, "
+            "which helps only if the policy in force was trained before them."
+        )
     yield from verdict.dropped_edits
     yield f"{verdict.text}. {' '.join(verdict.reasons)}"
     yield from (f"Caution: {caution}" for caution in found.recommendation.cautions)

@@ -146,6 +146,7 @@ def test_a_value_that_nothing_could_work_with_is_refused_by_key(plant, variable,
         ("a" + ".a" * 100_000 + " = 1", "levels deep"),
         ("[a" + '."a"' * 100_000 + "]", "levels deep"),
         ("a = " + "9" * 5000, "not valid TOML"),
+        ("[web]\n[web]", "may stand only once"),
     ],
     ids=lambda value: value[:12],
 )
