@@ -20,6 +20,8 @@ _MOST_STEPS = 150
 _MOST_CENTRINGS = 2
 _MOST_REFINEMENTS = 3
 _SHARE_OF_LONGEST_STEP = 0.995
+_TRUSTED_STEP = 0.1
+_FIRST_VALUE = 3.0  # in days of typical demand
 _ROW_TOLERANCE = 1e-7
 _LARGEST_WEIGHT = 1e9
 
@@ -78,11 +80,20 @@ class _Method:
         self._capped = np.flatnonzero(np.isfinite(linear.upper))
         self._upper = linear.upper[self._capped] / self._unit
 
-        pairs = self._size + len(self._capped)
-        dual = np.ones(pairs)
-        dual[: self._size] += np.abs(self._cost)
-        self._at = _Iterate(np.full(pairs, 3.0), dual, np.zeros(len(self._rhs)))
+        self._at = self._start(linear)
         self._measure()
+
+    def _start(self, linear: Linear) -> _Iterate:
+        """Each limit starts with the room that it really has.
+
+        A shared store can hold hundreds of days' demand. From a guess of a few, the first steps
+        would be tiny, and the prices would run away meanwhile.
+        """
+        columns = np.full(self._columns, _FIRST_VALUE)
+        room = (self._rhs - linear.matrix @ columns)[~linear.equal]
+        primal = np.concatenate([columns, room, self._upper - _FIRST_VALUE]).clip(min=_FIRST_VALUE)
+        dual = np.append(1 + np.abs(self._cost), np.ones(len(self._capped)))
+        return _Iterate(primal, dual * _FIRST_VALUE / primal, np.zeros(len(self._rhs)))
 
     def point(self) -> Point:
         worst = max(np.abs(self._row_error).max(), np.abs(self._cap_error).max(initial=0.0))
@@ -106,10 +117,13 @@ class _Method:
 
         products = at.primal * at.dual
         predictor = self._direction(-products)
-        ahead = at.moved(predictor, *at.longest_steps(predictor))
+        reach = at.longest_steps(predictor)
+        ahead = at.moved(predictor, *reach)
         mean = products.mean()
         target = mean * min(1.0, (ahead.primal @ ahead.dual / products.sum()) ** 2)
-        change = target - products - predictor.primal * predictor.dual
+        # The correction is for a whole step. After a tiny one, it would swamp the rest.
+        trust = min(1.0, min(reach) / _TRUSTED_STEP)
+        change = target - products - trust * predictor.primal * predictor.dual
         direction = self._direction(change)
         steps = at.longest_steps(direction)
         for _ in range(_MOST_CENTRINGS):

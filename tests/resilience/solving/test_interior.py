@@ -1,3 +1,6 @@
+from dataclasses import replace
+from itertools import islice
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -8,7 +11,12 @@ from resilience.portfolio.model import PortfolioModel
 from resilience.solving.banded import NormalEquations
 from resilience.solving.highs import simplex
 from resilience.solving.interior import interior_points
-from tests.support.networks import random_network, random_portfolio, random_rivers
+from tests.support.networks import (
+    EXAMPLE_PORTFOLIO,
+    random_network,
+    random_portfolio,
+    random_rivers,
+)
 
 
 @st.composite
@@ -52,3 +60,17 @@ def test_interior_points_close_in_on_the_simplex_optimum_from_both_sides(linear)
             break
 
     assert linear.cost @ point.values == pytest.approx(optimum, rel=1e-5)
+
+
+@pytest.mark.parametrize("capacity", [150, 5_000, 500_000])
+def test_a_roomy_store_takes_no_more_steps_than_a_tight_one(capacity):
+    portfolio = EXAMPLE_PORTFOLIO.only(("P1", "P8"))
+    roomy = tuple(replace(p, port=replace(p.port, capacity=capacity)) for p in portfolio.products)
+    years = random_rivers(np.random.default_rng(0), 4, 60)
+    program = PortfolioModel(replace(portfolio, products=roomy), years).program
+    columns = program.usable(np.ones(len(program.supplier_limits), dtype=bool))
+    linear = program.linear.part(program.linear.rows_with(columns), columns)
+
+    bounds = [linear.bound(point.prices) for point in islice(interior_points(linear), 20)]
+
+    assert max(bounds) == pytest.approx(linear.cost @ simplex(linear).values, rel=1e-4)
