@@ -53,9 +53,11 @@ def race(
     if not milp_limit_s:
         return
     plain = _run(case, solve, "milp", milp_limit_s, gap)
+    # At its time limit it falls back on the warm start, which may be within the gap by itself.
+    finished = plain.proof.gap <= gap and plain.wall_s < milp_limit_s
     print(
         "  The plain MILP needs "
-        f"{'' if plain.proof.gap <= gap else 'more than '}{plain.wall_s / ours.wall_s:.1f} times "
+        f"{'' if finished else 'more than '}{plain.wall_s / ours.wall_s:.1f} times "
         f"the wall time and {plain.cpu_s / ours.cpu_s:.1f} times the CPU time.",
         flush=True,
     )
