@@ -103,8 +103,6 @@ def shortage_text(unmet_shares: Floats, scenarios: Scenarios, cost_key: str) -> 
 
 
 def shortage_column(unmet_shares: Floats) -> dict[str, str]:
-    if unmet_shares.max() < _LEAST_UNMET_SHARE:
-        return {}
     return {"Demand unmet": percent(unmet_shares.mean(), 1)}
 
 
