@@ -159,6 +159,8 @@ class SweepReport:
         titles = ("Resilience cost", "Suppliers qualified", "Increments of storage")
         for axes, title in zip(panels, titles, strict=True):
             axes.set_title(title)
+        # From zero, or a difference within the gap would look like a trend.
+        panels[0].set_ylim(0, max(panels[0].dataLim.y1 * 1.1, 1e-6))
         for axes in panels[1:]:
             axes.set_ylim(0, max(axes.dataLim.y1 * 1.1, 1))
             axes.yaxis.set_major_locator(MaxNLocator(3, integer=True))
