@@ -18,15 +18,12 @@ def decision(study: PortfolioStudy) -> list[str]:
     by_suppliers: dict[tuple[str, ...], list[str]] = {}
     for supply in design.supply():
         by_suppliers.setdefault(supply.suppliers, []).append(supply.product)
-    if len(by_suppliers) == 1 and len(portfolio.products) > _MOST_NAMED:
-        by_suppliers = {
-            names: [f"all {len(portfolio.products)} products"] for names in by_suppliers
-        }
-    sentences = [
-        f"For {shared.listed(products)}, qualify {shared.listed([f'“{name}”' for name in names])}"
-        f"{' only' * (len(names) == 1)}."
-        for names, products in by_suppliers.items()
-    ]
+    sentences = []
+    for names, products in by_suppliers.items():
+        are_all_of_many = len(products) == len(portfolio.products) > _MOST_NAMED
+        which = f"all {len(products)} products" if are_all_of_many else shared.listed(products)
+        suppliers = shared.listed([f"“{name}”" for name in names])
+        sentences.append(f"For {which}, qualify {suppliers}{' only' * (len(names) == 1)}.")
     for site, increments, steps, capacity in zip(
         ("port", "plant"),
         (design.plan.port_increments, design.plan.plant_increments),

@@ -35,7 +35,8 @@ class NetworkDesign:
     @property
     def rerouted_share(self) -> float:
         """The share of the plan that is cancelled and replaced in an average year."""
-        return float(self.plan.cancelled.sum(axis=1).mean() / self.plan.planned.sum())
+        cancelled = np.maximum(self.plan.planned - self.plan.shipped, 0.0)
+        return float(cancelled.sum(axis=(1, 2)).mean() / self.plan.planned.sum())
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -23,16 +23,6 @@ class NetworkPlan:
     planned: Floats
     shipped: Floats
 
-    @property
-    def cancelled(self) -> Floats:
-        """By scenario and day, over all routes."""
-        return np.asarray(np.maximum(self.planned - self.shipped, 0.0).sum(axis=1))
-
-    @property
-    def added(self) -> Floats:
-        """By scenario and day, over all routes."""
-        return np.asarray(np.maximum(self.shipped - self.planned, 0.0).sum(axis=1))
-
 
 class NetworkModel:
     def __init__(self, network: Network, scenarios: Scenarios) -> None:

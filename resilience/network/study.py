@@ -74,7 +74,7 @@ class NetworkStudy:
         supplier gives the others a freedom that no contract would.
         """
         plan = self.result.optimised.plan
-        moved = plan.cancelled + plan.added
+        moved = abs(plan.shipped - plan.planned).sum(axis=1)  # by scenario and day
         own_days = self.network.rerouting_days(self.scenarios, plan.qualified)
         return float(moved[~own_days].sum() / (moved.sum() or 1.0))
 

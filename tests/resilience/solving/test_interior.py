@@ -19,6 +19,11 @@ from tests.support.networks import (
 )
 
 
+def with_every_supplier(program):
+    columns = program.usable(np.ones(len(program.supplier_limits), dtype=bool))
+    return program.linear.part(program.linear.rows_with(columns), columns)
+
+
 @st.composite
 def linear_programs(draw):
     """20 scenarios give a network a border wide enough to be solved day by day."""
@@ -27,9 +32,7 @@ def linear_programs(draw):
         model = NetworkModel(random_network(rng), random_rivers(rng, rng.choice([1, 3, 20]), 9))
     else:
         model = PortfolioModel(random_portfolio(rng), random_rivers(rng, 3, 9))
-    program = model.program
-    columns = program.usable(np.ones(len(program.supplier_limits), dtype=bool))
-    return program.linear.part(program.linear.rows_with(columns), columns)
+    return with_every_supplier(model.program)
 
 
 @settings(max_examples=25)
@@ -67,9 +70,7 @@ def test_a_roomy_store_takes_no_more_steps_than_a_tight_one(capacity):
     portfolio = EXAMPLE_PORTFOLIO.only(("P1", "P8"))
     roomy = tuple(replace(p, port=replace(p.port, capacity=capacity)) for p in portfolio.products)
     years = random_rivers(np.random.default_rng(0), 4, 60)
-    program = PortfolioModel(replace(portfolio, products=roomy), years).program
-    columns = program.usable(np.ones(len(program.supplier_limits), dtype=bool))
-    linear = program.linear.part(program.linear.rows_with(columns), columns)
+    linear = with_every_supplier(PortfolioModel(replace(portfolio, products=roomy), years).program)
 
     bounds = [linear.bound(point.prices) for point in islice(interior_points(linear), 20)]
 
