@@ -2,11 +2,8 @@
 
 from dataclasses import replace
 from functools import cache
-from importlib.resources import files
 
-from babel.messages.pofile import read_po
-
-from reports.wording.language import Words, words_in
+from reports.wording.language import Words, translations_in, words_in
 
 
 @cache
@@ -17,7 +14,4 @@ def desk_words(language: str) -> Words:
 
 
 def desk_catalogue(language: str) -> dict[str, str]:
-    if language == "en":
-        return {}
-    with files(__package__).joinpath(f"{language}.po").open("rb") as source:
-        return {str(entry.id): str(entry.string) for entry in read_po(source) if entry.id}
+    return translations_in(__package__, language)

@@ -188,14 +188,15 @@ def _of_another_day(template: str, language: str) -> str:
 def words_in(language: str) -> Words:
     if language not in LOCALES:
         raise InputError(f"The language is {language!r}; expected {' or '.join(LOCALES)}.")
-    return Words(language, Locale.parse(LOCALES[language]), _translations(language))
+    return Words(language, Locale.parse(LOCALES[language]), translations_in(__package__, language))
 
 
-def _translations(language: str) -> dict[str, str]:
+def translations_in(package: str, language: str) -> dict[str, str]:
+    """Those of every catalogue in the package's folder for that language."""
     if language == "en":
         return {}
     messages = []
-    for catalogue in files(__package__).joinpath(language).iterdir():
+    for catalogue in files(package).joinpath(language).iterdir():
         with catalogue.open("rb") as source:
             messages += list(read_po(source))
     translations: dict[str, str] = {}
