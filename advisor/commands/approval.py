@@ -9,7 +9,7 @@ import typer
 
 from advisor.approval import approving
 from advisor.approval.naming import ACTIVE, named_rules
-from advisor.commands.context import Json, emit, now, open_site, read_site, text_table, warn
+from advisor.commands.context import Json, emit, now, open_site, text_table, warn
 from advisor.ledger.contents import ApprovalContent
 from advisor.site.site import Site
 from policies.errors import InputError
@@ -82,7 +82,7 @@ def list_policies(
     """Show what was in force when, and who approved it."""
     from advisor.audit.trail import policy_history
 
-    site = read_site(context)
+    site = open_site(context)
     with site.ledger() as ledger:
         entries = policy_history(site, ledger, number and site.material(number).number)
     rows = [

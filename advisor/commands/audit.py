@@ -10,7 +10,7 @@ import typer
 
 from advisor.audit import replaying, verifying
 from advisor.audit.morning import mail_text, record_json, recorded_morning, write_morning
-from advisor.commands.context import Json, day_option, emit, note, now, read_site
+from advisor.commands.context import Json, day_option, emit, note, now, open_site
 from advisor.ledger.contents import DecisionContent, EntryContent, MailContent
 from advisor.ledger.records import Record
 from policies.errors import InputError, NotDoneError
@@ -39,7 +39,7 @@ def replay(
         raise InputError("Use either --date, or --from and --to.")
     if first and last and last < first:
         raise InputError(f"--from is {first}, after --to, {last}. Swap them.")
-    with read_site(context).ledger() as ledger:
+    with open_site(context).ledger() as ledger:
         replays = list(replaying.replay(ledger, day or first or date.min, day or last or date.max))
     if not replays:
         which = f" for {day}" if day else " in that period" if first or last else " yet"
@@ -69,7 +69,7 @@ def verify(
     as_json: Json = False,
 ) -> None:
     """Check the hash chain and the policies. Exit 1 if anything was altered, removed or moved."""
-    site = read_site(context)
+    site = open_site(context)
     with site.ledger() as ledger:
         result = verifying.verify(site, ledger, heads or ())
     lines = [f"FAILED: {fault}" for fault in result.faults]
@@ -97,7 +97,7 @@ def show(
     as_json: Json = False,
 ) -> None:
     """Show a morning's record and its mails as sent."""
-    with read_site(context).ledger() as ledger:
+    with open_site(context).ledger() as ledger:
         morning = recorded_morning(ledger, day)
         text = "\n\n".join("\n".join(_record_lines(record)) for record in morning.records)
         for path in write_morning(ledger, morning, out) if out else ():
@@ -121,7 +121,7 @@ def export(
     """Write a period as one spreadsheet: advice, orders, overrides, policies and changes."""
     from advisor.audit.trail import export_trail
 
-    site = read_site(context)
+    site = open_site(context)
     with site.ledger() as ledger:
         trail = export_trail(site, ledger, out, now(), first, last)
     counts = {

@@ -16,10 +16,8 @@ By = Annotated[str | None, typer.Option("--by", help="Who does it. Default: your
 
 
 @contextmanager
-def open_books(
-    context: typer.Context, by: str | None = None, *, only_reading: bool = False
-) -> Iterator[Bookkeeper]:
-    site = open_site(context, only_reading=only_reading).without_demand_plan()
+def open_books(context: typer.Context, by: str | None = None) -> Iterator[Bookkeeper]:
+    site = open_site(context).without_demand_plan()
     with site.ledger() as ledger:
         yield Bookkeeper(site, ledger, by or _login(), now())
 

@@ -30,7 +30,7 @@ def list_entries(
     as_json: Json = False,
 ) -> None:
     """List the latest answers, receipts, counts, imports and other entries."""
-    with open_books(context, only_reading=True) as keeper:
+    with open_books(context) as keeper:
         entries = keeper.ledger.entries.latest(number, most)[::-1]
     zone = keeper.site.settings.schedule.timezone
     rows = [

@@ -3,7 +3,6 @@
 import json
 import sys
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Annotated, Any
@@ -56,12 +55,8 @@ def config_path(context: typer.Context) -> Path:
     return given or _DEFAULT_CONFIG
 
 
-def open_site(context: typer.Context, *, only_reading: bool = False) -> Site:
-    return replace(Site.load(config_path(context)), only_reading=only_reading)
-
-
-def read_site(context: typer.Context) -> Site:
-    return open_site(context, only_reading=True)
+def open_site(context: typer.Context) -> Site:
+    return Site.load(config_path(context))
 
 
 def site_or_reference(context: typer.Context) -> Site:
@@ -69,7 +64,7 @@ def site_or_reference(context: typer.Context) -> Site:
     if context.obj is None and not _DEFAULT_CONFIG.exists():
         note("No config.toml here, so the reference case is used.")
         return Site.load(REFERENCE_CONFIG)
-    return read_site(context)
+    return open_site(context)
 
 
 def load_history(site: Site, path: Path | None) -> History:

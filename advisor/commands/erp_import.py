@@ -33,7 +33,7 @@ def import_command(
     """Import stock and open orders from ERP exports. A fault in either changes nothing."""
     if stock is None and orders is None:
         raise InputError("Name the exports with --stock, --orders or both.")
-    with open_books(context, by, only_reading=dry_run) as keeper:
+    with open_books(context, by) as keeper:
         site, as_of = keeper.site, as_of or keeper.today
         imported = import_exports(keeper, stock, orders, as_of, preview=dry_run)
     warnings = [warn_of(keeper, number, notice) for number, notice in imported.notices]

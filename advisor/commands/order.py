@@ -136,7 +136,7 @@ def list_orders(
     as_json: Json = False,
 ) -> None:
     """List the open orders, by due day."""
-    with open_books(context, only_reading=True) as keeper:
+    with open_books(context) as keeper:
         site, ledger = keeper.site, keeper.ledger
         with ledger.transaction(keep=False) if changed_units(site, ledger) else ledger.snapshot():
             if changed_units(site, ledger):

@@ -51,7 +51,7 @@ def outlook(
     change = _parse_change(demand_change or "0")
     if paths * days > _MOST_PATH_DAYS:
         raise InputError(f"For {days} days, --paths can be at most {_MOST_PATH_DAYS // days}.")
-    site = open_site(context, only_reading=not mail)
+    site = open_site(context)
     _require_place(site, out)
     if mail:
         _require_mailable(site, is_variant=bool(change) or material is not None)

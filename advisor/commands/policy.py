@@ -15,7 +15,7 @@ from advisor.commands.context import (
     day_option,
     emit,
     load_history,
-    read_site,
+    open_site,
     site_or_reference,
 )
 from advisor.site.site import Site
@@ -42,7 +42,7 @@ def show(
     as_json: Json = False,
 ) -> None:
     """Print the numbered rules, the guards and where the rules come from."""
-    book = named_rules(name, number, lambda: read_site(context))
+    book = named_rules(name, number, lambda: open_site(context))
     emit(as_json, rules_json(book), rules_text(book))
 
 
@@ -65,9 +65,9 @@ def export(
     if everything:
         if number or name != ACTIVE:
             raise InputError("--all exports what is in force. Leave out the policy and --material.")
-        _export_all(read_site(context), out, as_json)
+        _export_all(open_site(context), out, as_json)
         return
-    book = named_rules(name, number, lambda: read_site(context))
+    book = named_rules(name, number, lambda: open_site(context))
     paths = export_rules(book, out)
     text = "\n".join(f"Wrote {path}" for path in paths)
     emit(as_json, {"policy": book.checksum, "files": paths}, text)
@@ -96,7 +96,7 @@ def check(
     """Validate a policy, and report rules that are unreachable or suspect."""
     from policies.rules.checking import check_policy
 
-    book = named_rules(name, number, lambda: read_site(context))
+    book = named_rules(name, number, lambda: open_site(context))
     findings = check_policy(book.policy, book.case)
     rules = sum(len(tree.rules) for tree in book.trees)
     lines = [f"Policy {book.checksum[:12]} is valid: {len(book.trees)} trees, {rules:,} rules."]
@@ -138,7 +138,7 @@ def diff(
         raise InputError(f"{len(names)} policies are named. Name the new one, or the old and new.")
     old_name, new_name = [ACTIVE, *names][-2:]
     both_files = is_file_name(old_name) and is_file_name(new_name)
-    site = site_or_reference(context) if both_files else read_site(context)
+    site = site_or_reference(context) if both_files else open_site(context)
     new = named_rules(new_name, number, lambda: site).policy
     item = site.material(number or suited_materials(site, new)[0])
     comparison = compare_policies(

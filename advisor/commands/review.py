@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from advisor.commands.context import Json, day_option, emit, now, read_site, warn
+from advisor.commands.context import Json, day_option, emit, now, open_site, warn
 from advisor.commands.progress import progress_bars
 from policies.errors import InputError
 
@@ -29,7 +29,7 @@ def review(
     """Look back: what happened, what the advice saved, and whether the settings fit."""
     if out is not None and (out.suffix.lower() not in (".html", ".htm") or out.is_dir()):
         raise InputError(f"--out is {out}; expected a file whose name ends in .html.")
-    site = read_site(context)
+    site = open_site(context)
 
     from advisor.quarter.reviewing import review_period, review_site
     from reports.quarter.json_values import review_json

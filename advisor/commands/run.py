@@ -36,7 +36,7 @@ def run(
     as_json: Json = False,
 ) -> None:
     """Run the morning: fetch the river, decide, record and mail. A rerun sends nothing twice."""
-    site = open_site(context, only_reading=dry_run)
+    site = open_site(context)
     request = MorningRequest(
         day=day or site.today(),
         now=now(),

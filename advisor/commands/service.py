@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from advisor.commands.context import Json, emit, note, now, open_site, read_site, text_table, warn
+from advisor.commands.context import Json, emit, note, now, open_site, text_table, warn
 from advisor.service.diagnosis import Diagnosis
 from advisor.service.status import Status, site_status
 from advisor.service.stopping import stop_signals
@@ -58,8 +58,8 @@ def _desk(site: Site) -> AbstractContextManager[None]:
 
 
 def _begin_service(site: Site) -> None:
-    with site.ledger():  # a site that can never work should fail now, while someone watches
-        pass
+    with site.ledger() as ledger:  # a site that can never work should fail while someone watches
+        ledger.connection.migrate_file()  # or every page would migrate a copy of its own
     handler = _ToStandardError()
     handler.setFormatter(
         logging.Formatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%S%z")
@@ -86,7 +86,7 @@ def doctor(
     if offline and test_mail:
         raise InputError("--test-mail needs the mail server. Leave out --offline.")
     try:
-        site = read_site(context)
+        site = open_site(context)
     except InputError as error:
         if as_json:
             faults = [Diagnosis("settings", "fault", line) for line in str(error).splitlines()]
@@ -118,7 +118,7 @@ def status(
 ) -> None:
     """Show the last run and its mail. Exit 1 unless the last morning due was advised and sent."""
     try:
-        site = read_site(context)
+        site = open_site(context)
         found = site_status(site, now(), may_be_new=health)
     except (InputError, OSError) as error:
         if health:  # Docker reserves exit code 2
@@ -168,7 +168,7 @@ def backup(
     """Make a consistent copy of the site, even while it runs. The copy is a site in itself."""
     from advisor.service.backup import back_up
 
-    made = back_up(read_site(context), folder)
+    made = back_up(open_site(context), folder)
     for warning in made.warnings:
         warn(warning)
     emit(as_json, made, f"The site is copied to {made.folder}.\nChain head: {made.chain_head}")

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from advisor.commands.context import Json, MaterialNumber, emit, now, read_site
+from advisor.commands.context import Json, MaterialNumber, emit, now, open_site
 from advisor.commands.run import MorningDay, morning_json
 from advisor.morning.run import MorningRequest, preview_morning
 from advisor.morning.what_if import Assumptions, what_if
@@ -32,7 +32,7 @@ def what_if_command(
     as_json: Json = False,
 ) -> None:
     """Show the advice under other assumptions beside today's. Nothing is recorded or sent."""
-    site = read_site(context)
+    site = open_site(context)
     material = site.material(number).material
     if level is not None:
         site.settings.feeds.gauge.level_range.require(level)

@@ -4,10 +4,11 @@ import os
 import shutil
 import sqlite3
 import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, suppress
 from datetime import UTC, date, datetime
 from pathlib import Path
+from typing import Any
 
 from advisor.ledger.schema import APPLICATION_ID, MIGRATIONS
 from policies.errors import InputError, NotDoneError
@@ -15,6 +16,8 @@ from policies.errors import InputError, NotDoneError
 OLDEST_SQLITE = (3, 34, 0)  # RHEL 9 has 3.34.1
 
 _BUSY_TIMEOUT_S = 60
+_LONGEST_LOG_BYTES = 4 * 2**20
+_EMPTY = "the ledger is damaged: it is empty. Restore a backup."
 _REMEDIES = {
     sqlite3.SQLITE_READONLY: "It can only be read here. Run this as the user that owns the site, "
     "or on a copy that can be written.",
@@ -29,31 +32,95 @@ class LedgerBusyError(NotDoneError):
     """Nothing was changed, and the same call may succeed in a moment."""
 
 
-class _ReadOnlyCopy(sqlite3.Connection):
-    """A temporary copy of a ledger that may not be written, such as a backup's.
+class LedgerConnection(sqlite3.Connection):
+    """To the ledger's file or, while that must stay as it is, to a temporary, migrated copy.
 
-    It can be migrated and can play a rehearsal, but refuses any change that is meant to stay.
+    A file of an older format stays so until the first write: it may be the backup that is the way
+    back from an upgrade, and the older release would refuse it afterwards. A file that may not be
+    written stays so for good. A copy can play a rehearsal, but takes no change that is to stay.
     """
 
+    def __init__(self, path: Path, migrations: Sequence[str]) -> None:
+        self.path = path
+        self._migrations = migrations
+        self._awaits_migration = False  # or the copy's own migration would count as a write
+        is_older = is_writable(path) and _is_older(path, len(migrations))
+        self._open(as_copy=is_older or not is_writable(path))
+        self._awaits_migration = is_older
 
-def connect(
-    path: Path, migrations: Sequence[str] = MIGRATIONS, *, only_reading: bool = False
-) -> sqlite3.Connection:
-    """A ledger that is missing is created.
+    def migrate_file(self) -> None:
+        """From here on the connection is to the file, if that may be written."""
+        if self._awaits_migration:
+            (patience_ms,) = self.execute("PRAGMA busy_timeout").fetchone()
+            self._awaits_migration = False
+            self.close()
+            self._open(as_copy=False, patience_s=patience_ms / 1000)
 
-    With `only_reading`, one of an older format is migrated in a copy. It may be the backup that
-    is the way back from an upgrade, and the older release would refuse it afterwards.
-    """
+    def execute(self, sql: str, parameters: Any = (), /) -> sqlite3.Cursor:
+        return self._run(super().execute, sql, parameters)
+
+    def executemany(self, sql: str, parameters: Iterable[Any], /) -> sqlite3.Cursor:
+        return self._run(super().executemany, sql, list(parameters))
+
+    def _run(self, run: Callable[..., sqlite3.Cursor], *statement: object) -> sqlite3.Cursor:
+        """A write outside any transaction is a first write too."""
+        try:
+            return run(*statement)
+        except sqlite3.OperationalError as error:
+            is_write = error.sqlite_errorcode == sqlite3.SQLITE_READONLY
+            if not (is_write and self._awaits_migration) or self.in_transaction:
+                raise
+        self.migrate_file()
+        return run(*statement)
+
+    def _open(self, *, as_copy: bool, patience_s: float = _BUSY_TIMEOUT_S) -> None:
+        """Opens this same object anew, since every book of the ledger holds it."""
+        attributes = dict(vars(self))  # which sqlite3 clears
+        super().__init__("" if as_copy else self.path, timeout=patience_s, isolation_level=None)
+        vars(self).update(attributes)
+        self.is_copy = as_copy
+        try:
+            if as_copy:
+                _copy_untouched(self.path.resolve(), self)
+            self.row_factory = sqlite3.Row
+            self.execute("PRAGMA synchronous = FULL")
+            self.execute("PRAGMA wal_autocheckpoint = 0")  # see _checkpoint
+            self.execute(f"PRAGMA journal_size_limit = {_LONGEST_LOG_BYTES}")
+            found = _format_of(self, self.path, len(self._migrations))
+            if found == 0:
+                raise NotDoneError(f"{self.path}: {_EMPTY}")
+            if found < len(self._migrations):
+                _migrate(self, self.path, self._migrations)
+            # Only now, since a migration may rebuild a table that others refer to.
+            self.execute("PRAGMA foreign_keys = ON")
+            self.execute(f"PRAGMA query_only = {as_copy}")
+        except BaseException:
+            self.close()
+            raise
+
+
+def connect(path: Path, migrations: Sequence[str] = MIGRATIONS) -> LedgerConnection:
+    """A ledger that is missing is created."""
     _require_recent_sqlite()
     try:
         if not path.exists():
             _create(path, migrations)
         if path.stat().st_size == 0:  # SQLite would take it for a new one, and drop its log
-            raise NotDoneError(f"{path}: the ledger is damaged: it is empty. Restore a backup.")
-        as_copy = not is_writable(path) or (only_reading and _is_older(path, len(migrations)))
-        return _open(path, migrations, as_copy=as_copy)
+            raise NotDoneError(f"{path}: {_EMPTY}")
+        return LedgerConnection(path, migrations)
     except sqlite3.DatabaseError as error:
         raise NotDoneError(f"{path}: {explain(error)}") from error
+
+
+def copy_as_stored(path: Path, target: Path) -> None:
+    """One snapshot in the file's own format, whatever is being written meanwhile."""
+    with closing(sqlite3.connect(target)) as copy:
+        if is_writable(path):
+            with closing(sqlite3.connect(path, timeout=_BUSY_TIMEOUT_S)) as source:
+                source.backup(copy)
+        else:
+            _copy_untouched(path.resolve(), copy)
+        copy.execute("PRAGMA journal_mode = WAL")  # that of a read-only source is lost
 
 
 def explain(error: sqlite3.Error) -> str:
@@ -73,15 +140,15 @@ def is_writable(path: Path) -> bool:
 @contextmanager
 def transaction(connection: sqlite3.Connection, *, keep: bool = True) -> Iterator[None]:
     """All or nothing. Transactions nest; with `keep` off, everything inside is undone."""
-    is_copy = isinstance(connection, _ReadOnlyCopy)
-    if connection.in_transaction:
-        begin, commit, undo = "SAVEPOINT s", ["RELEASE s"], ["ROLLBACK TO s", "RELEASE s"]
+    own = connection if isinstance(connection, LedgerConnection) else None
+    is_outermost = not connection.in_transaction
+    if own and keep and is_outermost:
+        own.migrate_file()
+    is_copy = own is not None and own.is_copy
+    if is_outermost:
+        begin, commit, undo = "BEGIN" if is_copy else "BEGIN IMMEDIATE", ["COMMIT"], ["ROLLBACK"]
     else:
-        begin, commit, undo = (
-            "BEGIN" if is_copy else "BEGIN IMMEDIATE",
-            ["COMMIT"],
-            ["ROLLBACK"],
-        )
+        begin, commit, undo = "SAVEPOINT s", ["RELEASE s"], ["ROLLBACK TO s", "RELEASE s"]
     with ExitStack() as stack:
         if is_copy and not keep:
             (before,) = connection.execute("PRAGMA query_only").fetchone()
@@ -96,6 +163,25 @@ def transaction(connection: sqlite3.Connection, *, keep: bool = True) -> Iterato
             # After some errors, such as a full disk, SQLite has rolled back by itself.
             for statement in ending if connection.in_transaction else ():
                 connection.execute(statement)
+    if own and keep and is_outermost and not is_copy:
+        _checkpoint(own.path.resolve())
+
+
+def _checkpoint(path: Path) -> None:
+    """Moves a long log into the file, while a second connection keeps every writer out.
+
+    SQLite up to 3.51.2 can corrupt a database if one connection commits just as another begins a
+    checkpoint (the WAL-reset bug), so its automatic ones are off. That of the last connection to
+    close is safe, as it locks the whole file. If this fails, the next write tries again.
+    """
+    with suppress(OSError, sqlite3.OperationalError):
+        if Path(f"{path}-wal").stat().st_size > _LONGEST_LOG_BYTES:
+            with (
+                closing(sqlite3.connect(path, timeout=0, isolation_level=None)) as guard,
+                closing(sqlite3.connect(path, timeout=0)) as mover,
+            ):
+                guard.execute("BEGIN IMMEDIATE")
+                mover.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
 
 
 @contextmanager
@@ -152,31 +238,6 @@ def _create(path: Path, migrations: Sequence[str]) -> None:
 def _is_older(path: Path, newest: int) -> bool:
     with closing(sqlite3.connect(path, timeout=_BUSY_TIMEOUT_S)) as connection:
         return _format_of(connection, path, newest) < newest
-
-
-def _open(path: Path, migrations: Sequence[str], *, as_copy: bool) -> sqlite3.Connection:
-    connection = (
-        sqlite3.connect("", isolation_level=None, factory=_ReadOnlyCopy)
-        if as_copy
-        else sqlite3.connect(path, timeout=_BUSY_TIMEOUT_S, isolation_level=None)
-    )
-    try:
-        if as_copy:
-            _copy_untouched(path.resolve(), connection)
-        connection.row_factory = sqlite3.Row
-        connection.execute("PRAGMA synchronous = FULL")
-        found = _format_of(connection, path, len(migrations))
-        if found == 0:
-            raise NotDoneError(f"{path}: the ledger is damaged: it is empty. Restore a backup.")
-        if found < len(migrations):
-            _migrate(connection, path, migrations)
-        # Only now, since a migration may rebuild a table that others refer to.
-        connection.execute("PRAGMA foreign_keys = ON")
-        connection.execute(f"PRAGMA query_only = {as_copy}")
-    except BaseException:
-        connection.close()
-        raise
-    return connection
 
 
 def _copy_untouched(path: Path, target: sqlite3.Connection) -> None:

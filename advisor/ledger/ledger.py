@@ -22,8 +22,8 @@ from policies.errors import InputError, NotDoneError
 
 
 class Ledger:
-    def __init__(self, path: Path, gauge_uuid: str, *, only_reading: bool = False) -> None:
-        self.connection = connect(path, only_reading=only_reading)
+    def __init__(self, path: Path, gauge_uuid: str) -> None:
+        self.connection = connect(path)
         self.river = RiverBook(self.connection, gauge_uuid)
         self.journal = Journal(self.connection)
         self.stock = StockFigures(self.journal)

@@ -1,17 +1,26 @@
 """A copy of a live site that is a site in itself."""
 
+import os
 import shutil
-import sqlite3
 import tempfile
-from contextlib import closing
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+import tomlkit
+from filelock import FileLock, Timeout
+
+from advisor.atomic import write_atomically
 from advisor.delivery.dispatch import PERSONAL_MARK
+from advisor.ledger.database import copy_as_stored
 from advisor.ledger.ledger import Ledger
 from advisor.service.permissions import copy_folder_mode
 from advisor.site.site import Site
+from feeds.tables.text import decode_typed
 from policies.errors import InputError, NotDoneError
+
+_UNFINISHED = ".unfinished-backup-"
+_LOCK = "lock"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +38,11 @@ def back_up(site: Site, folder: Path) -> Backup:
     if any(folder.is_relative_to(part.resolve()) for part in (site.policy_dir, site.outbox)):
         raise InputError(f"{folder} is inside what is to be copied. Name another folder.")
     folder.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".unfinished-backup-", dir=folder.parent) as scratch:
+    _remove_abandoned(folder.parent)
+    with (
+        tempfile.TemporaryDirectory(prefix=_UNFINISHED, dir=folder.parent) as scratch,
+        FileLock(Path(scratch, _LOCK)),
+    ):
         copy = _Copy(site, Path(scratch, "site"))
         chain_head = copy.fill()
         if folder.exists():
@@ -38,11 +51,20 @@ def back_up(site: Site, folder: Path) -> Backup:
     return Backup(folder=folder, chain_head=chain_head, warnings=tuple(copy.warnings))
 
 
+def _remove_abandoned(parent: Path) -> None:
+    """The system frees the lock of a backup that was killed. One at work still holds its own."""
+    for scratch in parent.glob(f"{_UNFINISHED}*"):
+        with suppress(Timeout, OSError):
+            FileLock(scratch / _LOCK).acquire(blocking=False).lock.release()
+            shutil.rmtree(scratch)
+
+
 class _Copy:
     def __init__(self, site: Site, root: Path) -> None:
         self._site = site
         self.root = root
         self.warnings: list[str] = []
+        self._places: dict[str, Path] = {}  # by a setting's key, within the copy
 
     def fill(self) -> str:
         site, settings = self._site, self._site.settings
@@ -56,7 +78,6 @@ class _Copy:
             if part.is_dir():
                 left_out = shutil.ignore_patterns(".*.part", f"*{PERSONAL_MARK}*")
                 shutil.copytree(part, data / part.name, ignore=left_out)
-        shutil.copy2(site.config_path, self.root)
         for key, path in (
             ("site.material_table", settings.site.material_table),
             ("site.demand_plan", settings.site.demand_plan),
@@ -68,23 +89,42 @@ class _Copy:
                 shutil.copy2(path, target)
             elif path:
                 self.warnings.append(f"{key}: {path} does not exist, so it is not in the copy.")
+        self._write_settings()
         return chain_head
 
     def _place(self, path: Path, key: str) -> Path:
         folder, path = self._site.folder.resolve(), path.parent.resolve() / path.name
-        if path.is_relative_to(folder):
-            return self.root / path.relative_to(folder)
-        inside = Path("elsewhere", key, path.name)
-        self.warnings.append(
-            f"{key} lies outside the site's folder, and the copied settings still point there. "
-            f'To use the copy where it is, set {key} = "{inside.as_posix()}".'
-        )
+        if path.is_relative_to(folder) and path.name != "..":
+            inside = path.relative_to(folder)
+        else:
+            inside = Path("elsewhere", key, path.resolve().name)
+            self.warnings.append(
+                f"{key} lies outside the site's folder. The copy has its own, in "
+                f"{inside.as_posix()}, and its settings say so."
+            )
+        if (variable := f"ADVISOR_{key.upper().replace('.', '__')}") in os.environ:
+            self.warnings.append(f"{variable} overrides {key}. Unset it before you use the copy.")
+        self._places[key] = inside
         return self.root / inside
 
+    def _write_settings(self) -> None:
+        """With every copied path relative, so that the copy never leads back to the live site."""
+        source = self._site.config_path
+        target = Path(shutil.copy2(source, self.root))
+        document = tomlkit.parse(decode_typed(str(source), source.read_bytes()))
+        as_read = document.as_string()
+        for key, inside in self._places.items():
+            section, name = key.split(".")
+            default = "data" if name == "data_dir" else None
+            if document.get(section, {}).get(name, default) != inside.as_posix():
+                document.setdefault(section, {})[name] = inside.as_posix()
+        if document.as_string() != as_read:
+            write_atomically(target, document.as_string().encode())
+            shutil.copymode(source, target)
+
     def _copy_ledger(self, target: Path) -> str:
-        with self._site.ledger() as ledger, closing(sqlite3.connect(target)) as copy:
-            ledger.connection.backup(copy)  # one snapshot, whatever is being written meanwhile
-            copy.execute("PRAGMA journal_mode = WAL")  # that of a read-only source is lost
+        with self._site.ledger():  # refuses what is no ledger of this release or an earlier one
+            copy_as_stored(self._site.ledger_path, target)
         with Ledger(target, self._site.settings.feeds.gauge_uuid) as copied:
             if damage := copied.damage():
                 raise NotDoneError(

@@ -26,7 +26,6 @@ class Site:
     config_path: Path
     settings: Settings
     configured: dict[str, SiteMaterial]  # those in config.toml
-    only_reading: bool = False  # then a ledger of an older format stays as it is
 
     @classmethod
     def load(cls, config_path: Path, *, environment: bool = True) -> "Site":
@@ -90,8 +89,7 @@ class Site:
                 f"There is no ledger at {self.ledger_path}. Check site.data_dir, "
                 "or create a site with `advisor init DIR`."
             )
-        gauge_uuid = self.settings.feeds.gauge_uuid
-        return Ledger(self.ledger_path, gauge_uuid, only_reading=self.only_reading)
+        return Ledger(self.ledger_path, self.settings.feeds.gauge_uuid)
 
     def day_of(self, instant: datetime) -> date:
         return instant.astimezone(self.settings.schedule.timezone).date()

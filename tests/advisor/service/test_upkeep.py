@@ -143,16 +143,6 @@ def test_a_backup_overwrites_nothing(live):
     assert "exists already" in live.plant.do("backup", live.plant.folder, exit_code=2).stderr
 
 
-def test_a_backup_says_so_if_its_settings_still_point_at_the_live_data(live, tmp_path):
-    live.plant.site.data_dir.rename(tmp_path / "far")
-    live.plant.edit('data_dir = "data"', 'data_dir = "../far"')
-
-    (warning,) = live.plant.json("backup", tmp_path / "copy")["warnings"]
-
-    assert 'site.data_dir = "elsewhere/site.data_dir/far"' in warning
-    assert (tmp_path / "copy/elsewhere/site.data_dir/far/ledger.sqlite").exists()
-
-
 def test_a_broken_download_resumes_where_it_stopped(live):
     river, history = live.river, synthetic_history(3)
     river.history, river.step = history, timedelta(hours=5)
