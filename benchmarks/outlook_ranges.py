@@ -21,7 +21,7 @@ from advisor.commands.progress import progress_bars
 from advisor.demo.example_site import LEVELS_2026
 from benchmarks.reference import plant_cases, reference_inputs
 from policies.river.levels import LevelHistory
-from policies.river.outlook import LOOKBACK_DAYS, RiverOutlook, RiverState
+from policies.river.outlook import RiverOutlook, RiverState
 from policies.rules.policy import Policy
 from policies.terms.calendar import DAY, days_from
 from policies.terms.material import Material
@@ -55,7 +55,7 @@ def trials(material: Material, policy: Policy, levels: LevelHistory, paths: int)
     outlooks = []
     with progress_bars() as progress:
         for day, until in pairwise([*days, last + DAY]):
-            known = RiverState(day=day, levels=levels.between(day - timedelta(LOOKBACK_DAYS), day))
+            known = RiverState(day=day, levels=levels.between(levels.first_day, day))
             start = Start(material=material, policy=policy, opening=plant.opening())
             river, seed = RiverOutlook(policy.river, known), day.toordinal()
             outlooks.append(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from urllib.parse import quote
 
@@ -16,7 +16,9 @@ from policies.briefing.notices import Notice
 from policies.briefing.stock_account import StockAccount
 from policies.errors import InputError, NotDoneError
 from policies.listing import first_few
-from policies.river.outlook import RiverOutlook
+from policies.river.levels import LevelHistory
+from policies.river.outlook import RiverOutlook, RiverState
+from policies.river.simulation import CLIMATE_DAYS
 from policies.rules.policy import Policy
 from policies.terms.material import Material
 from reports.outlook.page import outlook_page
@@ -70,7 +72,9 @@ def look_ahead(site: Site, request: OutlookRequest, progress: Progress = silent)
         causes = _by_text((item.material.number, item.cause) for item in left_out)
         raise NotDoneError("\n".join([f"There is no outlook from {request.day}.", *causes]))
     outlook = site_outlook(
-        RiverOutlook(_best_informed(gathered.policies.values()).river, river.state),
+        RiverOutlook(
+            _best_informed(gathered.policies.values()).river, _with_years(site, river.state)
+        ),
         starts,
         days=request.days,
         paths=request.paths,
@@ -122,6 +126,14 @@ def _best_informed(policies: Iterable[Policy]) -> Policy:
             -policy.training.first_day.toordinal(),
         ),
     )
+
+
+def _with_years(site: Site, morning: RiverState) -> RiverState:
+    """A morning reads two months of levels. Its paths also remember the measured years before."""
+    with site.ledger() as ledger:
+        earlier = ledger.river.levels(morning.day - timedelta(CLIMATE_DAYS), morning.day)
+    measured = {day: it.level_cm for day, it in earlier.items() if it.source != "simulated"}
+    return replace(morning, levels=LevelHistory.from_days(measured | morning.levels.by_day()))
 
 
 def _start(

@@ -8,6 +8,7 @@ rise by metres in a week, but it falls only as fast as its catchment drains.
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -105,6 +106,9 @@ def bounded_spread(spread: Floats, usual: ArrayLike) -> Floats:
 
 @dataclass(frozen=True, kw_only=True)
 class RiverModel(Stored):
+    """It gives a fan of quantiles. `policies.river.simulation` samples paths from it."""
+
+    kind: Literal["quantile_regression"] = "quantile_regression"
     scale: GaugeScale
     season: tuple[float, ...]  # the seasonal mean score, as weights of `season_terms`
     leads: tuple[LeadModel, ...]  # leads between these are interpolated; longer ones use the last

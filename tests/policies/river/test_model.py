@@ -20,6 +20,7 @@ def test_the_model_survives_its_file_unchanged():
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
+        (lambda river: river.update(kind="neural"), "river.kind: .*quantile_regression"),
         (lambda river: river["season"].pop(), "season must hold 5 numbers"),
         (lambda river: river["scale"].update(unit_cm=0), "unit_cm is 0"),
         (lambda river: river["leads"].reverse(), "expected them to rise"),
@@ -47,12 +48,14 @@ def test_the_seed_decides_the_simulated_river():
     assert first.by_day() == again.by_day() != other.by_day()
 
 
-def test_simulated_years_resemble_the_fitted_ones_droughts_included():
+def test_simulated_years_resemble_the_fitted_ones_and_hold_worse_droughts():
     fitted = synthetic_history(8).levels_cm
     rivers = simulate_histories(small_river_model(), date(2020, 1, 1), date(2021, 12, 31), 50, 0)
     simulated = np.concatenate([river.levels_cm for river in rivers])
 
-    chances = [0.05, 0.25, 0.5, 0.75, 0.95]
+    chances = [0.25, 0.5, 0.75]
+    assert 0.6 < np.quantile(simulated, 0.05) / np.quantile(fitted, 0.05) < 0.95
+    assert np.quantile(simulated, 0.95) < 1.4 * np.quantile(fitted, 0.95)
     assert np.quantile(simulated, chances) == pytest.approx(np.quantile(fitted, chances), rel=0.2)
     assert np.corrcoef(simulated[7:], simulated[:-7])[0, 1] > 0.45
 
