@@ -4,11 +4,11 @@ import itertools
 import multiprocessing
 import os
 import signal
-import sqlite3
 import sys
 from pathlib import Path
 
 from advisor.cli import main
+from advisor.ledger import database, ledger
 
 
 def advisor_process(*arguments, die_at_commit=None):
@@ -22,7 +22,7 @@ def advisor_process(*arguments, die_at_commit=None):
 def _main(arguments, environment, die_at_commit):
     os.environ.clear()
     os.environ.update(environment)
-    commits, connect = itertools.count(1), sqlite3.connect
+    commits, connect = itertools.count(1), database.connect
 
     def watch(statement):
         if statement == "COMMIT" and next(commits) == die_at_commit:
@@ -33,7 +33,7 @@ def _main(arguments, environment, die_at_commit):
         connection.set_trace_callback(watch)
         return connection
 
-    sqlite3.connect = watched_connection
+    ledger.connect = watched_connection
     sys.argv = ["advisor", *arguments]
     with Path(os.devnull).open("w") as sys.stdout:
         main()
