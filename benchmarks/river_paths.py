@@ -72,8 +72,8 @@ def scores(sample: Sampler, levels: LevelHistory, first: date = FIRST) -> Scores
     error, chance = np.array(errors), np.array(PINNED)[:, None]
     return Scores(
         loss_cm=np.maximum(chance * error, (chance - 1) * error).mean(axis=(0, 1)),
-        below=np.mean(error[:, 0, -1] < 0),
-        above=np.mean(error[:, -1, -1] > 0),
+        below=float(np.mean(error[:, 0, -1] < 0)),
+        above=float(np.mean(error[:, -1, -1] > 0)),
         long_losses=came / stated,
     )
 
