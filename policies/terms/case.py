@@ -1,10 +1,13 @@
 """Everything that a material's orders cost and must obey."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
-from policies.terms.calendar import Calendar, Period
+from policies.terms.calendar import DAY, Calendar, Period, Weekday
+from policies.terms.cut import CUT, CutTerms
 from policies.terms.demand import DemandPlan
+from policies.terms.prices import PriceBasis, PriceChange, changed_basis
+from policies.terms.sharing import SharedLimit
 from policies.terms.tariff import Tariff
 from policies.terms.variation import CAUTION, UsageVariation, check_late_days, late_days
 from policies.values import Stored, require_not_negative, require_positive
@@ -27,8 +30,18 @@ class OrderType(Stored):
     late_days_percent: tuple[float, ...] = (100.0,)  # of loads that come 0, 1, 2 ... days late
     most_per_day: int = 1
     most_per_week: int | None = None  # Monday to Sunday, by the day of ordering
+    eur_per_voyage: float = 0.0  # on top of the rate
+    tariff: Tariff | None = None  # None: the material's
+    price_changes: tuple[PriceChange, ...] = ()
+    order_days: tuple[Weekday, ...] | None = None  # None: those of the material's calendar
+    unloading_days: tuple[Weekday, ...] | None = None
+    withheld: tuple[Period, ...] = ()  # force majeure: nothing comes on these days, booked or not
+    shares: tuple[SharedLimit, ...] = ()  # each load takes a slot in each
 
     def __post_init__(self) -> None:
+        require_not_negative("eur_per_voyage", self.eur_per_voyage)
+        if () in (self.order_days, self.unloading_days):
+            raise ValueError(f"{self.name} needs at least one weekday to order and to unload on.")
         require_positive("quantity_teu", self.quantity_teu)
         if not 1 <= self.lead_days <= MAX_LEAD_DAYS:
             raise ValueError(f"lead_days is {self.lead_days}; expected 1 to {MAX_LEAD_DAYS}.")
@@ -58,6 +71,9 @@ class OrderType(Stored):
     def is_suspended(self, day: date) -> bool:
         return any(day in period for period in self.suspended)
 
+    def is_withheld(self, day: date) -> bool:
+        return any(day in period for period in self.withheld)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Counting(Stored):
@@ -84,8 +100,11 @@ class Case(Stored):
     waiting_eur_per_teu_day: float = 0.0  # for water, or for room
     minimum_stock_days: float = 0.0
     counting: Counting = Counting()
+    restart_eur: float = 0.0  # on a day short that follows one that was not
+    cut: CutTerms | None = None
 
     def __post_init__(self) -> None:
+        require_not_negative("restart_eur", self.restart_eur)
         require_positive("capacity_teu", self.capacity_teu)
         require_not_negative("holding_eur_per_teu_day", self.holding_eur_per_teu_day)
         require_positive("shortage_eur_per_teu", self.shortage_eur_per_teu)
@@ -104,12 +123,76 @@ class Case(Stored):
         names = [order_type.name for order_type in self.order_types]
         if not names or len(set(names)) < len(names):
             raise ValueError(f"order types are {names}; expected at least one, each named once.")
-        for order_type in self.order_types:
-            if order_type.on_river and self.tariff.priced_days_before > order_type.lead_days:
-                raise ValueError(
-                    f"the tariff prices {self.tariff.priced_days_before} days before arrival, but "
-                    f"{order_type.name} takes only {order_type.lead_days} days."
-                )
+        if self.cut and CUT in names:
+            raise ValueError(f"an order type is called {CUT}, like the cut. Give it another name.")
+        for kind in self.order_types:
+            for tariff in self.tariffs_of(kind):
+                if tariff.priced_days_before > kind.lead_days:
+                    raise ValueError(
+                        f"the tariff prices {tariff.priced_days_before} days before arrival, but "
+                        f"{kind.name} takes only {kind.lead_days} days."
+                    )
+
+    def price_basis(self, kind: OrderType, ordered: date | None = None) -> PriceBasis:
+        """Of a load that is ordered on that day. Without a day, before any change of price."""
+        basis = PriceBasis(
+            eur_per_teu=kind.eur_per_teu,
+            eur_per_voyage=kind.eur_per_voyage,
+            tariff=(kind.tariff or self.tariff) if kind.on_river else None,
+        )
+        if ordered is None or not kind.price_changes:
+            return basis
+        return changed_basis(basis, kind.price_changes, ordered)
+
+    def on(self, day: date) -> "Case":
+        """With the prices of that day's orders as its only ones."""
+        if not any(kind.price_changes for kind in self.order_types):
+            return self
+        return self.priced([self.price_basis(kind, day) for kind in self.order_types])
+
+    def priced(self, bases: list[PriceBasis]) -> "Case":
+        """With these prices, one for each order type, on all days."""
+        tariff = next((basis.tariff for basis in bases if basis.tariff), self.tariff)
+        kinds = (
+            replace(
+                kind,
+                eur_per_teu=basis.eur_per_teu,
+                eur_per_voyage=basis.eur_per_voyage,
+                tariff=None if basis.tariff == tariff else basis.tariff,
+                price_changes=(),
+            )
+            for kind, basis in zip(self.order_types, bases, strict=True)
+        )
+        return replace(self, order_types=tuple(kinds), tariff=tariff)
+
+    def price_periods(self, days: Period) -> list[Period]:
+        """Those days, divided wherever a price changes."""
+        changes = [change for kind in self.order_types for change in kind.price_changes]
+        starts = {change.first for change in changes}
+        starts |= {
+            change.last + DAY for change in changes if change.last and change.last < days.last
+        }
+        firsts = sorted({days.first, *(day for day in starts if day in days)})
+        return list(map(Period, firsts, [*(day - DAY for day in firsts[1:]), days.last]))
+
+    def tariffs_of(self, kind: OrderType) -> list[Tariff]:
+        """All that price it at some time."""
+        later = (change.tariff for change in kind.price_changes if change.tariff)
+        return [kind.tariff or self.tariff, *later] if kind.on_river else []
+
+    def calendar_of(self, kind: OrderType) -> Calendar:
+        """The material's, with the type's own weekdays."""
+        if kind.order_days is None and kind.unloading_days is None:
+            return self.calendar
+        return replace(
+            self.calendar,
+            order_days=kind.order_days or self.calendar.order_days,
+            unloading_days=kind.unloading_days or self.calendar.unloading_days,
+        )
+
+    @property
+    def limits(self) -> tuple[SharedLimit, ...]:
+        return tuple(dict.fromkeys(limit for kind in self.order_types for limit in kind.shares))
 
     @property
     def barge(self) -> OrderType:
@@ -145,7 +228,7 @@ class Case(Stored):
         return any(kind.on_river and kind.mode == mode for kind in self.order_types)
 
     def arrival_day(self, order_type: OrderType, ordered: date) -> date:
-        return self.calendar.unloading_day(ordered + timedelta(order_type.lead_days))
+        return self.calendar_of(order_type).unloading_day(ordered + timedelta(order_type.lead_days))
 
     def proportions(self) -> dict[str, object]:
         """The terms that a policy depends on, in days of usual demand.

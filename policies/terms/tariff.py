@@ -1,6 +1,6 @@
 """The barge rate as a function of the water level."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import pairwise
 
@@ -17,8 +17,13 @@ class Band(Stored):
     from_cm: float
     eur_per_teu: float | None = None  # for what the barge brings
     load: float = 1.0  # the share of the ordered quantity that it brings; the rest never comes
+    payload_teu: float | None = None  # the most that it brings, however much was ordered
+    eur_per_voyage: float = 0.0  # on top of the rate
 
     def __post_init__(self) -> None:
+        require_not_negative("eur_per_voyage", self.eur_per_voyage)
+        if self.payload_teu is not None:
+            require_positive("payload", self.payload_teu)
         if not 0 < self.load <= 1:
             raise ValueError(f"load is {self.load}; expected a share above 0 and up to 1.")
         if self.eur_per_teu is not None:
@@ -37,11 +42,13 @@ class Tariff(Stored):
     stop_eur_per_teu: float | None = None
     priced_days_before: int = 0
     gauge: str = "Kaub"
+    least_billed_teu: float = 0.0  # a voyage pays for at least this much
 
     def __post_init__(self) -> None:
         if self.stop_eur_per_teu is not None:
             require_positive("stop_eur_per_teu", self.stop_eur_per_teu)
         require_not_negative("priced_days_before", self.priced_days_before)
+        require_not_negative("least_billed", self.least_billed_teu)
         if all(band.eur_per_teu is None for band in self.bands):
             raise ValueError("the tariff needs at least one band with a rate.")
         for lower, upper in pairwise(self.bands):
@@ -67,7 +74,35 @@ class Tariff(Stored):
 
     @property
     def has_part_loads(self) -> bool:
-        return any(band.load < 1 for band in self.bands)
+        return any(band.load < 1 or band.payload_teu for band in self.bands)
+
+    @property
+    def depends_on_size(self) -> bool:
+        sized = (band.payload_teu or band.eur_per_voyage for band in self.bands)
+        return bool(self.least_billed_teu) or any(sized)
+
+    @property
+    def sailing_bands(self) -> list[Band]:
+        """For each of `floors_cm` its band, or where barges stop, the nearest that sails."""
+        sailing = np.flatnonzero(~np.isnan(self._rates))
+        nearest = sailing[np.abs(np.arange(len(self._rates))[:, None] - sailing).argmin(axis=1)]
+        return [self.bands[place - 1] for place in nearest]
+
+    def repriced(self, factor: float, more_eur_per_teu: float = 0.0) -> "Tariff":
+        """Every price times the factor, that of a stop too."""
+
+        def rate(eur: float | None) -> float | None:
+            return None if eur is None else round(eur * factor + more_eur_per_teu, 6)
+
+        bands = (
+            replace(
+                band,
+                eur_per_teu=rate(band.eur_per_teu),
+                eur_per_voyage=round(band.eur_per_voyage * factor, 6),
+            )
+            for band in self.bands
+        )
+        return replace(self, bands=tuple(bands), stop_eur_per_teu=rate(self.stop_eur_per_teu))
 
     @property
     def floors_cm(self) -> list[float]:
@@ -79,10 +114,8 @@ class Tariff(Stored):
 
     def eur_per_teu(self, levels_cm: ArrayLike) -> NDArray[np.float64]:
         """A load that waits is priced by the band in which it will sail again: the next one."""
-        rates = self._rates
-        sailing = np.flatnonzero(~np.isnan(rates))
-        nearest = sailing[np.abs(np.arange(len(rates))[:, None] - sailing).argmin(axis=1)]
-        priced = np.where(np.isnan(rates), self.stop_eur_per_teu or rates[nearest], rates)
+        nearest = np.array([band.eur_per_teu for band in self.sailing_bands], np.float64)
+        priced = np.where(np.isnan(self._rates), self.stop_eur_per_teu or nearest, self._rates)
         return np.asarray(priced[self.band_of(levels_cm)])
 
     def load(self, levels_cm: ArrayLike) -> NDArray[np.float64]:

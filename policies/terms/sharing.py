@@ -1,0 +1,28 @@
+"""Slots that the order types of several materials share, such as a jetty or the week's trains."""
+
+from dataclasses import dataclass
+
+from policies.values import Stored
+
+
+@dataclass(frozen=True, kw_only=True)
+class SharedLimit(Stored):
+    name: str
+    most_per_day: int | None = None  # by the day of ordering
+    most_per_week: int | None = None  # Monday to Sunday, by the day of ordering
+    most_due_per_day: int | None = None  # by the promised day
+
+    def __post_init__(self) -> None:
+        stated = [self.most_per_day, self.most_per_week, self.most_due_per_day]
+        if all(most is None for most in stated):
+            raise ValueError(
+                "it limits nothing. Add most_per_day, most_per_week or most_due_per_day."
+            )
+        if any(most is not None and most < 0 for most in stated):
+            raise ValueError("a number of loads is below 0.")
+
+    def loads_per_week(self, order_days: int) -> int:
+        """The most that it lets through in a week with so many order days."""
+        daily = (most for most in (self.most_per_day, self.most_due_per_day) if most is not None)
+        weekly = () if self.most_per_week is None else (self.most_per_week,)
+        return min([*weekly, *(most * order_days for most in daily)])
