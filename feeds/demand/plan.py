@@ -135,7 +135,7 @@ class _PlanReader:
     def doubts(self) -> list[Doubt]:
         name_foreign_columns(self._table, "demand", self._counted, self._options, self._doubts)
         name_unread_parts(self._table, self._counted, self._options, self._doubts)
-        self._quantities.name_guess()
+        self._quantities.name_guesses()
         return self._doubts.listed()
 
     def periods(self, rows: Sequence[Row], material: WantedMaterial) -> tuple[DemandPeriod, ...]:

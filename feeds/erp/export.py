@@ -4,8 +4,9 @@ import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from feeds.erp import vocabulary
 from feeds.erp.identifiers import MaterialIndex
@@ -27,6 +28,15 @@ class RowNote(NamedTuple):
     why: str
 
 
+@dataclass(frozen=True)
+class StatedDay:
+    """The day that an export says it shows."""
+
+    day: date
+    source: Literal["column", "title", "name"]
+    words: str  # the column's label, the title's line or the file's name
+
+
 @dataclass(frozen=True, kw_only=True)
 class Export:
     """Every row under the header is counted, skipped, or belongs to a material with faults.
@@ -38,12 +48,17 @@ class Export:
     skipped: list[RowNote]
     faults: dict[str, list[str]]
     doubts: list[Doubt]
+    digest: str  # of its cells, whatever the file's name and time
+    stated: StatedDay | None
+    stated_apart: dict[str, StatedDay]  # by material, where its own rows give another day
+
+    def stated_for(self, material: str) -> StatedDay | None:
+        return self.stated_apart.get(material, self.stated)
 
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """An export is a million small objects and no cycle. Searching them took a third of the "
-    "time."""
+    """An export is a million small objects and no cycle. Searching them is a third of the time."""
     was_on = gc.isenabled()
     gc.disable()
     try:
@@ -72,7 +87,7 @@ def _layout(kind: str, options: ErpOptions) -> Layout:
     return Layout(
         names=options.column_names(vocabulary.column_names(kind)),
         required=_REQUIRED[kind],
-        units=options.units(),
+        units=options.unit_names(),
         remedy="Add the column to the export, or give its name under [erp.columns].",
         ignores=options.ignores,
     )

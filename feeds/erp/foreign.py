@@ -31,7 +31,7 @@ def name_foreign_columns(
                 named.add(entry.material)
                 name = label or f"column {index + 1}"
                 doubts.add(
-                    f"column {index}",
+                    f"column {label or index + 1}",
                     entry.row.number,
                     entry.material or None,
                     f"{name} is {quoted(cell)}, which {why}. That column was not read"
@@ -47,6 +47,8 @@ def _unused_columns(
     rivals = [*table.columns.get("open", ())[1:], *table.columns.get("received", ())[1:]]
     if kind == "stock" and word_key(table.columns["on_hand"][0].label) in vocabulary.words("vague"):
         rivals += table.columns["on_hand"][1:]
+    rivals += table.columns.get("inspection", ())  # it may hold ticks, which speak of the whole row
+    rivals += table.columns.get("heel", ())[1:]
     used -= {column.index for column in rivals}
     labels = [" ".join(text_of(cell).split()) for cell in table.header.cells]
     labels += [""] * (max((len(entry.row.cells) for entry in counted), default=0) - len(labels))

@@ -42,7 +42,11 @@ class Judge:
         self._units = options.units()
         self._default_unit = word_key(options.default_unit or "")
         self._live = options.live_statuses(kind)
-        self._side_labels = {column.label for column in columns.get("other_quantity", ())}
+        self._side_labels = {
+            column.label
+            for meaning in ("other_quantity", "inspection")
+            for column in columns.get(meaning, ())
+        }
         self._quantity = next(
             columns[meaning][0]
             for meaning in ("on_hand", "open", "ordered", "demand")
@@ -83,6 +87,8 @@ class Judge:
 
     def check_for(self, label: str, values: Collection[Cell]) -> Check | None:
         """`values` are the different cells that the column has in counted rows."""
+        if self._kind == "stock" and shows(signs.HEEL, label):
+            return _heel
         if shows(signs.MONEY, label) or "%" in label:
             arrived = shows(signs.RECEIVED, label) or shows(signs.STILL_OPEN, label)
             if not (self._lacks_receipts and arrived) or shows(signs.INVOICED, label):
@@ -98,6 +104,9 @@ class Judge:
             return partial(_varies, {}, "differs from another row, so it may be another site's")
         if shows(signs.KIND, label) and not shows(signs.HARMLESS, label):
             return partial(_kind_of_row, {})
+        return self._check_by_values(label, values)
+
+    def _check_by_values(self, label: str, values: Collection[Cell]) -> Check:
         is_number = shows(signs.QUANTITY, label) or shows(signs.STILL_OPEN, label)
         if shows(signs.GO, label) and not is_number and all(map(_is_code, values)):
             return partial(_not_ticked, any(map(vocabulary.is_tick, values)) and "" in values)
@@ -239,6 +248,10 @@ def _is_code(cell: Cell) -> bool:
 
 def _flag(cell: Cell, _: Counted) -> str | None:
     return None if vocabulary.is_unset(cell) else "looks like a flag"
+
+
+def _heel(cell: Cell, _: Counted) -> str | None:
+    return None if vocabulary.is_unset(cell) else "looks like a heel"
 
 
 def _not_ticked(others_are_blank: bool, cell: Cell, _: Counted) -> str | None:

@@ -78,7 +78,10 @@ class Marks:
                 continue
             text = f"{column.label} is {quoted(cell)}, which is unknown, and the line was counted."
             reading.doubts.add(
-                f"mark {column.index}", row.number, material.number, f"{text} {remedy}"
+                f"mark {column.label} {word_key(cell)}",
+                row.number,
+                material.number,
+                f"{text} {remedy}",
             )
 
     def _of(self, row: Row) -> Iterator[tuple[str, Column, Cell]]:

@@ -36,6 +36,7 @@ class WantedMaterial:
     has_teu: bool = True  # False: it is planned in tonnes, and held as 1 t to the TEU
     name: str = ""
     usual_teu_per_day: float | None = None
+    density_kg_per_m3: float | None = None
 
     def __post_init__(self) -> None:
         require_positive("tonnes_per_teu", self.tonnes_per_teu)
@@ -56,6 +57,8 @@ class ErpOptions(BaseModel):
     plant: str | None = None
     blocked_locations: tuple[str, ...] = ()
     usable_locations: tuple[str, ...] = ()  # though their names suggest otherwise
+    inspection_locations: tuple[str, ...] = ()
+    inspection_days: Annotated[int, Field(ge=0, le=60)] = 2  # until such stock can be used
     default_unit: str | None = None
     number_format: NumberFormat | None = None
     date_order: DateOrder | None = None
@@ -84,10 +87,10 @@ class ErpOptions(BaseModel):
 
     @model_validator(mode="after")
     def _default_unit_is_known(self) -> Self:
-        if self.default_unit and word_key(self.default_unit) not in self.units():
+        if self.default_unit and word_key(self.default_unit) not in self.unit_names():
             raise ValueError(
-                f'default_unit is "{self.default_unit}"; expected kg, t, TEU or a unit listed in '
-                "kilograms_per_unit."
+                f'default_unit is "{self.default_unit}"; expected kg, t, m3, l, TEU or a unit '
+                "listed in kilograms_per_unit."
             )
         return self
 
@@ -96,6 +99,10 @@ class ErpOptions(BaseModel):
         weights = vocabulary.kilograms_per_unit() | self.kilograms_per_unit
         units: dict[str, float | None] = {word_key(unit): kg for unit, kg in weights.items()}
         return units | dict.fromkeys([*vocabulary.words("teu"), *map(word_key, self.teu_units)])
+
+    def unit_names(self) -> set[str]:
+        """Volumes too, whose weight is the row's or the material's."""
+        return {*self.units(), *vocabulary.litres_per_unit()}
 
     def column_names(self, usual: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
         """For each meaning the site's own labels, and then the usual ones that it has left free."""
@@ -113,7 +120,7 @@ class ErpOptions(BaseModel):
         """By `word_key`: whether a row with that status counts."""
         live, dead = ["open"], ["closed", "cancelled", "draft"]
         if kind == "stock":
-            live, dead = ["usable"], ["blocked"]
+            live, dead = ["usable"], ["blocked", "inspection"]
         statuses = {"": True}
         for groups, counts in ((live, True), (dead, False)):
             for group in groups:

@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from feeds.erp import vocabulary
+from feeds.erp.dating import Dating
 from feeds.erp.export import Export, collector_paused, read_export_table
 from feeds.erp.identifiers import identifier, lost_digits, supplier_key, supplier_keys
 from feeds.erp.judge import Counted
@@ -60,8 +61,9 @@ class OrderExport(Export):
 
 @collector_paused()
 def read_orders(
-    path: Path, materials: Sequence[WantedMaterial], options: ErpOptions
+    path: Path, materials: Sequence[WantedMaterial], options: ErpOptions, as_of: date | None = None
 ) -> OrderExport:
+    """`as_of` is the last day that the export can show."""
     table = _with_continuations_filled(read_export_table(path, "orders", materials, options))
     reading = Reading(table, "orders", materials, options)
     reader = _LineReader(reading)
@@ -78,7 +80,7 @@ def read_orders(
         lines=[line for line in reader.lines if line.material not in reading.faults],
         finished=[line for line in reader.finished if line.material not in reading.faults],
         unclear_orders=unclear_orders,
-        **vars(reading.account()),
+        **vars(reading.account(Dating(reading, as_of).of_the_file, {})),
     )
 
 

@@ -9,6 +9,7 @@ from functools import cached_property
 from itertools import takewhile
 
 from feeds.erp import signs
+from feeds.erp.dating import OLD_AFTER_DAYS
 from feeds.erp.options import DATE_REMEDY, WantedMaterial
 from feeds.erp.quantities import is_ledger
 from feeds.erp.reading import Reading
@@ -18,7 +19,6 @@ from feeds.tables.dates import is_date
 from feeds.tables.table import RowError
 
 _GROUP_SIZE = re.compile(r".* \(\d+\)")  # Odoo heads a group "Soda (2)"
-_OLD_AFTER_DAYS = 3
 _ROUNDING = 5e-4  # a total may be rounded on its own
 
 
@@ -72,13 +72,18 @@ class Overlaps:
             self._name_old_day(material, rows)
         return rows
 
+    def vessel_of(self, row: Row) -> tuple[Cell, ...]:
+        """Where the row's stock lies, whatever its batch."""
+        batches = self._table.indexes(["batch"])
+        return tuple(row.cells[at] for at in self._place_indexes if at not in batches)
+
     def _name_old_day(self, material: WantedMaterial, rows: Sequence[Row]) -> None:
         """Stock that says it is from an earlier day would hide the usage since.
 
         A date in a title is left alone: in a hand-kept sheet it is seldom kept up.
         """
         stated = max(self._days({self._table.cell(row, "as_of") for row in rows}), default=None)
-        if stated and self._as_of and (self._as_of - stated).days > _OLD_AFTER_DAYS:
+        if stated and self._as_of and (self._as_of - stated).days > OLD_AFTER_DAYS:
             text = (
                 f"the file dates this stock {stated}, and it was taken as that of {self._as_of}. "
                 "Export it anew, or import it with --as-of"
@@ -154,7 +159,7 @@ class Overlaps:
         days = {row.number: moments[row.number].date() for row in kept}
         oldest = min(kept, key=lambda row: days[row.number])
         age_days = (self._as_of - days[oldest.number]).days if self._as_of else 0
-        if len(set(days.values())) > 1 or age_days > _OLD_AFTER_DAYS:
+        if len(set(days.values())) > 1 or age_days > OLD_AFTER_DAYS:
             text = (
                 f"{table.columns['as_of'][0].label} gives several days, and the newest balance of "
                 f"this place, which was counted, is as old as {days[oldest.number]}. Add a newer "

@@ -3,19 +3,31 @@
 import re
 from collections.abc import Collection
 from functools import cached_property, partial
+from typing import NamedTuple
 
 from feeds.erp import vocabulary
 from feeds.erp.options import NUMBER_REMEDY, ErpOptions, WantedMaterial
-from feeds.tables.cells import Cell, Row, quoted, word_key
+from feeds.tables.cells import Cell, CellError, Row, quoted, word_key
 from feeds.tables.doubts import Doubts
+from feeds.tables.numbers import magnitudes
 from feeds.tables.table import RowError, Table
 
 _THOUSANDS = r"1[.,' ]?000|tsd\.?|tausend|thousands?(?: of)?"
 _UNIT_IN_CAPTION = re.compile(
     rf"(?:\bin\b|einheit\b|\bunits?\b|\buom\b|\bme\b|[(\[])[\s:=]*"
-    rf"({_THOUSANDS})? ?(?!in\b|to \w)([^\W\d]+)",
+    rf"({_THOUSANDS})? ?(?!in\b|to \w)(m3|[^\W\d]+)",
     re.IGNORECASE,
 )
+_BESIDE_STOCK = ("inspection", "heel")
+_LIGHTEST_KG_PER_M3, _HEAVIEST_KG_PER_M3 = 200, 5000
+
+
+class _Unit(NamedTuple):
+    kilograms: float | None  # of a volume: the site's one weight for it, if it has set one
+    litres: float | None
+
+
+_TEU = _Unit(None, None)
 
 
 class Quantities:
@@ -25,10 +37,14 @@ class Quantities:
         """The columns of `meanings` are the ones that show the file's number format."""
         self._table = table
         self._doubts = doubts
-        self._kilograms = options.units()
+        kilograms, litres = options.units(), vocabulary.litres_per_unit()
+        self._units = {
+            name: _Unit(kilograms.get(name), litres.get(name)) for name in options.unit_names()
+        }
+        self._weighed_alike: dict[str, int] = {}  # a row of each material without a density
         self._numbers = table.numbers(meanings, options.number_format, NUMBER_REMEDY)
-        self._read_figure = partial(self._numbers.read_with_unit, units=self._kilograms)
-        self._weights: dict[tuple[str, str, Cell], float | None] = {}
+        self._read_figure = partial(self._numbers.read_with_unit, units=self._units)
+        self._known_units: dict[tuple[str, str, Cell], _Unit] = {}
         self._default_unit = word_key(options.default_unit or "")
         self._indexes = {meaning: found[0].index for meaning, found in table.columns.items()}
         self._figures: dict[str, tuple[float, str]] = {}
@@ -65,10 +81,15 @@ class Quantities:
         unit, amount = self._table.cell(row, "unit"), figure
         if self._has_factor:
             unit, amount = self._with_factor(row, meaning, figure, material)
-        units = meaning, typed_unit, unit
-        if units not in self._weights:
-            self._weights[units] = self._kilograms_per_unit(row, *units)
-        if (kilograms := self._weights[units]) is not None:
+        said = meaning, typed_unit, unit
+        if (known := self._known_units.get(said)) is None:
+            known = self._unit(row, *said)
+            if meaning not in _BESIDE_STOCK or unit != "":  # else it follows each row's stock
+                self._known_units[said] = known
+        kilograms = known.kilograms
+        if known.litres:
+            kilograms = self._weight_of_volume(row, meaning, known, material)
+        if kilograms is not None:
             return figure, amount * kilograms / (1000 * material.tonnes_per_teu)
         if not material.has_teu:
             cause = f"in containers, but {material.number} is planned in tonnes alone."
@@ -79,9 +100,15 @@ class Quantities:
     def may_be_ours(self, row: Row) -> bool:
         """Not if it is counted in pieces or hours."""
         unit = word_key(self._table.cell(row, "unit"))
-        return not unit or unit in self._kilograms
+        return not unit or unit in self._units
 
-    def name_guess(self) -> None:
+    def name_guesses(self) -> None:
+        for material, row in self._weighed_alike.items() if len(self._weighed_alike) > 1 else ():
+            text = (
+                f"erp.kilograms_per_unit gives a volume of {material} the same weight as one of "
+                "other materials. Set the material's density_kg_per_m3."
+            )
+            self._doubts.add("one density", row, material, text)
         if self._numbers.guess:
             self._doubts.add("number format", None, None, self._numbers.guess)
 
@@ -100,12 +127,12 @@ class Quantities:
             if word_key(base.label) in vocabulary.words("base_units")
         ]
         is_base = bool(bases) and bases[0] == table.columns["unit"][0]
-        if meaning == "on_hand":
+        if meaning in ("on_hand", *_BESIDE_STOCK):
             if is_base:
                 return unit, figure
             if is_ledger(table):
                 return unit, figure / factor  # kept in the base unit, whatever was booked
-        elif bases and (is_base or word_key(unit) not in self._kilograms):
+        elif bases and (is_base or word_key(unit) not in self._units):
             return row.cells[bases[0].index], figure * factor
         elif unit != "":
             return unit, figure
@@ -118,47 +145,67 @@ class Quantities:
         )
         return unit, figure
 
-    def _kilograms_per_unit(
-        self, row: Row, meaning: str, typed_unit: str, unit_cell: Cell
-    ) -> float | None:
+    def _unit(self, row: Row, meaning: str, typed_unit: str, unit_cell: Cell) -> _Unit:
         table = self._table
-        row_unit = word_key(unit_cell)
-        if row_unit and row_unit not in self._kilograms:
+        row_unit, column_unit = word_key(unit_cell), table.columns[meaning][0].unit
+        if meaning in _BESIDE_STOCK:  # a heel may be in m3 beside a stock in t
+            row_unit = "" if typed_unit or column_unit else row_unit
+            if not (typed_unit or column_unit or row_unit):
+                column_unit = self.figure(row, "on_hand")[1] or table.columns["on_hand"][0].unit
+        if row_unit and row_unit not in self._units:
             raise table.fault(
                 row,
                 f"{table.columns['unit'][0].label} is {quoted(unit_cell)}, which cannot be "
                 "converted to TEU. Use kg, t or TEU, or give its weight in erp.kilograms_per_unit.",
             )
-        units = [unit for unit in (typed_unit, row_unit, table.columns[meaning][0].unit) if unit]
-        weights = {self._kilograms[unit] for unit in units}
-        if len(weights) > 1:
-            raise table.cell_fault(row, meaning, f"in both {' and '.join(units)}. Keep one unit.")
-        if not weights:
-            return self._weight_without_a_unit(row, meaning)
-        for said, (thousands, unit) in self._units_in_captions.items():
-            if thousands and self._kilograms.get(unit, 0) in weights:
+        names = [name for name in (typed_unit, row_unit, column_unit) if name]
+        units = {self._units[name] for name in names}
+        if len({unit.litres or unit for unit in units}) > 1:
+            raise table.cell_fault(row, meaning, f"in both {' and '.join(names)}. Keep one unit.")
+        if not units:
+            return self._unit_of_the_file(row, meaning)
+        for said, (thousands, name) in self._units_in_captions.items():
+            if thousands and self._units.get(name) in units:
                 cause = f'but a title says "{said}". Give the quantities in full.'
                 raise table.cell_fault(row, meaning, cause)
-        return weights.pop()
+        return self._units[names[0]]
 
-    def _weight_without_a_unit(self, row: Row, meaning: str) -> float | None:
-        table, weights = self._table, set[float | None]()
-        for said, (thousands, unit) in self._units_in_captions.items():
-            kilograms = self._kilograms.get(unit)
-            if unit not in self._kilograms or (thousands and kilograms is None):
+    def _unit_of_the_file(self, row: Row, meaning: str) -> _Unit:
+        table, units = self._table, set[_Unit]()
+        for said, (thousands, name) in self._units_in_captions.items():
+            unit = self._units.get(name)
+            if unit is None or (thousands and unit == _TEU):
                 cause = (
                     f'and a title says "{said}", which cannot be converted to TEU. Use kg, t or '
                     "TEU, or give its weight in erp.kilograms_per_unit."
                 )
                 raise table.cell_fault(row, meaning, cause)
-            weights.add(kilograms and kilograms * (1000 if thousands else 1))
-        if len(weights) > 1:
+            units.add(_Unit(*(size and size * (1000 if thousands else 1) for size in unit)))
+        if len(units) > 1:
             said = " and ".join(f'"{said}"' for said in self._units_in_captions)
             raise table.cell_fault(row, meaning, f"and the titles say {said}. Add a unit column.")
-        if not weights and not self._default_unit:
+        if not units and not self._default_unit:
             cause = "but has no unit. Give it one in a unit column, or set erp.default_unit."
             raise table.cell_fault(row, meaning, cause)
-        return weights.pop() if weights else self._kilograms[self._default_unit]
+        return units.pop() if units else self._units[self._default_unit]
+
+    def _weight_of_volume(
+        self, row: Row, meaning: str, unit: _Unit, material: WantedMaterial
+    ) -> float:
+        """Kilograms per unit, by the row's density, the material's, or the site's one weight."""
+        density = material.density_kg_per_m3
+        if not vocabulary.is_unset(self._table.cell(row, "density")):
+            density = self._table.read(row, "density", _kilograms_per_m3)
+        if density:
+            return density * (unit.litres or 0) / 1000
+        if not unit.kilograms:
+            cause = (
+                f"a volume, but {material.number} has no density. Add a column Density (kg/m3), "
+                "or set the material's density_kg_per_m3."
+            )
+            raise self._table.cell_fault(row, meaning, cause)
+        self._weighed_alike.setdefault(material.number, row.number)
+        return unit.kilograms
 
     @cached_property
     def _units_in_captions(self) -> dict[str, tuple[bool, str]]:
@@ -167,9 +214,20 @@ class Quantities:
             found[0].strip("([ "): (bool(found[1]), unit)
             for caption in self._table.captions
             for found in _UNIT_IN_CAPTION.finditer(caption)
-            if (unit := word_key(found[2])) in self._kilograms
+            if (unit := word_key(found[2])) in self._units
             or unit in vocabulary.words("other_units")
         }
+
+
+def _kilograms_per_m3(cell: Cell) -> float:
+    """No liquid is a thousand times as dense as another, so 0.792 and 792 need no unit."""
+    if isinstance(cell, str):
+        cell = re.sub(r"(?i)\s*(kg|t|g) ?/ ?(m[3³]|[cd]m[3³]|m?l)$", "", cell)
+    for value in magnitudes(cell):
+        for density in (value, value * 1000):
+            if _LIGHTEST_KG_PER_M3 <= density <= _HEAVIEST_KG_PER_M3:
+                return density
+    raise CellError("which is no density. Give it in kg/m3 or kg/l, such as 792 or 0.792.")
 
 
 def is_ledger(table: Table) -> bool:

@@ -7,7 +7,7 @@ from fnmatch import fnmatchcase
 from functools import lru_cache
 
 from feeds.erp import signs, vocabulary
-from feeds.erp.export import Export, RowNote
+from feeds.erp.export import Export, RowNote, StatedDay
 from feeds.erp.foreign import name_foreign_columns, name_unread_parts
 from feeds.erp.identifiers import MaterialIndex, identifier_key
 from feeds.erp.judge import Counted
@@ -18,7 +18,10 @@ from feeds.tables.cells import Cell, Row, quoted, text_of, word_key
 from feeds.tables.doubts import Doubts
 from feeds.tables.table import RowError, Table
 
-_QUANTITIES = ("on_hand", "open", "ordered", "received", "cancelled", "other_quantity")
+_QUANTITIES = (
+    *("on_hand", "open", "ordered", "received", "cancelled"),
+    *("inspection", "heel", "other_quantity"),
+)
 _STEPS_PER_ROW = 20  # of the search for sums, which could otherwise take quadratic time
 
 
@@ -55,26 +58,39 @@ class Reading:
         self.faults.setdefault(material.number, []).append(str(fault))
 
     def doubt_unless_expected(
-        self, topic: Expected, row: Row, material: WantedMaterial, text: str
+        self,
+        topic: Expected,
+        row: Row,
+        material: WantedMaterial,
+        text: str,
+        *,
+        in_question: bool = True,
     ) -> bool:
         """`text` ends with a remedy, and no full stop. Returns whether it was a doubt."""
         if topic not in self.options.expected:
             text = f'{text}, or add "{topic}" to erp.expected.'
-            self.doubts.add(topic, row.number, material.number, text)
+            self.doubts.add(topic, row.number, material.number, text, in_question=in_question)
         return topic not in self.options.expected
 
-    def account(self) -> Export:
+    def account(self, stated: StatedDay | None, stated_apart: dict[str, StatedDay]) -> Export:
         """Once every row is dealt with."""
         counted = [entry for entry in self._counted if entry.material not in self.faults]
         name_foreign_columns(self.table, self.kind, counted, self.options, self.doubts)
         name_unread_parts(self.table, counted, self.options, self.doubts)
         self._name_headings(max((entry.row.number for entry in counted), default=0))
-        self.quantities.name_guess()
+        self.quantities.name_guesses()
         return Export(
             counted=sorted(note for note in self._notes if note.material not in self.faults),
             skipped=sorted(self.skipped),
             faults=self.faults,
-            doubts=[doubt for doubt in self.doubts.listed() if doubt.material not in self.faults],
+            doubts=[
+                doubt
+                for doubt in self.doubts.listed()
+                if not doubt.materials or any(m not in self.faults for m in doubt.materials)
+            ],
+            digest=self.table.digest(),
+            stated=stated,
+            stated_apart=stated_apart,
         )
 
     def _name_headings(self, last_counted: int) -> None:
@@ -137,6 +153,9 @@ class Reading:
         is_virtual = bool(slash) and word_key(top) in vocabulary.words("virtual_locations")
         blocked = is_virtual or _is_among(location, self.options.blocked_locations)
         return blocked and not self.is_usable(location)
+
+    def is_for_inspection(self, location: Cell) -> bool:
+        return _is_among(location, self.options.inspection_locations)
 
     def is_usable(self, location: Cell) -> bool:
         """The site has said so."""

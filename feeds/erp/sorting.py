@@ -8,7 +8,7 @@ from feeds.erp import vocabulary
 from feeds.erp.identifiers import identifier, identifier_key
 from feeds.erp.options import WantedMaterial
 from feeds.erp.reading import Reading
-from feeds.erp.strays import Strays
+from feeds.erp.unmatched import UnmatchedRows
 from feeds.tables.cells import Row, quoted, text_of, word_key, words_of
 
 
@@ -33,14 +33,14 @@ def sort_rows(reading: Reading) -> Sorted:
             reading.skip(row, material, f"in plant {quoted(table.cell(row, 'plant'))}")
         else:
             rows[material.number].append(row)
-    strays = Strays(reading, rows)
-    strays.sort(others)
+    unmatched = UnmatchedRows(reading, rows)
+    unmatched.sort(others)
     for row, material in totals:
         reading.skip(row, material, "a total")
         if _may_be_a_place(reading, row, rows[material.number]) and not reading.is_sum(row):
             place = quoted(table.cell(row, "location"))
             reading.doubts.add(
-                "named like a total",
+                f"named like a total {place}",
                 row.number,
                 material.number,
                 f"{place} was left out as a total, but it is not the sum of the rows beside it. If "
@@ -52,7 +52,7 @@ def sort_rows(reading: Reading) -> Sorted:
         if reading.options.hidden_rows == "skip" and table.sheet.hidden:
             rows[material.number] = _without_hidden(reading, material, rows[material.number])
         _require_one_plant(reading, material, rows[material.number])
-    return Sorted(rows, frozenset(map(identifier, strays.orders)))
+    return Sorted(rows, frozenset(map(identifier, unmatched.orders)))
 
 
 def _may_be_a_place(reading: Reading, row: Row, parts: Sequence[Row]) -> bool:

@@ -23,6 +23,12 @@ def kilograms_per_unit() -> dict[str, float]:
 
 
 @cache
+def litres_per_unit() -> dict[str, float]:
+    """By `word_key`."""
+    return {word_key(unit): litres for unit, litres in _vocabulary()["litres_per_unit"].items()}
+
+
+@cache
 def words(group: str) -> frozenset[str]:
     """As `word_key` gives them."""
     return frozenset(map(word_key, _vocabulary()["words"][group]))

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
 from feeds.tables.cells import Cell, CellError, plain_forms, text_of, word_key
@@ -18,8 +19,9 @@ _SERIAL_EPOCH = datetime(1899, 12, 30)  # noqa: DTZ001 - spreadsheets know no zo
 _DAYS_UNTIL_1904 = 1462
 _SERIAL = re.compile(r"[3-6]\d{4}([.,]\d+)?")  # 1982 to 2091; a smaller number is no date
 _MONTH_NAMES = (
-    "january januar jaenner|february februar|march maerz mrz|april|may mai|june juni|july juli|"
-    "august|september|october oktober|november|december dezember"
+    "january januar jaenner januari|february februar februari|march maerz mrz maart|april|"
+    "may mai mei|june juni|july juli|august augustus|september|october oktober|november|"
+    "december dezember"
 )
 MONTHS = {
     name[:letters]: month
@@ -27,6 +29,9 @@ MONTHS = {
     for name in names.split()
     for letters in (3, 4, None)
 }
+# French is not shortened, since "jui" may be June or July.
+_FRENCH = "janvier février mars avril mai juin juillet août septembre octobre novembre décembre"
+MONTHS |= {name: month for month, name in enumerate(_FRENCH.split(), start=1)}
 _WEEKDAY = re.compile(r"^(mo|tu|di|we|mi|th|do|fr|sa|su|so)[a-z]*\.?,? +", re.IGNORECASE)
 _CLOCK = re.compile(
     r"(?:^|,? +|T)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:uhr|([ap])\.?m\.?)? ?"
@@ -49,6 +54,53 @@ _NAME_DAY_YEAR = re.compile(r"([^\W\d]+)[-. ]*(\d\d?)(?:st|nd|rd|th)?[-, ]+(\d{4
 _EITHER_ORDER = re.compile(r"(?<![\w/.-])(\d\d?)([-/])(\d\d?)\2(?:\d{4}|\d\d)(?![\d/-])")
 _DATE_SHAPE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./-]\d\d?[./-]\d\d")
 _NO_DATE = "which is not a date. Write it like 2026-07-03 or 03.07.2026."
+_MONTH = "|".join([*sorted(MONTHS, key=len, reverse=True), "märz", "mär", "jänner"])
+_MENTIONS = [
+    re.compile(rf"(?<!\d){pattern}", re.IGNORECASE)
+    for pattern in (
+        r"(?P<y>20\d\d)(?P<s>[-_./ ])(?P<m>\d\d?)(?P=s)(?P<d>\d\d?)(?:\d{4}|\d{6})?(?!\d)",
+        r"(?P<d>\d\d?)(?P<s>[-_./]|\. | )(?P<m>\d\d?)(?P=s)(?P<y>20\d\d)(?!\d)",
+        r"(?P<y>20\d\d)(?P<m>\d\d)(?P<d>\d\d)(?:\d{4}|\d{6}|\d{9})?(?!\d)",
+        r"(?P<d>\d\d)(?P<s>)(?P<m>\d\d)(?P<y>20\d\d)(?:\d{4}|\d{6})?(?!\d)",
+        rf"(?P<y>20\d\d)[-_. ]?(?P<m>{_MONTH})[-_. ]?(?P<d>\d\d?)(?!\d)",
+        rf"(?P<d>\d\d?)(?:st|nd|rd|th)?[-_. ]*(?P<m>{_MONTH})[-_., ]*"
+        r"(?P<y>20\d\d|[2-6]\d)(?![\d:])",
+        rf"(?<![a-z])(?P<m>{_MONTH})[-_. ]*(?P<d>\d\d?)(?:st|nd|rd|th)?[-_, ]+(?P<y>20\d\d)(?!\d)",
+        r"(?<!\d\.)(?<!v)(?P<d>\d\d?)(?P<s>[-_./])(?P<m>\d\d?)(?P=s)(?P<y>[2-6]\d)(?!\d|\.\d)",
+    )
+]
+
+
+class Mention(NamedTuple):
+    """A date within a text."""
+
+    start: int
+    end: int
+    days: tuple[date, ...]  # two where the day or the month may come first, in that order
+
+
+def mentions(text: str) -> list[Mention]:
+    """The dates in a title or a file's name, from left to right."""
+    found: list[Mention] = []
+    for pattern in _MENTIONS:
+        for parts in pattern.finditer(text):
+            is_new = all(parts.end() <= old.start or old.end <= parts.start() for old in found)
+            if is_new and (days := _days_mentioned(parts)):
+                found.append(Mention(parts.start(), parts.end(), days))
+    return sorted(found)
+
+
+def _days_mentioned(parts: re.Match[str]) -> tuple[date, ...]:
+    year, day = 2000 + int(parts["y"]) % 100, int(parts["d"])
+    month = int(parts["m"]) if parts["m"].isdigit() else MONTHS[word_key(parts["m"])]
+    pairs = [(month, day)]
+    if parts.start("d") < parts.start("m") and parts["m"].isdigit() and "." not in parts["s"]:
+        pairs.append((day, month))
+    days = []
+    for pair in dict.fromkeys(pairs):
+        with suppress(ValueError):
+            days.append(date(year, *pair))
+    return tuple(days)
 
 
 def is_date(cell: Cell) -> bool:

@@ -1,17 +1,34 @@
-"""What a reader could not be sure of. Its figures stand, and the planner is told."""
+"""What a reader could not be sure of, and whose figures that puts in question."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from policies.listing import first_few
 
-_MOST_MATERIALS = 20  # with more, a cause is the file's
+_MOST_MATERIALS = 20  # with more, a cause is said once for all of them
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class _Scope:
+    materials: tuple[str, ...] = field(default=(), compare=False)  # none: all of the file's
+    # The same in tomorrow's file if the cause is, whatever the rows, figures and language.
+    topic: str = field(default="", compare=False)
+    in_question: bool = field(default=True, compare=False)  # False: a remark; the figures stand
+
+    def concerns(self, material: str) -> bool:
+        return not self.materials or material in self.materials
 
 
 @dataclass(frozen=True)
-class Doubt:
+class Doubt(_Scope):
     text: str  # file, row, cause and remedy
     material: str | None = None  # None: it may concern every material of the file
+
+
+class _Finding(NamedTuple):
+    text: str
+    rows: list[int]
 
 
 def _rows_named(numbers: Iterable[int]) -> str:
@@ -25,22 +42,39 @@ class Doubts:
 
     def __init__(self, name: str) -> None:
         self._name = name
-        self._found: dict[str, dict[str | None, tuple[str, list[int]]]] = {}
+        self._found: dict[tuple[str, bool], dict[str | None, _Finding]] = {}
 
-    def add(self, topic: str, row: int | None, material: str | None, text: str) -> None:
+    def add(
+        self,
+        topic: str,
+        row: int | None,
+        material: str | None,
+        text: str,
+        *,
+        in_question: bool = True,
+    ) -> None:
         """`text` is the cause and the remedy. Of one topic and material, the first is shown."""
-        _, rows = self._found.setdefault(topic, {}).setdefault(material, (text, []))
+        by_material = self._found.setdefault((topic, in_question), {})
+        finding = by_material.setdefault(material, _Finding(text, []))
         if row is not None:
-            rows.append(row)
+            finding.rows.append(row)
 
     def listed(self) -> list[Doubt]:
         doubts = []
-        for by_material in self._found.values():
-            if len(by_material) > _MOST_MATERIALS:
-                text, _ = min(by_material.values(), key=lambda found: found[1][:1])
-                every_row = [row for _, rows in by_material.values() for row in rows]
-                by_material = {None: (text, every_row)}
-            for material, (text, rows) in by_material.items():
+        for (topic, in_question), by_material in self._found.items():
+            groups = [[material] for material in by_material]
+            for group in [list(by_material)] if len(groups) > _MOST_MATERIALS else groups:
+                findings = [by_material[material] for material in group]
+                text = min(findings, key=lambda finding: finding.rows[:1]).text
+                rows = [row for finding in findings for row in finding.rows]
                 place = f"{self._name}, {_rows_named(rows)}" if rows else self._name
-                doubts.append(Doubt(f"{place}: {text}", material))
+                doubts.append(
+                    Doubt(
+                        f"{place}: {text}",
+                        group[0] if len(group) == 1 else None,
+                        materials=() if None in group else tuple(filter(None, group)),
+                        topic=topic,
+                        in_question=in_question,
+                    )
+                )
         return doubts

@@ -16,7 +16,7 @@ _SIGNED = re.compile(r"([-+]?) ?([\d.,][\d.,' ]*?(?:[eE][-+]?\d{1,3})?) ?(-?)", 
 # The usual texts that allow one reading only. Most rows need no more than these.
 _CLEAR_POINT = re.compile(r"\d+(\.(\d{1,2}|\d{4,}))?|[1-9]\d{0,2}(,\d{3})+\.\d+", re.ASCII)
 _CLEAR_COMMA = re.compile(r"\d+,(\d{1,2}|\d{4,})|[1-9]\d{0,2}(\.\d{3})+,\d+", re.ASCII)
-_WITH_UNIT = re.compile(r"(.{0,40}[\d-])\s*([^\W\d]+)\.?")
+_WITH_UNIT = re.compile(r"(.{0,40}[\d-])\s*([mM]3|[^\W\d]+)\.?")
 _DAY_AND_MONTH = re.compile(r"(0[1-9]|[12]\d|3[01]|[1-9])\.(0[1-9]|1[0-2]|[1-9])|\d\d?\.20\d\d")
 _LOOKALIKES = str.maketrans("−–’", "--'")
 _SHAPE = (
@@ -92,7 +92,7 @@ class Numbers:
 
     def read_with_unit(self, cell: Cell, units: Container[str]) -> tuple[float, str]:
         """The number, and the `word_key` of a unit typed behind it, as in "240 t", or ""."""
-        if isinstance(cell, str) and not cell[-1:].isdigit() and not isinstance(cell, Merged):
+        if isinstance(cell, str) and not isinstance(cell, Merged):
             parts = _WITH_UNIT.fullmatch(cell)
             if parts and (unit := word_key(parts[2])) in units:
                 return self.read(parts[1]), unit

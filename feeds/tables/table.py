@@ -1,5 +1,6 @@
 """A table's rows under its header, whatever the file's format."""
 
+import hashlib
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
@@ -62,6 +63,11 @@ class Table:
             for row in self.titles + footnotes
         ]
         return [*lines, self.sheet.title] if self.sheet.title else lines
+
+    def digest(self) -> str:
+        """Of the cells, so that a workbook which was only saved again has the same."""
+        cells = [row.cells for row in (*self.titles, self.header, *self.rows)]
+        return hashlib.sha256(repr(cells).encode()).hexdigest()
 
     def other_sheets_doubt(self) -> str:
         others = first_few([f'"{title}"' for title in self.other_sheets])
@@ -251,7 +257,8 @@ def _shifted(header: Row, rows: list[Row], separator: str) -> frozenset[int]:
 def _is_units_row(row: Row, layout: Layout) -> bool:
     """Some tables give the units in a row of their own, under the header."""
     keys = [word_key(cell) for cell in row.cells]
-    return any(key in layout.units for key in keys) and not any(map(str.isdigit, "".join(keys)))
+    others = [key.replace("m3", "") for key in keys]
+    return any(key in layout.units for key in keys) and not any(map(str.isdigit, "".join(others)))
 
 
 def _with_units(

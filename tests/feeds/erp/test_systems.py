@@ -204,5 +204,7 @@ def test_every_collected_column_name_has_its_meaning():
             found = layout.columns([name])
             if topic == "not needed":
                 assert not found.keys() & {"open", "ordered", "received", "due", "order"}, name
+            elif "Qualit" in name:
+                assert list(found) == ["inspection"]
             else:
                 assert (name, list(found), found[meaning][0].unit) == (name, [meaning], "")

@@ -11,9 +11,8 @@ from feeds.erp.options import WantedMaterial
 from feeds.erp.reading import Reading
 from feeds.tables.cells import Cell, Row, quoted, text_of, word_key
 
-_NO_MATERIAL = re.compile(
-    r'["“”„〃]|-+(?:"|ii|\|\|)?-*|dto\.?|dito|ditto|n/a|nan|null|none|s\. ?o\.?', re.IGNORECASE
-)
+_DITTO = re.compile(r'["“”„〃]|-+(?:"|ii|\|\|)-*|dto\.?|dito|ditto|s\. ?o\.?', re.IGNORECASE)
+_NO_MATERIAL = re.compile(f"{_DITTO.pattern}|-+|n/a|nan|null|none", re.IGNORECASE)
 _FOOT_ROWS = 5
 _CUT_SHORT = re.compile(
     r"\b\d+ (?:more|further|weitere) (?:rows|lines|items|entries|zeilen|einträge|positionen)\b"
@@ -22,7 +21,7 @@ _CUT_SHORT = re.compile(
 )
 
 
-class Strays:
+class UnmatchedRows:
     def __init__(self, reading: Reading, rows: Mapping[str, list[Row]]) -> None:
         """`rows` holds each material's clear rows. A row that proves to be its own is added."""
         self._reading = reading
@@ -109,7 +108,9 @@ class Strays:
         if above and fits and (rule == "as-above" or not is_order):
             self._rows[above.number].append(row)
             if not rule:
-                self._name_blank(row, above, f"was counted for {above.number}, like the row above")
+                is_ditto = _DITTO.fullmatch(text_of(table.cell(row, "material")))
+                fate = f"was counted for {above.number}, like the row above"
+                self._name_blank(row, above, fate, in_question=not (is_ditto or named))
             return True
         if rule or (is_order and not reading.is_live(row)):
             return False
@@ -119,13 +120,16 @@ class Strays:
             self._note_order(row)
         return False
 
-    def _name_blank(self, row: Row, material: WantedMaterial | None, fate: str) -> None:
+    def _name_blank(
+        self, row: Row, material: WantedMaterial | None, fate: str, *, in_question: bool = True
+    ) -> None:
         self._reading.doubts.add(
             f"blank material {fate[:8]}",
             row.number,
             material.number if material else None,
             f"the row has a quantity but no material, and {fate}. Enter its material, or set "
             'erp.blank_material to "as-above" or "skip".',
+            in_question=in_question,
         )
 
     def _note_order(self, row: Row) -> None:

@@ -1,0 +1,171 @@
+"""The day that an export says it shows: in a column, in a title or in its name."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from datetime import date
+from functools import cached_property
+from typing import NamedTuple
+
+from feeds.erp import signs, vocabulary
+from feeds.erp.export import StatedDay
+from feeds.erp.options import DATE_REMEDY
+from feeds.erp.reading import Reading
+from feeds.erp.signs import shows
+from feeds.tables.cells import Cell, CellError, Row, quoted, text_of, word_key
+from feeds.tables.dates import Mention, is_date, mentions
+from feeds.tables.header import Column
+
+OLD_AFTER_DAYS = 3
+
+_SIX_DIGITS = re.compile(r"(?<!\d)(\d\d)(\d\d)(\d\d)(?!\d)")
+_YEAR_DAYS = 366
+_RANGE = re.compile(r"\s*(-|–|\.\.+|to|bis|until|:|:? ?(to|bis)( date| datum)?:?)\s*", re.I)
+
+
+class _DayColumn(NamedTuple):
+    column: Column
+    is_sure: bool  # False: its dates may be of something else, so a title or a name comes first
+
+
+class Dating:
+    def __init__(self, reading: Reading, latest: date | None) -> None:
+        """`latest` is the last day that the export can show, which settles 06-07-2026."""
+        self._reading = reading
+        self._table = table = reading.table
+        self._latest = latest or date.max
+        self._dates = table.dates(["as_of"], reading.options.date_order, DATE_REMEDY)
+
+    @cached_property
+    def of_the_file(self) -> StatedDay | None:
+        """What is written in it comes before its name, which a copy may have changed."""
+        in_column = self._in_column(self._table.rows)
+        is_sure = self._column is not None and self._column.is_sure
+        ranked = [in_column if is_sure else None, self._in_titles(), self._in_name()]
+        if not any(ranked):
+            return in_column
+        best, *others = filter(None, ranked)
+        for other in others:
+            if (best.day - other.day).days > OLD_AFTER_DAYS:
+                self._reading.doubts.add(
+                    "two days",
+                    None,
+                    None,
+                    f"{quoted(best.words)} dates the export {best.day}, but {quoted(other.words)} "
+                    f"says {other.day}. Correct or remove the one that is wrong.",
+                )
+        return best
+
+    def of_materials(self, rows: Mapping[str, Sequence[Row]]) -> dict[str, StatedDay]:
+        """Those whose own rows give another day than the file's newest."""
+        whole = self.of_the_file
+        if not whole or whole.source != "column":
+            return {}
+        own = {material: self._in_column(its_rows) for material, its_rows in rows.items()}
+        return {material: day for material, day in own.items() if day and day != whole}
+
+    def _in_column(self, rows: Iterable[Row]) -> StatedDay | None:
+        if self._column is None:
+            return None
+        column = self._column.column
+        days = [day for cell in {row.cells[column.index] for row in rows} for day in self._in(cell)]
+        return StatedDay(self._newest(days), "column", column.label) if days else None
+
+    def _in(self, cell: Cell) -> Iterator[date]:
+        try:
+            day = self._dates.day(cell)
+        except CellError:
+            yield from (self._meant(found) for found in mentions(text_of(cell))[:1])
+        else:
+            if day.year > 1900:  # Dynamics writes 1900 for "none"
+                yield day
+
+    @cached_property
+    def _column(self) -> _DayColumn | None:
+        table, options = self._table, self._reading.options
+        for column in table.columns.get("as_of", ())[:1]:
+            # Beside a batch, a plain "Date" is more likely the day on which it came.
+            is_vague = word_key(column.label) in vocabulary.words("vague_days")
+            if not is_vague or "batch" not in table.columns or "as_of" in options.columns:
+                return _DayColumn(column, True)
+            if self._has_one_day(column):
+                return _DayColumn(column, False)
+        for column in table.unknown_columns():
+            label = column.label
+            if options.ignores(label) or shows(signs.OTHER_DAY, label):
+                continue
+            is_named = shows(signs.SNAPSHOT, label)
+            if (is_named or self._reading.kind == "stock") and self._has_one_day(column):
+                return _DayColumn(column, is_named)
+        return None
+
+    def _has_one_day(self, column: Column) -> bool:
+        rows = self._table.rows
+        if not any(is_date(row.cells[column.index]) for row in rows[:20]):
+            return False
+        cells = {row.cells[column.index] for row in rows}
+        return len({day for cell in cells if is_date(cell) for day in self._in(cell)}) == 1
+
+    def _in_titles(self) -> StatedDay | None:
+        """A day that is called the stock's comes before one of printing, or one without a word."""
+        called: dict[date, str] = {}
+        plain: dict[date, str] = {}
+        for line in self._table.captions + self._header_lines():
+            for before, found in self._own_days(line):
+                into = called if shows(signs.AS_OF, before) else plain
+                into.setdefault(self._meant(found), line)
+        if not called and not plain:
+            return None
+        day = min(called) if called else self._newest(list(plain))
+        return StatedDay(day, "title", (called or plain)[day])
+
+    def _header_lines(self) -> list[str]:
+        """A label such as "Bestand 12.06.2026", or a note at the header's end."""
+        labels = (cell for cell in self._table.header.cells if isinstance(cell, str))
+        return [
+            label
+            for label in labels
+            if shows(signs.AS_OF, label) or shows(signs.QUANTITY, label) or is_date(label)
+        ]
+
+    def _own_days(self, line: str) -> Iterator[tuple[str, Mention]]:
+        """With the words before each. Of a period, only the end counts, and only for stock."""
+        found, start = mentions(line), 0
+        of_period = ""
+        for mention, following in zip(found, [*found[1:], None], strict=False):
+            before, start = line[start : mention.start], mention.end
+            if following and _RANGE.fullmatch(line[mention.end : following.start]):
+                of_period = re.sub(r"(?i)\b(from|von|vom|ab)\b", "", before) + " to "
+                continue
+            before, of_period = of_period + re.split(r"[,;|(]|\s{3}", before)[-1], ""
+            may_end_here = self._reading.kind == "stock" and min(mention.days) <= self._latest
+            if shows(signs.UNTIL, before) and not may_end_here:
+                continue
+            if not shows(signs.OTHER_DAY, before) or shows(signs.ENDS_WITH_AS_OF, before):
+                yield before, mention
+
+    def _in_name(self) -> StatedDay | None:
+        name = self._table.name
+        days = [self._meant(found) for found in mentions(name)] or list(self._in_six_digits(name))
+        return StatedDay(self._newest(days), "name", name) if days else None
+
+    def _in_six_digits(self, name: str) -> Iterator[date]:
+        """260612 is a day only if it is a recent one, and no material's number."""
+        for found in _SIX_DIGITS.finditer(name):
+            first, month, last = map(int, found.groups())
+            for year, day in ((first, last), (last, first)):
+                with suppress(ValueError):
+                    meant = date(2000 + year, month, day)
+                    is_recent = 0 <= (self._latest - meant).days <= _YEAR_DAYS
+                    if is_recent and not self._reading.index.find(found[0]):
+                        yield meant
+
+    def _meant(self, mention: Mention) -> date:
+        order = self._reading.options.date_order
+        if order and len(mention.days) > 1:
+            return mention.days[order == "month-first"]
+        return self._newest(mention.days)
+
+    def _newest(self, days: Sequence[date]) -> date:
+        """Later ones are forecasts or slips, unless there is no other."""
+        return max((day for day in days if day <= self._latest), default=min(days))
