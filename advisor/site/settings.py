@@ -144,6 +144,7 @@ class MaterialSettings(SettingsSection):
     name: str = ""
     unit: Unit | None = None
     tonnes_per_teu: PositiveFloat | None = None
+    density_kg_per_m3: Annotated[float, Field(ge=200, le=5000)] | None = None  # for stock in m3
     demand_per_day: PositiveFloat | None = None
     usage_spread: float | None = Field(None, ge=0, le=2)
     usage_persistence: float | None = Field(None, ge=0, lt=1)
