@@ -48,7 +48,7 @@ def retrain(
     from joblib import cpu_count
 
     from advisor.quarter import retraining
-    from reports.quarter.json_values import retraining_json, review_json
+    from reports.quarter.json_values import review_json
     from reports.quarter.summary import review_text
 
     site = open_site(context)
@@ -68,7 +68,7 @@ def retrain(
         report = retraining.retrain(site, request, progress)
     for warning in report.warnings:
         warn(warning)
-    emit(as_json, (review_json if every_material else retraining_json)(report), review_text(report))
+    emit(as_json, review_json(report), review_text(report))
     untrained = [n for v in report.verdicts if v.candidate_path is None for n in v.numbers]
     if untrained:
         whose = f" for {first_few(untrained)}" if every_material else ""

@@ -42,33 +42,20 @@ _OF_CANDIDATE = (
 
 def review_json(report: ReviewReport) -> Json:
     review = report.review
-    value = _heading(report) | {
+    value = {
+        "from": review.period.first,
+        "to": review.period.last,
+        "report": report.page,
+        "spreadsheet": report.spreadsheet,
+        "headline": " ".join(report.headline + report.limits).replace("\u00a0", " "),
+        "books_add_up": report.adds_up,
+        "warnings": report.warnings,
         "site": vars(review.totals) | {"by_mode": [_fields(t, "teu") for t in review.by_mode]},
         "materials": [_material(review, item) for item in review.materials],
     }
     if report.verdicts:
         value["groups"] = [{"materials": v.numbers} | _verdict(v) for v in report.verdicts]
     return value
-
-
-def retraining_json(report: ReviewReport) -> Json:
-    """Of one material, with its review and its candidate side by side."""
-    (item,), (verdict,) = report.review.materials, report.verdicts
-    lacking = _reasons(item, _OF_MATERIAL) | _reasons(verdict.assessment, _OF_CANDIDATE)
-    parts = _material(report.review, item) | _heading(report) | _verdict(verdict)
-    return parts | {"too_little_data": lacking}
-
-
-def _heading(report: ReviewReport) -> Json:
-    return {
-        "from": report.review.period.first,
-        "to": report.review.period.last,
-        "report": report.page,
-        "spreadsheet": report.spreadsheet,
-        "headline": " ".join(report.headline + report.limits).replace("\u00a0", " "),
-        "books_add_up": report.adds_up,
-        "warnings": report.warnings,
-    }
 
 
 def _material(review: SiteReview, item: MaterialReview) -> Json:

@@ -13,7 +13,6 @@ from reports.rules.side_by_side import rule_pairs
 from reports.wording.conditions import feature_label, feature_unit
 from reports.wording.language import capitalised, words_in
 from reports.wording.orders import material_text, order_type_text
-from training.review.candidate.contest import OPENINGS
 from training.review.candidate.forecasts import FEWEST_ISSUES
 from training.review.candidate.recommendation import GROUNDS
 from training.review.estimates.interval import CONFIDENCE
@@ -60,7 +59,6 @@ def review_html(report: ReviewReport) -> str:
         ground_words=GROUND_WORDS,
         confidence=CONFIDENCE,
         draws=DRAWS,
-        openings=OPENINGS,
         fewest_issues=FEWEST_ISSUES,
         most_drawn=_MOST_DRAWN,
         most_listed=_MOST_LISTED,

@@ -43,6 +43,11 @@ def plant(tmp_path):
     return Plant(tmp_path / "the plant")
 
 
+def group_of(done):
+    (group,) = done["groups"]
+    return group
+
+
 @pytest.fixture
 def seasoned(plant):
     add_levels(plant, synthetic_history(5, first_year=2021).by_day())
@@ -58,15 +63,21 @@ def test_retraining_approves_nothing_and_its_commands_run_as_printed(seasoned):
 
     before = in_force()
     done = seasoned.json(*PAST_QUARTER)
-    advice = done["recommendation"]
+    advice = group_of(done)["recommendation"]
 
     assert in_force() == before
     assert (done["from"], done["to"]) == ("2026-04-01", "2026-06-30")
-    assert done["candidate"]["trained_to"] == "2026-06-30"
+    assert group_of(done)["candidate"]["trained_to"] == "2026-06-30"
     assert "No fair comparison is possible" in Path(done["report"]).read_text("utf-8")
     run(advice["approve_command"], exit_code=2)  # the names are still to be filled in
-    assert done["incumbent"]["version"] in run(advice["keep_command"].replace("...", "A")).stdout
-    assert done["candidate"]["version"] in run(advice["approve_command"].replace("...", "A")).stdout
+    assert (
+        group_of(done)["incumbent"]["version"]
+        in run(advice["keep_command"].replace("...", "A")).stdout
+    )
+    assert (
+        group_of(done)["candidate"]["version"]
+        in run(advice["approve_command"].replace("...", "A")).stdout
+    )
 
 
 def test_a_past_quarter_is_reviewed_alike_whatever_the_river_did_afterwards(seasoned):
@@ -76,16 +87,16 @@ def test_a_past_quarter_is_reviewed_alike_whatever_the_river_did_afterwards(seas
 
     assert seasoned.json(*PAST_QUARTER, "--hold-out", 3) == first
     assert Path(first["report"]).read_bytes() == page
-    assert first["candidate"]["trained_to"] == "2026-03-31"
-    assert first["contest"]["periods"] == [{"first": "2026-04-01", "last": "2026-06-30"}]
+    assert group_of(first)["candidate"]["trained_to"] == "2026-03-31"
+    assert group_of(first)["contest"]["periods"] == [{"first": "2026-04-01", "last": "2026-06-30"}]
 
 
 def test_a_site_without_levels_gets_a_report_but_no_candidate(tmp_path):
     done = Plant(tmp_path, levels=False).json("retrain", "--offline", exit_code=1)
 
-    assert done["candidate"] is None
-    assert "There are no levels" in done["too_little_data"]["candidate"]
-    assert done["recommendation"]["ground"] == "no_candidate"
+    assert group_of(done)["candidate"] is None
+    assert "There are no levels" in group_of(done)["too_little_data"]["candidate"]
+    assert group_of(done)["recommendation"]["ground"] == "no_candidate"
     assert Path(done["report"]).exists()
 
 
@@ -102,10 +113,10 @@ def test_the_gauge_and_the_download_fill_the_history_and_a_failing_feed_only_war
         river.mend()
         mended = plant.json("retrain")
 
-    assert failed["candidate"]["trained_to"] == "2025-12-31"
+    assert group_of(failed)["candidate"]["trained_to"] == "2025-12-31"
     assert "could not be" in failed["warnings"][0]
     assert "no measured levels from 2026-01-01 to 2026-11-07" in failed["warnings"][-1]
-    assert (mended["candidate"]["trained_to"], mended["warnings"]) == ("2026-11-07", [])
+    assert (group_of(mended)["candidate"]["trained_to"], mended["warnings"]) == ("2026-11-07", [])
 
 
 def test_with_several_materials_one_is_named_in_the_folder_and_the_command(plant):
@@ -115,8 +126,8 @@ def test_with_several_materials_one_is_named_in_the_folder_and_the_command(plant
     done = plant.json(*PAST_QUARTER, "--material", "../7", exit_code=1)
 
     assert Path(done["report"]).parent.parent == plant.site.data_dir / "reviews"
-    assert "--material ../7" in done["recommendation"]["keep_command"]
-    assert "Training needs 4 years" in done["too_little_data"]["candidate"]
+    assert "--material ../7" in group_of(done)["recommendation"]["keep_command"]
+    assert "Training needs 4 years" in group_of(done)["too_little_data"]["candidate"]
 
 
 @pytest.mark.parametrize(
@@ -133,8 +144,8 @@ def test_a_past_quarter_is_held_against_the_policy_of_its_own_time(plant):
 
     done = plant.json("retrain", "--offline", "--date", "2026-04-01", exit_code=1)
 
-    assert done["incumbent"]["version"] == used
-    assert done["recommendation"]["keep_command"] is None
+    assert group_of(done)["incumbent"]["version"] == used
+    assert group_of(done)["recommendation"]["keep_command"] is None
 
 
 def test_every_approved_hand_edit_is_named_before_the_recommendation(seasoned):
@@ -155,11 +166,13 @@ def test_every_approved_hand_edit_is_named_before_the_recommendation(seasoned):
 
     done = seasoned.json("retrain", "--offline")
 
-    reasons = [edit["reason"] for edit in done["dropped_edits"]]
+    reasons = [edit["reason"] for edit in group_of(done)["dropped_edits"]]
     assert reasons == ["No berth for them", "Keep the train running"]
-    assert [len(edit["rules"]) for edit in done["dropped_edits"]] == [2, 2]
+    assert [len(edit["rules"]) for edit in group_of(done)["dropped_edits"]] == [2, 2]
     page = Path(done["report"]).read_text("utf-8")
-    assert page.index("Keep the train running") < page.index(done["recommendation"]["reasons"][0])
+    assert page.index("Keep the train running") < page.index(
+        group_of(done)["recommendation"]["reasons"][0]
+    )
 
 
 def test_all_trains_once_for_each_group_and_its_commands_cover_the_site(seasoned):
@@ -178,7 +191,7 @@ def test_all_trains_once_for_each_group_and_its_commands_cover_the_site(seasoned
     seasoned.do(*PAST_QUARTER, "--all", "--material", 2, exit_code=2)
 
 
-def test_a_bulk_plant_is_retrained_and_the_json_keeps_its_released_keys(tmp_path):
+def test_a_bulk_plant_is_retrained_and_reported_in_tonnes(tmp_path):
     plant = bulk_site(tmp_path)
     add_levels(plant, synthetic_history(5, first_year=2021).by_day())
     import_daily_exports(
@@ -187,15 +200,8 @@ def test_a_bulk_plant_is_retrained_and_the_json_keeps_its_released_keys(tmp_path
 
     done = plant.json(*PAST_QUARTER, "--hold-out", 3)
 
-    assert done.keys() >= {
-        *("material", "from", "to", "report", "incumbent", "candidate", "costs", "adherence"),
-        *("lead_times", "daily_forecast", "weekly_forecast", "river_model", "drift", "contest"),
-        *("too_little_data", "recommendation", "warnings"),
-    }
-    assert done["costs"].keys() >= {
-        *("period", "opening_teu", "inherited_teu", "inherited_eur", "as_ordered", "as_promised"),
-        *("following", "sq", "perfect", "perfect_is_proven", "approximate_loads"),
-        *("recomputed_days", "terms_changed", "stock_check"),
-    }
-    assert (done["from"], done["unit"], done["contest"]["draws"]) == ("2026-04-01", "t", 8)
+    (material,) = done["materials"]
+    assert material["costs"].keys() >= {"as_ordered", "following", "sq", "perfect"}
+    assert (done["from"], material["unit"]) == ("2026-04-01", "t")
+    assert group_of(done)["contest"]["backtests"] == 48
     assert "TEU" not in re.sub(r'"data:[^"]*"', "", Path(done["report"]).read_text("utf-8"))

@@ -14,7 +14,7 @@ from policies.river.levels import LevelHistory
 from policies.terms.calendar import Period
 from policies.terms.former_rule import FormerRule
 from policies.terms.variation import UsageVariation
-from reports.quarter.json_values import retraining_json, review_json
+from reports.quarter.json_values import review_json
 from reports.quarter.page import review_html
 from reports.quarter.report import ReviewReport
 from reports.quarter.summary import review_text
@@ -125,7 +125,7 @@ def test_a_retraining_ends_with_a_command_that_survives_a_shell(retraining):
     text = review_text(retraining)
     assert text.endswith(command)
     assert text.index("drops a hand edit by A") < text.index("Approve the candidate.")
-    value = to_jsonable_python(retraining_json(retraining))
+    (value,) = to_jsonable_python(review_json(retraining))["groups"]
     assert value["recommendation"]["approve_command"] == command
     assert value["too_little_data"] == {}
 

@@ -11,7 +11,7 @@ from tests.support.cases import REFERENCE_CASE
 from tests.support.plant_cases import PLANTS
 from tests.support.policies import policy_with, reorder_at, synthetic_history
 from tests.support.quarters import SUMMER, levels_2026
-from training.review.candidate.contest import Contest, Entrant, contest
+from training.review.candidate.contest import Contest, Contestant, contest
 from training.review.candidate.drift import drift
 from training.review.candidate.recommendation import recommend
 from training.review.candidate.spans import training_span
@@ -61,8 +61,9 @@ def test_where_variation_is_stated_they_meet_on_many_draws_and_beside_reorder(pl
         replace(case, order_types=case.order_types[:2]), ordering_at(5), ordering_at(30), spring
     )
 
-    assert (alike.draws, alike.difference, alike.candidate_runs_shorter) == (8, 0, False)
-    assert alike.reorder.shortage_days < alike.sq.shortage_days
+    assert (alike.backtests, alike.difference, alike.candidate_runs_shorter) == (48, 0, False)
+    assert alike.rival_name == "reorder"
+    assert alike.candidate.orders["regular"] >= alike.rival.orders["regular"] / 2 > 0
     assert leaner.candidate_runs_shorter
 
 
@@ -85,12 +86,15 @@ def test_training_takes_the_newest_run_of_ten_years_or_else_the_longest(gap_year
     assert training_span(LevelHistory.from_days(days)).first.year == first_year
 
 
-def met(difference, *, days=400, most=None, short_teu=0):
+def met(difference, *, days=400, most=None, short_teu=0, seen_days=0):
+    side = Contestant(total_eur=100, shortage_teu=0, shortage_days=0, orders={})
     return Contest(
         periods=(Period(date(2020, 1, 1), date(2020, 1, 1) + timedelta(days - 1)),),
-        candidate=Entrant(total_eur=100 * (1 + difference), shortage_teu=short_teu),
-        incumbent=Entrant(total_eur=100, shortage_teu=0),
-        sq=Entrant(total_eur=120, shortage_teu=0),
+        candidate=replace(side, total_eur=100 * (1 + difference), in_sample_days=seen_days),
+        incumbent=side,
+        rival=side,
+        rival_name="sq",
+        backtests=6,
         candidate_runs_shorter=short_teu > 0,
         difference=difference,
         least_difference=difference,
@@ -110,6 +114,7 @@ TO_2026 = {"last_day": SUMMER.last}
         ({"contest": met(0.03, days=92), "case": DEARER_STORE}, "worse", False),
         ({"contest": met(-0.2, short_teu=5)}, "worse", False),
         ({"contest": met(-0.03)}, "better", True),
+        ({"contest": met(-0.2, seen_days=1)}, "no_gain", False),
         ({"contest": met(-0.01)}, "no_gain", False),
         ({"contest": met(-0.03, most=0.01)}, "no_gain", False),
         ({"contest": met(-0.2, days=92)}, "no_gain", False),

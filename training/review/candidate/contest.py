@@ -1,4 +1,4 @@
-"""The candidate against the policy in force, on measured days that neither was trained on."""
+"""A candidate against the policy in force. `retrain`, `policy diff` and the desk all ask here."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -18,6 +18,7 @@ from training.baselines.simple_rules import run_sq
 from training.review.candidate.spans import unbroken_spans
 from training.review.past import InsufficientData
 from training.river.features import river_feature_table
+from training.simulation.accounting import Outcome
 from training.simulation.simulator import Simulator
 from training.simulation.window import Opening, Window
 
@@ -28,23 +29,25 @@ DRAWS = 8  # of usage and delays for each opening stock, where the settings stat
 
 
 @dataclass(frozen=True, kw_only=True)
-class Entrant:
+class Contestant:
     """Means over the opening stocks and the draws."""
 
     total_eur: float
     shortage_teu: float
-    shortage_days: float = 0.0
+    shortage_days: float
+    orders: dict[str, float]  # by order type
+    in_sample_days: int = 0  # those of the contest that it was trained on
 
 
 @dataclass(frozen=True, kw_only=True)
 class Contest:
     periods: tuple[Period, ...]
-    candidate: Entrant
-    incumbent: Entrant
-    sq: Entrant
-    reorder: Entrant | None = None  # the fair rival where variation is stated
-    draws: int = 1
-    candidate_runs_shorter: bool = False  # by more than the luck of the draws
+    candidate: Contestant
+    incumbent: Contestant
+    rival: Contestant  # `reorder` where variation is stated and a policy holds its point, else `sq`
+    rival_name: str
+    backtests: int  # of each contestant in each period
+    candidate_runs_shorter: bool  # by more than the luck of the draws
     # The candidate's cost beyond the incumbent's, as a share of it:
     difference: float
     least_difference: float  # of any one opening stock
@@ -54,16 +57,26 @@ class Contest:
     def days(self) -> int:
         return sum(period.days for period in self.periods)
 
+    @property
+    def is_fair(self) -> bool:
+        return not self.candidate.in_sample_days and not self.incumbent.in_sample_days
 
-def unseen_periods(levels: LevelHistory, policies: Sequence[Policy]) -> list[Period]:
-    """The runs of days outside every policy's training, validation years included."""
+
+def unseen_periods(
+    levels: LevelHistory, policies: Sequence[Policy]
+) -> list[Period] | InsufficientData:
+    """The runs of three months or more outside every policy's training and validation."""
     unseen = levels.levels_cm.copy()
-    trained = np.zeros(len(unseen), np.bool_)
     for policy in policies:
         start = max(levels.index(policy.training.first_day), 0)
-        trained[start : max(levels.index(policy.training.last_day + DAY), 0)] = True
-    unseen[trained] = np.nan
-    return unbroken_spans(LevelHistory(levels.first_day, unseen))
+        unseen[start : max(levels.index(policy.training.last_day + DAY), 0)] = np.nan
+    spans = unbroken_spans(LevelHistory(levels.first_day, unseen))
+    return [span for span in spans if span.days >= FEWEST_DAYS] or InsufficientData(
+        reason=f"The longest run of measured days that neither policy was trained on has "
+        f"{max(span.days for span in spans)} days, and a comparison needs three months."
+        if spans
+        else "There are no measured days that neither policy was trained on."
+    )
 
 
 def contest(
@@ -72,37 +85,37 @@ def contest(
     incumbent: Policy,
     levels: LevelHistory,
     issues: Sequence[ForecastIssue] = (),
+    periods: Sequence[Period] = (),
 ) -> Contest | InsufficientData:
-    """`levels` must be measured ones. Both run with the safety net, as a morning would."""
+    """By default on the `unseen_periods`, and `levels` must then be measured ones.
+
+    Both run with the safety net, as a morning would.
+    """
+    policies = [candidate, incumbent]
     try:
         incumbent.require_trees_for(case)
     except InputError:
         return InsufficientData(
             reason="The policy in force lacks a tree for one of today's order types."
         )
-    unseen = unseen_periods(levels, [candidate, incumbent])
-    periods = [period for period in unseen if period.days >= FEWEST_DAYS]
-    if not periods:
-        longest = max((period.days for period in unseen), default=0)
-        return InsufficientData(
-            reason=f"The longest run of measured days that neither policy was trained on has "
-            f"{longest} days, and a comparison needs three months."
-            if unseen
-            else "There are no measured days that neither policy was trained on."
+    if isinstance(chosen := periods or unseen_periods(levels, policies), InsufficientData):
+        return chosen
+    tuned = (policy.training.reorder_days for policy in policies if case.states_variation)
+    rule = next((ReorderRule(position_days=days) for days in tuned if days is not None), None)
+    # [opening stock, draw, contestant, figure], summed over the periods
+    figures = np.sum([_play(case, policies, rule, levels, issues, days) for days in chosen], axis=0)
+    in_sample = [sum(_trained_days(policy, days) for days in chosen) for policy in policies]
+    new, old, rival = (
+        Contestant(
+            total_eur=eur,
+            shortage_teu=teu,
+            shortage_days=short_days,
+            orders={kind.name: count for kind, count in zip(case.order_types, loads, strict=True)},
+            in_sample_days=trained_days,
         )
-    tuned = (policy.training.reorder_days for policy in (candidate, incumbent))
-    reorder_days = next((days for days in tuned if days is not None), None)
-    rule = None
-    if case.states_variation and reorder_days is not None:
-        rule = ReorderRule(position_days=reorder_days)
-    # [opening stock, draw, entrant, figure], summed over the periods
-    figures = np.sum(
-        [_play(case, [candidate, incumbent], rule, levels, issues, period) for period in periods],
-        axis=0,
-    )
-    new, old, sq, *reorder = (
-        Entrant(total_eur=eur, shortage_teu=teu, shortage_days=days)
-        for eur, teu, days in figures.mean(axis=(0, 1)).round(2).tolist()
+        for (eur, teu, short_days, *loads), trained_days in zip(
+            figures.mean(axis=(0, 1)).round(2).tolist(), [*in_sample, 0], strict=True
+        )
     )
     new_eur, old_eur = figures[:, :, :2, 0].mean(axis=1).T
     differences = (new_eur - old_eur) / np.maximum(np.abs(old_eur), 1)
@@ -111,12 +124,12 @@ def contest(
     if case.states_variation:
         luck_teu = 2 * more_lost_teu.std(ddof=1) / np.sqrt(len(more_lost_teu))
     return Contest(
-        periods=tuple(periods),
+        periods=tuple(chosen),
         candidate=new,
         incumbent=old,
-        sq=sq,
-        reorder=reorder[0] if reorder else None,
-        draws=figures.shape[1],
+        rival=rival,
+        rival_name="reorder" if rule else "sq",
+        backtests=len(more_lost_teu),
         candidate_runs_shorter=bool(more_lost_teu.mean() > luck_teu + TEU_TOLERANCE),
         difference=(new.total_eur - old.total_eur) / max(abs(old.total_eur), 1),
         least_difference=float(differences.min()),
@@ -133,20 +146,29 @@ def _play(
     period: Period,
 ) -> Floats:
     first, last = period.first, period.last
-    tables = [river_feature_table(p.river, levels, case, first, last, issues) for p in policies]
     usual = Window.of(case, levels, first, last)
+    tables = [river_feature_table(p.river, levels, case, first, last, issues) for p in policies]
 
-    def figures(opening: int, draw: int) -> list[tuple[float, float, float]]:
+    def figures(opening: int, draw: int) -> list[list[float]]:
         stock_teu = case.opening_stock_teu + opening * case.demand.teu_per_day
         window = replace(usual, opening=Opening(min(stock_teu, case.capacity_teu)))
         window = window.redrawn([first.toordinal(), opening, draw])
         played = [
-            Simulator(window, table).costs(policy.trees, safety_net=True)
+            Simulator(window, table).run(policy.trees, safety_net=True)
             for policy, table in zip(policies, tables, strict=True)
         ]
-        played.append(run_sq(window).costs)
-        played += [run_reorder(window, rule).costs] if rule else []
-        return [(costs.total_eur, costs.shortage_teu, costs.shortage_days) for costs in played]
+        return list(map(_figures, [*played, run_reorder(window, rule) if rule else run_sq(window)]))
 
     draws = range(DRAWS if case.states_variation else 1)
     return np.array([[figures(opening, draw) for draw in draws] for opening in range(OPENINGS)])
+
+
+def _figures(outcome: Outcome) -> list[float]:
+    costs, loads = outcome.costs, outcome.order_counts().values()
+    return [costs.total_eur, costs.shortage_teu, costs.shortage_days, *loads]
+
+
+def _trained_days(policy: Policy, period: Period) -> int:
+    training = policy.training
+    shared = min(training.last_day, period.last) - max(training.first_day, period.first)
+    return max(shared.days + 1, 0)

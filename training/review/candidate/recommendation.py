@@ -63,7 +63,7 @@ def recommend(
         "caution": bool(cautions),
         "newer": (trained.last_day - incumbent.training.last_day).days >= NEWER_DAYS,
     }
-    if isinstance(contest, Contest):
+    if isinstance(contest, Contest) and contest.is_fair:
         holds["worse"] = contest.candidate_runs_shorter or contest.difference > MARGIN
         if contest.days >= FEWEST_DAYS_TO_WIN:
             holds["better"] = contest.difference < -MARGIN and contest.most_difference < 0
