@@ -117,11 +117,10 @@ def caveats(outlook: SiteOutlook) -> Iterator[str]:
         )
     if drought := outlook.lasting_drought:
         yield (
-            "The river is very low for the season. The figures expect it to recover as it usually "
-            "has, which in a long drought it does not. If it stays this far below its usual "
-            f"level, expect about {about_eur(drought.freight_eur.p50)} "
-            f"({between(drought.freight_eur)}), and the chance of running dry is "
-            f"{chance(drought.shortage_chance)}."
+            "The river is very low for the season. The figures weigh a recovery against a drought "
+            "that lasts. If it does stay this far below its usual level throughout, expect about "
+            f"{about_eur(drought.freight_eur.p50)} of freight ({between(drought.freight_eur)}), "
+            f"and the chance of running dry {_changed_chance(drought, outlook.total)}."
         )
 
 
@@ -172,9 +171,14 @@ def _cheapest_sentence(best: Option, present: Option) -> str:
         return f"No other safety stock is clearly cheaper than the present setting ({kept})."
     return (
         f"With shortages at their cost, the cheapest choice is {_safety_stock(best)}. Against the "
-        f"present setting ({kept}), it {saving(best)} EUR, and the chance of running dry is "
-        f"{chance(best.shortage_chance)} instead of {chance(present.shortage_chance)}."
+        f"present setting ({kept}), it {saving(best)} EUR, and the chance of running dry "
+        f"{_changed_chance(best, present)}."
     )
+
+
+def _changed_chance(new: Option | Summary, old: Option | Summary) -> str:
+    after, before = chance(new.shortage_chance), chance(old.shortage_chance)
+    return f"stays {after}" if after == before else f"is {after} instead of {before}"
 
 
 def _safety_stock(option: Option) -> str:

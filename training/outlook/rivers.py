@@ -34,10 +34,10 @@ class Rivers:
         today_cm = np.full(paths, outlook.state.levels.levels_cm[-1])
         return cls(outlook.state, np.column_stack([today_cm, coming_cm.round()]))
 
-    def in_lasting_drought(self, model: RiverModel, paths: int) -> "Rivers | None":
+    def in_lasting_drought(self, model: RiverModel) -> "Rivers | None":
         """A what-if, for a fortnight that was about among the driest tenth for its season.
 
-        The first `paths` rivers, lowered so that their median stays that far below the usual level.
+        The same rivers, lowered so that their median stays that far below the usual level.
         """
         recent = RecentLevels.of(model, self.state.levels, self.state.day, self.state.day)
         departure = np.nanmean(recent.departures[0, -_FORTNIGHT_DAYS:])
@@ -47,7 +47,7 @@ class Rivers:
         lasting = model.seasonal_score(recent.days[0] + np.arange(self.period.days)) + departure
         lowered = np.minimum(lasting - np.median(scores, axis=0), 0)
         lowered[0] = 0
-        levels_cm = np.maximum(scale.level_cm(scores[:paths] + lowered), scale.lowest_cm)
+        levels_cm = np.maximum(scale.level_cm(scores + lowered), scale.lowest_cm)
         return Rivers(self.state, levels_cm.round())
 
     def __len__(self) -> int:

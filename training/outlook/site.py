@@ -1,7 +1,7 @@
 """The outlook of each material of a site, and of all together."""
 
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial, reduce
 from math import ceil
 from operator import add
@@ -26,7 +26,6 @@ from training.river.features import RiverTable
 # Options take several times as long as the rest, and nobody reads them for a thousand materials.
 MOST_IN_DETAIL = 8
 _MOST_IN_A_JOB = 25  # they share the work on the rivers
-_DROUGHT_PATHS = 200
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -81,7 +80,7 @@ def site_outlook(
 
     def play(
         stage: str, chosen: Sequence[Start], on: Rivers, *, options: bool = False
-    ) -> tuple[list[MaterialOutlook], Summary]:
+    ) -> tuple[list[MaterialOutlook], Tally]:
         size = 1 if options and scheduler else min(ceil(len(chosen) / workers), _MOST_IN_A_JOB)
         groups = list(_jobs(chosen, size))
         threads = max(workers // len(groups), 1)  # for the cores that no job takes
@@ -93,7 +92,7 @@ def site_outlook(
             outlooks += [outlook for outlook, _ in results]
             total = [reduce(add, [*total, *(tally for _, tally in results)])]
             progress(stage, len(outlooks), len(chosen))
-        return sorted(outlooks, key=_urgency), total[0].summary()
+        return sorted(outlooks, key=_urgency), total[0]
 
     all_in_detail = len(starts) <= most_in_detail
     materials, total = play("Playing materials", starts, rivers, options=all_in_detail)
@@ -101,14 +100,20 @@ def site_outlook(
         numbers = {item.material.number for item in materials[:most_in_detail]}
         chosen = [start for start in starts if start.material.number in numbers]
         materials[:most_in_detail], _ = play("Trying options", chosen, rivers, options=True)
-    drought = rivers.in_lasting_drought(river.model, _DROUGHT_PATHS)
+    lasting_drought = None
+    if lowered := rivers.in_lasting_drought(river.model):
+        _, in_drought = play("If the drought lasts", starts, lowered)
+        # A plant that sees the river stay low may turn to rail sooner, and so escape a shortage
+        # that a false recovery would bring. That is no reason to feel safer.
+        is_short = in_drought.is_short | total.is_short
+        lasting_drought = replace(in_drought, is_short=is_short).summary()
     return SiteOutlook(
         period=rivers.period,
         paths=paths,
         river=river,
         levels_cm=np.quantile(rivers.levels_cm, QUANTILES, axis=0),
-        total=total,
-        lasting_drought=play("If the drought lasts", starts, drought)[1] if drought else None,
+        total=total.summary(),
+        lasting_drought=lasting_drought,
         materials=tuple(materials),
     )
 

@@ -59,8 +59,14 @@ def test_the_page_and_the_letter_both_say_what_the_figures_leave_out(outlook, pa
         assert "The totals leave out what has no outlook: new." in text
         assert "take usage as exact and loads as punctual" in text
         assert "For 1 of the 23 materials, the chance is 5% or more." in text
-        assert "If it stays this far below its usual level" in text
+        assert "If it does stay this far below its usual level" in text
         assert "runs dry is over 99%. If so, the first day short is on 8 Mar." in text
+
+
+def test_a_chance_that_reads_the_same_is_not_set_against_itself():
+    (item,) = outlook_of(start(case=replace(REFERENCE_CASE, minimum_stock_days=21))).materials
+
+    assert "the chance of running dry stays under 1%." in wording.safety_stock_sentence(item)
 
 
 def test_it_says_what_safety_costs_even_where_running_dry_is_cheaper():

@@ -113,6 +113,19 @@ def test_only_very_low_water_adds_the_what_if_of_a_lasting_drought():
     assert low.lasting_drought.freight_eur.p50 > 1.2 * low.total.freight_eur.p50
 
 
+@pytest.mark.parametrize("level_cm", [60, 75, 90])
+def test_a_lasting_drought_is_never_safer_than_the_forecast(level_cm):
+    """This policy takes rail while the river is low, and runs dry only if it recovers."""
+    wary = {"rail": Split("level_cm", 130, at_most=ALWAYS, above=NEVER)}
+
+    outlook = outlook_of(start(wary, VARYING), river=steady_river(level_cm), most_in_detail=0)
+
+    drought, forecast = outlook.lasting_drought, outlook.total
+    assert forecast.shortage_chance > 0
+    by_day = zip(drought.shortage_chance_by_day, forecast.shortage_chance_by_day, strict=True)
+    assert all(lasting >= expected for lasting, expected in by_day)
+
+
 def test_a_cluster_gives_the_same_outlook():
     starts = [start({}, VARYING, number=number) for number in "12"]
     options = {"processes": False, "n_workers": 1, "dashboard_address": None}
