@@ -9,6 +9,7 @@ from itertools import chain
 from pydantic_core import to_jsonable_python
 
 from advisor.audit.differences import differences
+from advisor.audit.past_terms import PastTerms
 from advisor.ledger.advice import AdvisedLoad
 from advisor.ledger.contents import DecisionContent
 from advisor.ledger.ledger import Ledger
@@ -16,7 +17,6 @@ from advisor.ledger.orders import Order
 from advisor.ledger.records import Record
 from advisor.site.site import Site
 from policies.terms.calendar import Period
-from policies.terms.material import Material
 from reports.audit.trail import Changed, Decided, PlacedOrder
 
 _Morning = tuple[date, str]  # a day and a material
@@ -25,13 +25,12 @@ _Morning = tuple[date, str]  # a day and a material
 class Decisions:
     def __init__(self, site: Site, ledger: Ledger, period: Period) -> None:
         zone = site.settings.schedule.timezone
-        self.materials = {number: item.material for number, item in site.materials.items()}
+        self.terms = self.terms_on = self.materials = PastTerms(site, ledger)
         self.period = period
         self.changes: list[Changed] = []
         self.weekdays: dict[date, list[str]] = {}  # scheduled, by the day of each decision read
         self.decided: list[Decided] = []
         self._last: dict[_Morning, int] = {}  # places in `decided`
-        self._terms: dict[str, list[tuple[date, Material]]] = defaultdict(list)  # as they changed
 
         by_day = sorted(ledger.records.index("decision"), key=lambda entry: entry[1])
         earlier = [number for number, day in by_day if day < period.first][-1:]
@@ -54,14 +53,8 @@ class Decisions:
         then = set(self.weekdays[after] if after else now)
         return then & set(self.weekdays[before]) if before else then
 
-    def terms_on(self, number: str, day: date) -> Material | None:
-        """Those of the last decision up to that day, else the first, else today's."""
-        terms = self._terms[number]
-        earlier = [material for since, material in terms if since <= day]
-        return earlier[-1] if earlier else terms[0][1] if terms else self.materials.get(number)
-
     def placed_order(self, order: Order) -> PlacedOrder:
-        material = self.materials.get(order.material) or self.terms_on(order.material, order.due)
+        material = self.terms.today.get(order.material) or self.terms.on(order.material, order.due)
         return PlacedOrder(
             id=order.id,
             material=order.material,
@@ -77,11 +70,9 @@ class Decisions:
         )
 
     def _add(self, record: Record, decision: DecisionContent, zone: tzinfo) -> None:
+        terms = self.terms.note(record.number, decision)
         for item in decision.inputs.materials:
             number = item.material.number
-            terms = self._terms[number]
-            if not terms or terms[-1][1] != item.material:  # else keep one copy for all mornings
-                terms.append((record.day, item.material))
             advice, corrects = decision.advice.get(number), None
             if (place := self._last.get((record.day, number))) is not None:
                 old = self.decided[place]
@@ -94,7 +85,7 @@ class Decisions:
                     day=record.day,
                     record=record.number,
                     at=record.recorded_at.astimezone(zone),
-                    material=terms[-1][1],
+                    material=terms[number],
                     level=decision.inputs.level,
                     stock=item.stock,
                     policy=item.policy,

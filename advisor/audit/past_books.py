@@ -2,14 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import date, timedelta
 
+from advisor.audit.past_terms import PastTerms
 from advisor.ledger.ledger import Ledger
 from advisor.ledger.orders import Amendment, Order, OrderReceipt, by_material
 from advisor.orders.standing import likely_placed
 from policies.briefing.inputs import Receipt, StockFigure
+from policies.river.levels import LevelHistory
 from policies.terms.calendar import DAY, Period
 from policies.terms.case import Case
+from policies.terms.prices import PriceBasis
 from training.review.past import Drop, Past, PastOrder
 
 # An older stock figure says too little about the period's first morning.
@@ -20,8 +24,8 @@ _RECEIPTS_LOOKED_BACK = timedelta(180)  # for the part of an order that came bef
 class PastBooks:
     """No stock figure or export from after the morning of `known` is read."""
 
-    def __init__(self, ledger: Ledger, period: Period, known: date) -> None:
-        self._period, self._known = period, known
+    def __init__(self, ledger: Ledger, terms: PastTerms, period: Period, known: date) -> None:
+        self._terms, self._period, self._known = terms, period, known
         oldest = period.first - _FIGURE_LOOKED_BACK
         self._figures = ledger.stock.between(oldest, known)
         self.orders = by_material(ledger.orders.open_or_ended_since(oldest))
@@ -34,11 +38,26 @@ class PastBooks:
     def past(self, number: str, case: Case) -> Past:
         """Without its mornings and their answers."""
         receipts, amendments = self._receipts[number], self._amendments[number]
+        orders = _orders(self.orders[number], receipts, amendments, case, self._known)
         return Past(
             period=self._period,
             figures_teu={f.day: _before_deliveries(f, receipts) for f in self.figures(number)},
-            orders=tuple(_orders(self.orders[number], receipts, amendments, case, self._known)),
+            orders=tuple(replace(order, basis=self._basis(number, order)) for order in orders),
         )
+
+    def _basis(self, number: str, order: PastOrder) -> PriceBasis | None:
+        """Without one of its own, an order has that of the terms under which it was placed."""
+        if order.basis or not (then := self._terms.on(number, order.placed)):
+            return order.basis
+        kind = then.case.type_of(order.order_type, order.mode, order.quantity_teu)
+        return then.case.price_basis(kind, order.placed) if kind in then.case.order_types else None
+
+
+def measured_levels(ledger: Ledger, last: date) -> LevelHistory:
+    """Up to and including `last`, without simulated days. It may be empty of levels."""
+    levels = ledger.river.levels(last=last).values()
+    known = {level.day: level.level_cm for level in levels if level.source != "simulated"}
+    return LevelHistory.from_days({last: float("nan")} | known)
 
 
 def _around(figures: list[StockFigure], period: Period) -> list[StockFigure]:

@@ -7,6 +7,7 @@ from datetime import date
 from functools import cache
 
 from advisor.audit.past_books import PastBooks
+from advisor.audit.past_terms import PastTerms
 from advisor.ledger.advice import AdvisedLoad
 from advisor.ledger.contents import DecisionContent
 from advisor.ledger.ledger import Ledger
@@ -14,7 +15,6 @@ from advisor.ledger.orders import Order
 from advisor.site.site import Site
 from policies.rules.policy import Policy
 from policies.terms.calendar import WEEKDAYS, Period, days_from
-from policies.terms.case import Case
 from training.progress import Progress, silent
 from training.review.past import Answer, Override, Past, PastMorning
 
@@ -28,8 +28,9 @@ def recall(
     progress: Progress = silent,
 ) -> dict[str, Past]:
     """By material. No stock figure or export from after the morning of `known` is read."""
-    mornings = _mornings(site, ledger, numbers, period, progress)
-    books = PastBooks(ledger, period, known)
+    terms = PastTerms(site, ledger)
+    mornings = _mornings(ledger, terms, numbers, period, progress)
+    books = PastBooks(ledger, terms, period, known)
     advised = ledger.advice.between(period.first, period.last, withdrawn=True)
     overrides: dict[str, list[Override]] = defaultdict(list)
     for entry in ledger.entries.overrides(period.first, period.last):
@@ -56,28 +57,21 @@ def recall(
 
 
 def _mornings(
-    site: Site, ledger: Ledger, numbers: Collection[str], period: Period, progress: Progress
+    ledger: Ledger, terms: PastTerms, numbers: Collection[str], period: Period, progress: Progress
 ) -> dict[str, dict[date, PastMorning]]:
     """Of a day's decisions, the last one counts: it corrected the others."""
     index = ledger.records.index("decision", period.first, period.last)
     records = sorted({day: number for number, day in index}.items())
     policy: Callable[[str], Policy] = cache(ledger.policies.get)
     found: dict[str, dict[date, PastMorning]] = {number: {} for number in numbers}
-    terms: dict[str, Case] = {}  # one copy serves all the mornings on which they stayed the same
     for done, (day, record) in enumerate(records, 1):
         decision = DecisionContent.from_json(ledger.records.get(record).content)
+        materials = terms.note(record, decision)
         for item in decision.inputs.materials:
             if (number := item.material.number) in found:
-                # The books are kept in today's TEU, which older terms may not share.
-                today = site.materials[number].material
-                used = (
-                    item.material if item.material.tonnes_per_teu == today.tonnes_per_teu else today
-                )
-                if terms.get(number) != used.case:
-                    terms[number] = used.case
                 advice = decision.advice.get(number)
                 found[number][day] = PastMorning(
-                    case=terms[number],
+                    case=terms.as_booked(materials[number]).case,
                     policy=policy(item.policy.checksum) if item.policy else None,
                     features=advice.features if advice else None,
                 )

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from advisor.approval.approvals import Approvals
 from advisor.atomic import write_atomically
+from advisor.audit.past_books import measured_levels
 from advisor.ledger.ledger import Ledger
 from advisor.quarter.ledger_history import recall
-from advisor.quarter.updating import measured_levels
 from advisor.site.materials import SiteMaterial
 from advisor.site.site import Site
 from policies.errors import InputError

@@ -2,13 +2,14 @@
 
 from datetime import date, datetime
 
+from advisor.audit.past_books import measured_levels
 from advisor.ledger.ledger import Ledger
 from advisor.morning.fetching import fetch_river
 from advisor.service.downloading import download_history
 from advisor.site.site import Site
 from feeds.river.download import FIRST_YEAR
 from policies.errors import NotDoneError
-from policies.river.levels import LONGEST_INTERPOLATED_GAP_DAYS, LevelHistory
+from policies.river.levels import LONGEST_INTERPOLATED_GAP_DAYS
 from reports.wording.notices import notice_text
 from training.progress import Progress
 from training.suitability import ADVISED_YEARS
@@ -34,13 +35,6 @@ def update_history(
             return [*warnings, str(error)]
         progress(stage, done + 1, len(gaps))
     return warnings
-
-
-def measured_levels(ledger: Ledger, last: date) -> LevelHistory:
-    """Up to and including `last`, without simulated days. It may be empty of levels."""
-    levels = ledger.river.levels(last=last).values()
-    known = {level.day: level.level_cm for level in levels if level.source != "simulated"}
-    return LevelHistory.from_days({last: float("nan")} | known)
 
 
 def _years_with_gaps(ledger: Ledger, last: date) -> list[tuple[int, int]]:

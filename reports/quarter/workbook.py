@@ -163,7 +163,7 @@ def _loads(review: SiteReview) -> Iterator[Row]:
             "Received": _units(arrival.quantity_teu, item.material),
             "Unit": item.material.unit,
             "Quantity from": _BASES[arrival.basis],
-            "Level, cm": account.quay.level_cm(arrival.at_gate) if arrival.kind.on_river else None,
+            "Level, cm": account.price(arrival).level_cm,
             "Freight, EUR": freight_eur and round(freight_eur, 2),
         }
 

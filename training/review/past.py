@@ -10,6 +10,7 @@ from policies.briefing.inputs import Receipt
 from policies.rules.policy import Policy
 from policies.terms.calendar import Period
 from policies.terms.case import Case
+from policies.terms.prices import PriceBasis
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +50,7 @@ class PastOrder:
     promised: date  # the first due day
     receipts: tuple[Receipt, ...] = ()
     drops: tuple[Drop, ...] = ()
+    basis: PriceBasis | None = None  # None: that of the reviewed terms, if they have its mode
     ended: date | None = None
     cancelled: bool = False
 

@@ -9,10 +9,12 @@ from policies.terms.material import Material
 from training.review.adherence import Adherence, adherence
 from training.review.costs import CostComparison, compare_costs
 from training.review.estimates.variation import Variation
-from training.review.happened.account import Account, reconstruct
+from training.review.happened.account import Account
 from training.review.lead_times import LeadTimes, lead_times
+from training.review.loads import account_of
 from training.review.past import InsufficientData, Past
 from training.review.replays import PastRiver
+from training.review.terms import daily_terms, dated_case
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -39,10 +41,11 @@ def review_material(
     former: FormerRule | None = None,
     with_references: bool = False,
 ) -> MaterialReview:
-    """The terms of the period's last morning apply, since prices may have changed since."""
+    """Each day has the prices and the plan of its own morning, since they may have changed."""
     last = next(reversed(past.advised_mornings.values()), None)
-    case, policy = (last.case, last.policy) if last else (material.case, in_force)
-    account = reconstruct(past, case, river.bridged)
+    mornings = {day: morning.case for day, morning in past.advised_mornings.items()}
+    case = dated_case(daily_terms(mornings or {past.period.first: material.case}, past.period))
+    policy, account = last.policy if last else in_force, account_of(past, case, river.bridged)
     if isinstance(account, InsufficientData):
         return MaterialReview(
             material=material,
@@ -54,10 +57,6 @@ def review_material(
             adherence=adherence(past),
         )
     variation = Variation.of(account, case)
-    if variation.other_loads:  # so tonnes that were taken from the tariff are off as well
-        corrected = reconstruct(past, case, river.bridged, variation.with_real_loads(case.tariff))
-        account = corrected if isinstance(corrected, Account) else account
-        variation = Variation.of(account, case)
     return MaterialReview(
         material=material,
         policy=policy,

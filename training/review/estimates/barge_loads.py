@@ -1,7 +1,7 @@
 """The share of its order that a barge brings, in each band of the tariff."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from statistics import fmean, stdev
 
@@ -24,11 +24,12 @@ class BandLoad:
 def estimate_barge_loads(account: Account, stated: Case) -> tuple[BandLoad, ...]:
     """For the bands in which barges sail and some came, from low water to high.
 
-    Empty where the tariff has no part loads and every barge came full.
+    Empty where the tariff has no part loads and every barge came full. A band that states a
+    payload is left out, since its share depends on the order.
     """
     shares: dict[int, list[float]] = defaultdict(list)
     for arrival, share in _shares(account):
-        if (level_cm := account.quay.level_cm(arrival.at_gate)) is not None:
+        if (level_cm := account.price(arrival).level_cm) is not None and not arrival.kind.tariff:
             shares[int(stated.tariff.band_of(level_cm))].append(share)
     came_full = all(share > 1 - TEU_TOLERANCE for own in shares.values() for share in own)
     if came_full and not stated.tariff.has_part_loads:
@@ -44,8 +45,17 @@ def estimate_barge_loads(account: Account, stated: Case) -> tuple[BandLoad, ...]
             else None,
         )
         for place, band in enumerate(stated.tariff.bands, 1)
-        if band.eur_per_teu is not None and (own := shares[place])
+        if band.eur_per_teu is not None and band.payload_teu is None and (own := shares[place])
     )
+
+
+def other_loads(bands: Iterable[BandLoad]) -> dict[float, float]:
+    """By the band's lowest level, where the tariff is off."""
+    return {
+        band.from_cm: min(max(round(band.load.value, 2), 0.01), 1.0)
+        for band in bands
+        if band.load and band.load.differs and min(band.load.value, band.load.stated) < 1
+    }
 
 
 def _shares(account: Account) -> Iterator[tuple[Arrival, float]]:

@@ -3,8 +3,7 @@
 from dataclasses import dataclass, replace
 
 from policies.terms.case import Case
-from policies.terms.tariff import Tariff
-from training.review.estimates.barge_loads import BandLoad, estimate_barge_loads
+from training.review.estimates.barge_loads import BandLoad, estimate_barge_loads, other_loads
 from training.review.estimates.delays import DelayEstimate, estimate_delays
 from training.review.estimates.usage import UsageEstimate, estimate_usage
 from training.review.happened.account import Account
@@ -36,12 +35,7 @@ class Variation:
 
     @property
     def other_loads(self) -> dict[float, float]:
-        """By the band's lowest level, where the tariff is off."""
-        return {
-            band.from_cm: min(max(round(band.load.value, 2), 0.01), 1.0)
-            for band in self.barge_loads
-            if band.load and band.load.differs and min(band.load.value, band.load.stated) < 1
-        }
+        return other_loads(self.barge_loads)
 
     def with_real_delays(self, case: Case) -> Case:
         delays = self.other_delays
@@ -50,8 +44,3 @@ class Variation:
             for kind in case.order_types
         )
         return replace(case, order_types=tuple(kinds))
-
-    def with_real_loads(self, tariff: Tariff) -> Tariff:
-        loads = self.other_loads
-        bands = (replace(band, load=loads.get(band.from_cm, band.load)) for band in tariff.bands)
-        return replace(tariff, bands=tuple(bands))

@@ -13,16 +13,14 @@ from policies.river.fan import Floats
 from policies.river.levels import LevelHistory
 from policies.terms.calendar import DAY, Period, days_from
 from policies.terms.case import Case, OrderType
-from policies.terms.tariff import Tariff
 from policies.values import TEU_TOLERANCE
 from training.review.happened.arrivals import Arrival, Cut, find_arrivals
-from training.review.happened.quay import Quay
+from training.review.happened.quay import Price, Quay, RealLoads, with_real_loads
 from training.review.happened.stretches import Stretch, stretches_between
 from training.review.past import InsufficientData, Past, PastOrder
 from training.simulation.accounting import Outcome
+from training.simulation.actuals import Actuals
 from training.simulation.window import Opening, Window
-
-WAITS_LOOKED_BACK = timedelta(60)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,7 +103,7 @@ class Account:
     def is_outstanding(self, order: PastOrder) -> bool:
         """Whether more of it was still to come after the last day."""
         came = self.by_order.get(order.id, [])
-        if came and came[0].kind.on_river and self.case.tariff.has_part_loads:
+        if came and self.quay.least_share(order) < 1:
             return False
         if self.open_teu(order) <= TEU_TOLERANCE:
             return False
@@ -114,8 +112,10 @@ class Account:
 
     def freight_eur(self, arrival: Arrival) -> float | None:
         """None if its day has no level, or its mode no rate."""
-        rate = self.quay.eur_per_teu(arrival.kind, arrival.at_gate)
-        return None if rate is None else rate * arrival.quantity_teu
+        return self.price(arrival).freight_eur
+
+    def price(self, arrival: Arrival) -> Price:
+        return self.quay.price(arrival.order, arrival.at_gate, arrival.quantity_teu)
 
     def days_late(self, arrival: Arrival) -> int:
         """A load that is promised for a day without unloading is not late on the next one."""
@@ -136,7 +136,7 @@ class Account:
         return None
 
     def kind_of(self, order: PastOrder) -> OrderType:
-        return self.case.type_of(order.order_type, order.mode, order.quantity_teu)
+        return self.quay.kind_of(order)
 
     def since(self, first: date) -> "Account":
         start = self.index(first)
@@ -157,10 +157,15 @@ class Account:
     @cached_property
     def window(self) -> Window:
         """With the real river and usage, punctual loads, and nothing on order."""
-        window = self.quay.window.part(self.period.first, self.period.last, Opening(0))
+        case, first = self.case, self.period.first
+        tariff = with_real_loads(case.tariff, self.quay.real_loads)
+        levels = self.quay.levels.between(tariff.pricing_day(first), self.period.last)
+        river = Actuals.as_planned(replace(case, tariff=tariff), np.nan_to_num(levels.levels_cm))
         planned_teu = np.where(self.planned_teu > 0, self.planned_teu, np.inf)
-        actuals = replace(window.actuals, usage_factor=self.usage_teu / planned_teu)
-        return replace(window, actuals=actuals, opening=Opening(self.opening_teu))
+        actuals = replace(river[-self.period.days :], usage_factor=self.usage_teu / planned_teu)
+        return Window(
+            case=case, first_day=first, actuals=actuals, opening=Opening(self.opening_teu)
+        )
 
     @cached_property
     def outcome(self) -> Outcome:
@@ -195,9 +200,9 @@ class Account:
 
 
 def reconstruct(
-    past: Past, case: Case, levels: LevelHistory, tariff: Tariff | None = None
+    past: Past, case: Case, levels: LevelHistory, real_loads: RealLoads = ()
 ) -> Account | InsufficientData:
-    """`levels` has short gaps bridged. `tariff` corrects the case's for the barges' real loads."""
+    """`levels` has short gaps bridged."""
     figures_teu = {day: max(teu, 0.0) for day, teu in past.figures_teu.items()}
     first = min(figures_teu, default=date.max)
     reach = max(figures_teu, default=date.min) + timedelta(max(past.figure_lasts_days, 1) - 1)
@@ -207,8 +212,7 @@ def reconstruct(
         )
     span = Period(first, reach)
     stretches = stretches_between(figures_teu, case)
-    looked_at = Period(first - WAITS_LOOKED_BACK, reach)
-    quay = Quay(case, tariff or case.tariff, levels, looked_at, figures_teu)
+    quay = Quay(case, levels, figures_teu, real_loads)
     arrivals, cuts = find_arrivals(past.orders, stretches, quay)
 
     received_teu = np.zeros(span.days)

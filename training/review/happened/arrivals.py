@@ -89,12 +89,12 @@ def find_arrivals(
 
 
 def _receipts(order: PastOrder, quay: Quay) -> Iterator[Arrival]:
-    kind = quay.case.type_of(order.order_type, order.mode, order.quantity_teu)
+    kind = quay.kind_of(order)
     likeliest = quay.likeliest_ready(kind, order.promised)
     for receipt in order.receipts:
         share = receipt.quantity_teu / order.quantity_teu
         _, _, at_gate = min(
-            (round(abs(quay.share(kind, day) - share), 2), abs(day - likeliest), day)
+            (round(abs(quay.share(kind, day, order) - share), 2), abs(day - likeliest), day)
             for day in quay.gate_days(kind, order.promised, receipt.day, order.quantity_teu)
         )
         yield Arrival(
@@ -108,8 +108,9 @@ def _receipts(order: PastOrder, quay: Quay) -> Iterator[Arrival]:
 
 
 def _readings(order: PastOrder, drop: Drop, quay: Quay, balance: "_Balance") -> Iterator[_Reading]:
-    kind = quay.case.type_of(order.order_type, order.mode, order.quantity_teu)
-    by_tariff = drop.came is None and kind.on_river and quay.case.tariff.has_part_loads
+    kind = quay.kind_of(order)
+    lightest = quay.least_share(order)
+    by_tariff = drop.came is None and lightest < 1
     was_due = drop.due < drop.missed
     if not drop.came:
         yield _Reading(_DUE_LOAD_CANCELLED if was_due else 0.0, None)
@@ -117,7 +118,6 @@ def _readings(order: PastOrder, drop: Drop, quay: Quay, balance: "_Balance") -> 
         return
 
     likeliest = quay.likeliest_ready(kind, drop.due)
-    lightest = min(band.load for band in quay.case.tariff.bands)
     # Stock and orders are not always exported at the same hour, so a day either side may be it.
     for day in days_from(drop.listed - DAY, drop.missed):
         is_between = min(drop.listed, drop.missed - DAY) <= day < drop.missed
@@ -126,7 +126,7 @@ def _readings(order: PastOrder, drop: Drop, quay: Quay, balance: "_Balance") -> 
         against = 0.0 if was_due or drop.came else _EARLY_LOAD
         against += _ODD_DAY * (not is_between) + _EARLY_DAY * (day < drop.due)
         for at_gate in quay.gate_days(kind, order.promised, day, drop.quantity_teu):
-            share = quay.share(kind, at_gate)
+            share = quay.share(kind, at_gate, order)
             days_off = min(abs(at_gate - likeliest), timedelta(5)).days
             arrival = Arrival(
                 order=order,

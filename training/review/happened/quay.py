@@ -1,63 +1,71 @@
 """What the river, the calendar and the room in the store allowed on each past day."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
+from policies.day.costs import receipt_eur, voyage
 from policies.river.levels import LevelHistory
-from policies.terms.calendar import DAY, Period
+from policies.terms.calendar import DAY
 from policies.terms.case import Case, OrderType
+from policies.terms.prices import PriceBasis
 from policies.terms.tariff import Tariff
-from training.simulation.actuals import Actuals
-from training.simulation.window import Opening, Window
+from training.review.past import PastOrder
+
+RealLoads = tuple[tuple[float, float], ...]  # a band's lowest level, and what its barges brought
 
 
+class Price(NamedTuple):
+    level_cm: float | None  # that priced a barge
+    freight_eur: float | None  # None without that level, or without a rate for the mode
+
+
+@dataclass(frozen=True, eq=False)
 class Quay:
-    """Outside `period`, or without a level, a barge is taken to sail full at an unknown rate."""
+    """Without a level, a barge is taken to sail full at an unknown rate."""
 
-    def __init__(
-        self,
-        case: Case,
-        tariff: Tariff,
-        levels: LevelHistory,
-        period: Period,
-        figures_teu: Mapping[date, float],
-    ) -> None:
-        """`tariff` has the loads that barges really brought. `levels` has short gaps bridged."""
-        self.case, self._figures_teu = case, figures_teu
-        priced = levels.between(tariff.pricing_day(period.first), tariff.pricing_day(period.last))
-        self._levels_cm = priced.levels_cm
-        as_priced = replace(case, tariff=replace(tariff, priced_days_before=0))
-        self.window = Window(
-            case=case,
-            first_day=period.first,
-            actuals=Actuals.as_planned(as_priced, np.nan_to_num(self._levels_cm)),
-            opening=Opening(0),
-        )
+    case: Case
+    levels: LevelHistory  # with short gaps bridged
+    figures_teu: Mapping[date, float] = field(default_factory=dict)
+    real_loads: RealLoads = ()  # where the tariff is off
 
-    def level_cm(self, day: date) -> float | None:
+    def kind_of(self, order: PastOrder) -> OrderType:
+        return self.case.type_of(order.order_type, order.mode, order.quantity_teu)
+
+    def level_cm(self, basis: PriceBasis | None, day: date) -> float | None:
         """The level that prices a barge of that day."""
-        index = self.window.index(day)
-        if not 0 <= index < len(self._levels_cm) or np.isnan(self._levels_cm[index]):
+        if basis is None or basis.tariff is None:
             return None
-        return float(self._levels_cm[index])
+        index = self.levels.index(basis.tariff.pricing_day(day))
+        if not 0 <= index < len(self.levels) or np.isnan(self.levels.levels_cm[index]):
+            return None
+        return float(self.levels.levels_cm[index])
 
-    def share(self, kind: OrderType, day: date) -> float:
-        """Of its order, what a load brings on that day. 0 if it cannot come."""
-        if not self.case.calendar.is_unloading_day(day):
+    def price(self, order: PastOrder, at_gate: date, brought_teu: float) -> Price:
+        basis = self._basis(order)
+        level_cm = self.level_cm(basis, at_gate)
+        freight_eur = receipt_eur(basis, brought_teu, level_cm) if basis else None
+        return Price(level_cm, None if freight_eur is None else round(freight_eur, 2))
+
+    def share(self, kind: OrderType, day: date, order: PastOrder | None = None) -> float:
+        """Of that order or of a usual one, what a load brings on that day. 0 if it cannot come."""
+        if not self.case.calendar_of(kind).is_unloading_day(day):
             return 0.0
-        if not kind.on_river or self.level_cm(day) is None:
+        basis = self._basis(order) if order else self.case.price_basis(kind, day)
+        if (level_cm := self.level_cm(basis, day)) is None:
             return 1.0
-        return float(self.window.actuals.barge_load[self.window.index(day)])
+        return _share(basis, self.real_loads, (order or kind).quantity_teu, level_cm)
 
-    def eur_per_teu(self, kind: OrderType, day: date) -> float | None:
-        if not kind.on_river:
-            return kind.eur_per_teu if kind in self.case.order_types else None
-        if self.level_cm(day) is None:
-            return None
-        return float(self.window.eur_per_teu(kind)[self.window.index(day)])
+    def least_share(self, order: PastOrder) -> float:
+        """What its barge brings where it is lightest and still sails."""
+        basis = self._basis(order)
+        floors_cm = basis.tariff.floors_cm if basis and basis.tariff else ()
+        shares = (_share(basis, self.real_loads, order.quantity_teu, cm) for cm in floors_cm)
+        return min(filter(None, shares), default=1.0)
 
     def gate_days(
         self, kind: OrderType, due: date, entered: date, ordered_teu: float
@@ -84,8 +92,26 @@ class Quay:
         percent = kind.late_days_percent
         return due + timedelta(round(np.average(range(len(percent)), weights=percent)))
 
+    def _basis(self, order: PastOrder) -> PriceBasis | None:
+        if order.basis or (kind := self.kind_of(order)) not in self.case.order_types:
+            return order.basis
+        return self.case.price_basis(kind, order.placed)
+
     def _room_teu(self, day: date) -> float:
         """The evening's figure holds the loads that went in first."""
         (planned_teu,) = self.case.demand.daily_teu(day, 1)
-        morning_teu = self._figures_teu.get(day, -np.inf) - planned_teu
-        return self.case.capacity_teu - max(morning_teu, self._figures_teu.get(day + DAY, -np.inf))
+        morning_teu = self.figures_teu.get(day, -np.inf) - planned_teu
+        return self.case.capacity_teu - max(morning_teu, self.figures_teu.get(day + DAY, -np.inf))
+
+
+def with_real_loads(tariff: Tariff, real_loads: RealLoads) -> Tariff:
+    loads = dict(real_loads)
+    bands = (replace(band, load=loads.get(band.from_cm, band.load)) for band in tariff.bands)
+    return replace(tariff, bands=tuple(bands))
+
+
+@lru_cache(maxsize=65536)
+def _share(basis: PriceBasis, real_loads: RealLoads, ordered_teu: float, level_cm: float) -> float:
+    if basis.tariff and real_loads:
+        basis = replace(basis, tariff=with_real_loads(basis.tariff, real_loads))
+    return round(voyage(basis, ordered_teu, level_cm).brought_teu / ordered_teu, 12)
