@@ -88,6 +88,7 @@ class Http:
         url: str,
         *,
         form: Mapping[str, str] | None = None,
+        headers: Mapping[str, str] | None = None,
         follow_redirects: bool = True,
         max_bytes: int = _LARGEST_REPLY_BYTES,
     ) -> Reply:
@@ -100,6 +101,7 @@ class Http:
                 "GET" if form is None else "POST",
                 url,
                 data=form,
+                headers=headers,
                 allow_redirects=follow_redirects,
                 timeout=self.timeout_s,
                 stream=True,

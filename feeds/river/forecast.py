@@ -6,6 +6,8 @@ from datetime import date
 from itertools import pairwise
 
 from feeds.http import FeedError, Http
+from feeds.tables.text import decode
+from policies.errors import InputError
 from policies.river.forecast import FORECAST_CEILING_CM, ForecastIssue, ForecastKind, ForecastPeriod
 from policies.river.levels import LevelRange, usual_range
 
@@ -51,9 +53,11 @@ def _fetch(http: Http, url: str) -> bytes:
 
 
 def _parse(content: bytes, station_name: str, layout: _Layout) -> ForecastIssue:
-    lines = [
-        line.strip() for line in _decode(content).splitlines() if line.replace(";", "").strip()
-    ]
+    try:
+        text = decode("it", content)
+    except InputError:
+        raise _malformed("it holds no text") from None
+    lines = [line.strip() for line in text.splitlines() if line.replace(";", "").strip()]
     table = [[cell.strip() for cell in line.split(";")] for line in lines if line[0] != "#"]
     start = next((i for i, row in enumerate(table) if row[0] == layout.key_column), None)
     if start is None:
@@ -84,14 +88,6 @@ def _parse(content: bytes, station_name: str, layout: _Layout) -> ForecastIssue:
 
 def _malformed(cause: str) -> FeedError:
     return FeedError(f"the file is malformed: {cause}")
-
-
-def _decode(content: bytes) -> str:
-    """BfG serves Latin-1, but a mirror or an editor may have saved it as UTF-8."""
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("latin-1")
 
 
 def _spelling(name: str) -> str:

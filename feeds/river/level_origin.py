@@ -38,7 +38,7 @@ _OTHER_QUANTITY = re.compile(
     r"(?<![^\W_])q(?![^\W_])"
 )
 _ZONE = re.compile(
-    r"(?<![^\W_])(UTC|GMT|MES?Z|CES?T|Winterzeit|Normalzeit)(?![^\W\d_])"
+    r"(?<![^\W_])((?:Etc/)?GMT|UTC|MES?Z|CES?T|Winterzeit|Normalzeit)(?![^\W\d_])"
     r"(?: ?([-+]) ?(\d\d?)(?::?(\d\d))?)?",
     re.IGNORECASE,
 )
@@ -120,7 +120,9 @@ def stated_zone(texts: Iterable[str]) -> timezone | None:
             return None
         for name, sign, hours, minutes in zones:
             ahead = timedelta(hours=int(hours or 0) % 15, minutes=int(minutes or 0))
+            if (sign == "-") != name.lower().startswith("etc/"):  # Etc/GMT-1 is ahead of UTC
+                ahead = -ahead
             return timezone(
-                timedelta(hours=_HOURS.get(name.lower(), 2)) + (-ahead if sign == "-" else ahead)
+                timedelta(hours=_HOURS.get(name.lower().removeprefix("etc/"), 2)) + ahead
             )
     return None

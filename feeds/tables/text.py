@@ -1,10 +1,12 @@
 """Rows of a text file: CSV with any usual separator, or a list in a frame of pipes."""
 
-import codecs
 import csv
+import math
 import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+
+from charset_normalizer import from_bytes
 
 from feeds.tables.cells import Cell, Row, printable
 from feeds.tables.files import MOST_COLUMNS, SAVE_AS, require_within_limits
@@ -12,28 +14,21 @@ from policies.errors import InputError
 
 SEPARATORS = ";\t|,"
 
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it starts with
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_NARROW, _WIDE = ["utf_8", "cp1252"], ["utf_16", "utf_16_le", "utf_32"]
 _RULE = re.compile(r"[-=+|:\s]*")
 _EXCEL_TEXT = re.compile(r'="(.*)"')  # how exports keep leading zeros from Excel
 
 
 def decode(name: str, content: bytes) -> str:
-    encoding = next((to for mark, to in _BYTE_ORDER_MARKS.items() if content.startswith(mark)), "")
-    if not encoding and content[:200].count(0) > len(content[:200]) // 3:
-        encoding = "utf-16-le" if content[0] else "utf-16-be"
-    try:
-        text = content.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        if encoding:
-            raise InputError(f"{name} is cut off or is not text. Export it again.") from error
-        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    encodings = _WIDE if content.count(0) > len(content) // 3 else _NARROW
+    # Padding and rules look like noise to it, so none is too much.
+    best = from_bytes(
+        content, cp_isolation=encodings, threshold=math.inf, preemptive_behaviour=False
+    ).best()
+    text = "" if best is None else str(best)
     start = text[:2000].rstrip("\0")
-    if len(printable(start)) < 0.92 * len(start) - 10:  # some exports pad a cell with a NUL or two
+    # Some exports pad a cell with a NUL or two.
+    if best is None or len(printable(start)) < 0.92 * len(start) - 10:
         raise InputError(f"{name} is neither text nor a workbook. {SAVE_AS}")
     text = printable(text)
     if not text.strip():

@@ -65,7 +65,8 @@ def ods_of(rows_xml, settings=""):
         "</office:spreadsheet></office:body></office:document-content>"
     )
     return zipped(
-        mimetype="application/vnd.oasis.opendocument.spreadsheet", **{"content.xml": content}
+        mimetype="application/vnd.oasis.opendocument.spreadsheet",
+        **{"content.xml": content, "META-INF/manifest.xml": "<manifest/>"},
     )
 
 

@@ -2,19 +2,19 @@
 
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 
 from feeds.tables.files import MEGABYTE, MOST_UNZIPPED_BYTES, SAVE_AS, SMALLER, is_zip
-from feeds.tables.formats import compound
-from feeds.tables.formats.binary import xls_sheets, xlsb_sheets
+from feeds.tables.formats import xls
+from feeds.tables.formats.ods import ods_sheets
 from feeds.tables.formats.sheet import Sheet, SheetReader, already_read
 from feeds.tables.formats.web_page import archived_pages, page_sheet
+from feeds.tables.formats.xlsb import xlsb_sheets
 from feeds.tables.formats.xlsx import xlsx_sheets
-from feeds.tables.formats.xml_sheets import OpenDocument, XmlSpreadsheet
+from feeds.tables.formats.xml_spreadsheet import XmlSpreadsheet
 from feeds.tables.text import decode
 from policies.errors import InputError
 
@@ -34,8 +34,8 @@ def open_sheets(name: str, content: bytes) -> list[SheetReader] | str:
     with _damage_named(name):
         if is_zip(content):
             found: list[SheetReader] | str = _zipped_sheets(name, content)
-        elif content.startswith(compound.SIGNATURE):
-            found = xls_sheets(name, content)
+        elif content.startswith(xls.SIGNATURE):
+            found = xls.xls_sheets(name, content)
         else:
             found = _text_or_sheets(name, content)
     return found if isinstance(found, str) else [partial(_read, name, sheet) for sheet in found]
@@ -49,9 +49,7 @@ def _read(name: str, sheet: SheetReader, most_rows: int | None) -> Sheet:
 @contextmanager
 def _damage_named(name: str) -> Iterator[None]:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-            yield
+        yield
     except InputError:
         raise
     except BaseException as error:
@@ -65,25 +63,21 @@ def _damage_named(name: str) -> Iterator[None]:
 
 
 def _zipped_sheets(name: str, content: bytes) -> list[SheetReader]:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        members = archive.namelist()
-        if not is_workbook(content):
-            raise InputError(f"{name} is a ZIP archive, not a workbook. Unpack the table from it.")
-        # zipfile never unpacks more than a member declares, so the sum can be trusted.
-        if (size := sum(member.file_size for member in archive.infolist())) > MOST_UNZIPPED_BYTES:
-            raise InputError(
-                f"{name} unzips to {size / MEGABYTE:,.1f} MB; the limit is "
-                f"{MOST_UNZIPPED_BYTES // MEGABYTE} MB. {SMALLER} Or save it as CSV."
-            )
-        if "xl/workbook.bin" in members:
-            if archive.testzip():  # calamine, for its part, would unpack more
-                raise ValueError("a member is not what it declares")
-            return xlsb_sheets(name, archive, content)
-        if "content.xml" not in members:
-            return xlsx_sheets(name, archive, content)
-        if b"encryption-data" in b"".join(archive.read(m) for m in members if "manifest.xml" in m):
-            raise InputError(f"{name} is a workbook with a password. Save it without one.")
-        return list(map(already_read, OpenDocument(name).read(archive.read("content.xml"))))
+    archive = zipfile.ZipFile(io.BytesIO(content))  # stays open: a sheet is read when it is needed
+    members = archive.namelist()
+    if not is_workbook(content):
+        raise InputError(f"{name} is a ZIP archive, not a workbook. Unpack the table from it.")
+    # zipfile never unpacks more than a member declares, so the sum can be trusted.
+    if (size := sum(member.file_size for member in archive.infolist())) > MOST_UNZIPPED_BYTES:
+        raise InputError(
+            f"{name} unzips to {size / MEGABYTE:,.1f} MB; the limit is "
+            f"{MOST_UNZIPPED_BYTES // MEGABYTE} MB. {SMALLER} Or save it as CSV."
+        )
+    if archive.testzip():  # calamine, for its part, would unpack more
+        raise ValueError("a member is not what it declares")
+    if "xl/workbook.bin" in members:
+        return xlsb_sheets(name, archive, content)
+    return (ods_sheets if "content.xml" in members else xlsx_sheets)(name, archive, content)
 
 
 def _text_or_sheets(name: str, content: bytes) -> list[SheetReader] | str:
@@ -97,7 +91,7 @@ def _text_or_sheets(name: str, content: bytes) -> list[SheetReader] | str:
     elif re.search(r"<(\w+:)?Workbook[\s>]", start):
         sheets = XmlSpreadsheet(name).read(_DECLARATION.sub("", markup, count=1))
     elif "<office:document" in start:
-        sheets = OpenDocument(name).read(_DECLARATION.sub("", markup, count=1))
+        raise InputError(f"{name} is a flat OpenDocument file, which cannot be read. {SAVE_AS}")
     elif _TABLE.search(markup):
         sheets = [page_sheet(name, markup)]
     elif _WHOLE_PAGE.match(start):

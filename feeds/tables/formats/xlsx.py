@@ -1,101 +1,96 @@
-"""XLSX workbooks, in the usual and the strict flavour."""
+"""XLSX workbooks, in the usual and the strict flavour. Their styles are never looked at."""
 
-import io
+import html
 import re
 import zipfile
-from collections.abc import Iterator
-from functools import partial
-from typing import Any
+from xml.etree import ElementTree
 
-from feeds.tables.files import require_within_limits
-from feeds.tables.formats.sheet import Grid, Merge, Sheet, SheetReader, cell_of
+from feeds.tables.formats.sheet import NEVER_CALCULATED, SheetReader
+from feeds.tables.formats.workbook import SPREADSHEET_ERROR, Survey, workbook_sheets
 
-_MERGED_DOWN = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d+):[A-Z]{1,3}(\d+)"')
-_FORMULA = re.compile(rb"<(\w+:)?f[ >]")
-_RESULT = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f [^<>]*/>)\s*<(?:\w+:)?v>([^<]+)")
-_ASKS_TO_BE_CALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
-_HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row( [^<>]*?\b(?:hidden="(?:1|true)"|ht="0")[^<>]*)>')
-_ROW_NUMBER = re.compile(rb' r="(\d+)"')
-
-# Strict Open XML differs in its namespaces, and openpyxl knows only the usual ones.
-_STRICT = b"http://purl.oclc.org/ooxml/"
-_STRICT_NAMESPACE = re.compile(re.escape(_STRICT) + rb"(\w+)/")
+_PREFIX = rb"(?:\w+:)?"
+_FILLED_CELL = re.compile(rb"<%sc(?:\s[^<>]*)?(?<!/)>" % _PREFIX)
+_PLACE = re.compile(rb"""<%sc\s(?:[^<>]*\s)??r\s*=\s*["']([A-Za-z]+)(\d+)[^<>]*(?<!/)>""" % _PREFIX)
+_ROW = re.compile(rb"<%srow\b([^<>]*)>" % _PREFIX)
+_ROW_NUMBER = re.compile(rb"""\sr\s*=\s*["'](\d+)""")
+_HIDDEN = re.compile(rb"""\b(?:hidden=["'](?:1|true)|ht=["']0["'])""")
+_ERROR_OR_FORMULA = re.compile(rb"""t=["']e["']|<%sf[ >]""" % _PREFIX)
+_CELL = re.compile(rb"<%sc\s([^<>]*)(?<!/)>(.*?)</%sc>" % (_PREFIX, _PREFIX), re.DOTALL)
+_FORMULA = re.compile(rb"<%sf\b[^<>]*>([^<]*)" % _PREFIX)
+_RESULT = re.compile(rb"<%sv>([^<]+)" % _PREFIX)
+_KIND = re.compile(rb"""\bt=["'](\w+)""")
 
 
 def xlsx_sheets(name: str, archive: zipfile.ZipFile, content: bytes) -> list[SheetReader]:
-    """A formula gives its stored result, or else its own text."""
-    import openpyxl
+    book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+    links = [
+        next(link for key, link in sheet.items() if key.endswith("}id"))
+        for sheet in book.iterfind("{*}sheets/{*}sheet")
+    ]
+    parts = linked_parts(archive, "xl/_rels/workbook.xml.rels")
 
-    settings = archive.read("xl/workbook.xml")
-    if _STRICT in settings:
-        content = _in_the_usual_flavour(archive)
-    book = openpyxl.load_workbook(io.BytesIO(content), True, data_only=True)
+    def is_set(tag: str, key: str) -> bool:
+        return any(part.get(key) in ("1", "true") for part in book.iterfind(f"{{*}}{tag}"))
 
-    def read(sheet: Any, most_rows: int | None) -> Sheet:
-        grid = Grid(name)
-        if most_rows:
-            for number, cells in _numbered(name, sheet, most_rows):
-                grid.add_row(number, [cell_of(cell.value) for cell in cells])
-        else:
-            _read_all(name, grid, sheet, content, bool(_ASKS_TO_BE_CALCULATED.search(settings)))
-        return grid.sheet(sheet.title, counts_from_1904=book.epoch.year == 1904)
+    def survey(at: int, _title: str) -> Survey:
+        xml = archive.read(parts[links[at]])
+        found = _extent(xml)
+        if _ERROR_OR_FORMULA.search(xml):
+            found.unreadable = _unreadable(xml, is_stale=is_set("calcPr", "fullCalcOnLoad"))
+        return found
 
-    return [partial(read, sheet) for sheet in book.worksheets if sheet.sheet_state == "visible"]
-
-
-def _in_the_usual_flavour(archive: zipfile.ZipFile) -> bytes:
-    usual = io.BytesIO()
-    with zipfile.ZipFile(usual, "w") as copy:
-        for member in set(archive.namelist()):
-            part = archive.read(member)
-            copy.writestr(
-                member, _STRICT_NAMESPACE.sub(rb"http://schemas.openxmlformats.org/\1/2006/", part)
-            )
-    return usual.getvalue()
+    return workbook_sheets(name, content, survey, from_1904=is_set("workbookPr", "date1904"))
 
 
-def _read_all(name: str, grid: Grid, sheet: Any, content: bytes, asks_to_calculate: bool) -> None:
-    import openpyxl
-    from openpyxl.utils import column_index_from_string
-
-    with sheet._get_source() as source:  # read-only sheets offer merged cells no other way
-        xml = source.read()
-    require_within_limits(name, rows=xml.count(b"<row "), cells=xml.count(b"<c "))
-    has_formulas = _FORMULA.search(xml) is not None
-    # Programs that write formulas store no result, or 0 for each. Either would pass for "none".
-    zeros = has_formulas and asks_to_calculate and set(_RESULT.findall(xml)) == {b"0"}
-    unsure: list[tuple[int, int]] = []
-    for number, cells in _numbered(name, sheet):
-        grid.add_row(number, [cell_of(cell.value) for cell in cells])
-        if has_formulas:
-            unsure += [
-                (number, index)
-                for index, cell in enumerate(cells)
-                if _is_unsaved(cell) or (zeros and cell.value == 0)
-            ]
-    if unsure:
-        as_typed = openpyxl.load_workbook(io.BytesIO(content), True)[sheet.title]
-        formulas = dict(_numbered(name, as_typed))
-        for number, index in unsure:
-            grid.put(number, index, cell_of(formulas[number][index].value))
-    grid.fill(
-        Merge(column_index_from_string(letters.decode()) - 1, int(first), int(last))
-        for letters, first, last in _MERGED_DOWN.findall(xml)
-    )
-    for attributes in _HIDDEN_ROW.findall(xml):
-        grid.hidden.update(map(int, _ROW_NUMBER.findall(attributes)))
+def linked_parts(archive: zipfile.ZipFile, links: str) -> dict[str, str]:
+    """The archive's member for each link's id. Their names' letter case may differ."""
+    members = {member.lower(): member for member in archive.namelist()}
+    return {
+        link.attrib["Id"]: members.get("xl/" + re.sub("^/?xl/", "", target.lower()), target)
+        for link in ElementTree.fromstring(archive.read(links))
+        if (target := link.get("Target"))
+    }
 
 
-def _numbered(name: str, sheet: Any, most_rows: int | None = None) -> Iterator[tuple[int, Any]]:
-    sheet.reset_dimensions()  # exports often declare a wrong size
-    seen = 0
-    for number, cells in enumerate(sheet.iter_rows(max_row=most_rows), start=1):
-        seen += len(cells)
-        require_within_limits(name, rows=number, cells=seen)
-        if cells:
-            yield number, cells
+def _extent(xml: bytes) -> Survey:
+    """And the hidden rows. A row or a cell that does not give its place follows the one before."""
+    survey, number = Survey(), 0
+    for attributes in _ROW.findall(xml):
+        stated = _ROW_NUMBER.search(attributes)
+        number = int(stated[1]) if stated else number + 1
+        if _HIDDEN.search(attributes):
+            survey.hidden.add(number)
+    places = _PLACE.findall(xml)
+    survey.rows = max(map(int, {digits for _, digits in places}), default=0)
+    survey.columns = max(map(_index, {letters for letters, _ in places}), default=-1) + 1
+    if len(places) < len(_FILLED_CELL.findall(xml)):
+        survey.rows = max(survey.rows, number)
+        survey.columns += max(len(_FILLED_CELL.findall(row)) for row in _ROW.split(xml))
+    return survey
 
 
-def _is_unsaved(cell: Any) -> bool:
-    """A formula whose result is empty text has the type "str"; one without a result has not."""
-    return cell.value is None and cell.data_type != "str" and hasattr(cell, "row")
+def _unreadable(xml: bytes, *, is_stale: bool) -> dict[tuple[int, int], str]:
+    """Programs that write formulas store no result, or 0 for each. Either would pass for "none"."""
+    found, zeros, has_results = {}, {}, False
+    for cell in _CELL.finditer(xml):
+        formula, kind = _FORMULA.search(cell[2]), b"".join(_KIND.findall(cell[1]))
+        if not (formula or kind == b"e") or not (at := _PLACE.match(cell[0])):
+            continue
+        place, result = (int(at[2]), _index(at[1])), b"".join(_RESULT.findall(cell[2]))
+        text = f"={html.unescape(formula[1].decode())}" if formula else ""
+        if kind == b"e":
+            found[place] = result.decode() if result.endswith((b"!", b"?")) else SPREADSHEET_ERROR
+        elif result == b"0":
+            zeros[place] = text.rstrip("=") or NEVER_CALCULATED
+        elif result:
+            has_results = True
+        elif kind not in (b"str", b"inlineStr"):  # else its result is empty text
+            found[place] = text.rstrip("=") or NEVER_CALCULATED
+    return found | zeros if is_stale and not has_results else found
+
+
+def _index(letters: bytes) -> int:
+    number = 0
+    for letter in letters.upper()[:8]:
+        number = number * 26 + letter - ord("A") + 1
+    return number - 1

@@ -198,6 +198,8 @@ def test_a_discharge_is_never_read_as_a_level(levels, text):
         ("Alle Zeiten in UTC\nDatum;W", 93),
         ("Zeitbezug: MEZ\nDatum;W", 94),
         ("timestamp [UTC+1];W", 94),
+        ("timestamp (GMT+1);W", 94),
+        ("Time zone: Etc/GMT-1\ntimestamp;W", 94),
         ("Zeiten in MEZ/MESZ\nDatum;W", 95),
         ("Abgerufen am 12.06.2026 08:00 UTC\nDatum;W", 95),
     ],

@@ -1,4 +1,7 @@
+import io
 import random
+import re
+import zipfile
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
@@ -40,15 +43,55 @@ def test_a_date_serial_counts_from_its_workbooks_first_day(save, from_1904, seri
 
 
 def test_an_old_workbook_shows_all_that_a_new_one_does():
-    """It has a cover sheet, dates from 1904, a merged name, a hidden row, an error and a "
-    "formula."""
+    """It has a cover sheet, dates from 1904, a merged name, a hidden row and an error."""
     table = parsed((SAMPLES / "awkward.xls").read_bytes())
     first, second, third = table.rows
 
     assert [first.cells[:2], second.cells[:2]] == [["a", 1.5], ["a", 2]]
     assert [table.dates(["due"]).day(row.cells[2]) for row in (first, second)] == [JULY_3] * 2
     assert table.sheet.hidden == {3}
-    assert all(map(is_spreadsheet_error, third.cells[1:]))
+    assert is_spreadsheet_error(third.cells[1])
+
+
+def edited(content, member, pattern, replacement):
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    parts[member], changes = re.subn(pattern, replacement, parts[member])
+    assert changes
+    return workbooks.zipped(**parts)
+
+
+STYLES, SHEET = "xl/styles.xml", "xl/worksheets/sheet1.xml"
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        (STYLES, "<fill>.*?</fill>", "<fill/>"),
+        (STYLES, "builtinId", "biltinId"),
+        (STYLES, "<xf ", '<xf xxid="1" '),
+        (STYLES, '<color theme="1" ?/>', '<color rgb="F00"/>'),
+        (STYLES, 'family val="2"', 'family val="34"'),
+        (SHEET, "<sheetPr", '<sheetPr synchVertical="1"'),
+        (SHEET, r' r="\w+"', ""),
+        (SHEET, r'<dimension ref="[\w:]+"', '<dimension ref="A1"'),
+        (SHEET, "</sheetData>", '<row r="999999"><c r="XFD999999" s="0"/></row></sheetData>'),
+    ],
+)
+def test_no_style_or_oddity_that_excel_bears_makes_a_workbook_damaged(change):
+    table = parsed(edited(workbooks.xlsx(ROWS, hidden=[4]), *change))
+
+    assert [table.rows[0].cells, table.rows[-1].cells] == ROWS[1::2]
+    assert table.sheet.hidden == {4}
+
+
+@pytest.mark.parametrize(
+    ("stored", "cell"), [("<v/>", "=1<2"), ("<v>0</v>", "=1<2"), ("<v>3</v>", 3)]
+)
+def test_a_formula_gives_its_result_only_if_one_was_worked_out(stored, cell):
+    content = workbooks.xlsx([["Size"], ["=1<2"]])
+
+    assert parsed(edited(content, SHEET, "<v ?/>|<v></v>", stored)).rows[0].cells == [cell]
 
 
 def test_cells_that_span_or_skip_keep_their_columns():
@@ -84,6 +127,7 @@ def repeated(rows, columns):
     ("content", "limit"),
     [
         (lambda: b"Size" + b",x" * 1_000_000, "16,384 columns"),
+        (lambda: edited(workbooks.xlsx(ROWS), SHEET, '"B4"', '"XFD999999"'), "10,000,000 cells"),
         (lambda: repeated(10**9, 1), "1,048,576 rows"),
         (lambda: repeated(1, 10**9), "16,384 columns"),
         (lambda: repeated(10**6, 10**4), "10,000,000 cells"),

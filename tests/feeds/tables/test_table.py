@@ -3,12 +3,13 @@ import sys
 from contextlib import suppress
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from feeds.tables import files
 from feeds.tables.header import Layout
 from feeds.tables.table import parse_table, read_table
+from feeds.tables.text import decode
 from policies.errors import InputError
 from tests.support.data import ROOT
 from tests.support.tables import FORMATS, save, write
@@ -29,7 +30,7 @@ def values(table):
     return [(table.cell(row, "name"), table.cell(row, "size")) for row in table.rows]
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 @pytest.mark.parametrize("separator", ",;\t|")
 def test_encoding_and_separator_are_found(encoding, separator):
     text = "Liste, Stand; heute\r\n\r\n_NAME _ Größe\r\n_ Süd _ 5\r\n".replace("_", separator)
@@ -38,6 +39,17 @@ def test_encoding_and_separator_are_found(encoding, separator):
 
     assert values(table) == [("Süd", "5")]
     assert table.rows[0].number == 4
+
+
+@settings(max_examples=300, derandomize=True)
+@given(
+    words=st.lists(st.sampled_from(["Süd", "Größe", "5 €", "m³", "é", "ÄÖ", "„a“", "1,5", "Kai"])),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-16-le"]),
+)
+def test_western_text_comes_back_as_it_was_written(words, encoding):
+    text = "Name;Size\n" + ";".join(words)
+
+    assert decode("t.csv", text.encode(encoding)) == text
 
 
 @pytest.mark.parametrize("form", FORMATS)
