@@ -11,7 +11,7 @@ from reports.quarter.verdict import Verdict
 from reports.quarter.wording import counted, period_text, quantity, ways_of_ordering
 from reports.wording.orders import material_text
 from training.review.adherence import Adherence
-from training.review.candidate.contest import Contest
+from training.review.candidate.contest_result import Contest
 from training.review.costs import CostComparison
 from training.review.estimates.variation import Variation
 from training.review.past import InsufficientData

@@ -7,32 +7,13 @@ from datetime import date
 
 from policies.briefing.grounds import guard_grounds, rule_grounds
 from policies.decision.advice import Advice
-from policies.terms.calendar import Period
 from reports.page.numbers import number, percent
 from reports.rules.side_by_side import RulePair, side_by_side_text
 from reports.rules.text import WIDTH
+from training.review.candidate.contest_result import Contest
+from training.review.candidate.recommendation import Recommendation
 
 _MOST_MORNINGS = 40
-
-
-@dataclass(frozen=True, kw_only=True)
-class PolicyCost:
-    total_eur: float
-    shortage_teu: float
-    shortage_days: int
-    orders: dict[str, int]  # by order type
-    in_sample_days: int  # those of the period that it was trained on
-
-
-@dataclass(frozen=True, kw_only=True)
-class CostComparison:
-    period: Period
-    old: PolicyCost
-    new: PolicyCost
-    sq_total_eur: float
-    reorder_total_eur: float | None  # where the terms state variation
-    simulated: bool
-    drawn: bool  # usage and delays are one draw, the same for both
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +24,7 @@ class DifferingMorning:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Mornings:
+class ComparedMornings:
     compared: int  # recorded mornings on which both policies can advise
     differing: list[DifferingMorning]
 
@@ -57,9 +38,11 @@ class PolicyComparison:
     new: str
     rules: list[RulePair]
     other_changes: list[str]  # parts of the file, apart from the trees
-    backtest: CostComparison | None
+    backtest: Contest | None
     no_backtest: str | None  # why there is none
-    mornings: Mornings
+    simulated: bool  # the backtest's levels are
+    recommendation: Recommendation  # as a retraining's, but without the quarter's drift
+    mornings: ComparedMornings
 
 
 def comparison_text(comparison: PolicyComparison) -> str:
@@ -89,19 +72,18 @@ def advice_summary(advice: Advice) -> str:
     return " + ".join(orders) or "no order"
 
 
-def _costs(costs: CostComparison, about: PolicyComparison) -> Iterator[str]:
-    period, old, new = costs.period, costs.old, costs.new
-    levels = ", on simulated levels" if costs.simulated else ""
-    yield f"BACKTEST {period.first} to {period.last}, with the safety net{levels}"
-    if costs.drawn:
-        yield "Both meet the same usage and delays, drawn once from the terms."
-    rival = "Against sq" if costs.reorder_total_eur is None else "Against reorder"
+def _costs(contest: Contest, about: PolicyComparison) -> Iterator[str]:
+    old, new = contest.incumbent, contest.candidate
+    days = ", ".join(f"{period.first} to {period.last}" for period in contest.periods)
+    yield f"BACKTEST {days}, with the safety net{', on simulated levels' * about.simulated}"
+    yield f"Means of {contest.backtests} runs. Both meet the same opening stocks, usage and delays."
+    rival = f"Against {contest.rival_name}"
     yield f"       {'Total EUR':>12}  {rival}  {about.unit + ' short':>9}  Days short  Orders"
-    for name, cost in (("Old", old), ("New", new)):
-        orders = ", ".join(f"{count:,} {kind}" for kind, count in cost.orders.items())
-        total, short = number(cost.total_eur), number(cost.shortage_teu * about.units_per_teu)
-        against = _change(cost.total_eur, costs.reorder_total_eur or costs.sq_total_eur)
-        figures = f"{total:>12}  {against:>{len(rival)}}  {short:>9}  {cost.shortage_days:>10,}"
+    for name, side in (("Old", old), ("New", new)):
+        orders = ", ".join(f"{number(count)} {kind}" for kind, count in side.orders.items())
+        total, short = number(side.total_eur), number(side.shortage_teu * about.units_per_teu)
+        against = _change(side.total_eur, contest.rival.total_eur)
+        figures = f"{total:>12}  {against:>{len(rival)}}  {short:>9}  {side.shortage_days:>10,.1f}"
         yield f"  {name}  {figures}  {orders}"
     more_eur = new.total_eur - old.total_eur
     yield (
@@ -114,13 +96,13 @@ def _costs(costs: CostComparison, about: PolicyComparison) -> Iterator[str]:
         if cost.in_sample_days:
             yield (
                 f"In-sample: the {name} policy was trained on {cost.in_sample_days:,} of these "
-                f"{period.days:,} days, which flatters it."
+                f"{contest.days:,} days, which flatters it."
             )
-    if not old.in_sample_days and not new.in_sample_days:
+    if contest.is_fair:
         yield "Neither was trained on these days."
 
 
-def _mornings(mornings: Mornings) -> Iterator[str]:
+def _mornings(mornings: ComparedMornings) -> Iterator[str]:
     yield "RECORDED MORNINGS"
     if not mornings.compared:
         yield "There are none to compare."

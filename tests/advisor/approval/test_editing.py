@@ -43,12 +43,8 @@ def test_an_edited_threshold_is_checked_compared_approved_and_cited_in_the_mail(
     assert [pair["new"][:6] for pair in diff["rules"] if pair["changed"]] == ["Rule 3", "Rule 4"]
     assert diff["mornings"]["compared"] == 2
     assert [morning["day"] for morning in diff["mornings"]["differing"]] == ["2026-03-11"]
-    period = diff["backtest"]["period"]
-    for side, name in (("old", "active"), ("new", edited)):
-        alone = plant.json(
-            "backtest", "--policy", name, "--from", period["first"], "--to", period["last"]
-        )
-        assert diff["backtest"][side]["total_eur"] == alone["total_eur"]
+    assert diff["backtest"]["periods"] == [{"first": "2026-01-01", "last": "2026-11-08"}]
+    assert diff["backtest"]["candidate"]["total_eur"] != diff["backtest"]["incumbent"]["total_eur"]
     said = plant.do("policy", "diff", edited).stdout
     assert "2026-03-11  old: no order  new: regular (rule 3)" in said
     assert "Neither was trained on these days." in said

@@ -91,6 +91,14 @@ def test_a_past_quarter_is_reviewed_alike_whatever_the_river_did_afterwards(seas
     assert group_of(first)["contest"]["periods"] == [{"first": "2026-04-01", "last": "2026-06-30"}]
 
 
+def test_policy_diff_holds_the_same_contest_as_the_retraining(seasoned):
+    done = group_of(seasoned.json(*PAST_QUARTER, "--hold-out", 3))
+
+    diff = seasoned.json("policy", "diff", done["candidate"]["file"], "--to", "2026-06-30")
+
+    assert diff["backtest"] == done["contest"]
+
+
 def test_a_site_without_levels_gets_a_report_but_no_candidate(tmp_path):
     done = Plant(tmp_path, levels=False).json("retrain", "--offline", exit_code=1)
 

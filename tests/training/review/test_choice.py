@@ -11,7 +11,8 @@ from tests.support.cases import REFERENCE_CASE
 from tests.support.plant_cases import PLANTS
 from tests.support.policies import policy_with, reorder_at, synthetic_history
 from tests.support.quarters import SUMMER, levels_2026
-from training.review.candidate.contest import Contest, Contestant, contest
+from training.review.candidate.contest import contest
+from training.review.candidate.contest_result import Contest, Contestant
 from training.review.candidate.drift import drift
 from training.review.candidate.recommendation import recommend
 from training.review.candidate.spans import training_span

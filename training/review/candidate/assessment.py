@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from policies.rules.policy import Policy
 from policies.terms.case import Case
-from training.review.candidate.contest import Contest, contest
+from training.review.candidate.contest import contest
+from training.review.candidate.contest_result import Contest
 from training.review.candidate.drift import Drift, drift
 from training.review.candidate.forecasts import ForecastScores, score_model, score_official
 from training.review.candidate.hand_edits import ApprovedPolicy, HandEdit, dropped_edits

@@ -1,7 +1,7 @@
 """A candidate against the policy in force. `retrain`, `policy diff` and the desk all ask here."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from policies.terms.case import Case
 from policies.values import TEU_TOLERANCE
 from training.baselines.reorder import ReorderRule, run_reorder
 from training.baselines.simple_rules import run_sq
+from training.review.candidate.contest_result import Contest, Contestant
 from training.review.candidate.spans import unbroken_spans
 from training.review.past import InsufficientData
 from training.river.features import river_feature_table
@@ -26,40 +27,6 @@ FEWEST_DAYS = 89  # three months, whichever they are
 # Where the order cycle happens to start decides which barges meet a stop, so several are tried.
 OPENINGS = 6
 DRAWS = 8  # of usage and delays for each opening stock, where the settings state variation
-
-
-@dataclass(frozen=True, kw_only=True)
-class Contestant:
-    """Means over the opening stocks and the draws."""
-
-    total_eur: float
-    shortage_teu: float
-    shortage_days: float
-    orders: dict[str, float]  # by order type
-    in_sample_days: int = 0  # those of the contest that it was trained on
-
-
-@dataclass(frozen=True, kw_only=True)
-class Contest:
-    periods: tuple[Period, ...]
-    candidate: Contestant
-    incumbent: Contestant
-    rival: Contestant  # `reorder` where variation is stated and a policy holds its point, else `sq`
-    rival_name: str
-    backtests: int  # of each contestant in each period
-    candidate_runs_shorter: bool  # by more than the luck of the draws
-    # The candidate's cost beyond the incumbent's, as a share of it:
-    difference: float
-    least_difference: float  # of any one opening stock
-    most_difference: float
-
-    @property
-    def days(self) -> int:
-        return sum(period.days for period in self.periods)
-
-    @property
-    def is_fair(self) -> bool:
-        return not self.candidate.in_sample_days and not self.incumbent.in_sample_days
 
 
 def unseen_periods(

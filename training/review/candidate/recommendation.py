@@ -5,7 +5,7 @@ from typing import Literal
 
 from policies.rules.policy import Policy
 from policies.terms.case import Case
-from training.review.candidate.contest import Contest
+from training.review.candidate.contest_result import Contest
 from training.review.candidate.drift import Drift
 from training.review.past import InsufficientData
 
@@ -48,8 +48,8 @@ def recommend(
     case: Case,
     candidate: Policy | InsufficientData,
     incumbent: Policy,
-    contest: Contest | InsufficientData,
-    drift: Drift | InsufficientData,
+    contest: Contest | InsufficientData | None,
+    drift: Drift | InsufficientData | None = None,
 ) -> Recommendation:
     if isinstance(candidate, InsufficientData):
         return Recommendation(ground="no_candidate", holds={"no_candidate": True})
