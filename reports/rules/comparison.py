@@ -78,13 +78,15 @@ def _costs(contest: Contest, about: PolicyComparison) -> Iterator[str]:
     yield f"BACKTEST {days}, with the safety net{', on simulated levels' * about.simulated}"
     yield f"Means of {contest.backtests} runs. Both meet the same opening stocks, usage and delays."
     rival = f"Against {contest.rival_name}"
-    yield f"       {'Total EUR':>12}  {rival}  {about.unit + ' short':>9}  Days short  Orders"
+    yield f"       {'Total EUR':>12}  {rival}  {about.unit + ' short':>9}  Days short"
     for name, side in (("Old", old), ("New", new)):
-        orders = ", ".join(f"{number(count)} {kind}" for kind, count in side.orders.items())
         total, short = number(side.total_eur), number(side.shortage_teu * about.units_per_teu)
         against = _change(side.total_eur, contest.rival.total_eur)
         figures = f"{total:>12}  {against:>{len(rival)}}  {short:>9}  {side.shortage_days:>10,.1f}"
-        yield f"  {name}  {figures}  {orders}"
+        yield f"  {name}  {figures}"
+    for name, side in (("old", old), ("new", new)):
+        orders = ", ".join(f"{number(count)} {kind}" for kind, count in side.orders.items())
+        yield f"The {name} policy orders {orders}."
     more_eur = new.total_eur - old.total_eur
     yield (
         f"The new policy costs {number(abs(more_eur))} EUR {'more' if more_eur > 0 else 'less'} "
