@@ -27,7 +27,7 @@ _PRICES = (
 )
 _FIGURES = (
     *("tonnes_per_teu", "demand_per_day", "capacity", "opening_stock", "minimum_stock_days"),
-    *("usage_spread", "usage_persistence"),
+    *("usage_spread", "usage_persistence", "density_kg_per_m3"),
     *(price.format(unit) for price in _PRICES for unit in ("teu", "tonne")),
 )
 _WHOLE = ("lead_days", "most_per_day", "most_per_week")
@@ -46,7 +46,8 @@ _LAYOUT = Layout(
 @dataclass(frozen=True)
 class MaterialTable:
     rows: list[tuple[int, dict[str, object]]]  # each one's number, and its values by column
-    doubts: list[Doubt]
+    columns: list[str]
+    doubts: list[Doubt]  # remarks: a row too many or too few makes no other's terms wrong
 
 
 def read_material_table(
@@ -88,7 +89,8 @@ def read_material_table(
         raise InputError.listing(faults)
     doubts = Doubts(table.name)
     name_unread_parts(table, counted, options, doubts)
-    return MaterialTable(materials, doubts.listed())
+    remarks = [replace(doubt, in_question=False) for doubt in doubts.listed()]
+    return MaterialTable(materials, keys, remarks)
 
 
 def _with_order_types(table: Table) -> Table:

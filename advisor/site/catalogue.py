@@ -15,6 +15,9 @@ from policies.errors import InputError
 from policies.terms.material import Material
 from policies.values import faults_by_key
 
+# Their defaults hold, or else the material's other terms ask for them.
+_MAY_BE_BLANK = ("planners", "suppliers", "opening_stock", "minimum_stock_days", "tonnes_per_teu")
+
 
 @dataclass(frozen=True)
 class Catalogue:
@@ -49,6 +52,7 @@ def read_catalogue(settings: Settings, configured: dict[str, SiteMaterial]) -> C
     if path := settings.site.material_table:
         builder = MaterialBuilder(settings)
         unreadable: dict[str, str] = {}
+        first = _stated_columns(next(iter(settings.materials.values())))
         table = read_material_table(path, settings.erp, unreadable.__setitem__)
         doubts += table.doubts
         for row, values in table.rows:
@@ -59,7 +63,14 @@ def read_catalogue(settings: Settings, configured: dict[str, SiteMaterial]) -> C
             try:
                 if number in materials:
                     raise InputError(f"material {number} is listed twice. Keep one.")
-                materials[number] = builder.build(number, _row_settings(values, configured))
+                blanks = [] if "like" in values else _blanks(values, table.columns, first)
+                if needed := [key for key in blanks if key not in _MAY_BE_BLANK]:
+                    raise InputError(
+                        f"{', '.join(needed)}: no value for {number}. Enter it, or name the "
+                        "material to take it from in a column like."
+                    )
+                own = _row_settings(values, configured)
+                materials[number] = builder.build(number, own, unlike=blanks)
             except InputError as error:
                 stand_in = materials.get(number) or _stand_in(values, configured)
                 materials[number] = replace(stand_in, fault=f"{path.name}, row {row}: {error}")
@@ -67,6 +78,32 @@ def read_catalogue(settings: Settings, configured: dict[str, SiteMaterial]) -> C
         materials, of_the_plan = _with_demand_plan(materials, path, settings)
         doubts += of_the_plan
     return Catalogue(materials, doubts)
+
+
+def _stated_columns(material: MaterialSettings) -> set[str]:
+    stated = dict(material) | {
+        f"{name}_{key}".lower(): value
+        for name, kind in material.order_types.items()
+        for key, value in kind
+    }
+    return {_either_unit(key) for key, value in stated.items() if value is not None}
+
+
+def _blanks(row: dict[str, object], columns: list[str], of_the_first: set[str]) -> list[str]:
+    """Where a row without `like` would get the first material's value through a blank cell.
+
+    What the table has no column for is the site's standard, as its first material sets it.
+    """
+    given = {"name", "like", "density_kg_per_m3", *map(_either_unit, row)}
+    return [
+        key
+        for key in dict.fromkeys(["demand_per_day", *columns])
+        if _either_unit(key) in of_the_first - given
+    ]
+
+
+def _either_unit(key: str) -> str:
+    return key.replace("eur_per_tonne", "eur_per_teu")
 
 
 def _row_settings(row: dict[str, object], configured: dict[str, SiteMaterial]) -> MaterialSettings:

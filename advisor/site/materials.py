@@ -1,5 +1,6 @@
 """From the settings of a material to its terms."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -17,7 +18,10 @@ from policies.terms.variation import UsageVariation
 
 _REQUIRED = ("demand_per_day", "capacity", "holding_eur_per_teu_day", "shortage_eur_per_teu")
 # Modes that plainly leave the river, and that plainly do not. Any other is named in a notice.
-_LAND_MODES = ("rail", "truck", "road")
+_LAND_MODES = (
+    *("rail", "train", "truck", "lorry", "road", "pipeline", "air"),
+    *("bahn", "zug", "ganzzug", "schiene", "kesselwagen", "lkw", "tkw", "tankwagen", "straße"),
+)
 _RIVER_MODES = ("barge", "ship", "vessel", "tanker", "schiff", "binnenschiff", "tankschiff")
 _USUAL_OPENING_SHARE = 0.6  # of the capacity, as in the reference case
 
@@ -30,6 +34,7 @@ class SiteMaterial:
     carrier: CarrierTariff
     fault: str | None = None  # its terms cannot be trusted, so it gets no advice
     former_rule: FormerRule | None = None
+    density_kg_per_m3: float | None = None
     taken_for_barges: tuple[str, ...] = ()  # modes of an unknown name that have no rate
 
     @property
@@ -49,6 +54,7 @@ class SiteMaterial:
             suppliers=self.suppliers,
             name=self.material.name,
             has_teu=self.material.has_teu,
+            density_kg_per_m3=self.density_kg_per_m3,
         )
 
 
@@ -57,9 +63,12 @@ class MaterialBuilder:
         self._settings = settings
         self._tariffs: dict[tuple[str, float], Tariff] = {}  # thousands of materials share a few
 
-    def build(self, number: str, own: MaterialSettings) -> SiteMaterial:
-        """Raises InputError with one line per fault, each starting with its key."""
-        entry = self._completed(own)
+    def build(self, number: str, own: MaterialSettings, unlike: Iterable[str] = ()) -> SiteMaterial:
+        """The keys in `unlike` are not taken from the `like` material.
+
+        Raises InputError with one line per fault, each starting with its key.
+        """
+        entry = self._completed(own, unlike)
         name = entry.tariff or next(iter(self._settings.tariffs))
         if faults := self._faults(entry):
             raise InputError("\n".join(faults))
@@ -106,6 +115,7 @@ class MaterialBuilder:
             planners=tuple(entry.planners or self._settings.mail.recipients),
             suppliers=entry.suppliers or {},
             carrier=self._settings.tariffs[name],
+            density_kg_per_m3=own.density_kg_per_m3,  # no likeness in terms makes one as heavy
             former_rule=FormerRule(
                 order_type=entry.former_order_type,
                 reorder_point_teu=entry.former_reorder_point / per_teu,
@@ -123,7 +133,7 @@ class MaterialBuilder:
             ),
         )
 
-    def _completed(self, own: MaterialSettings) -> MaterialSettings:
+    def _completed(self, own: MaterialSettings, unlike: Iterable[str]) -> MaterialSettings:
         """Fills what is left out from the `like` material, with quantities scaled to demand."""
         if own.like is None:
             return own
@@ -141,7 +151,10 @@ class MaterialBuilder:
         }
         order_types |= {k: kind for k, kind in own.order_types.items() if k not in order_types}
         values = _overlay(
-            dict(model), dict(own), scale, ("capacity", "opening_stock", "former_reorder_point")
+            dict(model) | dict.fromkeys(unlike),
+            dict(own),
+            scale,
+            ("capacity", "opening_stock", "former_reorder_point"),
         )
         if own.capacity is not None and own.opening_stock is None:
             values["opening_stock"] = None
@@ -179,6 +192,7 @@ class MaterialBuilder:
             if on_land and kind.eur_per_teu is None and kind.eur_per_tonne is None:
                 key = "eur_per_teu" if has_teu else "eur_per_tonne"
                 faults.append(f"order_types.{name}.{key}: missing. The river prices barges only.")
+        faults += _capacity_faults(entry)
         if entry.former_order_type is not None and entry.former_reorder_point is None:
             faults.append("former_reorder_point: missing. Add it, or remove former_order_type.")
         if entry.former_reorder_point and entry.former_order_type not in entry.order_types:
@@ -225,6 +239,17 @@ def _unit_faults(values: dict[str, Any], prefix: str, has_teu: bool) -> list[str
         f"{prefix}{key}: {_twin(key)} is given too. Keep one."
         for key in stated
         if values[_twin(key)] is not None
+    ]
+
+
+def _capacity_faults(entry: MaterialSettings) -> list[str]:
+    loads = [kind.quantity for kind in entry.order_types.values() if kind.quantity]
+    if not (entry.capacity and loads) or entry.capacity >= min(loads):
+        return []
+    unit = entry.unit or "TEU"
+    return [
+        f"capacity: {entry.capacity:g} {unit} holds no load, since the smallest is "
+        f"{min(loads):g} {unit}. Check its unit, and write it without a thousands separator."
     ]
 
 

@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from pathlib import Path
 
 from feeds.demand.periods import STEP_PREFIXES, STEP_WORDS, Named, named_period, with_year
@@ -106,6 +106,8 @@ def _one_period_to_a_row(table: Table, options: ErpOptions) -> Table:
     unit = next(iter(units), "")
     columns["period"] = [Column(index=len(kept), label="the period")]
     columns["demand"] = [Column(index=len(kept) + 1, label="the quantity", unit=unit)]
+    numbers = [named.number if (named := named_period(cell)) else 0 for cell in periods]
+    new_years = list(accumulate((later < one for one, later in pairwise(numbers)), initial=0))
     rows = []
     for row in table.rows:
         filled = [at for at, column in enumerate(across) if row.cells[column.index] != ""]
@@ -114,9 +116,22 @@ def _one_period_to_a_row(table: Table, options: ErpOptions) -> Table:
         labels = [row.cells[at] for at in kept]
         # Before its first figure and after its last, the plan is silent. A gap is a fault.
         for at in range(filled[0], filled[-1] + 1):
-            rows.append(Row(row.number, [*labels, periods[at], row.cells[across[at].index]]))
+            period = _in_the_rows_year(table, row, periods[at], new_years[at])
+            rows.append(Row(row.number, [*labels, period, row.cells[across[at].index]]))
     header = Row(table.header.number, [*(table.header.cells[at] for at in kept), "", ""])
     return replace(table, header=header, columns=columns, rows=rows)
+
+
+def _in_the_rows_year(table: Table, row: Row, period: Cell, new_years: int) -> Cell:
+    """A column of years gives that of the first period. KW 1 after KW 53 lies in the next."""
+    year, named = text_of(table.cell(row, "year")), named_period(period)
+    if not named or named.year or not year.isdecimal():
+        return period
+    return _label(named._replace(year=int(year) % 100 + 2000 + new_years))
+
+
+def _label(period: Named) -> str:
+    return f"{period.year}-{'W' if period.step == 'week' else 'M'}{period.number:02}"
 
 
 def _periods_across(table: Table) -> list[Cell]:
@@ -153,7 +168,7 @@ def _periods_across(table: Table) -> list[Cell]:
             raise table.fault(
                 table.header, f"the plan has a column {quoted(cell)}, {error}"
             ) from None
-        found.append(f"{period.year}-{'W' if period.step == 'week' else 'M'}{period.number:02}")
+        found.append(_label(period))
     if any(a.number == b.number and a.year != b.year for a, b in pairwise(periods)):
         cause = "the plan's columns may be days or months of different years."
         raise table.fault(table.header, f"{cause} Write days like 2026-07-03.")

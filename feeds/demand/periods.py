@@ -92,6 +92,16 @@ def with_year(period: Named, before: Named | None, captions: Sequence[str]) -> N
     return period
 
 
+def runs_on(before: Named | None, period: Named, year: int) -> bool:
+    """Whether it follows closely on the one before it, across or after the end of that year."""
+    if before is None or before.year is None:
+        return False
+    in_a_year, most_apart = (53, 8) if period.step == "week" else (12, 2)
+    if before.year % 100 != year % 100:
+        return period.number >= before.number
+    return period.number + in_a_year - before.number <= most_apart
+
+
 def span_from(day: date, step: Step) -> tuple[date, date]:
     """The seven days from that day, or the month or year that holds it."""
     if step == "month":

@@ -1,7 +1,7 @@
 """Each material's demand by day, from a plan by day, week or month."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cached_property
 from pathlib import Path
@@ -14,11 +14,13 @@ from feeds.demand.periods import (
     Step,
     named_period,
     rate_of_label,
+    runs_on,
     span_from,
     split_rate,
     with_year,
 )
-from feeds.demand.spreading import Entry, Times, by_day
+from feeds.demand.spreading import PlanEntry, Spreading, by_day
+from feeds.demand.working_days import idle_periods
 from feeds.erp import signs, vocabulary
 from feeds.erp.foreign import name_foreign_columns, name_unread_parts
 from feeds.erp.identifiers import MaterialIndex
@@ -33,11 +35,13 @@ from policies.errors import InputError
 from policies.terms.calendar import DAY
 from policies.terms.demand import DemandPeriod
 
+_SATURDAY = 5
+
 
 @dataclass(frozen=True)
 class PlanFile:
     periods: dict[str, tuple[DemandPeriod, ...]]  # oldest first; none if the plan is silent
-    doubts: list[Doubt]
+    doubts: list[Doubt]  # remarks
 
 
 def read_demand_plan(
@@ -47,7 +51,7 @@ def read_demand_plan(
     on_fault: Callable[[str, str], None] | None = None,
 ) -> PlanFile:
     """With `on_fault(material, message)`, faults of one material go there and it is left out of
-    the result. Faults of the whole file always raise.
+    the result. Faults of the whole file always raise. What puts a figure in question is a fault.
     """
     index = MaterialIndex(materials)
     table = read_plan_table(path, index, options)
@@ -59,29 +63,29 @@ def read_demand_plan(
     ]
     doubts = Doubts(table.name)
     reader = _PlanReader(table, options, doubts)
-    plans = {}
-    if "material" not in table.columns:
-        alike: dict[tuple[object, ...], tuple[DemandPeriod, ...]] = {}
-        for material in materials:
-            key = (material.tonnes_per_teu, material.has_teu, material.usual_teu_per_day)
-            if key not in alike:
-                alike[key] = reader.periods(rows, material)
-            plans[material.number] = alike[key]
-        return PlanFile(plans, reader.doubts())
-
-    similar = Doubts(table.name) if "similar-materials" in options.expected else doubts
-    rows_of, faults = _rows_by_material(table, rows, materials, index, similar)
+    if "material" in table.columns:
+        similar = Doubts(table.name) if "similar-materials" in options.expected else doubts
+        rows_of, of_the_file = _rows_by_material(table, rows, materials, index, similar)
+    else:
+        rows_of, of_the_file = {material.number: rows for material in materials}, []
+    plans, faults = {}, {}
     for material in materials:
         try:
             plans[material.number] = reader.periods(rows_of[material.number], material)
         except InputError as error:
-            if on_fault:
-                on_fault(material.number, str(error))
-            else:
-                faults += str(error).splitlines()
-    if faults:
-        raise InputError.listing(list(dict.fromkeys(faults)))
-    return PlanFile(plans, reader.doubts())
+            faults[material.number] = str(error)
+    found = reader.doubts()
+    for doubt in (doubt for doubt in found if doubt.in_question):
+        for number in plans.keys() & (doubt.materials or plans):
+            faults[number] = doubt.text
+            del plans[number]
+    if of_the_file or (faults and not on_fault):
+        own = [] if on_fault else [line for fault in faults.values() for line in fault.splitlines()]
+        raise InputError.listing(list(dict.fromkeys(of_the_file + own)))
+    if on_fault:
+        for number, fault in faults.items():
+            on_fault(number, fault)
+    return PlanFile(plans, [doubt for doubt in found if not doubt.in_question])
 
 
 def _is_note(table: Table, row: Row) -> bool:
@@ -130,7 +134,15 @@ class _PlanReader:
         self._quantities = Quantities(table, ["demand"], options, self._doubts)
         self._dates = table.dates([*TIMES, "last"], options.date_order, DATE_REMEDY)
         self._time = next(meaning for meaning in TIMES if meaning in table.columns)
+        self._spreading = Spreading(table, options)
+        self._version_indexes = [
+            column.index
+            for column in table.unknown_columns()
+            if signs.shows(signs.VERSION, column.label) and not options.ignores(column.label)
+        ]
+        self._alike: dict[str, tuple[DemandPeriod, ...]] = {}  # in a plan for all materials
         self._period_before: Named | None = None
+        self._year_before: str | None = None
 
     def doubts(self) -> list[Doubt]:
         name_foreign_columns(self._table, "demand", self._counted, self._options, self._doubts)
@@ -139,17 +151,27 @@ class _PlanReader:
         return self._doubts.listed()
 
     def periods(self, rows: Sequence[Row], material: WantedMaterial) -> tuple[DemandPeriod, ...]:
+        if "material" in self._table.columns:
+            return self._periods(rows, material)
+        key = replace(material, number="", name="", suppliers={})
+        if (known := self._alike.get(repr(key))) is None:
+            known = self._alike[repr(key)] = self._periods(rows, material)
+        return known
+
+    def _periods(self, rows: Sequence[Row], material: WantedMaterial) -> tuple[DemandPeriod, ...]:
         """Equal neighbours become one period."""
         entries, faults = [], []
-        self._period_before = None
+        self._period_before = self._year_before = None
         for row in rows:
             try:
-                entries.append(self._entry(row, material))
+                entries += self._entry(row, material)
             except RowError as fault:
                 faults.append(str(fault))
+        if faults:
+            raise InputError.listing(faults)
         planned = [
             (period, entry.counted.row)
-            for entry in Times(self._table, self._options, self._doubts).settled(entries, material)
+            for entry in self._spreading.settled(self._added_up(entries), material)
             for period in by_day(entry)
         ]
         periods: list[DemandPeriod] = []
@@ -157,8 +179,7 @@ class _PlanReader:
         for period, row in sorted(planned, key=lambda pair: pair[0].first):
             before = periods[-1] if periods else None
             if before and period.first <= before.last:
-                cause = f"{period.first} already has a figure, in row {latest_row} of the plan."
-                faults.append(str(self._table.fault(row, f"{cause} Keep one.")))
+                faults.append(str(self._given_twice(row, period.first, latest_row)))
                 continue
             follows = before and before.last + DAY == period.first
             if before and follows and before.teu_per_day == period.teu_per_day:
@@ -169,20 +190,46 @@ class _PlanReader:
         if faults:
             raise InputError.listing(faults)
         self._counted += [entry.counted for entry in entries]
-        return tuple(periods)
+        return tuple(sorted([*periods, *idle_periods(periods)], key=lambda period: period.first))
 
-    def _entry(self, row: Row, material: WantedMaterial) -> Entry:
+    def _added_up(self, entries: Sequence[PlanEntry]) -> list[PlanEntry]:
+        """Those for the same days become one. A later entry may also take something off."""
+        table, sums = self._table, dict[object, PlanEntry]()
+        for entry in entries:
+            first = sums.setdefault(entry[1:], entry)
+            if first is not entry:
+                self._require_one_plan(first.counted, entry)
+                teu = round(first.counted.teu + entry.counted.teu, 9)
+                sums[entry[1:]] = first._replace(counted=first.counted._replace(teu=teu))
+        for entry in sums.values():
+            if entry.counted.teu < 0:
+                cause = "but a planned demand cannot be negative. Use 0 for a shutdown."
+                raise table.cell_fault(entry.counted.row, "demand", cause)
+        return list(sums.values())
+
+    def _require_one_plan(self, first: Counted, entry: PlanEntry) -> None:
+        """Two versions of a plan do not add up, and nor do a shutdown and a daily rate."""
+        row = entry.counted.row
+        differ = any(first.row.cells[at] != row.cells[at] for at in self._version_indexes)
+        if differ or (entry.per == "day" and (first.teu == 0) != (entry.counted.teu == 0)):
+            raise self._given_twice(row, entry.first, first.row.number)
+
+    def _given_twice(self, row: Row, day: date, other_row: int) -> RowError:
+        cause = f"{day} already has a figure, in row {other_row} of the plan. Keep one."
+        return self._table.fault(row, cause)
+
+    def _entry(self, row: Row, material: WantedMaterial) -> list[PlanEntry]:
+        """None for a Saturday or Sunday that is left blank."""
         table = self._table
         table.require_unshifted(row)
         first, last, is_named = self._days(row)
+        if not last and first.weekday() >= _SATURDAY and not word_key(table.cell(row, "demand")):
+            return []
         row, per = self._without_rate(row)
         figure, teu = self._quantities.figure_and_teu(row, "demand", material)
-        if teu < 0:
-            cause = "but a planned demand cannot be negative. Use 0 for a shutdown."
-            raise table.cell_fault(row, "demand", cause)
         number = material.number if "material" in table.columns else ""
         counted = Counted(row, number, figure, teu, teu * material.tonnes_per_teu)
-        return Entry(counted, first, last, per, is_named)
+        return [PlanEntry(counted, first, last, per, is_named)]
 
     def _days(self, row: Row) -> tuple[date, date | None, bool]:
         table = self._table
@@ -204,7 +251,10 @@ class _PlanReader:
             day = self._dates.day(cell)
             return (*span_from(day, step), True) if step else (day, None, False)
         if not period.year and (year := text_of(self._table.cell(row, "year"))).isdecimal():
-            period = period._replace(year=int(year) % 100 + 2000)
+            # "2026" beside KW 53 and then KW 1 is the plan's year, and not each week's.
+            if year != self._year_before or not runs_on(self._period_before, period, int(year)):
+                period = period._replace(year=int(year) % 100 + 2000)
+            self._year_before = year
         self._period_before = with_year(period, self._period_before, self._table.captions)
         return *self._period_before.days(), True
 

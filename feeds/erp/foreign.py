@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from feeds.erp import vocabulary
-from feeds.erp.judge import Counted, Judge
+from feeds.erp.judge import ONLY_A_MARK, Counted, Judge
 from feeds.erp.options import ErpOptions
 from feeds.tables.cells import quoted, text_of, word_key
 from feeds.tables.doubts import Doubts
@@ -37,6 +37,7 @@ def name_foreign_columns(
                     f"{name} is {quoted(cell)}, which {why}. That column was not read"
                     f"{' for the demand plan' if kind == 'demand' else ''}. Give its meaning "
                     f'under [erp.columns], or add "{name}" to erp.ignored_columns.',
+                    in_question=kind != "demand" or why not in ONLY_A_MARK,
                 )
 
 

@@ -17,6 +17,11 @@ _LIKE_SIZED = 50  # a number within this factor of the quantity may be a part or
 _MOST_CODES = 6
 _TAKES_OUT = "may take the row, or a part of it, out of the count"
 _A_QUANTITY = "looks like a quantity"
+_A_FLAG = "looks like a flag"
+_A_STATUS = "looks like a status"
+_ANOTHER_KIND = "marks another kind of row than the material's first"
+# A plan's rows are often told apart so, and still all count.
+ONLY_A_MARK = (_A_FLAG, _A_STATUS, _ANOTHER_KIND)
 
 
 class Counted(NamedTuple):
@@ -122,7 +127,7 @@ class Judge:
         return partial(self._by_shape, label, self._number_meant(label))
 
     def _status(self, cell: Cell, _: Counted) -> str | None:
-        return None if self._live.get(word_key(cell)) else "looks like a status"
+        return None if self._live.get(word_key(cell)) else _A_STATUS
 
     def _stop(self, label: str, cell: Cell, _: Counted) -> str | None:
         if self._kind == "stock":
@@ -247,7 +252,7 @@ def _is_code(cell: Cell) -> bool:
 
 
 def _flag(cell: Cell, _: Counted) -> str | None:
-    return None if vocabulary.is_unset(cell) else "looks like a flag"
+    return None if vocabulary.is_unset(cell) else _A_FLAG
 
 
 def _heel(cell: Cell, _: Counted) -> str | None:
@@ -272,7 +277,7 @@ def _varies(seen: dict[str, Cell], why: str, cell: Cell, entry: Counted) -> str 
 def _kind_of_row(seen: dict[str, Cell], cell: Cell, entry: Counted) -> str | None:
     if any(shows(sign, cell) for sign in (signs.STOP, signs.NO_ORDER)):
         return _TAKES_OUT
-    return _varies(seen, "marks another kind of row than the material's first", cell, entry)
+    return _varies(seen, _ANOTHER_KIND, cell, entry)
 
 
 def _agrees(values: Collection[float], entry: Counted) -> bool:

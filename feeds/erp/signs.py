@@ -134,6 +134,7 @@ HARMLESS = _sign(
     "abc ean plz zip",
 )
 DEMAND = _sign("demand bedarf verbrauch consum quantit menge usage")
+VERSION = _sign("version s[cz]enari variante (forecast|plan|prognose).?(name|model)")
 TOTAL = _sign("total gesamt summe")
 DOCUMENT = _sign("beleg document entry voucher lieferschein", "lfd")
 BLOCKED = _sign("sperr blocked quarant")

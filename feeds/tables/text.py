@@ -14,16 +14,15 @@ from policies.errors import InputError
 
 SEPARATORS = ";\t|,"
 
-_NARROW, _WIDE = ["utf_8", "cp1252"], ["utf_16", "utf_16_le", "utf_32"]
+_ENCODINGS = ["utf_8", "cp1252", "utf_16", "utf_32"]  # the last two only with a byte-order mark
 _RULE = re.compile(r"[-=+|:\s]*")
 _EXCEL_TEXT = re.compile(r'="(.*)"')  # how exports keep leading zeros from Excel
 
 
 def decode(name: str, content: bytes) -> str:
-    encodings = _WIDE if content.count(0) > len(content) // 3 else _NARROW
     # Padding and rules look like noise to it, so none is too much.
     best = from_bytes(
-        content, cp_isolation=encodings, threshold=math.inf, preemptive_behaviour=False
+        content, cp_isolation=_ENCODINGS, threshold=math.inf, preemptive_behaviour=False
     ).best()
     text = "" if best is None else str(best)
     start = text[:2000].rstrip("\0")

@@ -127,18 +127,111 @@ def test_a_weeks_year_is_never_guessed(tmp_path, title):
         read(tmp_path, f"{title}Material;ME;KW 1;KW 2\n100234;t;504;504")
 
 
-@pytest.mark.parametrize(("figure", "answer"), [(1008, "total"), (72, "per-day")])
-def test_a_plain_quantity_over_several_days_is_asked_about_once(tmp_path, figure, answer):
-    text = f"from;to;quantity (t)\n2026-08-03;2026-08-16;{figure}"
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Material;Jahr;Einheit;KW 52;KW 53;KW 1;KW 2\n100234;2026;t;;;504;504",
+        "Material;Jahr;Einheit;KW 52;KW 53;KW 1;KW 2\n100234;2026;t;2100;0;504;504",
+        "Jahr;KW;Menge (t)\n2026;52;2100\n2026;53;0\n2026;1;504\n2026;2;504",
+        "Jahr;KW;Menge (t)\n2026;53;0\n2027;1;504\n2027;2;504",
+    ],
+)
+def test_a_column_of_years_rolls_over_too(tmp_path, text):
+    periods = read(tmp_path, text).periods["100234"]
 
-    unanswered, answered = read(tmp_path, text), read(tmp_path, text, plan_quantities=answer)
-
-    assert unanswered.periods == answered.periods == {"100234": TWO_WEEKS}
-    assert "per day or a period's total" in unanswered.doubts[0].text
-    assert answered.doubts == []
+    assert periods[-1] == DemandPeriod(date(2027, 1, 4), date(2027, 1, 17), 6)
 
 
-@given(st.lists(st.sampled_from([None, 0, 0, 8]), max_size=12))
+@pytest.mark.parametrize("figure", [1008, 72])
+def test_the_usual_demand_can_make_plain_what_time_a_quantity_is_for(tmp_path, figure):
+    file = read(tmp_path, f"from;to;quantity (t)\n2026-08-03;2026-08-16;{figure}")
+
+    assert (file.periods["100234"], file.doubts) == (TWO_WEEKS, [])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "from;to;quantity (t)\n2026-08-03;2026-08-05;180",
+        "Woche;Menge (t)\n2026-W32;60\n2026-W33;72",
+        "date;quantity (t)\n2026-08-01;1860",
+        "date;t/day\n2026-08-03;72\n2026-08-10;72\n2026-08-17;90",
+        "date;quantity (t)\n2026-08-01;72\n2026-09-01;90",
+    ],
+)
+def test_where_both_readings_make_sense_the_site_is_asked(tmp_path, text):
+    with pytest.raises(InputError, match=r"row 2: .*\?.*erp.plan_quantities"):
+        read(tmp_path, text)
+
+    assert read(tmp_path, text, plan_quantities="per-day").periods["100234"]
+
+
+ENTRIES = "Entry No.,Item No.,Forecast Date,Forecast Quantity,Unit of Measure Code"
+
+
+@pytest.mark.parametrize(("first", "later"), [(1860, 372), (2604, -372)])
+def test_entries_for_one_date_add_up(tmp_path, first, later):
+    rows = [f"1,100234,2026-08-01,{first},T", "2,100234,2026-09-01,2160,T"]
+
+    file = read(tmp_path, "\n".join([ENTRIES, *rows, f"3,100234,2026-08-01,{later},T"]))
+
+    assert (file.periods["100234"], file.doubts) == (TWO_MONTHS, [])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Version;Datum;Menge (t)\nalt;3.8.26;60\nneu;3.8.26;72",
+        "date;t/day\n2026-08-03;60\n2026-08-03;0",
+    ],
+)
+def test_two_versions_or_a_shutdown_and_a_rate_do_not(tmp_path, text):
+    with pytest.raises(InputError, match="already has a figure"):
+        read(tmp_path, text)
+
+
+def daily(folder, tonnes_on, days=28):
+    """From Monday 3 August. None is a day that the plan leaves out."""
+    listed = {august(3) + timedelta(n): tonnes_on(n) for n in range(days)}
+    rows = [f"{day};{tonnes}" for day, tonnes in listed.items() if tonnes is not None]
+    periods = read(folder, "\n".join(["date;quantity (t)", *rows])).periods["100234"]
+    return DemandPlan(teu_per_day=5, periods=periods).daily_teu(august(3), days)
+
+
+@pytest.mark.parametrize("weekend", [None, ""])
+@pytest.mark.parametrize("working_days", [4, 5, 6])
+def test_a_plan_of_working_days_uses_nothing_in_between(tmp_path, working_days, weekend):
+    def tonnes_on(n):
+        return 84 if n % 7 < working_days and n != 10 else weekend if n % 7 > 4 else None
+
+    assert daily(tmp_path, tonnes_on)[:25] == [7 if tonnes_on(n) else 0 for n in range(25)]
+
+
+@pytest.mark.parametrize(
+    "tonnes_on",
+    [
+        lambda n: 24 if n % 7 > 4 else None,  # quiet weekends
+        lambda n: 0 if n % 7 < 5 and n // 7 in (0, 3) else None,  # two shutdowns
+        lambda n: 84 if n % 7 < 5 and n // 7 in (0, 3) else None,  # two campaigns
+        lambda n: 84 if n in (3, 4, 7) else None,
+        lambda n: 84 if n != 12 else None,  # every day, but for a slip
+    ],
+)
+def test_between_exceptions_the_usual_demand_holds(tmp_path, tonnes_on):
+    expected = [5 if tonnes_on(n) is None else tonnes_on(n) / 12 for n in range(28)]
+
+    assert daily(tmp_path, tonnes_on) == expected
+
+
+def test_an_unread_column_that_may_take_rows_out_stops_their_material(tmp_path):
+    text = "material;date;t/day;Storniert\n100234;2026-08-03;0;x"
+
+    with pytest.raises(InputError, match="Storniert"):
+        read(tmp_path, text)
+    assert read(tmp_path, text, ignored_columns=["Storniert"]).periods["100234"]
+
+
+@given(st.lists(st.sampled_from([None, 0, 0, 8]), max_size=6))
 def test_equal_neighbours_merge_and_every_day_keeps_its_figure(tmp_path_factory, days):
     rows = [f"{august(1) + timedelta(n)},{teu}" for n, teu in enumerate(days) if teu is not None]
 

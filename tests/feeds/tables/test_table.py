@@ -30,7 +30,7 @@ def values(table):
     return [(table.cell(row, "name"), table.cell(row, "size")) for row in table.rows]
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 @pytest.mark.parametrize("separator", ",;\t|")
 def test_encoding_and_separator_are_found(encoding, separator):
     text = "Liste, Stand; heute\r\n\r\n_NAME _ Größe\r\n_ Süd _ 5\r\n".replace("_", separator)
@@ -44,7 +44,7 @@ def test_encoding_and_separator_are_found(encoding, separator):
 @settings(max_examples=300, derandomize=True)
 @given(
     words=st.lists(st.sampled_from(["Süd", "Größe", "5 €", "m³", "é", "ÄÖ", "„a“", "1,5", "Kai"])),
-    encoding=st.sampled_from(["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-16-le"]),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "cp1252", "utf-16"]),
 )
 def test_western_text_comes_back_as_it_was_written(words, encoding):
     text = "Name;Size\n" + ";".join(words)
