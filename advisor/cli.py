@@ -26,6 +26,7 @@ from advisor.commands import (
     review,
     run,
     service,
+    sessions,
     stock,
     train,
     what_if,
@@ -112,6 +113,7 @@ app.add_typer(books.app, name="books")
 app.add_typer(history.app, name="history")
 app.add_typer(policy.app, name="policy")
 app.add_typer(audit.app, name="audit")
+app.add_typer(sessions.app, name="sessions")
 app.add_typer(design.app, name="design")
 read_text_arguments_as_typed(app)
 

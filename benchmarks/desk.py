@@ -28,7 +28,6 @@ from urllib.parse import urlencode
 
 import numpy as np
 
-from advisor.delivery.links import Links
 from advisor.demo.example_site import at_dawn
 from advisor.morning.run import MorningRequest, run_morning
 from advisor.site.site import Site
@@ -50,7 +49,21 @@ class Planner:
         self.answered: list[str] = []  # materials
         self._connection = HTTPConnection(*web.host_and_port, timeout=_PATIENCE_S)
         self._cookie = ""
-        self.ask("link", Links(site).url(f"planner{index}@example.org").removeprefix(web.url))
+        self._sign_in(site, f"planner{index}@example.org")
+
+    def _sign_in(self, site: Site, address: str) -> None:
+        """By the code in the outbox."""
+        token = dict(_HIDDEN.findall(self.ask("sign-in", "/sign-in")))
+        self.ask("sign-in", "/sign-in", token | {"address": address})
+        for _ in range(_PATIENCE_S * 10):
+            for path in site.outbox.glob("*-sign-in-*.eml"):
+                if f"To: {address}" in (mail := path.read_text()):
+                    path.unlink()
+                    code = re.findall(r"code is (\d+)", mail)[0]
+                    self.ask("sign-in", "/sign-in/code", token | {"code": code})
+                    return
+            time.sleep(0.1)
+        raise RuntimeError(f"No code came for {address}.")
 
     def ask(self, kind: str, url: str, form: dict[str, str] | None = None) -> str:
         headers = {"Cookie": self._cookie, "Content-Type": "application/x-www-form-urlencoded"}

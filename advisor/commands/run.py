@@ -11,6 +11,7 @@ from advisor.commands.context import Json, day_option, emit, note, now, open_sit
 from advisor.morning.run import MorningRequest, MorningResult, preview_morning, run_morning
 from advisor.orders.bookkeeper import readers_day
 from advisor.service.heartbeat import ping_heartbeat
+from advisor.service.paced_mail import finish_paced_mail
 from advisor.site.site import Site
 from policies.briefing.briefing import MaterialBriefing, MorningBriefing
 from policies.briefing.morning_brief import brief_morning
@@ -50,7 +51,7 @@ def run(
         gathered = preview_morning(site, request)
         result = MorningResult(brief_morning(gathered.inputs, gathered.policies))
     else:
-        result = run_morning(site, request)
+        result = finish_paced_mail(site, run_morning(site, request), now, note)
     with site.ledger() as ledger:
         today = readers_day(ledger, request.day, site.today())
     print_morning(site, result, as_json, today)

@@ -1,36 +1,36 @@
 """Sending what the ledger has queued: note the attempt, send, note the outcome."""
 
-import logging
-import re
+import time
 from contextlib import suppress
-from datetime import date, datetime
-from functools import partial
+from datetime import date, datetime, timedelta
 from itertools import groupby
 from pathlib import Path
 
 from advisor.atomic import write_atomically
-from advisor.delivery.links import Links
-from advisor.delivery.replies import SendResult
+from advisor.delivery.pacing import THROTTLE_PAUSE, resumption
+from advisor.delivery.replies import SendResult, is_throttled
 from advisor.delivery.smtp import send
 from advisor.ledger.contents import MailContent
 from advisor.ledger.deliveries import DeliveryState, MailDelivery
 from advisor.ledger.ledger import Ledger
 from advisor.site.site import Site
-from policies.errors import InputError, NotDoneError
-from reports.mail.compose import browser_view, personalised
+from policies.errors import InputError
+from reports.mail.compose import browser_view
 
-PERSONAL_MARK = "-for-"  # in the name of an outbox file that holds personal links
-
-_log = logging.getLogger(__name__)
+SIGN_IN_MARK = "-sign-in-"  # in the name of an outbox file that holds a code
 
 
 def dispatch(site: Site, ledger: Ledger, day: date, now: datetime) -> set[int]:
     """Try each undelivered mail of `day` once, and say which. The caller holds the site's lock.
 
-    A mail whose fate a crash left unknown goes again, under the same Message-ID.
+    A mail whose fate a crash left unknown goes again, under the same Message-ID. Once the
+    server asks for fewer mails a minute, the rest wait, and no call tries any until that is over.
     """
     _drop_former_planners(site, ledger, day, now)
     waiting = [delivery for delivery in ledger.deliveries.undelivered() if delivery.day == day]
+    if (until := resumption(waiting)) and until - THROTTLE_PAUSE <= now < until:
+        return set()
+    tried, started = set[int](), time.monotonic()
     for number, group in groupby(waiting, key=lambda delivery: delivery.mail):
         deliveries = list(group)
         message = MailContent.from_json(ledger.records.get(number).content).message.encode()
@@ -39,13 +39,17 @@ def dispatch(site: Site, ledger: Ledger, day: date, now: datetime) -> set[int]:
                 ledger.deliveries.mark(delivery, "sending", now)
         recipients = [delivery.recipient for delivery in deliveries]
         outcomes = transmit(site, message, recipients, outbox_path(site, deliveries[0]))
+        tried |= {delivery.id for delivery in deliveries}
+        at = now + timedelta(seconds=int(time.monotonic() - started))
         with ledger.transaction():
             for delivery in deliveries:
                 outcome = outcomes[delivery.recipient]
-                ledger.deliveries.mark(delivery, _state(delivery, outcome), now, outcome.detail)
+                ledger.deliveries.mark(delivery, _state(delivery, outcome), at, outcome.detail)
                 if outcome.state == "sent":
-                    _drop_overtaken(ledger, delivery, now)
-    return {delivery.id for delivery in waiting}
+                    _drop_overtaken(ledger, delivery, at)
+        if any(is_throttled(outcome.detail) for outcome in outcomes.values()):
+            break
+    return tried
 
 
 def _drop_former_planners(site: Site, ledger: Ledger, day: date, now: datetime) -> None:
@@ -112,39 +116,9 @@ def outbox_path(site: Site, delivery: MailDelivery) -> Path:
 
 
 def transmit(
-    site: Site, message: bytes, recipients: list[str], path: Path
-) -> dict[str, SendResult]:
-    """By SMTP or, without mail.host, to `path` with an .html copy beside it.
-
-    A mail with links goes to each recipient alone, with links that let only that one in.
-    """
-    if personalised(message, str) == message:
-        return _hand_on(site, message, recipients, path)
-    outcomes: dict[str, SendResult] = {}
-    for address in recipients:
-        try:
-            own = personalised(message, partial(Links(site).url, address))
-        except NotDoneError as error:
-            # The advice matters more than its links: the desk offers a new one once it is mended.
-            _log.error("%s", error)
-            own = personalised(message, lambda page: site.settings.web.url + page)
-        outcomes |= transmit_personal(site, own, address, path)
-    return outcomes
-
-
-def transmit_personal(
-    site: Site, message: bytes, address: str, path: Path
-) -> dict[str, SendResult]:
-    """It lets its holder in, so in the outbox it is private, and named for `backup` to skip."""
-    day_and_kind, _, number = path.name.rpartition("-")
-    name = re.sub(r"[^\w@.]", lambda odd: f"%{ord(odd[0]):02x}", address.lower())[:150]
-    own_path = path.with_name(f"{day_and_kind}{PERSONAL_MARK}{name}-{number}")
-    return _hand_on(site, message, [address], own_path, mode=0o600)
-
-
-def _hand_on(
     site: Site, message: bytes, recipients: list[str], path: Path, mode: int = 0o666
 ) -> dict[str, SendResult]:
+    """By SMTP or, without mail.host, to `path` with an .html copy beside it."""
     if site.settings.mail.host is not None:
         return send(site.settings.mail, message, recipients)
     try:

@@ -66,7 +66,27 @@ _OUR_SIDE = (
 )
 
 
+# Exchange's, and those of Postfix and Exim. One about a recipient's own rate is not among them.
+_TOO_FAST = re.compile(
+    r"^421 4\.4\.2\b|^4\d\d .*(submission rate|too much mail|too many messages)", re.I
+)
+_THROTTLED = "the server takes only so many mails a minute"
+
+
+def throttled(code: int, text: bytes | str) -> SendResult | None:
+    reply = reply_text(code, text)
+    if not _TOO_FAST.search(reply):
+        return None
+    return SendResult("deferred", f"{_THROTTLED} ({reply}). The rest follow at that pace.")
+
+
+def is_throttled(detail: str) -> bool:
+    return detail.startswith(_THROTTLED)
+
+
 def not_taken(step: Step, code: int, text: bytes | str) -> SendResult:
+    if pause := throttled(code, text):
+        return pause
     reply = reply_text(code, text)
     for cause in _OUR_SIDE:
         if cause.only_at in (None, step) and re.search(cause.pattern, reply, re.I):

@@ -7,9 +7,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 
-from advisor.delivery.links import without_tokens
 from advisor.delivery.login import Login, LoginError
-from advisor.delivery.replies import SendResult, not_taken, reply_text
+from advisor.delivery.replies import SendResult, not_taken, reply_text, throttled
 from advisor.site.mail_settings import MailSettings
 from feeds.tls import CaFileError, distrust, tls_context
 
@@ -149,6 +148,8 @@ def _explain(error: Exception, settings: MailSettings) -> str:
                 '"tls" usually goes with port 465, "starttls" with 587.'
             )
         case smtplib.SMTPResponseException():
+            if pause := throttled(error.smtp_code, error.smtp_error):
+                return pause.detail
             reply = reply_text(error.smtp_code, error.smtp_error)
             return f"{server} answered {reply}. If this lasts, show it to the mail admin."
         case smtplib.SMTPServerDisconnected() | TimeoutError():
@@ -161,7 +162,7 @@ def _explain(error: Exception, settings: MailSettings) -> str:
 
 
 def _printable(detail: str, login: Login) -> str:
-    one_line = " ".join(without_tokens(login.redact(detail)).split())
+    one_line = " ".join(login.redact(detail).split())
     text = "".join(filter(str.isprintable, one_line))
     if len(text) <= _LONGEST_DETAIL:
         return text

@@ -6,10 +6,15 @@ from contextlib import contextmanager
 from datetime import timedelta
 from pathlib import Path
 
-from advisor.delivery.links import Links
+from flask import Blueprint, redirect, url_for
+from werkzeug.wrappers import Response
+
 from advisor.demo.example_site import at_dawn, play_drought_morning
+from advisor.sign_in.store import new_secret
+from advisor.web.access import begin_session, public
 from advisor.web.desk import Desk
 from advisor.web.server import listen_on, serving
+from advisor.web.visit import visit
 
 _DAY_AT_THE_DESK_S = 12 * 3600  # after which the clock stands, so that it stays the demo's day
 
@@ -27,10 +32,25 @@ def demo_desk(folder: Path) -> Iterator[dict[str, str]]:
             ),
             environment=False,
         )
-        links, roles = Links(site), site.settings.roles
-        with serving(desk, listener):
-            yield {
-                "planner": links.url(site.settings.mail.recipients[0]),
-                "analyst": links.url(roles.analysts[0], "/policies"),
-                "auditor": links.url(roles.auditors[0], "/audit"),
-            }
+        roles, door = site.settings.roles, new_secret()
+        entrances = {
+            "planner": (site.settings.mail.recipients[0], "today.overview"),
+            "analyst": (roles.analysts[0], "policies.overview"),
+            "auditor": (roles.auditors[0], "audit.overview"),
+        }
+        with serving(desk, listener, _entrance_routes(door, entrances)):
+            yield {role: f"{desk.web.url}/demo/{door}/{role}" for role in entrances}
+
+
+def _entrance_routes(door: str, entrances: dict[str, tuple[str, str]]) -> Blueprint:
+    """They stand in for a mailed code, and exist only in the demo's process."""
+    routes = Blueprint("demo", __name__)
+
+    @routes.get(f"/demo/{door}/<any({', '.join(entrances)}):role>")
+    @public
+    def enter(role: str) -> Response:
+        address, page = entrances[role]
+        begin_session(visit(), address)
+        return redirect(url_for(page), 303)
+
+    return routes

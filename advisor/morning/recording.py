@@ -108,7 +108,7 @@ def envelope_for(
         chain_head=chain_head,
         corrects=corrects,
         banner=site.settings.site.banner,
-        links=bool(site.settings.web.url),
+        desk_url=site.settings.web.url,
         site_name=site.settings.site.name,
         name_material=len(site.materials) > 1 if name_material is None else name_material,
     )

@@ -11,7 +11,7 @@ import tomlkit
 from filelock import FileLock, Timeout
 
 from advisor.atomic import write_atomically
-from advisor.delivery.dispatch import PERSONAL_MARK
+from advisor.delivery.dispatch import SIGN_IN_MARK
 from advisor.ledger.database import copy_as_stored
 from advisor.ledger.ledger import Ledger
 from advisor.service.permissions import copy_folder_mode
@@ -31,7 +31,7 @@ class Backup:
 
 
 def back_up(site: Site, folder: Path) -> Backup:
-    """`folder` appears whole or not at all. Secrets, personal links and ERP exports stay out."""
+    """`folder` appears whole or not at all. Secrets, sessions and ERP exports stay out."""
     folder = folder.resolve()
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder} exists already. Name a new folder, such as one with the date.")
@@ -76,7 +76,7 @@ class _Copy:
         # After the ledger: a policy's file is written before its approval, so none is missed.
         for part in (site.policy_dir, site.outbox):
             if part.is_dir():
-                left_out = shutil.ignore_patterns(".*.part", f"*{PERSONAL_MARK}*")
+                left_out = shutil.ignore_patterns(".*.part", f"*{SIGN_IN_MARK}*")
                 shutil.copytree(part, data / part.name, ignore=left_out)
         for key, path in (
             ("site.material_table", settings.site.material_table),

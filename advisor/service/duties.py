@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
 from advisor.delivery.dispatch import dispatch, planners_mail, planners_without_mail
+from advisor.delivery.pacing import pause_after, resumption
 from advisor.ledger.deliveries import MailDelivery
 from advisor.morning.failure import cause_of, report_failure
 from advisor.morning.lock import site_lock
@@ -21,18 +22,10 @@ from advisor.service.stamp import settings_stamp
 from advisor.site.site import Site
 from policies.errors import InputError, NotDoneError
 
-LONGEST_PAUSE = timedelta(minutes=30)
 _ARCHIVE_PAUSE = timedelta(hours=1)
 _DONE_ALREADY = "The mail of %s was dealt with already, so this process did nothing."
 
 _log = logging.getLogger(__name__)
-
-
-def pause_after(attempts: int, first_pause_s: float) -> timedelta:
-    """Doubles with each attempt."""
-    if attempts == 0:
-        return timedelta(0)
-    return min(LONGEST_PAUSE, timedelta(seconds=first_pause_s * 2 ** min(attempts - 1, 20)))
 
 
 @dataclass(frozen=True)
@@ -124,7 +117,10 @@ class Duties:
     def _undelivered_mail(self, day: date, now: datetime) -> None:
         with self._site.ledger() as ledger:
             waiting = [item for item in ledger.deliveries.undelivered() if item.day == day]
-        if not any(self._is_worth_a_try(delivery, now) for delivery in waiting):
+        if until := resumption(waiting):
+            if now < until:
+                return
+        elif not any(self._is_worth_a_try(delivery, now) for delivery in waiting):
             return
         self._reload_if_sound()
         with site_lock(self._site), self._site.ledger() as ledger:

@@ -2,6 +2,7 @@
 
 import email.policy
 import os
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime
@@ -13,12 +14,22 @@ from advisor.delivery.smtp import check_server, send
 from advisor.service.diagnosis import Diagnosis, sentence
 from advisor.service.permissions import is_open_to_all
 from advisor.site.mail_settings import SECRET_KEYS, MailSettings, name_of
+from advisor.site.settings_file import SECRETS
 from advisor.site.site import Site
 from policies.errors import InputError, NotDoneError
 from reports.mail.addresses import address_header
 
 
 def check_secret_files(mail: MailSettings) -> Iterator[Diagnosis]:
+    for name in (
+        f"ADVISOR_{section}__{key}".upper() for section in SECRETS for key in SECRETS[section]
+    ):
+        if re.fullmatch(r"(['\"]).*\1", os.environ.get(name, "")):
+            message = (
+                f"{name} begins and ends with a quote, which counts as part of the secret. "
+                "Docker's --env-file keeps quotes, so leave them out there."
+            )
+            yield Diagnosis("secrets", "warning", message)
     for key in (f"{secret}_file" for secret in SECRET_KEYS):
         if (path := getattr(mail, key)) is None:
             continue

@@ -13,7 +13,7 @@ from advisor.service.stopping import StopSignals
 from advisor.site.settings import ScheduleSettings
 from advisor.site.site import Site
 
-_LONGEST_NAP_S = 15.0
+_LONGEST_NAP_S = 5.0  # each batch of mails that a server paces may be late by this
 
 _log = logging.getLogger(__name__)
 

@@ -18,6 +18,8 @@ from policies.errors import InputError
 from policies.toml_text import parse_toml
 from policies.values import faults_by_key
 
+SECRETS = {"mail": SECRET_KEYS, "web": ("proxy_secret",)}  # by section
+
 _LARGEST_FILE_BYTES = 20_000_000
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")  # Python keeps bytes that are not UTF-8 as these
 # By the end of a number's key. Beyond these, timers, dates and sums of money overflow.
@@ -32,10 +34,11 @@ def read_settings(path: Path, *, environment: bool = True) -> Settings:
     """All faults are reported together, by key. Paths come back absolute."""
     document = _read_toml(path)
     faults = [
-        f"mail.{key}: secrets do not belong in this file. Set ADVISOR_MAIL__{key.upper()} "
-        f"in the environment, or name a file in mail.{key}_file."
-        for key in SECRET_KEYS
-        if isinstance(document.get("mail"), dict) and key in document["mail"]
+        f"{section}.{key}: secrets do not belong in this file. Set ADVISOR_{section.upper()}__"
+        f"{key.upper()} in the environment, or name a file in {section}.{key}_file."
+        for section, keys in SECRETS.items()
+        for key in keys
+        if isinstance(document.get(section), dict) and key in document[section]
     ]
     try:
         variables = EnvSettingsSource(_Variables)() if environment else {}
@@ -51,7 +54,9 @@ def read_settings(path: Path, *, environment: bool = True) -> Settings:
         raise InputError.listing([f"{path}: {fault}" for fault in faults])
     folder = path.absolute().parent
     return settings.model_copy(
-        update={"site": _anchored(settings.site, folder), "mail": _anchored(settings.mail, folder)}
+        update={
+            name: _anchored(getattr(settings, name), folder) for name in ("site", "mail", "web")
+        }
     )
 
 
@@ -59,7 +64,8 @@ def recordable(settings: Settings) -> dict[str, Any]:
     """The settings without secrets. The materials' terms are recorded as the morning used them."""
     if _NOT_TEXT.search(folder := str(settings.site.data_dir)):
         raise InputError(f"The name of {folder} is not UTF-8. Rename the site's folder.")
-    document = settings.model_dump(mode="json", exclude={"materials": True, "mail": {*SECRET_KEYS}})
+    left_out: dict[str, Any] = {section: {*keys} for section, keys in SECRETS.items()}
+    document = settings.model_dump(mode="json", exclude=left_out | {"materials": True})
     for section in document.values():
         for key, url in section.items():
             if key.endswith("_url") and isinstance(url, str) and url:

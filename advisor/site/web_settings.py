@@ -3,10 +3,19 @@
 import re
 from contextlib import suppress
 from ipaddress import IPv4Network, IPv6Network, ip_address, ip_network
+from pathlib import Path
 from typing import Annotated, Self
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    SecretStr,
+    field_validator,
+    model_validator,
+)
 
 from advisor.site.mail_settings import Address
 
@@ -38,15 +47,19 @@ class RoleSettings(BaseModel):
 
 
 class WebSettings(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, hide_input_in_errors=True
+    )
 
     url: str = ""  # as people's browsers reach the desk; "" switches it off
     listen: str = "127.0.0.1:8080"
     allow_plain_http: bool = False
-    link_days: float = Field(4, gt=0, le=90)  # Friday's mail still opens on Monday
-    session_hours: float = Field(12, gt=0, le=720)
+    session_hours: float = Field(90 * 24, gt=0, le=365 * 24)  # for which a browser may lie unused
     user_header: str = ""  # in which a single sign-on names the user's mail address
-    proxies: tuple[str, ...] = ()  # the addresses from which that header is believed
+    proxies: tuple[str, ...] = ()  # that header is believed only from these addresses,
+    proxy_secret: SecretStr | None = None  # and only together with this
+    proxy_secret_file: Path | None = None
+    link_days: float | None = Field(None, exclude=True)  # of release f35117f, and without effect
 
     @field_validator("url")
     @classmethod
@@ -96,12 +109,17 @@ class WebSettings(BaseModel):
     def _nobody_gets_in_by_default(self) -> Self:
         if self.is_exposed_in_plain and not self.allow_plain_http:
             raise ValueError(
-                f"url is {self.url}, so anyone on the network could read the links that let "
+                f"url is {self.url}, so anyone on the network could read the cookies that let "
                 "people in. Use https://, or set allow_plain_http = true."
             )
         if self.user_header and not self.proxies:
             raise ValueError("user_header needs proxies: the addresses from which it is believed.")
         return self
+
+    @property
+    def has_sign_on(self) -> bool:
+        """Without a secret the header is not believed, and people sign in by code."""
+        return bool(self.user_header and (self.proxy_secret or self.proxy_secret_file))
 
     @property
     def is_encrypted(self) -> bool:

@@ -1,22 +1,30 @@
-"""Letting in the right people: by a personal link and then a cookie, or by a single sign-on."""
+"""Letting in the right people: by the session of a confirmed browser, or by a single sign-on."""
 
-import time
 from collections.abc import Callable
-from contextlib import suppress
-from ipaddress import IPv6Address, ip_address
 from typing import Any, TypeVar
 from urllib.parse import quote, urlencode
 
-from flask import abort, current_app, redirect, request, session, url_for
-from werkzeug.wrappers import Response
+from flask import abort, current_app, request, session
+from werkzeug.exceptions import Forbidden
 
-from advisor.delivery.links import TOKEN_FIELD, Links
-from advisor.site.web_settings import WebSettings
+from advisor.sign_in.proxy import SECRET_HEADER, is_from_proxy
 from advisor.web.people import Role
 from advisor.web.visit import Visit
 from reports.wording.language import LOCALES
 
+# What a User-Agent holds, and its name for people. The first that fits counts.
+_BROWSERS = {"Edg": "Edge", "Firefox": "Firefox", "Chrome": "Chrome", "Safari": "Safari"}
+_SYSTEMS = {name: name for name in ("iPhone", "iPad", "Android", "Windows", "Mac", "Linux")}
+
 _View = TypeVar("_View", bound=Callable[..., Any])
+
+
+class CodeNeeded(Forbidden):
+    """The person may do this, but only soon after entering a code."""
+
+    def __init__(self, back: str) -> None:
+        super().__init__()
+        self.back = back  # the page to which the code then leads
 
 
 def only(*roles: Role) -> Callable[[_View], _View]:
@@ -44,66 +52,66 @@ def takes_files(largest_bytes: int) -> Callable[[_View], _View]:
     return marked
 
 
-def admit(visit: Visit) -> Response | None:
-    """Sets the visit's person and language. A response takes the place of the page."""
-    web = visit.site.settings.web
-    address = _signed_on(web) if web.user_header else _in_session(web)
+def admit(visit: Visit) -> None:
+    """Sets the visit's session, person and language, and aborts if the route is not theirs."""
+    has_sign_on = visit.site.settings.web.has_sign_on
+    found = visit.sessions.find(session["token"]) if "token" in session else None
+    address = _signed_on(visit) if has_sign_on else found.address if found else ""
     if person := visit.current.people.get(address):
-        if session.get("address") != address:  # a form shown to one person is no use to the next
-            _begin_session(address)
+        _belong_to(address)
         visit.person = person
         visit.language = visit.site.settings.mail.language_of(address)
+        if found and found.address == address:
+            visit.session = found
+            session.modified |= visit.sessions.note_use(found)
     if request.args.get("language") in LOCALES:
         session["language"] = request.args["language"]
     visit.language = session.get("language", visit.language)
-    if TOKEN_FIELD in request.args and request.method in ("GET", "HEAD"):
-        return _exchange(visit, request.args[TOKEN_FIELD])
     view = current_app.view_functions.get(request.endpoint or "")
     if getattr(view, "is_public", False):
-        return None
+        return
     if not person:
-        abort(403 if address and web.user_header else 401)
+        abort(403 if address and has_sign_on else 401)
     if view and not person.roles & getattr(view, "roles", frozenset()):
         abort(403)
-    return None
+
+
+def begin_session(visit: Visit, address: str) -> None:
+    """For a browser that has just shown that it is that person's."""
+    token = visit.sessions.begin(address, _browser_name(), session.get("token", ""))
+    _belong_to(address)
+    session.pop("asked_for", None)
+    session["token"], session.permanent = token, True
+
+
+def require_fresh_code(visit: Visit, back: str) -> None:
+    if not visit.has_fresh_code:
+        raise CodeNeeded(back)
 
 
 def this_page(**changes: str) -> str:
-    """Its address on this host, without a link's token."""
-    fields = {name: value for name, value in request.args.items() if name != TOKEN_FIELD}
-    query = urlencode(fields | changes)
+    """Its address on this host."""
+    query = urlencode(request.args.to_dict() | changes)
     path = request.script_root + "/" + quote(request.path.lstrip("/"))
     return f"{path}?{query}" if query else path
 
 
-def _exchange(visit: Visit, token: str) -> Response:
-    """Nothing is used up, since a mail scanner may have opened the link first."""
-    if not visit.site.settings.web.user_header:
-        address = Links(visit.site).address_in(token)
-        if address is not None and address in visit.current.people:
-            _begin_session(address)
-        elif not visit.person.address:
-            return redirect(url_for("sign_in.ask_for_link", expired=1), 303)
-    return redirect(this_page(), 303)
-
-
-def _begin_session(address: str) -> None:
+def _belong_to(address: str) -> None:
+    """A form that was shown to one person is of no use to the next."""
     if session.get("address") != address:
+        language = None if "address" in session else session.get("language")
         session.clear()
-    session.update(address=address, since=time.time())
+        session.update({"address": address} | ({"language": language} if language else {}))
 
 
-def _in_session(web: WebSettings) -> str:
-    is_fresh = time.time() - session.get("since", 0) < web.session_hours * 3600
-    return str(session.get("address", "")) if is_fresh else ""
-
-
-def _signed_on(web: WebSettings) -> str:
-    """Judged by the connection's own address, which no header can change."""
-    with suppress(ValueError):
-        peer = ip_address(request.remote_addr or "")
-        if isinstance(peer, IPv6Address):
-            peer = peer.ipv4_mapped or peer
-        if any(peer in network for network in web.proxy_networks):
-            return request.headers.get(web.user_header, "").strip().lower()
+def _signed_on(visit: Visit) -> str:
+    web, secret = visit.site.settings.web, request.headers.get(SECRET_HEADER, "")
+    if is_from_proxy(web, request.remote_addr or "", secret):
+        return request.headers.get(web.user_header, "").strip().lower()
     return ""
+
+
+def _browser_name() -> str:
+    agent = request.user_agent.string
+    found = ([name for mark, name in it.items() if mark in agent] for it in (_BROWSERS, _SYSTEMS))
+    return ", ".join(names[0] for names in found if names)

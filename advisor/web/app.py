@@ -2,6 +2,7 @@
 
 import logging
 import sqlite3
+from datetime import timedelta
 
 from flask import Flask, Request, g, request
 from flask.sessions import SecureCookieSession, SecureCookieSessionInterface
@@ -11,14 +12,16 @@ from markupsafe import Markup
 from werkzeug.exceptions import HTTPException
 from werkzeug.wrappers import Response
 
-from advisor.delivery.links import site_key, without_tokens
 from advisor.ledger.database import LedgerBusyError
 from advisor.morning.failure import describe_unexpected
-from advisor.web.access import admit, this_page
+from advisor.sign_in.proxy import proxy_secret
+from advisor.sign_in.sessions import FRESH_FOR
+from advisor.sign_in.store import cookie_key
+from advisor.web.access import CodeNeeded, admit, this_page
 from advisor.web.desk import Desk
 from advisor.web.forms import BUSY
+from advisor.web.page_queue import PageQueue
 from advisor.web.pages import audit, entries, policies, reports, sign_in, today, uploads, what_if
-from advisor.web.turns import Turns
 from advisor.web.visit import Visit, show, visit
 from policies.errors import InputError, NotDoneError
 from reports.mail.letter import one_line
@@ -59,15 +62,19 @@ _FAILED = translatable("That could not be done")
 _log = logging.getLogger(__name__)
 
 
-class _Sessions(SecureCookieSessionInterface):
-    """Signed with the site's key as it is now, so that a new key ends every session."""
+class _Cookies(SecureCookieSessionInterface):
+    """Signed with the site's key as it is now. Whether one still lets in, the server decides."""
 
     def __init__(self, desk: Desk) -> None:
         self._desk = desk
 
     def open_session(self, app: Flask, request: Request) -> SecureCookieSession | None:
         try:
-            app.secret_key = site_key(self._desk.current().site)
+            site = self._desk.current().site
+            app.secret_key = cookie_key(site)
+            app.permanent_session_lifetime = timedelta(hours=site.settings.web.session_hours + 1)
+            if site.settings.web.has_sign_on:
+                proxy_secret(site.settings.web)
         except (InputError, NotDoneError) as error:
             g.closed = error
             return None
@@ -76,7 +83,7 @@ class _Sessions(SecureCookieSessionInterface):
 
 def create_app(desk: Desk) -> Flask:
     app = Flask(__package__)
-    app.session_interface = _Sessions(desk)
+    app.session_interface = _Cookies(desk)
     app.config.update(
         MAX_CONTENT_LENGTH=_LARGEST_FORM_BYTES,
         SEND_FILE_MAX_AGE_DEFAULT=600,
@@ -84,11 +91,13 @@ def create_app(desk: Desk) -> Flask:
         SESSION_COOKIE_PATH=desk.web.prefix or "/",
         SESSION_COOKIE_SAMESITE="Lax",  # "Strict" would withhold it after a click in a mail
         SESSION_COOKIE_SECURE=desk.web.is_encrypted,
+        SESSION_REFRESH_EACH_REQUEST=False,  # a slow reply would bring an old cookie back
         WTF_CSRF_CHECK_DEFAULT=False,  # checked below, once it is known who may send how much
         WTF_CSRF_SSL_STRICT=False,  # it wants a Referer, and no page sends one
         WTF_CSRF_TIME_LIMIT=None,  # a form lasts as long as its session
     )
-    csrf, turns = CSRFProtect(app), Turns()
+    app.url_map.strict_slashes = app.url_map.merge_slashes = False  # their redirects say http://
+    csrf, queue = CSRFProtect(app), PageQueue()
     for page in _PAGES:
         app.register_blueprint(page.routes)
     _prepare_templates(app)
@@ -102,14 +111,13 @@ def create_app(desk: Desk) -> Flask:
             _log.error("The desk is closed. %s", g.closed)
             remedy = translatable("Its settings need mending. Tell whoever runs the service.")
             return _refusal(503, translatable("The desk is closed"), remedy)
-        if instead := admit(g.visit):
-            return instead
+        admit(g.visit)
         view = app.view_functions.get(request.endpoint or "")
         request.max_content_length = getattr(view, "largest_body_bytes", _LARGEST_FORM_BYTES)
         if view:
             csrf.protect()
         if request.endpoint in _EVERYDAY:
-            g.visit.resources.enter_context(turns.turn())
+            g.visit.resources.enter_context(queue.turn())
         return None
 
     @app.after_request
@@ -144,6 +152,7 @@ def _prepare_templates(app: Flask) -> None:
         plural=plural,
         visit=visit,
         this_page=this_page,
+        fresh_minutes=FRESH_FOR.seconds // 60,
         action_labels=ACTION_LABELS,
         desk_path=desk_path,
         material_text=material_text,
@@ -159,6 +168,8 @@ def _explain(error: Exception) -> Response:
                 "Nothing was recorded. Go back, reload the page and send it again."
             )
             return _refusal(400, translatable("This form is out of date"), remedy)
+        case CodeNeeded():
+            return sign_in.confirm_page(error.back)
         case HTTPException(code=401):
             return sign_in.page(401)
         case HTTPException(code=int(code)):
@@ -169,7 +180,7 @@ def _explain(error: Exception) -> Response:
             status = 400 if isinstance(error, InputError) else 503
             return _refusal(status, _FAILED, cause=str(error))
     kind = "The ledger failed" if isinstance(error, sqlite3.Error) else "This is a bug"
-    _log.error("%s, at %s: %s", kind, request.endpoint, without_tokens(describe_unexpected(error)))
+    _log.error("%s, at %s: %s", kind, request.endpoint, describe_unexpected(error))
     return _refusal(500, _FAILED, translatable("The service's log has the cause."))
 
 

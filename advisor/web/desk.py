@@ -13,7 +13,6 @@ from advisor.service.stamp import settings_stamp
 from advisor.site.site import Site
 from advisor.web.charts import Charts
 from advisor.web.mornings import Mornings
-from advisor.web.new_links import NewLinks
 from advisor.web.people import Person, people_of
 from policies.errors import InputError
 
@@ -60,7 +59,7 @@ class Desk:
         self.open_orders = KeptReading[list[Order]]()
         self.advised_loads = KeptReading[dict[str, list[AdvisedLoad]]]()
         self.charts = Charts()
-        self.new_links = NewLinks()
+        self.code_asked = threading.Event()  # wakes whoever mails the codes
         self._site = site
         self._environment = environment
         self._lock = threading.Lock()

@@ -7,13 +7,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from flask import Blueprint
 from waitress.server import create_server
 
-from advisor.delivery.links import site_key
+from advisor.morning.failure import describe_unexpected
+from advisor.sign_in.store import cookie_key
 from advisor.web.app import create_app
+from advisor.web.code_mail import send_due_codes
 from advisor.web.desk import Desk
 from advisor.web.pages.uploads import LARGEST_UPLOAD_BYTES
-from policies.errors import NotDoneError
+from policies.errors import InputError, NotDoneError
 
 _THREADS = 32  # most of them wait, for the ledger or a chart, while the others serve pages
 _LOOK_EVERY_S = 2
@@ -33,10 +36,14 @@ def listen_on(host: str, port: int) -> socket.socket:
 
 
 @contextmanager
-def serving(desk: Desk, listener: socket.socket | None = None) -> Iterator[None]:
+def serving(
+    desk: Desk, listener: socket.socket | None = None, *more_routes: Blueprint
+) -> Iterator[None]:
     """By default on `web.listen`. Requests in hand are finished before it returns."""
-    site_key(desk.current().site)  # a desk that can never work should fail now
+    cookie_key(desk.current().site)  # a desk that can never work should fail now
     app = create_app(desk)
+    for routes in more_routes:
+        app.register_blueprint(routes)
     for name in app.jinja_env.list_templates():  # or each of the first visitors compiles them
         app.jinja_env.get_template(name)
     server: Any = create_server(
@@ -49,12 +56,14 @@ def serving(desk: Desk, listener: socket.socket | None = None) -> Iterator[None]
         asyncore_use_poll=True,
         ident="",
     )
-    logging.getLogger("waitress").setLevel(logging.ERROR)  # its other lines can quote a link
+    logging.getLogger("waitress").setLevel(logging.ERROR)  # it warns of every short queue
     stopped = threading.Event()
     loop = threading.Thread(target=server.run, name="desk", daemon=True)
     reader = threading.Thread(target=_read_ahead, args=(desk, stopped), daemon=True)
     loop.start()
     reader.start()
+    mailer = threading.Thread(target=_mail_codes, args=(desk, stopped), daemon=True)
+    mailer.start()
     _log.info("The desk listens on %s, for %s.", desk.web.listen, desk.web.url)
     try:
         yield
@@ -64,7 +73,8 @@ def serving(desk: Desk, listener: socket.socket | None = None) -> Iterator[None]
         server.trigger.pull_trigger(lambda: server.asyncore.close_all(server._map))
         loop.join(5)
         reader.join()
-        desk.new_links.wait()
+        desk.code_asked.set()
+        mailer.join(desk.patience_s)  # what it leaves is sent after the next start
         desk.charts.close()
 
 
@@ -76,3 +86,16 @@ def _read_ahead(desk: Desk, stopped: threading.Event) -> None:
             with site.ledger() as ledger:
                 desk.mornings.latest(ledger, site.day_of(desk.clock()))
         stopped.wait(_LOOK_EVERY_S)
+
+
+def _mail_codes(desk: Desk, stopped: threading.Event) -> None:
+    """Apart from the request, whose duration would give a known address away."""
+    while not stopped.is_set():
+        desk.code_asked.clear()
+        try:
+            send_due_codes(desk.current().books, desk.clock())
+        except (InputError, NotDoneError):
+            pass  # the desk is closed for the same cause, and logs it
+        except Exception as error:
+            _log.error("No sign-in code was sent. %s", describe_unexpected(error))
+        desk.code_asked.wait(_LOOK_EVERY_S)

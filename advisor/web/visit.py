@@ -9,6 +9,7 @@ from flask import abort, flash, g, redirect, render_template, request
 from werkzeug.wrappers import Response
 
 from advisor.ledger.ledger import Ledger
+from advisor.sign_in.sessions import Session, Sessions
 from advisor.site.site import Site
 from advisor.web.desk import Current, Desk
 from advisor.web.people import Person
@@ -24,6 +25,7 @@ class Visit:
         self.desk = desk
         self.now = desk.clock()
         self.person = _NOBODY
+        self.session: Session | None = None
         self.language = request.accept_languages.best_match(("en", "de")) or "en"
         self.resources = ExitStack()
 
@@ -38,6 +40,14 @@ class Visit:
     @property
     def today(self) -> date:
         return self.site.day_of(self.now)
+
+    @property
+    def sessions(self) -> Sessions:
+        return Sessions(self.site, self.now)
+
+    @property
+    def has_fresh_code(self) -> bool:
+        return self.session is not None and self.session.is_fresh(self.now)
 
     @property
     def words(self) -> Words:

@@ -4,7 +4,7 @@ import base64
 import email
 import email.policy
 import hashlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from email.header import Header
@@ -16,7 +16,7 @@ from reports.mail.addresses import address_header
 from reports.mail.attachments import Attachment, orders_file, traces_file
 from reports.mail.html import Picture, letter_html
 from reports.mail.letter import Letter, clipped, joined, one_line
-from reports.mail.links import AsLink, Offering, as_command, fill_links, placeholder
+from reports.mail.links import AsLink, Offering, as_command
 from reports.mail.morning import failure_letter, morning_letter
 from reports.mail.stock import range_caption
 from reports.mail.text import letter_text
@@ -28,7 +28,6 @@ MOST_BODY_BYTES = 88_000
 # Tried in turn until the body fits: (entries of a list, characters of a line).
 _CUTS = ((40, 2000), (25, 1000), (16, 600), (10, 400), (8, 400), (6, 300), (3, 200), (1, 100))
 _LONGEST_SUBJECT = 250
-_LINK_BYTES = 250  # allowed for what a personal link adds to its placeholder
 
 # Headers that are encoded here must go out as they are.
 _WIRE = email.policy.SMTP.clone(cte_type="7bit", refold_source="none")
@@ -48,7 +47,7 @@ class Envelope:
     name_material: bool = False  # the site has several materials, so commands name theirs
     names: Mapping[str, str] = field(default_factory=dict)  # of recipients, by address
     today: date | None = None  # the reader's day, if not that of `sent_at`
-    links: bool = False  # the site has a desk: send each recipient the mail `personalised`
+    desk_url: str = ""  # with it, the mail offers links in place of commands
 
 
 @dataclass(frozen=True)
@@ -69,16 +68,13 @@ def advice_mail(briefing: MorningBriefing, envelope: Envelope) -> EmailMessage:
     for most_entries, longest_line in _CUTS:
         shown = letter.shortened(words, most_entries, longest_line)
         message = _body(shown, briefing.day, envelope, chart)
-        links = letter_text(shown, _offering(envelope)).count(placeholder(envelope.message_id))
-        if len(message.as_bytes()) + 2 * links * _LINK_BYTES <= MOST_BODY_BYTES:
+        if len(message.as_bytes()) <= MOST_BODY_BYTES:
             break
     attachments = []
     if len(briefing.materials) > 1:
         attachments.append(orders_file(words, briefing))
     if attachments or shown != letter:
-        # An attachment gets passed around, so it holds no link.
-        offer: Offering = (lambda action: None) if envelope.links else as_command
-        attachments.append(traces_file(words, briefing, letter, offer))
+        attachments.append(traces_file(words, briefing, letter, _offering(envelope)))
     return _addressed(message, letter.subject, envelope, attachments)
 
 
@@ -93,15 +89,6 @@ def letter_mail(
 ) -> EmailMessage:
     """A letter without a chart."""
     return _addressed(_body(letter, day, envelope, None), letter.subject, envelope, attachments)
-
-
-def personalised(raw_message: bytes, link_to: Callable[[str], str]) -> bytes:
-    """A stored mail with one recipient's links. `link_to` turns a path of the desk into a URL.
-
-    A mail without placeholders comes back as it is.
-    """
-    message = email.message_from_bytes(raw_message, policy=_WIRE)
-    return message.as_bytes() if fill_links(message, link_to) else raw_message
 
 
 def browser_view(raw_message: bytes) -> str:
@@ -154,9 +141,9 @@ def _chart(words: Words, briefing: MorningBriefing) -> _Chart | None:
 
 
 def _offering(envelope: Envelope) -> Offering:
-    if not envelope.links:
+    if not envelope.desk_url:
         return as_command
-    return AsLink(words_in(envelope.language), placeholder(envelope.message_id))
+    return AsLink(words_in(envelope.language), envelope.desk_url)
 
 
 def _body(letter: Letter, day: date, envelope: Envelope, chart: _Chart | None) -> EmailMessage:

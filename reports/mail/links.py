@@ -1,15 +1,7 @@
-"""How a mail offers an action: as a command, or as a link to the desk.
+"""How a mail offers an action: as a command, or as the plain address of a page of the desk."""
 
-A link lets its holder in, so the mail that the ledger keeps has only placeholders. They become
-one recipient's links as the mail is sent.
-"""
-
-import hashlib
-import html
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from email.message import EmailMessage
 from typing import NamedTuple
 from urllib.parse import quote, urlencode
 
@@ -68,28 +60,3 @@ def desk_path(action: Action) -> str:
     }
     query = urlencode({name: value for name, value in fields.items() if value}, quote_via=quote)
     return f"{path}?{query}" if query else path
-
-
-def placeholder(message_id: str) -> str:
-    """It differs from mail to mail, so that no name from an export can pass for one."""
-    return f"https://desk.invalid/{hashlib.sha256(message_id.strip().encode()).hexdigest()[:12]}"
-
-
-def fill_links(message: EmailMessage, link_to: Callable[[str], str]) -> bool:
-    """Whether the message had any placeholder. `link_to` is given each one's `desk_path`."""
-    pattern = re.compile(re.escape(placeholder(str(message["Message-ID"]))) + r'(/[^\s"]*)')
-
-    def in_text(found: re.Match[str]) -> str:
-        return link_to(found[1])
-
-    def in_html(found: re.Match[str]) -> str:
-        return html.escape(link_to(html.unescape(found[1])))
-
-    filled = False
-    for subtype, link in (("plain", in_text), ("html", in_html)):
-        if isinstance(part := message.get_body((subtype,)), EmailMessage):
-            content, count = pattern.subn(link, part.get_content())
-            if count:
-                part.set_content(content, subtype=subtype, cte="quoted-printable")
-                filled = True
-    return filled

@@ -8,8 +8,9 @@ from html.parser import HTMLParser
 
 from jinja2 import BytecodeCache
 
-from advisor.delivery.links import Links
 from advisor.morning.run import MorningRequest, run_morning
+from advisor.sign_in.sessions import Sessions
+from advisor.sign_in.store import cookie_key
 from advisor.web.app import create_app
 from advisor.web.desk import Desk
 from feeds.river.readings import BERLIN
@@ -116,8 +117,15 @@ class DeskPlant(Plant):
     def visitor(self, address=None):
         visitor = Visitor(self.app.test_client())
         if address:
-            visitor.client.get(Links(self.site).url(address))
+            visitor.client.set_cookie("kaub_desk", self.cookie(address))
         return visitor
+
+    def cookie(self, address):
+        """That of a browser in which this person has just entered a code."""
+        token = Sessions(self.site, self.now).begin(address, "Firefox, Linux")
+        self.app.secret_key = cookie_key(self.site)
+        signer = self.app.session_interface.get_signing_serializer(self.app)
+        return signer.dumps({"address": address, "token": token})
 
     def open_orders(self, number=OWN):
         with self.site.ledger() as ledger:

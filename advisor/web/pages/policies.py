@@ -15,7 +15,7 @@ from advisor.approval.in_force import PoliciesInForce
 from advisor.approval.policy_files import read_policy
 from advisor.audit.trail import policy_history
 from advisor.site.history import site_history
-from advisor.web.access import only, takes_files
+from advisor.web.access import only, require_fresh_code, takes_files, this_page
 from advisor.web.forms import Form
 from advisor.web.visit import done, show, visit
 from policies.errors import InputError
@@ -70,6 +70,7 @@ def upload() -> Response:
 @only("analyst")
 def roll_back() -> Response:
     here, form = visit(), Form.sent("rollback")
+    require_fresh_code(here, url_for(".overview"))
     with _signing(form):
         reason, seen = form.text("reason"), int(form.number("last_change"))
         form.check()
@@ -115,6 +116,7 @@ def candidate(form: Form | None = None) -> Response:
 @routes.post("/policies/candidate")
 @only("analyst")
 def approve() -> Response:
+    require_fresh_code(visit(), this_page())
     here, form, policy = visit(), Form.sent(), _asked_policy()
     site, name = here.site, here.person.address
     with _signing(form):

@@ -1,16 +1,12 @@
 """Only the right people get in, and a visit changes nothing."""
 
-import logging
 import re
-import time
 
 import pytest
 
-from advisor.delivery.links import Links, key_path
 from advisor.site.site import Site
 from policies.errors import InputError
 from tests.support.desk import ANALYST, AUDITOR, BUYER, OWN, PLANNER
-from tests.support.servers import MailServer
 from tests.support.sites import MARCH
 
 EVERYONE = {None, PLANNER, BUYER, ANALYST, AUDITOR}
@@ -21,6 +17,10 @@ ROUTES = {
     "GET /static/desk.css": EVERYONE,
     "GET /sign-in": EVERYONE,
     "POST /sign-in": EVERYONE,
+    "GET /sign-in/code": EVERYONE,
+    "POST /sign-in/code": EVERYONE,
+    "GET /sessions": SIGNED_IN,
+    "POST /sessions/end": SIGNED_IN,
     "GET /": SIGNED_IN,
     f"GET /material{OF_OWN}": {PLANNER, ANALYST, AUDITOR},
     f"GET /chart.png{OF_OWN}": {PLANNER, ANALYST, AUDITOR},
@@ -72,7 +72,7 @@ def test_every_route_admits_exactly_its_people_and_only_a_true_form_writes(plant
     planner.send(planner.open("/").form("I ordered this"))
     version = next(plant.site.policy_dir.glob("*.json")).stem
     visitor, before = plant.visitor(address), plant.dump()
-    token = visitor.open("/sign-in").form("Send me a link").values["csrf_token"]
+    token = visitor.open("/sign-in").form("Send me a code").values["csrf_token"]
     urls = {
         route: route.format(entry=plant.entries("accept")[0].number, version=version).split()
         for route in ROUTES
@@ -95,67 +95,14 @@ def test_every_route_admits_exactly_its_people_and_only_a_true_form_writes(plant
     assert address == PLANNER or plant.dump() == before
 
 
-def test_a_link_is_exchanged_for_a_cookie_and_still_works_after_a_scanner(plant):
+def test_a_mails_links_are_plain_and_let_nobody_in(plant):
     (mail,) = (mail for mail in plant.mails() if PLANNER in mail["To"])
-    link = links_in(mail)[0]
+    links = links_in(mail) + links_in(mail, "html")
 
-    for visitor in (plant.visitor(), plant.visitor()):
-        reply = visitor.client.get(link)
-        assert "key=" not in reply.location
-        assert re.search("HttpOnly.*SameSite=Lax", reply.headers["Set-Cookie"])
-        assert visitor.open(reply.location).form("I ordered this")
+    assert links[0].startswith(f"http://localhost/material{OF_OWN}&day={MARCH}")
+    assert {plant.visitor().open(link).status for link in links} == {401}
+    assert plant.visitor(PLANNER).open(links[0]).form("I ordered this")
     assert "advisor order" not in mail.get_body(["plain"]).get_content()
-
-
-def test_an_expired_altered_or_foreign_link_offers_a_new_one(plant, monkeypatch):
-    link = Links(plant.site).url(PLANNER)
-    signature = link.partition("key=")[2].partition(".")[2]
-    forged = Links(plant.site).url(ANALYST).partition(".")[0] + "." + signature
-    signed_in = plant.visitor(PLANNER)
-
-    for url in (forged, link[:-5], "/?key=", "/?key=ä%00"):
-        assert "This link no longer works" in plant.visitor().open(url).text
-    now = time.time()
-    monkeypatch.setattr(time, "time", lambda: now + 13 * 3600)
-    assert signed_in.open("/").status == 401
-    assert plant.visitor().open(link).form("I ordered this")
-    monkeypatch.setattr(time, "time", lambda: now + 4 * 86400 + 5)
-    assert plant.visitor().open(link).form("Send me a link")
-
-
-def test_a_link_never_leads_to_another_host(plant):
-    token = Links(plant.site).url(PLANNER).partition("key=")[2]
-
-    for path in ("//example.org/", "/%2Fexample.org", "/%5Cexample.org"):
-        reply = plant.visitor().client.get(f"http://localhost{path}?key={token}")
-        assert re.match(r"/(?![/\\])", reply.location)
-
-
-def test_new_links_go_only_to_known_people_at_a_limited_rate_and_the_page_tells_nothing(plant):
-    visitor = plant.visitor()
-    form = visitor.open("/").form("Send me a link")
-
-    pages = [visitor.send(form, address=a) for a in ["x@example.org", *[AUDITOR.upper()] * 5]]
-    plant.desk.new_links.wait()
-
-    assert len({(page.status, page.text) for page in pages}) == 1
-    mails = [mail for mail in plant.mails() if mail["Subject"] == "Your link to the desk"]
-    assert [mail["To"] for mail in mails] == [AUDITOR] * 3
-    assert f"Signed in as {AUDITOR}" in visitor.open(links_in(mails[0])[0]).text
-
-
-def test_removing_a_person_a_new_key_and_signing_out_each_end_access(plant):
-    auditor, analyst, planner = map(plant.visitor, (AUDITOR, ANALYST, PLANNER))
-    link = Links(plant.site).url(AUDITOR)
-
-    plant.edit(f'auditors = ["{AUDITOR}"]', "")
-    assert auditor.open("/audit").status == 401
-    assert "no longer works" in auditor.open(link).text
-    planner.send(planner.open("/").form("Sign out"))
-    assert planner.open("/").status == 401
-    assert analyst.open("/").status == 200
-    key_path(plant.site).unlink()
-    assert analyst.open("/").status == 401
 
 
 def test_faulty_settings_close_the_desk_until_they_are_mended(plant, planner):
@@ -168,66 +115,6 @@ def test_faulty_settings_close_the_desk_until_they_are_mended(plant, planner):
     assert planner.open("/").status == 200
 
 
-def test_a_sign_on_header_is_believed_only_from_a_listed_proxy(plant):
-    link = Links(plant.site).url(ANALYST)
-
-    def status(peer, name, url="/policies"):
-        headers = {"X-User": name, "X-Forwarded-For": "10.1.2.3"}
-        return plant.visitor().open(url, headers=headers, environ_base={"REMOTE_ADDR": peer}).status
-
-    assert status("10.1.2.3", ANALYST) == 401
-    plant.edit("[web]\n", '[web]\nuser_header = "X-User"\nproxies = ["10.1.2.0/24"]\n')
-    assert status("10.1.2.3", ANALYST.title()) == status("::ffff:10.1.2.3", ANALYST) == 200
-    assert status("10.1.3.3", ANALYST) == status("10.1.2.3", "", link) == 401
-    assert status("10.1.2.3", PLANNER) == status("10.1.2.3", "x@example.org") == 403
-    assert Links(plant.site).url(ANALYST) == "http://localhost/"
-
-
-def test_recipients_of_one_mail_each_get_their_own_links(new_plant, monkeypatch):
-    new_plant.edit(f'\nplanners = ["{BUYER}"]', "")
-    with MailServer() as server:
-        for name, value in server.environment(recipients=[PLANNER, BUYER]).items():
-            monkeypatch.setenv(name, value)
-        new_plant.morning()
-
-    links = Links(new_plant.site)
-    assert [mail.recipients for mail in server.received] == [[PLANNER], [BUYER]]
-    for mail in server.received:
-        found = links_in(mail.message) + links_in(mail.message, "html")
-        assert {links.address_in(link.partition("key=")[2]) for link in found} == {*mail.recipients}
-        assert "desk.invalid" not in mail.text
-
-
-def test_no_link_or_key_reaches_the_ledger_a_backup_or_the_log(
-    plant, tmp_path, monkeypatch, caplog
-):
-    caplog.set_level(logging.DEBUG, "advisor")
-    link = links_in(plant.mails()[0])[0]
-    plant.visitor().open(link)
-    plant.do("backup", tmp_path / "before")
-    with MailServer() as server:
-        server.refuse_message = f"554 5.7.1 Suspicious address {link}"
-        for name, value in server.environment().items():
-            monkeypatch.setenv(name, value)
-        result = plant.morning(stock_teu=170)
-    plant.do("audit", "show", "--date", MARCH, "--out", tmp_path / "before" / "shown")
-
-    assert all("Suspicious" in delivery.detail for delivery in result.deliveries)
-    kept = [path.read_bytes() for path in (tmp_path / "before").rglob("*") if path.is_file()]
-    kept = b"".join([*kept, caplog.text.encode(), "".join(plant.dump()).encode()])
-    for secret in (link.partition("key=")[2][:20], key_path(plant.site).read_text()):
-        assert secret.encode() not in kept.replace(b"=\r\n", b"")
-    assert key_path(plant.site).stat().st_mode & 0o077 == 0
-
-
-def test_a_damaged_key_does_not_hold_up_the_advice(plant):
-    key_path(plant.site).write_text("")
-
-    assert plant.morning(stock_teu=170).is_good
-    assert "key=" not in links_in(plant.mails()[-1])[0]
-    assert "is damaged. Delete it" in plant.do("doctor", "--offline", exit_code=1).output
-
-
 @pytest.mark.parametrize(
     ("lines", "fault"),
     [
@@ -237,6 +124,7 @@ def test_a_damaged_key_does_not_hold_up_the_advice(plant):
         ('url = "kaub.example.org"', "web.url"),
         ('listen = "8080"', "host:port"),
         ('user_header = "X-User"', "needs proxies"),
+        ('proxy_secret = "in the open"', "secrets do not belong"),
         ('proxies = ["0.0.0.0/0"]', "anyone"),
     ],
 )
@@ -247,11 +135,10 @@ def test_settings_that_would_let_strangers_in_are_refused(new_plant, lines, faul
         Site.load(new_plant.config)
 
 
-def test_without_a_url_the_mail_has_commands_and_no_key_is_made(new_plant):
+def test_without_a_url_the_mail_has_commands(new_plant):
     new_plant.edit('url = "http://localhost"', "")
 
     new_plant.morning()
 
     assert "advisor order accept" in new_plant.mails()[0].get_body(["plain"]).get_content()
-    assert not key_path(new_plant.site).exists()
     assert "web.url is not set" in new_plant.do("web", exit_code=2).output

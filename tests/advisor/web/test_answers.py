@@ -116,7 +116,7 @@ def test_a_mail_that_asks_for_the_stock_links_to_the_open_form(plant):
     links = re.findall(r"http://localhost\S+", mail.get_body(["plain"]).get_content())
     plant.now += timedelta(9)
 
-    first, second = map(plant.visitor().open, links[:2])
+    first, second = map(plant.visitor(PLANNER).open, links[:2])
 
     assert "No advice today" in first.text
     assert "<details open><summary>Enter a stock count" in second.html

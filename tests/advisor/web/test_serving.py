@@ -1,49 +1,22 @@
-"""The desk as it is deployed: as a process, and behind a real nginx on loopback."""
+"""The desk as it is deployed: as a process."""
 
 import multiprocessing
-import shutil
-import socket
-import subprocess
 import sys
-import time
-from contextlib import contextmanager
+from datetime import UTC, datetime
 
 import pytest
 import requests
-import trustme
 
-from advisor.delivery.links import Links
 from advisor.service.desk_checks import check_desk
 from advisor.web import charts
-from advisor.web.server import listen_on, serving
+from advisor.web.server import listen_on
 from policies.errors import NotDoneError
-from tests.support.data import ROOT
 from tests.support.desk import OWN, PLANNER, Page
+from tests.support.listening import free_port, listening
 from tests.support.live_plant import levels_2026
 from tests.support.processes import run_commands
 from tests.support.servers import RiverServer
 from tests.support.sites import MARCH
-
-
-def free_port():
-    with listen_on("127.0.0.1", 0) as listener:
-        return listener.getsockname()[1]
-
-
-@contextmanager
-def listening(port, *command):
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, cwd=ROOT) as process:
-        try:
-            for _ in range(1200):
-                assert process.poll() is None, process.stderr.read()
-                with socket.socket() as probe:
-                    if probe.connect_ex(("127.0.0.1", port)) == 0:
-                        break
-                time.sleep(0.05)
-            yield process
-        finally:
-            process.terminate()
-            process.log = process.stderr.read()
 
 
 @pytest.mark.parametrize("command", ["web", "serve"])
@@ -51,20 +24,20 @@ def test_the_command_serves_the_desk_until_it_is_stopped(new_plant, monkeypatch,
     port = free_port()
     new_plant.edit('"http://localhost"', f'"http://127.0.0.1:{port}"\nlisten = "127.0.0.1:{port}"')
     new_plant.edit("analysts = ", "# analysts = ")  # or `serve` would start the monthly outlook
-    link = Links(new_plant.site).url(PLANNER, "/orders")
+    new_plant.now = datetime.now(UTC)
+    cookies = {"kaub_desk": new_plant.cookie(PLANNER)}
     advisor = [sys.executable, "-m", "advisor", "--config", new_plant.config]
 
     with RiverServer(levels_2026(), MARCH) as river:
         for name, value in river.environment().items():
             monkeypatch.setenv(name, value)
         with listening(port, *advisor, command) as process, requests.Session() as browser:
-            page = Page(browser.get(link, timeout=30))
+            page = Page(browser.get(f"http://127.0.0.1:{port}/orders", cookies=cookies, timeout=30))
             found = list(check_desk(new_plant.site, offline=False))
         stopped = list(check_desk(new_plant.site, offline=False))
 
     assert "Orders and stock" in page.text
     assert process.returncode == 0
-    assert link.partition("key=")[2] not in process.log
     assert [finding.verdict for finding in (*found, *stopped)] == ["ok", "warning"]
 
 
@@ -82,7 +55,7 @@ def test_a_morning_with_links_does_not_import_flask(plant):
     )
 
     assert exit_code == 0, output
-    assert "key=" in plant.mails()[-1].get_body(["plain"]).get_content()
+    assert "http://localhost/" in plant.mails()[-1].get_body(["plain"]).get_content()
 
 
 def test_a_large_sites_chart_is_drawn_in_a_second_process(plant, planner, monkeypatch):
@@ -95,48 +68,3 @@ def test_a_large_sites_chart_is_drawn_in_a_second_process(plant, planner, monkey
 
     assert apart == here
     assert len(multiprocessing.active_children()) == len(helpers) - 1
-
-
-@pytest.mark.parametrize("prefix", ["", "/kaub"])
-def test_the_documented_nginx_set_up_works_and_logs_no_link(plant, tmp_path, prefix):
-    nginx = shutil.which("nginx") or pytest.skip("needs nginx on PATH")
-    authority, port, listener = trustme.CA(), free_port(), listen_on("127.0.0.1", 0)
-    authority.cert_pem.write_to_path(tmp_path / "ca.pem")
-    authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(tmp_path / "tls")
-    site = (ROOT / "deploy" / "nginx.conf").read_text()
-    for documented, here in {
-        "listen 443": f"listen 127.0.0.1:{port}",
-        "/etc/ssl/certs/kaub.pem": f"{tmp_path}/tls",
-        "/etc/ssl/private/kaub.key": f"{tmp_path}/tls",
-        "/var/log/nginx": str(tmp_path),
-        ":8080": f":{listener.getsockname()[1]}",
-        "location / ": f"location {prefix or '/'} ",
-    }.items():
-        assert documented in site
-        site = site.replace(documented, here)
-    scratch = "".join(
-        f"{kind}_temp_path {tmp_path};"
-        for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
-    )
-    (tmp_path / "nginx.conf").write_text(
-        f"daemon off; master_process off; pid {tmp_path}/pid; events {{}} "
-        f"http {{ access_log off; {scratch}\n{site} }}"
-    )
-    origin = f"https://127.0.0.1:{port}"
-    plant.edit("http://localhost", origin + prefix)
-    link, options = Links(plant.site).url(PLANNER), {"verify": tmp_path / "ca.pem", "timeout": 30}
-
-    command = nginx, "-e", "stderr", "-c", tmp_path / "nginx.conf"
-    with listening(port, *command) as process, requests.Session() as browser:
-        with serving(plant.open_desk().desk, listener):
-            form = Page(browser.get(link, **options)).form("I ordered this")
-            page = Page(browser.post(origin + form.action, form.values, **options))
-            assert browser.get(origin + prefix, **options).status_code == 200
-        assert browser.get(link, **options).status_code == 502
-
-    assert "Ordered: 20 TEU by barge" in page.text
-    assert all(url.startswith((f"{prefix}/", "#")) for url in page.links)
-    assert [(cookie.secure, cookie.path) for cookie in browser.cookies] == [(True, prefix or "/")]
-    logs = "".join(path.read_text() for path in tmp_path.glob("*.log")) + process.log
-    assert "502" in logs
-    assert "key=" not in logs

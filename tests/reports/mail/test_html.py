@@ -46,7 +46,8 @@ def pages():
         "late, German": advice_mail(briefing_of(late, issues=()), german),
         "many": advice_mail(briefing_of(*many_materials(6)), ENVELOPE),
         "tank": advice_mail(
-            tank_briefing(500, open_order(7, -6, 1500), level_cm=22), replace(german, links=True)
+            tank_briefing(500, open_order(7, -6, 1500), level_cm=22),
+            replace(german, desk_url="https://desk.example.org"),
         ),
         "failure": failure_mail(TODAY, "x" * 300, ENVELOPE),
     }

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 _PATIENCE_S = 1.0  # behind a page that is stuck, the others go ahead side by side
 
 
-class Turns:
+class PageQueue:
     """Python runs one thread at a time and picks it by chance, so side by side some wait long."""
 
     def __init__(self) -> None:
