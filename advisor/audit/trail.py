@@ -6,7 +6,7 @@ from pathlib import Path
 
 from advisor.approval.approvals import Approvals
 from advisor.atomic import write_atomically
-from advisor.audit.arrivals import Arrivals
+from advisor.audit.arrivals import arrivals_between
 from advisor.audit.decisions import Decisions
 from advisor.audit.verifying import verify
 from advisor.ledger.ledger import Ledger
@@ -68,9 +68,7 @@ def _collect(
     orders = {order.id: order for order in ledger.orders.open_or_ended_since(date.min)}
     verification = verify(site, ledger)
     placed = [decisions.placed_order(order) for order in _placed_in(period, orders.values())]
-    arrivals = Arrivals(ledger, orders, decisions.terms_on, decisions.materials).between(
-        first, max(last, site.day_of(now))
-    )
+    arrivals = arrivals_between(ledger, decisions.terms, first, max(last, site.day_of(now)))
     materials = (
         *(item.material for item in site.materials.values()),
         *(item.material for item in decisions.decided),
