@@ -1,32 +1,20 @@
 """Terminals that do not speak UTF-8, in what they pass to us and in what they can show."""
 
-import codecs
 import io
 import os
 import sys
-import unicodedata
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
 import typer
 
-_STAND_INS = {
-    **{"≤": "<=", "≥": ">=", "→": "->", "×": "x", "·": "|", "€": "EUR", "±": "+/-", "≈": "~"},
-    **{"ä": "ae", "ö": "oe", "ü": "ue", "Ä": "Ae", "Ö": "Oe", "Ü": "Ue", "ß": "ss"},
-    **dict.fromkeys("–—−", "-"),
-    **dict.fromkeys("„“”", '"'),
-    **dict.fromkeys("‘’", "'"),
-}
-
 
 def prepare_streams() -> None:
-    """Windows writes a redirected stream in a legacy code page, so there we ask for UTF-8."""
-    codecs.register_error("stand_in", _stand_in)
-    wants_utf8 = sys.platform == "win32" and "PYTHONIOENCODING" not in os.environ
+    """Windows would write a redirected stream in a code page that lacks the signs of a rule."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8" if wants_utf8 else None, errors="stand_in")
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
 
 
 def read_text_arguments_as_typed(app: typer.Typer) -> None:
@@ -58,11 +46,3 @@ def _as_typed(value: Any) -> Any:
         return typed.decode()
     except UnicodeDecodeError:
         return typed.decode("cp1252", "replace")
-
-
-def _stand_in(error: UnicodeError) -> tuple[str, int]:
-    """A rule reads wrongly with "?" in place of its sign."""
-    assert isinstance(error, UnicodeEncodeError)
-    sign = error.object[error.start]
-    bare = unicodedata.normalize("NFKD", sign).encode("ascii", "ignore").decode()
-    return _STAND_INS.get(sign) or bare or "?", error.start + 1

@@ -19,6 +19,7 @@ from feeds.tables.cells import Cell, CellError, Row, is_spreadsheet_error, quote
 from feeds.tables.table import RowError, Table
 from policies.values import TEU_TOLERANCE
 
+_NO_NUMBER = ("", "-", "nan", "n/a", "null", "none")
 _OF_THE_WHOLE_ORDER = (
     *("order", "supplier", "status", "ordered_on", "plant"),
     *("document_type", "document_category"),
@@ -199,7 +200,8 @@ class _LineReader:
         self, row: Row, material: WantedMaterial, order: str, quantities: LineQuantities
     ) -> None:
         self._marks.name_unknown(row, material)
-        if not order.isalnum() and (not order or lost_digits(order) or is_spreadsheet_error(order)):
+        is_ruined = not order.isalnum() and (lost_digits(order) or is_spreadsheet_error(order))
+        if is_ruined or order.lower() in _NO_NUMBER:
             raise self._table.cell_fault(
                 row, "order", "but an open line needs its whole order number. Enter it as text."
             )

@@ -9,7 +9,7 @@ from feeds.erp.identifiers import identifier, identifier_key
 from feeds.erp.options import WantedMaterial
 from feeds.erp.reading import Reading
 from feeds.erp.unmatched import UnmatchedRows
-from feeds.tables.cells import Row, quoted, text_of, word_key, words_of
+from feeds.tables.cells import Row, quoted, word_key, words_of
 
 
 class Sorted(NamedTuple):
@@ -67,7 +67,7 @@ def _may_be_a_place(reading: Reading, row: Row, parts: Sequence[Row]) -> bool:
         for part in parts
         for meaning in ("location", "material", "plant", "description")
     }
-    return bool(rest) and rest not in known and not text_of(location).startswith("*")
+    return bool(rest) and rest not in known
 
 
 def _without_hidden(reading: Reading, material: WantedMaterial, rows: Sequence[Row]) -> list[Row]:

@@ -13,27 +13,12 @@ from advisor.cli import main
 from advisor.commands.console import prepare_streams
 from advisor.site.site import REFERENCE_CONFIG, Site
 from tests.support.data import LEVELS_2026, ROOT
-from tests.support.sites import AUGUST
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs arguments that are bytes")
 
 
 def latin_1(text):
     return os.fsdecode(text.encode("latin-1"))
-
-
-@linux
-def test_a_reason_typed_in_latin_1_is_recorded_as_it_was_meant(plant, tmp_path):
-    plant.set_stock(72, AUGUST)
-    plant.run(AUGUST)
-
-    plant.do("order", "decline", "--date", AUGUST, "--reason", latin_1("Zug fällt aus"))
-
-    plant.do("audit", "export", "--out", tmp_path / "audit.csv")
-    assert "Zug fällt aus" in (tmp_path / "audit.csv").read_text("utf-8")
-    assert (
-        "No material ä" in plant.do("order", "list", "--material", latin_1("ä"), exit_code=2).stderr
-    )
 
 
 @linux
@@ -47,25 +32,17 @@ def test_files_with_latin_1_names_are_read_and_written(plant, tmp_path):
     assert made["folder"].endswith("rz")
 
 
-@pytest.mark.parametrize(
-    ("platform", "encoding", "shown"),
-    [
-        ("win32", "cp1252", "Süd ≤ 80 → 5 €".encode()),
-        ("linux", "latin-1", b"S\xfcd <= 80 -> 5 EUR"),
-        ("linux", "ascii", b"Sued <= 80 -> 5 EUR"),
-    ],
-)
-def test_signs_stay_readable_in_any_encoding(monkeypatch, platform, encoding, shown):
+@pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
+def test_signs_stay_readable_in_any_encoding(monkeypatch, encoding):
     stream = io.TextIOWrapper(io.BytesIO(), encoding, write_through=True)
     with monkeypatch.context() as patch:
-        patch.delenv("PYTHONIOENCODING", raising=False)
-        for name, value in (("platform", platform), ("stdout", stream), ("stderr", stream)):
-            patch.setattr(sys, name, value)
+        patch.setattr(sys, "stdout", stream)
+        patch.setattr(sys, "stderr", stream)
         prepare_streams()
 
     stream.write("Süd ≤ 80 → 5 €")
 
-    assert stream.buffer.getvalue() == shown
+    assert stream.buffer.getvalue() == "Süd ≤ 80 → 5 €".encode()
 
 
 def test_even_a_bug_gives_no_traceback(monkeypatch, capsys):

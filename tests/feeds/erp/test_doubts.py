@@ -164,6 +164,7 @@ NAMED = [
     (two_heaps("MHD", "1.1.27", "1.6.26"), "expired", {"expected": ["expired-batches"]}),
     (f"{STOCK} / 100234;Sperrlager;240;t", "Sperrlager", {"blocked_locations": ["Sperr*"]}),
     (f"{STOCK} / 100234;Kai;2;t / 100234;Total Süd;5;t", "Süd", {"usable_locations": ["Total*"]}),
+    (f"{STOCK} / 100234;Kai;2;t / 100234;*Süd*;5;t", "Süd", {"usable_locations": ["*Süd*"]}),
     (f"{STOCK} / 100234;Kai;240;t / ;Silo;240;t", "row 3", {"blank_material": "as-above"}),
     (f"{STOCK} / 100234;Kai;240;t / dto.;Silo;60;t", "row 3", {"blank_material": "as-above"}),
     (f"{STOCK} / n/a;Silo;60;t / 100234;Kai;240;t", "row 2", {"blank_material": "skip"}),
@@ -218,6 +219,7 @@ def test_it_is_named_until_the_site_answers(tmp_path, text, cause, answer):
         ("Mengen in Paletten / Material;Bestand / 100234;240", "in Paletten"),
         ("Mengen in 1000 kg / Material;Bestand;ME / 100234;240;kg", "in 1000 kg"),
         (two_lines("Geliefert", "0", "-120"), "negative"),
+        (f"{ORDERS} / n/a;100234;700100;240;t;3.7.26", "order number"),
         (
             "Item No.;Remaining Quantity;Unit of Measure Code / 100234;5;KG / 100234;7;T",
             "base unit",
