@@ -31,7 +31,7 @@ from advisor.commands import (
     train,
     what_if,
 )
-from advisor.commands.console import prepare_streams, read_text_arguments_as_typed
+from advisor.commands.console import prepare_streams
 from advisor.commands.context import note
 from advisor.ledger.database import explain
 from advisor.morning.failure import describe_unexpected
@@ -54,7 +54,10 @@ class _Commands(TyperGroup):
             message, code = explain(error), 1
         except UnicodeEncodeError as error:
             text = error.object[max(0, error.start - 40) : error.end + 40]
-            message, code = f"A name is not UTF-8: {text}. Rename the file or folder.", 2
+            message, code = (
+                f"This is not UTF-8: {text}. Set the terminal to UTF-8, or rename the file.",
+                2,
+            )
         except OSError as error:
             message = f"{error.filename}: {error.strerror}." if error.filename else str(error)
             code = 2 if error.filename else 1
@@ -115,7 +118,6 @@ app.add_typer(policy.app, name="policy")
 app.add_typer(audit.app, name="audit")
 app.add_typer(sessions.app, name="sessions")
 app.add_typer(design.app, name="design")
-read_text_arguments_as_typed(app)
 
 
 def main() -> None:
