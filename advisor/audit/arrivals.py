@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from datetime import date
-from functools import partial
 
 from advisor.audit.past_books import PastBooks, measured_levels
 from advisor.audit.past_terms import PastTerms
@@ -16,11 +15,6 @@ _BASES = {
     "tariff": "The order left the ERP export; the day is estimated, and the load is the tariff's",
     "stock": "The order left the ERP export; day and load are estimated from the stock",
 }
-
-
-class Arrivals:
-    def __init__(self, ledger: Ledger, _orders: object, terms: PastTerms, _now: object) -> None:
-        self.between = partial(arrivals_between, ledger, terms)
 
 
 def arrivals_between(ledger: Ledger, terms: PastTerms, first: date, last: date) -> list[Arrived]:

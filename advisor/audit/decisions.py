@@ -25,7 +25,7 @@ _Morning = tuple[date, str]  # a day and a material
 class Decisions:
     def __init__(self, site: Site, ledger: Ledger, period: Period) -> None:
         zone = site.settings.schedule.timezone
-        self.terms = self.terms_on = self.materials = PastTerms(site, ledger)
+        self.terms = PastTerms(site, ledger)
         self.period = period
         self.changes: list[Changed] = []
         self.weekdays: dict[date, list[str]] = {}  # scheduled, by the day of each decision read

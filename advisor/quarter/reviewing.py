@@ -21,6 +21,7 @@ from reports.quarter.page import review_html
 from reports.quarter.report import ReviewReport
 from reports.quarter.workbook import review_xlsx
 from training.progress import Progress, silent
+from training.review.benchmarks import TunedBenchmarks
 from training.review.past import Past
 from training.review.replays import PastRiver
 from training.review.review import review_material
@@ -66,7 +67,7 @@ class Recalled:
         )
 
     def review(self, progress: Progress = silent, *, with_references: bool = False) -> SiteReview:
-        reviews = []
+        reviews, tuned = [], TunedBenchmarks(self.river.levels, self.period.first)
         for item in self.items:
             reviews.append(
                 review_material(
@@ -75,6 +76,7 @@ class Recalled:
                     self.river,
                     in_force=self.in_force.get(item.number),
                     former=item.former_rule,
+                    tuned=tuned,
                     with_references=with_references,
                 )
             )

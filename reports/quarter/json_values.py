@@ -1,9 +1,11 @@
 """The review as JSON. A part with too little data is null, and `too_little_data` says why."""
 
 from policies.rules.policy import Policy
+from policies.terms.material import Material
 from reports.quarter.report import ReviewReport
 from reports.quarter.settings_lines import lacking_estimates, settings_lines
 from reports.quarter.verdict import Verdict
+from reports.quarter.wording import rule_text
 from training.review.candidate.drift import Drift, Seasons
 from training.review.costs import CostComparison
 from training.review.estimates.variation import Variation
@@ -70,7 +72,8 @@ def _material(review: SiteReview, item: MaterialReview) -> Json:
         "books_add_up": item.adds_up,
         "saving_eur": compared and compared.saving_eur,
         "saving_against": compared and compared.benchmark.name,
-        **{name: _part(getattr(item, name)) for name in _OF_MATERIAL[1:]},
+        "costs": compared and _costs(compared, material),
+        **{name: _part(getattr(item, name)) for name in _OF_MATERIAL[2:]},
         "settings_lines": settings_lines(material, item.variation),
         "too_little_data": _reasons(item, _OF_MATERIAL),
     }
@@ -131,8 +134,6 @@ def _part(part: object) -> object:
     match part:
         case InsufficientData():
             return None
-        case CostComparison():
-            return _costs(part)
         case Variation():
             return {
                 "usage": _part(part.usage),
@@ -157,13 +158,20 @@ def _policy(policy: Policy, version: str | None) -> Json:
     }
 
 
-def _costs(costs: CostComparison) -> Json:
-    rival, references = costs.without_advice, costs.references
+def _costs(costs: CostComparison, material: Material) -> Json:
+    references = costs.references
+    rivals = {
+        benchmark.name: _outcome(played.outcome)
+        | _fields(played, "outcome")
+        | {"rule": rule_text(benchmark, costs.case, material).replace("\u00a0", " ")}
+        for benchmark, played in costs.rivals.items()
+    }
     value = _fields(costs, "references") | {
+        "rivals": rivals,
         "as_ordered": _outcome(costs.as_ordered),
         "as_promised": _outcome(costs.as_promised),
         "following": costs.following and _outcome(costs.following.outcome),
-        "without_advice": _outcome(rival.outcome) | _fields(rival, "outcome"),
+        "without_advice": rivals[costs.benchmark.name],
     }
     if references:
         value["sq"], value["perfect"] = _outcome(references.sq), _outcome(references.perfect)

@@ -12,7 +12,7 @@ from reports.quarter.verdict import GROUND_WORDS
 from reports.rules.side_by_side import rule_pairs
 from reports.wording.conditions import feature_label, feature_unit
 from reports.wording.language import capitalised, words_in
-from reports.wording.orders import material_text, order_type_text
+from reports.wording.orders import material_text
 from training.review.candidate.forecasts import FEWEST_ISSUES
 from training.review.candidate.recommendation import GROUNDS
 from training.review.estimates.interval import CONFIDENCE
@@ -52,7 +52,7 @@ def review_html(report: ReviewReport) -> str:
         first_few=first_few,
         material_line=material_line,
         material_text=material_text,
-        order_type_text=order_type_text,
+        rule_text=wording.rule_text,
         feature_label=feature_label,
         feature_unit=feature_unit,
         grounds=GROUNDS,

@@ -16,6 +16,7 @@ from reports.quarter.wording import (
     counted,
     period_text,
     quantity,
+    rule_text,
 )
 from reports.wording.language import capitalised
 from reports.wording.orders import material_text
@@ -25,6 +26,12 @@ from training.review.past import InsufficientData
 from training.review.review import MaterialReview
 from training.review.site import SiteReview
 from training.simulation.accounting import Costs
+
+_IN_BRIEF = {
+    "former": "The site's former rule orders one type of load at a reorder point.",
+    "dual": "A good planner's rule orders barges at a reorder point, holds them back in low water, "
+    "and turns to other modes when cover runs short. It is tuned for each contract.",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,6 +127,15 @@ class ReviewReport:
             f"{self.total_quantity(lost_teu, totals.lost_tonnes)} of demand."
         )
 
+    def _rivals(self) -> Iterator[str]:
+        totals = self.review.totals
+        if self.only and isinstance(costs := self.only.costs, CostComparison):
+            yield rule_text(costs.benchmark, costs.case, self.only.material)
+        else:
+            yield from (_IN_BRIEF[name] for name in totals.benchmarks)
+        if "former" in totals.benchmarks and (eur_less := totals.saving_against_tuned_eur):
+            yield f"Against {BENCHMARKS['dual']}, the cost was {_compared(-eur_less)}."
+
     def _limits(self) -> Iterator[str]:
         review, totals = self.review, self.review.totals
         if review.costs:
@@ -131,6 +147,7 @@ class ReviewReport:
                     f"Freight was {_compared(freight_eur)}, and lost demand, at its price in the "
                     f"settings, {_compared(shortage_eur)}."
                 )
+            yield from self._rivals()
         if any(account.estimated_shortage_days for _, account in review.accounts):
             yield "Some of the days short lie between or after stock figures, and are estimated."
         if review.covered and review.covered != review.period:
@@ -146,14 +163,6 @@ class ReviewReport:
         periods = {m.costs.period for m in review.materials if isinstance(m.costs, CostComparison)}
         if len(periods) == 1 and periods != {review.covered}:
             yield f"The saving covers {period_text(periods.pop())}, from the first advice."
-        if by_sq := totals.benchmarks.get("sq"):
-            whose = "" if by_sq == totals.compared else f"For {counted(by_sq, 'material')}: "
-            yield (
-                f"{whose}The settings name no former rule and the policy holds no tuned reorder "
-                "point, so the saving is against sq, the textbook reorder point without safety "
-                "stock, which is easy to beat. Set former_reorder_point and former_order_type, "
-                "or retrain."
-            )
         if unpriced := sum(a.freight_eur(item) is None for _, a, item in review.arrivals()):
             yield (
                 f"The freight leaves out {counted(unpriced, 'load')} without a level for the day "

@@ -1,14 +1,20 @@
 """The review's plain names, and its quantities in each material's own unit."""
 
+import math
+
 from policies.terms.calendar import Period
+from policies.terms.case import Case
 from policies.terms.material import Material
 from reports.page.numbers import number, percent
 from reports.wording.language import capitalised, words_in
-from training.review.costs import BenchmarkName, CostComparison
+from reports.wording.orders import order_type_text
+from training.review.benchmarks import Benchmark
+from training.review.costs import CostComparison
 from training.simulation.accounting import Outcome
 
-BENCHMARKS: dict[BenchmarkName, str] = {
+BENCHMARKS = {
     "former": "the site's former rule",
+    "dual": "a good planner's rule",
     "reorder": "a tuned reorder point",
     "sq": "a reorder point without safety stock",
 }
@@ -41,10 +47,44 @@ def ways_of_ordering(costs: CostComparison) -> dict[str, Outcome]:
     ways = {AS_ORDERED: costs.as_ordered}
     if costs.following:
         ways[FOLLOWING] = costs.following.outcome
-    ways[capitalised(BENCHMARKS[costs.benchmark.name])] = costs.without_advice.outcome
+    for benchmark, played in costs.rivals.items():
+        ways[capitalised(BENCHMARKS[benchmark.name])] = played.outcome
     if costs.references:
         ways[PERFECT] = costs.references.perfect
     return ways
+
+
+def rule_text(benchmark: Benchmark, case: Case, material: Material) -> str:
+    """All that the rule does, so that a reader could follow it by hand."""
+    words, rule = words_in("en"), benchmark.rule
+
+    def way(name: str) -> str:
+        return order_type_text(words, case.order_type(name))
+
+    point = quantity(rule.position_days * case.demand.teu_per_day, material)
+    text = (
+        f"{capitalised(BENCHMARKS[benchmark.name])} orders by {way(rule.ordered_type(case))} when "
+        f"stock and open orders fall to {point}, "
+    )
+    if rule.no_barge_below_cm > -math.inf:
+        text += f"but not below {words.centimetres(rule.no_barge_below_cm)}."
+    else:
+        text += "whatever the river does."
+    if others := [
+        f"by {way(name)} when they cover {words.days(max(days, 0))} or less"
+        for name, days in rule.cover_days.items()
+    ]:
+        text += f" It orders {words.listing(others)}."
+        if rule.barges_count_from_cm > -math.inf:
+            level = words.centimetres(rule.barges_count_from_cm)
+            text += f" Below {level}, it counts on no barge for that cover."
+    elif len(case.order_types) > 1:
+        text += " It orders in no other way."
+    if benchmark.name == "former":
+        return text
+    days = benchmark.tuned_on
+    years = f"the levels of {days.first.year} to {days.last.year}" if days else "simulated years"
+    return f"{text} Its figures are those that cost least on {years}."
 
 
 def fill_rate(share: float | None) -> str:

@@ -9,6 +9,7 @@ from feeds.river.level_files import read_levels
 from policies.briefing.inputs import Receipt
 from policies.river.levels import LevelHistory
 from policies.terms.calendar import DAY, Period, days_from
+from policies.terms.former_rule import FormerRule
 from policies.terms.material import Material
 from tests.support.data import LEVELS_2026
 from tests.support.sites import Plant
@@ -139,7 +140,13 @@ def material_of(case, **changes):
     return Material(**{"number": "200410", "case": case} | unit | changes)
 
 
+def former_rule(case):
+    return FormerRule(order_type="regular", reorder_point_teu=20 * case.demand.teu_per_day)
+
+
 def reviewed(case, past, levels=None, **options):
+    """By default against a former rule, since tuning another takes a second."""
+    options = {"former": former_rule(case)} | options
     return review_material(material_of(case), past, PastRiver(levels or levels_2026()), **options)
 
 

@@ -7,48 +7,25 @@ closing stock. So they differ only in the orders placed in the period.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Literal
 
 from policies.decision.projection import served
 from policies.errors import InputError, NotDoneError
+from policies.river.fan import Floats
 from policies.rules.policy import Policy
 from policies.terms.calendar import Period, days_from
 from policies.terms.case import Case
 from policies.terms.former_rule import FormerRule
-from training.baselines.reorder import ReorderRule
-from training.baselines.simple_rules import regular_barge, sq_reorder_days
+from training.baselines.reorder import ReorderRule, follow_rule
 from training.perfect.milp import MilpLimits
 from training.perfect.solve import solve_perfect
+from training.review.benchmarks import Benchmark, TunedBenchmarks
 from training.review.happened.account import Account
 from training.review.past import InsufficientData, Past
-from training.review.replays import PastRiver, Replayed, Replays, by_rule, by_sq
+from training.review.replays import PastRiver, Planner, Replayed, Replays, by_sq
 from training.simulation.accounting import Outcome
 from training.simulation.window import PlacedOrder, Window, complete_levels
 
-BenchmarkName = Literal["former", "reorder", "sq"]
-
 _SOLVER_LIMITS = MilpLimits(seconds=20)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Benchmark:
-    """The way of ordering that the saving is measured against."""
-
-    name: BenchmarkName
-    order_type: str
-    reorder_point_teu: float  # at the usual demand
-
-    @classmethod
-    def of(cls, case: Case, former: FormerRule | None, policy: Policy | None) -> "Benchmark":
-        if former and any(kind.name == former.order_type for kind in case.order_types):
-            return cls(name="former", **vars(former))
-        tuned_days = policy.training.reorder_days if policy else None
-        days = sq_reorder_days(case) if tuned_days is None else tuned_days
-        return cls(
-            name="sq" if tuned_days is None else "reorder",
-            order_type=regular_barge(case).name,
-            reorder_point_teu=days * case.demand.teu_per_day,
-        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,8 +56,7 @@ class CostComparison:
     as_ordered: Outcome
     as_promised: Outcome  # the period's own orders, had each come on its promised day
     following: Replayed | None  # None: no policy has trees for these terms
-    benchmark: Benchmark
-    without_advice: Replayed  # by the benchmark
+    rivals: dict[Benchmark, Replayed]  # the saving is against the first
     references: References | None
     approximate_loads: int  # deliveries whose day is estimated
     recomputed_days: int  # order days without recorded advice
@@ -90,6 +66,14 @@ class CostComparison:
     @property
     def case(self) -> Case:
         return self.as_ordered.window.case
+
+    @property
+    def benchmark(self) -> Benchmark:
+        return next(iter(self.rivals))
+
+    @property
+    def without_advice(self) -> Replayed:
+        return self.rivals[self.benchmark]
 
     @property
     def saving_eur(self) -> float:
@@ -106,6 +90,7 @@ def compare_costs(
     *,
     in_force: Policy | None,
     former: FormerRule | None = None,
+    tuned: TunedBenchmarks | None = None,
     delayed_as: Case | None = None,
     with_references: bool = False,
 ) -> CostComparison | InsufficientData:
@@ -121,11 +106,15 @@ def compare_costs(
     playable = len(policies) == period.days and all(
         kind.name in policy.trees for policy in policies for kind in case.order_types
     )
-    benchmark = Benchmark.of(case, former, policies[-1] if policies else None)
-    rule = ReorderRule(
-        position_days=benchmark.reorder_point_teu / case.demand.teu_per_day,
-        order_type=benchmark.order_type,
-    )
+    policy = policies[-1] if policies else None
+    benchmarks = filter(None, [Benchmark.former(case, former), tuned and tuned.dual(case, policy)])
+    levels_cm = river.bridged.between(period.first, period.last).levels_cm
+    rivals = {each: replays.play(_by_rule(each.rule, levels_cm)) for each in benchmarks}
+    if not rivals:
+        return InsufficientData(
+            reason="There is no rule to measure against. Put a policy in force, or set "
+            "former_reorder_point and former_order_type."
+        )
     try:
         references = _references(replays) if with_references else None
     except (InputError, NotDoneError) as error:
@@ -141,14 +130,17 @@ def compare_costs(
         as_ordered=account.outcome,
         as_promised=replays.punctual(_as_promised(account)),
         following=replays.play(river.following(policies)) if playable else None,
-        benchmark=benchmark,
-        without_advice=replays.play(by_sq if benchmark.name == "sq" else by_rule(rule)),
+        rivals=rivals,
         references=references,
         approximate_loads=sum(not item.day_is_exact for item in account.arrivals),
         recomputed_days=sum(day not in advised for day in order_days),
         terms_changed=any(map(case.differences, cases.values())),
         stock_check=_stock_check(past, account),
     )
+
+
+def _by_rule(rule: ReorderRule, levels_cm: Floats) -> Planner:
+    return lambda plant, _: follow_rule(plant, rule, levels_cm)
 
 
 def _obstacle(account: Account, river: PastRiver) -> str | None:

@@ -7,6 +7,7 @@ from policies.terms.calendar import Period
 from policies.terms.former_rule import FormerRule
 from policies.terms.material import Material
 from training.review.adherence import Adherence, adherence
+from training.review.benchmarks import TunedBenchmarks
 from training.review.costs import CostComparison, compare_costs
 from training.review.estimates.variation import Variation
 from training.review.happened.account import Account
@@ -39,6 +40,7 @@ def review_material(
     *,
     in_force: Policy | None = None,
     former: FormerRule | None = None,
+    tuned: TunedBenchmarks | None = None,
     with_references: bool = False,
 ) -> MaterialReview:
     """Each day has the prices and the plan of its own morning, since they may have changed."""
@@ -70,6 +72,7 @@ def review_material(
             river,
             in_force=in_force,
             former=former,
+            tuned=tuned,
             delayed_as=variation.with_real_delays(case),
             with_references=with_references,
         ),

@@ -15,7 +15,8 @@ import pandas as pd
 from policies.river.levels import LevelHistory
 from policies.terms.calendar import Period
 from training.review.adherence import Adherence
-from training.review.costs import BenchmarkName, CostComparison
+from training.review.benchmarks import BenchmarkName
+from training.review.costs import CostComparison
 from training.review.happened.account import Account
 from training.review.happened.arrivals import Arrival
 from training.review.review import MaterialReview
@@ -54,6 +55,7 @@ class SiteTotals:
     cost_eur: float | None
     benchmark_eur: float | None
     saving_eur: float | None
+    saving_against_tuned_eur: float | None  # None unless every compared material has that rival
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -149,6 +151,12 @@ class SiteReview:
         compared = self.compared
         cost_eur = round(sum(costs.as_ordered.costs.total_eur for costs in compared), 2)
         saving_eur = round(sum(costs.saving_eur for costs in compared), 2)
+        tuned = [
+            costs.saving_against(played.outcome.costs.total_eur)
+            for costs in compared
+            for benchmark, played in costs.rivals.items()
+            if benchmark.name != "former"
+        ]
         advice = [m.adherence.total for m in self.materials if isinstance(m.adherence, Adherence)]
         return SiteTotals(
             reviewed=len(self.accounts),
@@ -165,6 +173,9 @@ class SiteReview:
             cost_eur=cost_eur if compared else None,
             benchmark_eur=round(cost_eur + saving_eur, 2) if compared else None,
             saving_eur=saving_eur if compared else None,
+            saving_against_tuned_eur=round(sum(tuned), 2)
+            if len(tuned) == len(compared) > 0
+            else None,
         )
 
     @staticmethod

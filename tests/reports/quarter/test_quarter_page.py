@@ -25,7 +25,7 @@ from tests.support.browser import page_faults
 from tests.support.cases import REFERENCE_CASE
 from tests.support.plant_cases import BULK, CONTAINERS
 from tests.support.policies import policy_with, synthetic_history
-from tests.support.quarters import levels_2026, material_of, on, played_by_rule
+from tests.support.quarters import former_rule, levels_2026, material_of, on, played_by_rule
 from training.review.candidate.assessment import assess
 from training.review.candidate.hand_edits import ApprovedPolicy
 from training.review.past import InsufficientData, Override, Past, PastMorning
@@ -39,7 +39,10 @@ PERIOD = Period(on(-60), on(75))
 
 def report_of(*materials_and_pasts, river=None, **options):
     river = river or PastRiver(levels_2026())
-    reviews = tuple(review_material(*pair, river, **options) for pair in materials_and_pasts)
+    reviews = tuple(
+        review_material(material, past, river, **{"former": former_rule(material.case)} | options)
+        for material, past in materials_and_pasts
+    )
     review = SiteReview(period=PERIOD, levels=river.levels, materials=reviews)
     return ReviewReport(review=review, page=Path("review.html"))
 
@@ -152,7 +155,7 @@ def test_a_sites_page_leads_with_books_that_do_not_add_up_and_is_whole_when_open
     assert site.headline[0].startswith("The books do not add up: the stock of B changed by")
     assert re.findall(r"<summary><strong>(\w)", html) == ["B", "A", "C"]
     assert "Left out for lack of stock figures: C." in site.limits
-    assert any("against sq" in text for text in site.limits)
+    assert any("former rule orders one type" in text for text in site.limits)
 
 
 def test_the_site_adds_up_its_materials_in_euros_and_tonnes(site):

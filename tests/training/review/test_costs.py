@@ -73,20 +73,6 @@ def test_a_planner_who_always_follows_costs_what_following_costs(plant):
     assert costs.following.outcome.costs.total_eur == costs.as_ordered.costs.total_eur
 
 
-def test_the_saving_is_against_the_former_rule_or_the_tuned_point_or_else_sq():
-    tuned = replace(POLICY, training=replace(POLICY.training, reorder_days=28))
-    former = FormerRule(order_type="rail", reorder_point_teu=90)
-
-    def benchmark(**options):
-        return tuple(
-            vars(reviewed(REFERENCE_CASE, one_order(0, 21), **options).costs.benchmark).values()
-        )
-
-    assert benchmark(in_force=tuned, former=former) == ("former", "rail", 90)
-    assert benchmark(in_force=tuned) == ("reorder", "regular", 140)
-    assert benchmark(in_force=POLICY) == ("sq", "regular", 100)
-
-
 def test_a_delay_that_no_real_load_shows_is_drawn_and_gives_a_range():
     past = played_by_rule(CONTAINERS, YEAR, 30).past()
 
