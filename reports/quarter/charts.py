@@ -16,7 +16,7 @@ from reports.page.charts import chart, data_uri
 from training.review.candidate.drift import Seasons
 from training.simulation.accounting import Outcome
 
-_COLOURS = (palette.INK, palette.BLUE, palette.PURPLE, palette.GREEN)
+_COLOURS = (palette.INK, palette.BLUE, palette.PURPLE, palette.GREEN, palette.SKY)
 
 
 def stock_chart(ways: Mapping[str, Outcome], material: Material) -> str:
