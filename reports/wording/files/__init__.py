@@ -1,0 +1,1 @@
+"""The catalogues of `file_messages`, whose entries are patterns and not whole messages."""
