@@ -14,6 +14,7 @@ from email.utils import parseaddr
 from policies.briefing.briefing import MorningBriefing
 from reports.mail.addresses import address_header
 from reports.mail.attachments import Attachment, orders_file, traces_file
+from reports.mail.chart import chart_png
 from reports.mail.html import Picture, letter_html
 from reports.mail.letter import Letter, clipped, joined, one_line
 from reports.mail.links import AsLink, Offering, as_command
@@ -125,8 +126,6 @@ def _chart(words: Words, briefing: MorningBriefing) -> _Chart | None:
     item = max(briefing.materials, key=lambda it: bool(it.stock) + bool(it.river), default=None)
     if item is None or not (item.stock or item.river):
         return None
-    from reports.mail.chart import chart_png  # matplotlib takes half a second to import
-
     png = chart_png(words, briefing, item)
     shows = [words.say("the river's level and forecast over the tariff bands")] * bool(item.river)
     shows += [words.say("the projected stock")] * bool(item.stock)

@@ -1,56 +1,54 @@
 """The chart's stock panel: the projection, its range, and what each barge should bring."""
 
 from collections import Counter
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from policies.briefing.briefing import MaterialBriefing, StockOutlook
 from reports.mail.chart_panel import CHARACTER_WIDTH, LINE_HEIGHT, Panel
+from reports.mail.drawing import Pen
 from reports.page.palette import BLUE, BROWN, INK, MUTED, RED
 
 
 def draw_stock(panel: Panel, stock: StockOutlook, item: MaterialBriefing) -> None:
-    axes, words, material = panel.axes, panel.words, item.material
-    ahead = np.arange(panel.days_ahead + 1)
+    words, material, days = panel.words, item.material, panel.days_ahead + 1
 
     def shown(teu: NDArray[np.float64]) -> NDArray[np.float64]:
-        return teu[: len(ahead)] * material.units_per_teu
+        return teu[:days] * material.units_per_teu
 
     without, advised = shown(stock.projected_teu), shown(stock.projected_with_advice_teu)
     high = shown(stock.range.high_teu) if stock.range else advised
     capacity = material.case.capacity_teu * material.units_per_teu
     title = words.say("Projected stock, {unit}", unit=material.unit)
     panel.frame(title, 0, max(capacity, high.max()) * 1.05)
-    axes.axhline(capacity, color=MUTED, lw=0.8, dashes=(5, 3))
+    panel.level(capacity, Pen(MUTED, 0.8, dashes=(5, 3)))
     panel.label(0.04, panel.y(capacity) - 0.12, words.say("capacity"))
     if (minimum := shown(stock.minimum_teu)).any():
-        axes.plot(ahead, minimum, color=BROWN, lw=1, dashes=(5, 3))
+        panel.curve(0, minimum, Pen(BROWN, 1, dashes=(5, 3)))
         where = panel.x(0) - 0.09, max(panel.y(minimum[0]), 0.1)
-        panel.label(*where, words.say("minimum"), color=BROWN, ha="right")
+        panel.label(*where, words.say("minimum"), BROWN, side="right")
 
-    plain: dict[str, Any] = {"color": MUTED, "lw": 1.8}
-    ordered: dict[str, Any] = {"color": BLUE, "lw": 2}
+    plain, ordered = Pen(MUTED, 1.8), Pen(BLUE, 2)
     keys = [(words.say("open orders"), plain)]
     if item.orders:
-        axes.plot(ahead, advised, clip_on=False, **ordered)
+        panel.curve(0, advised, ordered)
         keys.append((words.say("with advice"), ordered))
     if stock.range:
-        spread: dict[str, Any] = {"color": BLUE if item.orders else MUTED, "alpha": 0.2}
-        axes.fill_between(ahead, shown(stock.range.low_teu), high, lw=0, **spread)
-        keys.append((words.say("range"), spread | {"lw": 9, "solid_capstyle": "butt"}))
+        spread = Pen(BLUE if item.orders else MUTED, 9, opacity=0.2)
+        panel.fill(shown(stock.range.low_teu), high, spread.colour, spread.opacity)
+        keys.append((words.say("range"), spread))
     else:
-        axes.fill_between(ahead, without, advised, color=BLUE, alpha=0.17, lw=0)
-        axes.fill_between(ahead, without, color=MUTED, alpha=0.12, lw=0)
-    axes.plot(ahead, without, clip_on=False, **plain)
-    axes.plot(0, without[0], "o", color=INK, ms=6, zorder=4, clip_on=False)
+        panel.fill(without, advised, BLUE, 0.17)
+        panel.fill(np.zeros(days), without, MUTED, 0.12)
+    panel.curve(0, without, plain)
+    panel.dot(0, without[0], INK, 6)
     panel.legend(keys)
     _mark_barges(panel, stock, item, high)
-    if stock.unavoidable and (day := (stock.unavoidable.first_day - panel.today).days) < len(ahead):
-        axes.plot(day, 0, "o", color=RED, mec="white", ms=8, zorder=5, clip_on=False)
-        axes.axvline(day, color=RED, lw=0.9)
-        panel.label(panel.x(day) + 0.05, panel.y(capacity) - 0.12, words.say("shortage"), color=RED)
+    if stock.unavoidable and (day := (stock.unavoidable.first_day - panel.today).days) < days:
+        panel.dot(day, 0, RED, 8, is_ringed=True)
+        panel.mark_day(day, Pen(RED, 0.9))
+        panel.label(panel.x(day) + 0.05, panel.y(capacity) - 0.12, words.say("shortage"), RED)
 
 
 def _mark_barges(
@@ -67,8 +65,7 @@ def _mark_barges(
         text = _loads_label(panel, loads)
         x, half = panel.x(day), CHARACTER_WIDTH * len(text) / 2
         y = min(panel.y(high[day]) + 0.1, panel.height - 0.22)
-        where = x / panel.width, y / panel.height
-        panel.axes.plot(*where, "v", color=INK, ms=5, transform=panel.axes.transAxes, clip_on=False)
+        panel.pointer(x, y)
         for step in (1, 2, 3, -1, -2):
             at = y + 0.9 * step * LINE_HEIGHT
             if 0 < at < panel.height and all(
@@ -76,7 +73,7 @@ def _mark_barges(
                 for x2, y2, half2 in taken
             ):
                 taken.append((x, at, half))
-                panel.label(x, at, text, color=INK, ha="center", size=10)
+                panel.label(x, at, text, INK, side="center", size=10)
                 break
 
 

@@ -1,13 +1,16 @@
 import io
 from dataclasses import replace
+from datetime import timedelta
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 from PIL import Image
 
+from policies.river.levels import LevelHistory
 from policies.terms.case import OrderType
 from policies.terms.tariff import Band, Tariff
-from reports.mail.chart import chart_png
+from reports.mail.chart import chart_png, chart_svg
 from reports.wording.language import words_in
 from tests.support.briefings import MATERIAL, briefing_of, stocked
 from tests.support.cases import REFERENCE_CASE
@@ -60,3 +63,17 @@ def test_extreme_rivers_and_odd_terms_are_drawn(level_cm, changes):
     picture = picture_of(material, level_cm=level_cm, policy=policy_with({}, case), **changes)
 
     assert (picture[:, [0, -1]] == 255).all()  # nothing runs off the sides
+
+
+def test_the_desks_chart_is_well_formed_with_a_gap_in_the_levels_and_any_gauges_name():
+    briefing = replace(briefing_of(stocked(40)), gauge_name="</text><script>&\x00")
+    levels = briefing.levels.by_day()
+    del levels[briefing.day - timedelta(5)]
+    briefing = replace(briefing, levels=LevelHistory.from_days(levels))
+
+    svg = chart_svg(words_in("en"), briefing, briefing.materials[0])
+
+    elements = list(ElementTree.fromstring(svg))
+    assert {"</text><script>&  level, cm", "shortage"} <= {element.text for element in elements}
+    assert max(element.get("d", "").count("M") for element in elements) == 2
+    assert "nan" not in svg.replace("Verdana", "")
