@@ -14,7 +14,9 @@ from advisor.ledger import database, ledger
 def advisor_process(*arguments, die_at_commit=None):
     """Not yet started. Processes fork from one that has done the imports, to save a second each."""
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["pytest", __name__, "reports.mail.drawing_png"])
+    context.set_forkserver_preload(
+        ["pytest", __name__, "advisor.commands.run", "reports.mail.drawing_png"]
+    )
     words = [str(argument) for argument in arguments]
     return context.Process(target=_main, args=(words, dict(os.environ), die_at_commit))
 
