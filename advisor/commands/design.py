@@ -66,7 +66,8 @@ _Count = Annotated[
         "--scenarios",
         min=1,
         max=300,
-        help="Add recombined years up to this many scenarios. Default: the real years only.",
+        help="Add recombined years up to this many scenarios. Default: the real years, "
+        "or as many as a route's rarest disruption needs.",
     ),
 ]
 _Seed = Annotated[int, typer.Option("--seed", min=0, help="For whatever is drawn at random.")]
@@ -143,7 +144,7 @@ def network(
     """Choose suppliers, storage and a delivery plan for one product."""
     from reports.design import network as report
     from resilience.network.case import Network
-    from resilience.network.study import require_solvable, study_network
+    from resilience.network.study import MOST_SCENARIOS, require_solvable, study_network
     from resilience.sweep import Source, variants
 
     is_sweep = bool(vary or by)
@@ -151,6 +152,11 @@ def network(
     source = Source(Network, *read_description(file, "network"))
     past = load_past(context, history, first, last, material)
     runs = variants(source, vary or [], past.scenarios(count, seed, by_decade=bool(by)))
+    needed = min(max(run.described.scenarios_needed for run in runs), MOST_SCENARIOS)
+    if count is None and any(len(run.scenarios) < needed for run in runs):
+        count = max(needed, *(len(run.scenarios) for run in runs))
+        note(f"Using {count} scenarios, so that the rarest disruption is drawn too.")
+        runs = variants(source, vary or [], past.scenarios(count, seed, by_decade=bool(by)))
     for run in runs:
         require_solvable(run.described, run.scenarios)
     comparing = not is_sweep if compare is None else compare
@@ -214,6 +220,8 @@ def portfolio(
         study_portfolio(run.described, run.scenarios, search)
         for run, search in _searches(runs, method, objective, gap, seconds)
     ]
+    if any(len(study.portfolio.products) > 1 and not study.alone for study in studies):
+        warn("No time was left to plan each product alone. Raise --time-limit.")
     if is_sweep:
         results = [(report.portfolio_json(s), report.portfolio_outline(s)) for s in studies]
         _deliver_sweep(as_json, runs, results, past, out)

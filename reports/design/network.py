@@ -12,9 +12,8 @@ from reports.page.numbers import percent
 from reports.page.render import render_page
 from resilience.network.study import NetworkStudy
 
-_SMALLEST_SHARE_NAMED = 0.005
 _MOST_NAMED = 5
-_ROUNDING = 1e-6
+_SMALLEST_SHARE_NAMED = 0.005
 
 
 def decision(study: NetworkStudy) -> list[str]:
@@ -63,7 +62,7 @@ def network_text(study: NetworkStudy) -> str:
             f"{label + ':':18} {money(costs.expected)} expected "
             f"({result.multiple(design):.2f} times), {money(costs.worst)} at worst ({worst})"
         )
-    lines.append(shared.proof_text(result.proof))
+    lines += [shared.proof_text(result.proof), *_scope_of_proof(study)]
     if len(study.links) > 1:
         lines += ["", "The links whose disruptions cost most:"]
         lines += [
@@ -80,21 +79,18 @@ def network_warnings(study: NetworkStudy) -> list[str]:
         "Raise --scenarios if its disruptions are rare."
         for link in study.never_drawn
     ]
-    warnings += _too_much_freedom(study)
     if study.unfinished:
         comparisons = shared.counted(len(study.unfinished), "comparison")
         warnings.append(f"No time was left for {comparisons}. Raise --time-limit.")
     return warnings
 
 
-def _too_much_freedom(study: NetworkStudy) -> list[str]:
-    share = study.unprovoked_share
-    if share < _SMALLEST_SHARE_NAMED or study.result.optimised.rerouted_share < _ROUNDING:
+def _scope_of_proof(study: NetworkStudy) -> list[str]:
+    if not study.result.proven_for_own_days:
         return []
     return [
-        f"{percent(share)} of the re-routing falls on days when only suppliers that the design "
-        "does not use are disrupted, so it may look cheaper than it is. To price it without that "
-        "freedom, remove those suppliers from the file."
+        "Only disruptions of the suppliers in the plan allow re-routing. The gap holds among the "
+        "designs that re-route on those days."
     ]
 
 
@@ -126,6 +122,7 @@ def network_json(study: NetworkStudy) -> dict[str, object]:
         "risk_taking": result.risk_taking.cost,
         "optimised": costs.expected,
         **shared.proof_json(result.proof),
+        "proven_for_own_days": result.proven_for_own_days,
         "worst_year": {
             "scenario": study.scenarios.names[costs.worst_scenario],
             "cost": costs.worst,
@@ -172,7 +169,7 @@ def network_page(study: NetworkStudy, *, simulated: bool = False) -> str:
         words=shared,
         money=shared.money_like(result.optimised.cost),
         decision=decision(study),
-        cautions=_too_much_freedom(study),
+        scope_of_proof=_scope_of_proof(study),
         qualified=_qualified(study),
         routes=list(zip(study.network.links, *result.optimised.route_shares, strict=True)),
         strategies_chart=_strategies_chart(study) if study.strategies else None,

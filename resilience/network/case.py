@@ -1,5 +1,6 @@
 """One product's suppliers, routes and store, as a network file describes them."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,6 +21,8 @@ from resilience.solving.linear import Floats, Mask
 
 MOST_SUPPLIERS = 64
 MOST_ROUTES_PER_SUPPLIER = 4
+
+_LEAST_SHARE_RELIED_ON = 0.01
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,16 +127,29 @@ class Network(Stored):
         return np.asarray(on_river | ~np.isnan(self._own_surcharges(index, scenarios)))
 
     def rerouting_days(self, scenarios: Scenarios, suppliers: Mask | None = None) -> Mask:
-        """T_s: the days on which any route is disrupted, and the information window before.
+        """T_s: the days on which a route is disrupted, and the information window before.
 
         With `suppliers`, only their routes count.
         """
-        routes = [i for i, (s, _) in enumerate(self.routes) if suppliers is None or suppliers[s]]
-        disrupted = np.any([self.disrupted_days(i, scenarios) for i in routes], 0)
+        disrupted = np.zeros(scenarios.stopped.shape, dtype=bool)
+        for index, (supplier, _) in enumerate(self.routes):
+            if suppliers is None or suppliers[supplier]:
+                disrupted |= self.disrupted_days(index, scenarios)
         allowed = np.array(disrupted)
         for ahead in range(1, self.information_days + 1):
             allowed[:, :-ahead] |= disrupted[:, ahead:]
         return allowed
+
+    def relied_on(self, planned: Floats) -> Mask:
+        """The suppliers whose disruptions upset that plan, and so allow re-routing."""
+        volumes = np.bincount([supplier for supplier, _ in self.routes], planned.sum(axis=1))
+        return np.asarray(volumes >= _LEAST_SHARE_RELIED_ON * volumes.sum())
+
+    @property
+    def scenarios_needed(self) -> int:
+        """For one of them to meet the disruption of the route that has them most rarely."""
+        chances = [sum(r.disruptions.chance_percent) for _, r in self.routes if r.disruptions]
+        return math.ceil(100 / min(filter(None, chances), default=100))
 
     def _cap(self, route: Route) -> float:
         return max(self.shortage_cost_per_unit, route.cost_per_unit)

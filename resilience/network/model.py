@@ -25,11 +25,14 @@ class NetworkPlan:
 
 
 class NetworkModel:
-    def __init__(self, network: Network, scenarios: Scenarios) -> None:
+    def __init__(
+        self, network: Network, scenarios: Scenarios, suppliers: Mask | None = None
+    ) -> None:
+        """Re-routing is allowed in the disruptions of `suppliers`, or of all."""
         self.network, self.scenarios = network, scenarios
         self._demand = network.demand.by_day(scenarios.days)
         self._total = network.plan_total(scenarios.days)
-        self._rerouting = network.rerouting_days(scenarios)
+        self._rerouting = network.rerouting_days(scenarios, suppliers)
         if all(route.reroute_limit_per_day == 0 for _, route in network.routes):
             self._rerouting[:] = False  # by 1.10, nothing can be cancelled either
         self._routes: list[tuple[Indices, Indices, Indices]] = []

@@ -58,7 +58,7 @@ def _check(network: Network, scenarios: Scenarios, plan: NetworkPlan, stock: Flo
     change = plan.shipped - plan.planned
     limits = np.array([r.reroute_limit_per_day for _, r in network.routes], dtype=np.float64)
     barred = ~plan.qualified[[supplier for supplier, _ in network.routes]]
-    firm = ~network.rerouting_days(scenarios)[:, None]
+    firm = ~network.rerouting_days(scenarios, network.relied_on(plan.planned))[:, None]
     require_rules(
         {
             "orders a negative amount": np.append(-plan.shipped, -plan.planned),

@@ -66,18 +66,6 @@ class NetworkStudy:
         }
         return [k for k in self.links if (k.supplier, k.route) in at_risk and not k.scenarios_hit]
 
-    @property
-    def unprovoked_share(self) -> float:
-        """Of all re-routing, that on days when only unused suppliers are disrupted.
-
-        The model has one set of re-routing days for all routes, so merely listing a disrupted
-        supplier gives the others a freedom that no contract would.
-        """
-        plan = self.result.optimised.plan
-        moved = abs(plan.shipped - plan.planned).sum(axis=1)  # by scenario and day
-        own_days = self.network.rerouting_days(self.scenarios, plan.qualified)
-        return float(moved[~own_days].sum() / (moved.sum() or 1.0))
-
 
 def require_solvable(network: Network, scenarios: Scenarios) -> None:
     if len(scenarios) > MOST_SCENARIOS:
@@ -96,7 +84,7 @@ def study_network(
     """The design comes first; the comparisons get whatever time it leaves."""
     require_solvable(network, scenarios)
     result = design_network(network, scenarios, search.named("Suppliers and storage"))
-    comparer = _Comparer(network, scenarios, search)
+    comparer = _Comparer(network, scenarios, search.leaving(result.step_s))
     if not compare:
         links = comparer.links(result, solving=False)
         return NetworkStudy(network=network, scenarios=scenarios, result=result, links=links)
@@ -110,9 +98,9 @@ def study_network(
     # A simpler plan can win within the gap. It is a plan for this network too, so take it.
     candidates = [result.optimised, *(design for _, design in [*again, *steps])]
     best = min(candidates, key=comparer.cost)
-    result = replace(
-        result, optimised=best, proof=prove(comparer.cost(best), result.proof.lower, search)
-    )
+    out_of_time = result.proof.stop_reason == "time limit"
+    proof = prove(comparer.cost(best), result.proof.lower, search, out_of_time=out_of_time)
+    result = replace(result, optimised=best, proof=proof)
 
     steps = [("Take the risk", result.risk_taking), *steps, ("Choose suppliers too", best)]
     before = [steps[0][1], *(design for _, design in steps)]

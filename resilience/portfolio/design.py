@@ -10,7 +10,7 @@ from resilience.portfolio.model import PortfolioModel, PortfolioPlan
 from resilience.portfolio.simulation import PortfolioYears, simulate
 from resilience.scenarios import Scenarios
 from resilience.solving.highs import meet_scenarios
-from resilience.solving.outcome import SolveOptions
+from resilience.solving.outcome import SolveOptions, stopwatch
 from resilience.solving.program import Solution
 from resilience.solving.solve import Proof, prove, solve, solve_one_year
 
@@ -89,14 +89,19 @@ def design_portfolio(
     """`alone`, a plan for each product, is the warm start if they fit together."""
     calm, calm_bound = solve_one_year(PortfolioModel(portfolio, scenarios.undisturbed()).program)
     model = PortfolioModel(portfolio, scenarios)
+    elapsed = stopwatch()
     combined = _side_by_side(model, alone) if alone else None
     start = combined or _mean_year_start(model)
-    best, lower = solve(model.program, model.floor(), start, calm_bound, search)
+    best, lower, out_of_time = solve(
+        model.program, model.floor(), start, calm_bound, search, elapsed()
+    )
     optimised = _checked(model, best)
     return PortfolioResult(
         disruption_free=calm.cost,
         optimised=optimised,
-        proof=prove(optimised.years.costs.by(search.objective), lower, search),
+        proof=prove(
+            optimised.years.costs.by(search.objective), lower, search, out_of_time=out_of_time
+        ),
         side_by_side=None if combined is None else _checked(model, combined),
     )
 

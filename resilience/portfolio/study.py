@@ -6,7 +6,7 @@ from policies.errors import InputError
 from resilience.portfolio.case import Portfolio
 from resilience.portfolio.design import PortfolioResult, design_portfolio
 from resilience.scenarios import Scenarios
-from resilience.solving.outcome import SolveOptions
+from resilience.solving.outcome import SolveOptions, stopwatch
 
 # Memory grows with the square of this product and time with its cube: about 4 GB at the limit.
 MOST_PRODUCTS_TIMES_SCENARIOS = 432
@@ -15,7 +15,7 @@ MOST_SCENARIOS = 200
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PortfolioStudy:
-    """`alone` has a result for each product, or is empty if there is only one."""
+    """`alone` has a result for each product, or is empty if there is only one or time ran out."""
 
     portfolio: Portfolio
     scenarios: Scenarios
@@ -61,7 +61,12 @@ def study_portfolio(
     products = portfolio.products
     alone: list[PortfolioResult] = []
     first_half = search.within(search.seconds_left / 2)
+    elapsed = stopwatch()
     for index, product in enumerate(products if len(products) > 1 else ()):
+        needed_s = elapsed() / max(index, 1) * (len(products) - index)
+        if not first_half.seconds_left and needed_s >= search.seconds_left / 2:
+            alone = []  # even their first plans would take the joint plan's time
+            break
         share = first_half.within(first_half.seconds_left / (len(products) - index))
         single = replace(portfolio, products=(product,), default_products=())
         alone.append(design_portfolio(single, scenarios, share.named(f"{product.name} alone")))

@@ -16,8 +16,10 @@ _LEAST_WEIGHT_OF_MEAN = 1e-5  # a solver's tolerances would swallow less
 class Goal:
     """`program` is to be minimised with `search`. The model's own give the mean year."""
 
-    def __init__(self, program: Program, search: SolveOptions) -> None:
+    def __init__(self, program: Program, search: SolveOptions, pricing: SolveOptions) -> None:
+        """`pricing` says until when a plan may be priced."""
         self._model = self.program = program
+        self._pricing = pricing
         self.search = search
 
     def restated(self, solution: Solution) -> Solution:
@@ -28,8 +30,10 @@ class Goal:
         return self._model.solution(solution.qualified, solution.values[: len(self._model.product)])
 
     def meet(self, qualified: Mask, values: Floats) -> Solution | None:
-        """The plan in `values` with its best response in each scenario, if each has one."""
-        met = meet_scenarios(self._model, qualified, values[: len(self._model.product)])
+        """The plan in `values` with its best response in each scenario, if each has one in time."""
+        met = meet_scenarios(
+            self._model, qualified, values[: len(self._model.product)], self._pricing
+        )
         return None if met is None else self.restated(met)
 
 
@@ -41,8 +45,8 @@ class WorstYear(Goal):
     holds for the worst year too. The blend and the search each take half of the gap allowed.
     """
 
-    def __init__(self, program: Program, search: SolveOptions) -> None:
-        super().__init__(program, replace(search, gap=max(search.gap / 2, SMALLEST_GAP)))
+    def __init__(self, program: Program, search: SolveOptions, pricing: SolveOptions) -> None:
+        super().__init__(program, replace(search, gap=max(search.gap / 2, SMALLEST_GAP)), pricing)
         linear, weight = program.linear, max(search.gap / 2, _LEAST_WEIGHT_OF_MEAN)
         by_year = program.year_costs()
         # In units of quantity, the new rows are of the same size as the old.
@@ -82,5 +86,5 @@ class WorstYear(Goal):
         return self.program.solution(solution.qualified, values)
 
 
-def goal_of(program: Program, search: SolveOptions) -> Goal:
-    return (WorstYear if search.objective == "worst" else Goal)(program, search)
+def goal_of(program: Program, search: SolveOptions, pricing: SolveOptions | None = None) -> Goal:
+    return (WorstYear if search.objective == "worst" else Goal)(program, search, pricing or search)

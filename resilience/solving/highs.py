@@ -24,8 +24,10 @@ def simplex(linear: Linear, seconds: float = math.inf) -> Point:
     return Point(np.maximum(solution.col_value, 0.0), np.array(solution.row_dual))
 
 
-def meet_scenarios(program: Program, qualified: Mask, first_stage: Floats) -> Solution | None:
-    """The plan with its best response in each scenario, or None if one has no response."""
+def meet_scenarios(
+    program: Program, qualified: Mask, first_stage: Floats, search: SolveOptions | None = None
+) -> Solution | None:
+    """The plan with its best response in each scenario. None if one has none, or time runs out."""
     usable = program.usable(qualified)
     values = np.where(usable & program.linear.first_stage, first_stage, 0.0)
     open_ = usable & ~program.linear.first_stage
@@ -33,7 +35,9 @@ def meet_scenarios(program: Program, qualified: Mask, first_stage: Floats) -> So
     places = np.flatnonzero(open_)
     for scenario in range(program.scenarios):
         columns = program.scenario[places] == scenario
-        response = simplex(responses.part(responses.rows_with(columns), columns))
+        if not (seconds := search.seconds_left if search else math.inf):
+            return None
+        response = simplex(responses.part(responses.rows_with(columns), columns), seconds)
         if response.values is None:
             return None
         values[places[columns]] = response.values

@@ -57,13 +57,23 @@ class SolveOptions:
     def within(self, seconds: float) -> "SolveOptions":
         return replace(self, deadline=min(self.deadline, monotonic() + seconds))
 
+    def leaving(self, seconds: float) -> "SolveOptions":
+        """It ends so much earlier."""
+        return replace(self, deadline=self.deadline - seconds)
+
     def named(self, stage: str) -> "SolveOptions":
         return replace(self, stage=stage)
 
     def report(self, bounds: Bounds) -> None:
         self.progress(self.stage, bounds)
 
-    def stop_reason(self, bounds: Bounds) -> StopReason:
+    def stop_reason(self, bounds: Bounds, *, out_of_time: bool) -> StopReason:
         if bounds.gap <= self.gap:
             return "gap reached"
-        return "precision limit" if self.seconds_left else "time limit"
+        return "time limit" if out_of_time else "precision limit"
+
+
+def stopwatch() -> Callable[[], float]:
+    """Gives the seconds since this call."""
+    started = monotonic()
+    return lambda: monotonic() - started

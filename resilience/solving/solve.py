@@ -1,12 +1,17 @@
 """One entry to both methods, which always returns a plan and a true bound."""
 
+import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from resilience.solving.benders import Benders
 from resilience.solving.goal import goal_of
 from resilience.solving.highs import Milp
 from resilience.solving.outcome import SMALLEST_GAP, Bounds, Objective, SolveOptions, StopReason
 from resilience.solving.program import Program, Solution
+
+PRICINGS_IN_RESERVE = 3
+_LEAST_SHARE_IN_RESERVE = 0.05
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,16 +22,33 @@ class Proof(Bounds):
     objective: Objective = "expected"
 
 
-def solve(
-    program: Program, floor: Program, start: Solution, lower: float, search: SolveOptions
-) -> tuple[Solution, float]:
-    """The best solution and a lower bound on the objective.
+class Solved(NamedTuple):
+    solution: Solution
+    lower: float  # a bound on the objective
+    out_of_time: bool
 
-    `start` is feasible and `lower` proven. The plain MILP only falls back on them.
+
+def solve(
+    program: Program,
+    floor: Program,
+    start: Solution,
+    lower: float,
+    search: SolveOptions,
+    pricing_s: float,
+) -> Solved:
+    """`start` is feasible and `lower` proven. The plain MILP only falls back on them.
+
+    `pricing_s` is what it took to price `start`. The search ends early enough to finish its step
+    and price its last plan within the time limit.
     """
-    goal = goal_of(program, search)
+    reserve_s = PRICINGS_IN_RESERVE * pricing_s
+    if math.isfinite(search.deadline):
+        reserve_s = max(reserve_s, _LEAST_SHARE_IN_RESERVE * search.seconds_left)
+    goal = goal_of(program, search.leaving(reserve_s), pricing=search.leaving(pricing_s / 2))
     start = goal.restated(start)
-    if search.method == "benders":
+    if not goal.search.seconds_left:
+        best = start
+    elif search.method == "benders":
         best, lower = Benders(goal, floor, start, lower).solve()
     else:
         found, proven = Milp(goal.program).solve(goal.search)
@@ -34,15 +56,15 @@ def solve(
             found = goal.meet(found.qualified, found.values)
         best = start if found is None or start.cost < found.cost else found
         lower = max(lower, proven)
-    return goal.in_model(best), lower
+    return Solved(goal.in_model(best), lower, out_of_time=not goal.search.seconds_left)
 
 
-def prove(cost: float, lower: float, search: SolveOptions) -> Proof:
+def prove(cost: float, lower: float, search: SolveOptions, *, out_of_time: bool) -> Proof:
     bounds = Bounds(lower=min(lower, cost), upper=cost)
     return Proof(
         lower=bounds.lower,
         upper=cost,
-        stop_reason=search.stop_reason(bounds),
+        stop_reason=search.stop_reason(bounds, out_of_time=out_of_time),
         objective=search.objective,
     )
 

@@ -13,12 +13,23 @@ from advisor.cli import main
 from advisor.commands.console import prepare_streams
 from advisor.site.site import REFERENCE_CONFIG, Site
 from tests.support.data import LEVELS_2026, ROOT
+from tests.support.sites import AUGUST
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs arguments that are bytes")
 
 
 def latin_1(text):
     return os.fsdecode(text.encode("latin-1"))
+
+
+@linux
+def test_a_reason_typed_in_latin_1_is_refused_and_leaves_the_books_sound(plant):
+    plant.set_stock(72, AUGUST)
+    plant.run(AUGUST)
+    words = ["order", "decline", "--date", AUGUST, "--reason", latin_1("Zug fällt aus")]
+
+    assert "not UTF-8" in plant.do(*words, exit_code=2).stderr
+    plant.do("audit", "verify")
 
 
 @linux

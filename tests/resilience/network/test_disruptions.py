@@ -80,19 +80,46 @@ def test_a_disruption_too_rare_for_the_scenarios_gets_a_warning():
     assert "No scenario disrupts rail by rail" in network_warnings(study)[0]
 
 
-def test_a_design_that_profits_from_an_unused_suppliers_disruption_gets_a_warning():
+@pytest.mark.parametrize("method", ["benders", "milp"])
+@pytest.mark.parametrize("qualification", [0, 50])
+def test_listing_a_disrupted_supplier_that_is_never_used_changes_no_cost(method, qualification):
     barge = supplier("barge", 1, on_river=True, cancellation=0.02)
-    unused = disrupted("air", 9, chance=(100,), days=(3,), surcharge=(5,), qualification=50)
-    years = replace(rivers("...", ".x."), real_years=(2024, 2025))
+    unused = disrupted(
+        "air", 9, chance=(100,), days=(3,), surcharge=(5,), qualification=qualification
+    )
+    years, search = (
+        replace(rivers("...", ".x."), real_years=(2024, 2025)),
+        replace(EXACT, method=method),
+    )
 
-    alone = study_network(tiny_network(barge, capacity=5), years, EXACT, compare=False)
-    listed = study_network(tiny_network(barge, unused, capacity=5), years, EXACT, compare=False)
+    alone = study_network(tiny_network(barge, capacity=5), years, search)
+    listed = study_network(tiny_network(barge, unused, capacity=5), years, search)
 
-    # Alone, both years ship the second day's 5 units a day early, and hold them at 0.1 each.
-    # With the air route's disruption, only the dry year does so: it cancels at 0.02 and holds.
-    assert alone.result.optimised.cost == pytest.approx(15 + 0.5)
-    assert network_warnings(alone) == []
-    assert listed.result.optimised.cost == pytest.approx(15 + (0.1 + 0.5) / 2)
-    (warning,) = network_warnings(listed)
-    assert warning.startswith("50% of the re-routing falls on days when only suppliers that")
-    assert warning in network_page(listed)
+    # Both years ship the second day's 5 units a day early, and hold them at 0.1 each. If the air
+    # route's disruption allowed re-routing, only the dry year would.
+    for study in (alone, listed):
+        assert study.result.optimised.cost == pytest.approx(15 + 0.5)
+        assert study.result.proof.stop_reason == "gap reached"
+    for kind in ("strategies", "information_windows", "reroute_limits"):
+        costs = [[step.expected for step in getattr(study, kind)] for study in (alone, listed)]
+        assert costs[0] == pytest.approx(costs[1])
+    assert ["suppliers in the plan" in network_page(s) for s in (alone, listed)] == [False, True]
+
+
+def test_a_supplier_that_only_a_disruption_makes_worth_planning_on_may_be_rerouted_too():
+    barge = supplier("barge", 1, on_river=True)
+    rail = disrupted("rail", 2, chance=(50,), days=(3,), surcharge=(STOP_PERCENT,))
+    network = tiny_network(barge, rail, supplier("truck", 4))
+
+    best = study_network(network, rivers("xxx", "xxx"), EXACT, compare=False).result.optimised
+
+    assert sorted(best.years.costs.totals) == pytest.approx([15 * 2, 15 * 4.1])
+
+
+def test_as_many_scenarios_are_needed_as_the_rarest_disruption_takes():
+    rail = disrupted("rail", chance=(1, 1), days=(1,), surcharge=(50,))
+    network = tiny_network(rail, disrupted("road", chance=(20,), days=(1,), surcharge=(50,)))
+
+    years = rivers(*["..."] * network.scenarios_needed)
+
+    assert (len(years), network.disrupted_days(0, years).any()) == (50, True)

@@ -137,10 +137,10 @@ def test_the_bounds_are_reported_as_they_close(interior_only):
     heard = []
 
     random_case("network", seed=1)(
-        SolveOptions(progress=lambda stage, bounds: heard.append(bounds))
+        SolveOptions(progress=lambda stage, bounds: heard.append((stage, bounds)))
     )
 
-    gaps = [bounds.gap for bounds in heard]
+    gaps = [bounds.gap for stage, bounds in heard if stage == heard[0][0]]
     assert gaps == sorted(gaps, reverse=True)
     assert gaps[0] > 0.01 >= gaps[-1]
 
