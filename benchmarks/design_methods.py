@@ -19,7 +19,7 @@ from benchmarks.problem_sets import p5
 from resilience.network.design import design_network
 from resilience.network.model import NetworkModel
 from resilience.solving.benders import Benders
-from resilience.solving.goal import Goal
+from resilience.solving.goal import goal_of
 from resilience.solving.highs import load, meet_scenarios
 from resilience.solving.linear import Linear
 from resilience.solving.outcome import Bounds, SolveOptions
@@ -97,7 +97,7 @@ def _masters() -> None:
     assert start is not None
     for name, kind in (("Loop", _Loop), ("Single tree", _SingleTree)):
         started = process_time()
-        goal = Goal(model.program, SolveOptions(gap=GAP))
+        goal = goal_of(model.program, SolveOptions(gap=GAP))
         search = kind(goal, model.floor(), start, warm.proof.lower)
         best, bound = search.solve()
         total_s = process_time() - started

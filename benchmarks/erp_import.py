@@ -1,6 +1,7 @@
 """Time the ERP readers on 100,000 made-up CSV rows, beside a plain read by the csv module.
 
 Run: python -m benchmarks.erp_import
+To time an earlier release the same way, run this file with that release on PYTHONPATH.
 """
 
 import csv
@@ -19,7 +20,7 @@ from feeds.erp.stock import read_stock
 
 ROWS = 100_000
 MATERIALS = 10_000
-TARGET_S = 5.0
+TARGET_S = 4.0
 
 
 def _german(quantity: float) -> str:
@@ -48,6 +49,19 @@ def _write_exports(stock: Path, orders: Path) -> None:
     orders.write_text("\n".join(order_lines), encoding="cp1252")
 
 
+def _write_batches(path: Path) -> None:
+    """A tank farm's list, with all that a stock row can say."""
+    rng = random.Random(1)
+    lines = ["Material;Tank;Charge;BME;Frei verwendbar;In Qualitätsprüfung;Sumpf;Dichte;MHD"]
+    for row in range(ROWS):
+        expires = date(2026, 6, 18) + timedelta(rng.randrange(400))
+        lines.append(
+            f"{100_000 + row % MATERIALS};T{row // MATERIALS};C{row};M3;"
+            f"{_german(rng.uniform(50, 6000))};0,000;30,000;{700 + row % 900};{expires:%d.%m.%Y}"
+        )
+    path.write_text("\n".join(lines), encoding="cp1252")
+
+
 def _plain_read(path: Path) -> None:
     with path.open(encoding="cp1252", newline="") as file:
         list(csv.reader(file, delimiter=";"))
@@ -60,7 +74,7 @@ def _seconds(job: Callable[[], object]) -> tuple[float, float]:
 
 
 def _read_all(path: Path, materials: list[WantedMaterial]) -> None:
-    export = (read_stock if path.stem == "stock" else read_orders)(path, materials, ErpOptions())
+    export = (read_orders if path.stem == "orders" else read_stock)(path, materials, ErpOptions())
     if export.faults or len(export.counted) != len(materials) * ROWS // MATERIALS:
         sys.exit(f"{path.name} was misread.")
 
@@ -69,8 +83,9 @@ def main() -> None:
     slowest_s = 0.0
     print(f"{'file':<8}{'materials':>10}{'wall s':>9}{'CPU s':>8}{'csv module, CPU s':>20}")
     with tempfile.TemporaryDirectory() as folder:
-        paths = Path(folder, "stock.csv"), Path(folder, "orders.csv")
-        _write_exports(*paths)
+        paths = Path(folder, "stock.csv"), Path(folder, "orders.csv"), Path(folder, "batches.csv")
+        _write_exports(*paths[:2])
+        _write_batches(paths[2])
         for path in paths:
             _, plain_s = _seconds(partial(_plain_read, path))
             for wanted in (1, MATERIALS):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from feeds.tables.cells import Cell, Row, text_of, word_key
+from feeds.tables.cells import Cell, Row, text_of, word_key, words_of
 from feeds.tables.header import Layout
 from feeds.tables.table import RowError, Table, read_table
 from policies.errors import InputError
@@ -14,6 +14,7 @@ from policies.terms.calendar import Period, days_from
 
 _LARGEST_FACTOR = 20
 _LONGEST_DELAY_DAYS = 365
+_USUAL_MODES = ("barge", "rail", "truck")
 _LATE = "_late_days"
 
 
@@ -38,12 +39,16 @@ def read_actuals(path: Path, modes: Collection[str], days: Period) -> ActualsFil
             f"{table.name} has no row for {len(missing):,} of the days from {days.first} to "
             f"{days.last}: {first_few(missing)}. Add them, or choose other days."
         )
-    warnings = [
-        f'{table.name}: the column "{column.label}" was not read, since the material\'s modes are '
-        f"{', '.join(modes)}."
-        for column in table.unknown_columns()
-        if "late" in word_key(column.label)
-    ]
+    warnings, undelayed = [], [mode for mode in modes if mode not in delayed]
+    for column in (
+        column for column in table.unknown_columns() if "late" in word_key(column.label)
+    ):
+        warnings.append(
+            f'{table.name}: the column "{column.label}" was not read, since the material\'s modes '
+            f"are {', '.join(modes)}."
+        )
+        if undelayed and words_of(column.label)[0] not in _USUAL_MODES:  # it may be meant for one
+            raise InputError(f"{warnings[-1]} Name it like {undelayed[0]}{_LATE}, or remove it.")
     if table.other_sheets:
         warnings.append(f"{table.name}: {table.other_sheets_doubt()}")
     return ActualsFile(

@@ -10,14 +10,14 @@ from typing import Generic
 from policies.errors import InputError
 from resilience.description import Description, describe, parse_document
 from resilience.scenarios import Scenarios
-from resilience.variation import Variation
+from resilience.variation import KeyVariation
 
 MOST_RUNS = 100
 DECADE = "decade"
 
 
 @dataclass(frozen=True)
-class Source(Generic[Description]):
+class DescriptionFile(Generic[Description]):
     """A file, and how to `select` the part of it that is solved."""
 
     kind: type[Description]
@@ -41,7 +41,7 @@ class Variant(Generic[Description]):
 
 
 def variants(
-    source: Source[Description],
+    source: DescriptionFile[Description],
     vary: Sequence[str],
     years: Scenarios | Mapping[int, Scenarios],
 ) -> list[Variant[Description]]:
@@ -51,7 +51,7 @@ def variants(
     With nothing to vary, the one variant has no labels.
     """
     document = parse_document(source.kind, source.name, source.text)
-    variations = [Variation.parse(text) for text in vary]
+    variations = [KeyVariation.parse(text) for text in vary]
     periods = [(None, years)] if isinstance(years, Scenarios) else list(years.items())
     _require_few(variations, len(periods), by_decade=not isinstance(years, Scenarios))
     found = []
@@ -87,7 +87,7 @@ def _span(scenarios: Scenarios) -> str:
     return str(first) if first == last else f"{first}–{last}"
 
 
-def _require_few(variations: Sequence[Variation], periods: int, *, by_decade: bool) -> None:
+def _require_few(variations: Sequence[KeyVariation], periods: int, *, by_decade: bool) -> None:
     if len(variations) + by_decade > 2:
         raise InputError("Vary two things at most: two keys, or one key and the decade.")
     keys = [key for variation in variations for key in variation.keys]
@@ -98,7 +98,7 @@ def _require_few(variations: Sequence[Variation], periods: int, *, by_decade: bo
         raise InputError(f"That makes {runs} runs; the limit is {MOST_RUNS}. Give fewer values.")
 
 
-def _require_effect(variation: Variation, found: Sequence[Variant[Description]]) -> None:
+def _require_effect(variation: KeyVariation, found: Sequence[Variant[Description]]) -> None:
     """A flat line must mean that the key does not matter, never that it was not reached."""
     by_choice = {
         tuple(variant.described for variant in found if variant.labels[variation.name] == choice)

@@ -16,14 +16,14 @@ _Place = tuple[Any, str | int]  # a table and a key, or a list and an index
 
 
 @dataclass(frozen=True)
-class Variation:
+class KeyVariation:
     """Several `keys` move together. Each of `choices` is as typed, and has a value for each key."""
 
     keys: tuple[str, ...]
     choices: tuple[str, ...]
 
     @classmethod
-    def parse(cls, text: str) -> "Variation":
+    def parse(cls, text: str) -> "KeyVariation":
         keys, _, choices = text.partition("=")
         variation = cls(tuple(_split(keys, "+")), tuple(_split(choices, ",")))
         if not all(variation.keys + variation.choices):

@@ -21,7 +21,12 @@ from advisor.commands.context import (
     text_table,
     warn,
 )
-from advisor.commands.design_inputs import Past, load_past, read_description, require_writable
+from advisor.commands.design_inputs import (
+    DesignHistory,
+    load_past,
+    read_description,
+    require_writable,
+)
 from policies.errors import InputError
 
 if TYPE_CHECKING:
@@ -145,11 +150,11 @@ def network(
     from reports.design import network as report
     from resilience.network.case import Network
     from resilience.network.study import MOST_SCENARIOS, require_solvable, study_network
-    from resilience.sweep import Source, variants
+    from resilience.sweep import DescriptionFile, variants
 
     is_sweep = bool(vary or by)
     _require_outputs(out, plan, [file, history], is_sweep=is_sweep)
-    source = Source(Network, *read_description(file, "network"))
+    source = DescriptionFile(Network, *read_description(file, "network"))
     past = load_past(context, history, first, last, material)
     runs = variants(source, vary or [], past.scenarios(count, seed, by_decade=bool(by)))
     needed = min(max(run.described.scenarios_needed for run in runs), MOST_SCENARIOS)
@@ -204,12 +209,12 @@ def portfolio(
     from reports.design import portfolio as report
     from resilience.portfolio.case import Portfolio
     from resilience.portfolio.study import require_solvable, study_portfolio
-    from resilience.sweep import Source, variants
+    from resilience.sweep import DescriptionFile, variants
 
     is_sweep = bool(vary or by)
     _require_outputs(out, plan, [file, history], is_sweep=is_sweep)
     names = [name.strip() for name in products.split(",") if name.strip()]
-    source = Source(
+    source = DescriptionFile(
         Portfolio, *read_description(file, "portfolio"), lambda whole: whole.only(names)
     )
     past = load_past(context, history, first, last, material)
@@ -292,7 +297,7 @@ def _deliver_sweep(
     as_json: bool,
     runs: "Sequence[Variant[Any]]",
     results: "Sequence[tuple[dict[str, object], Outline]]",
-    past: Past,
+    past: DesignHistory,
     out: Path,
 ) -> None:
     from reports.design.sweep import SweepReport
@@ -311,7 +316,7 @@ def _deliver_sweep(
 
 
 def _deliver(
-    as_json: bool, value: dict[str, object], text: str, past: Past, out: Path, page: str
+    as_json: bool, value: dict[str, object], text: str, past: DesignHistory, out: Path, page: str
 ) -> None:
     write_atomically(out, page.encode())
     emit(as_json, {**value, "simulated": past.simulated, "report": out}, f"{text}\n\nReport: {out}")

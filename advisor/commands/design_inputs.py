@@ -23,7 +23,7 @@ _LARGEST_FILE_BYTES = 1_000_000
 
 
 @dataclass(frozen=True)
-class Past:
+class DesignHistory:
     levels: LevelHistory
     material: Material
     simulated: bool
@@ -46,7 +46,7 @@ def load_past(
     first: date | None,
     last: date | None,
     material: str | None,
-) -> Past:
+) -> DesignHistory:
     site = site_or_reference(context)
     chosen = site.material(material).material
     history = load_history(site, path)
@@ -61,7 +61,7 @@ def load_past(
         )
     if simulated := history.is_simulated_from(first):
         warn("The history holds simulated levels, so the figures are no basis for a decision.")
-    return Past(levels.between(first, last), chosen, simulated)
+    return DesignHistory(levels.between(first, last), chosen, simulated)
 
 
 def read_description(path: Path | None, example: "ExampleName") -> tuple[str, str]:

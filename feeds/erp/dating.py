@@ -10,7 +10,7 @@ from typing import NamedTuple
 from feeds.erp import signs, vocabulary
 from feeds.erp.export import StatedDay
 from feeds.erp.options import DATE_REMEDY
-from feeds.erp.reading import Reading
+from feeds.erp.reading import ExportReading
 from feeds.erp.signs import shows
 from feeds.tables.cells import Cell, CellError, Row, quoted, text_of, word_key
 from feeds.tables.dates import Mention, is_date, mentions
@@ -29,7 +29,7 @@ class _DayColumn(NamedTuple):
 
 
 class Dating:
-    def __init__(self, reading: Reading, latest: date | None) -> None:
+    def __init__(self, reading: ExportReading, latest: date | None) -> None:
         """`latest` is the last day that the export can show, which settles 06-07-2026."""
         self._reading = reading
         self._table = table = reading.table

@@ -74,3 +74,7 @@ def name_unread_parts(
                 "the row is hidden or filtered out, and was counted. Delete it or show it, or set "
                 'erp.hidden_rows to "count" or "skip".',
             )
+    for entry in counted if table.sheet.struck else ():
+        if entry.row.number in table.sheet.struck:
+            text = "the row is struck through, and was counted. Delete it, or remove the line."
+            doubts.add(f"struck {entry.figure:g}", entry.row.number, entry.material or None, text)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from feeds.erp.options import WantedMaterial
-from feeds.erp.reading import Reading
+from feeds.erp.reading import ExportReading
 from feeds.tables.cells import Row, word_key
 from feeds.tables.table import RowError
 from policies.values import TEU_TOLERANCE
@@ -19,7 +19,7 @@ class LineQuantities(NamedTuple):
 
 
 def line_quantities(
-    reading: Reading, row: Row, material: WantedMaterial, *, counts: bool = True
+    reading: ExportReading, row: Row, material: WantedMaterial, *, counts: bool = True
 ) -> LineQuantities | None:
     """None for a return. The open column decides; without one, ordered less received does."""
     table, read = reading.table, reading.quantities.figure_and_teu
@@ -63,7 +63,7 @@ def line_quantities(
 
 
 def _so_far(
-    reading: Reading, row: Row, meaning: str, material: WantedMaterial
+    reading: ExportReading, row: Row, meaning: str, material: WantedMaterial
 ) -> tuple[float, float]:
     """The figure and its TEU, where a blank or a dash means none."""
     if word_key(reading.table.cell(row, meaning)) == "":
@@ -71,7 +71,7 @@ def _so_far(
     return reading.quantities.figure_and_teu(row, meaning, material)
 
 
-def _name_excess(reading: Reading, row: Row, material: WantedMaterial) -> None:
+def _name_excess(reading: ExportReading, row: Row, material: WantedMaterial) -> None:
     text = (
         f"{reading.table.columns['open'][0].label} is more than is ordered and not cancelled, and "
         "was counted. It may be a whole item's, repeated for each delivery. Leave that column out"
@@ -79,7 +79,7 @@ def _name_excess(reading: Reading, row: Row, material: WantedMaterial) -> None:
     reading.doubt_unless_expected("repeated-rows", row, material, text)
 
 
-def _name_tick(reading: Reading, row: Row, material: WantedMaterial) -> None:
+def _name_tick(reading: ExportReading, row: Row, material: WantedMaterial) -> None:
     if "received" not in reading.options.columns:
         text = (
             f"{reading.table.columns['received'][0].label} is 1, which was subtracted, but may be "

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from feeds.erp import signs, vocabulary
 from feeds.erp.options import WantedMaterial
-from feeds.erp.reading import Reading
+from feeds.erp.reading import ExportReading
 from feeds.erp.signs import shows
 from feeds.tables.cells import Cell, Row, quoted, word_key
 from feeds.tables.header import Column
@@ -33,7 +33,7 @@ _KINDS = {
 
 
 class Marks:
-    def __init__(self, reading: Reading) -> None:
+    def __init__(self, reading: ExportReading) -> None:
         self._reading = reading
         own = map(word_key, reading.options.columns.get("status", ()))
         self._main_statuses = vocabulary.words("main_statuses").union(own)

@@ -13,7 +13,7 @@ from feeds.erp.judge import Counted
 from feeds.erp.line_quantities import LineQuantities, line_quantities
 from feeds.erp.marks import Marks, Out
 from feeds.erp.options import DATE_REMEDY, ErpOptions, WantedMaterial
-from feeds.erp.reading import Reading
+from feeds.erp.reading import ExportReading
 from feeds.erp.sorting import sort_rows
 from feeds.tables.cells import Cell, CellError, Row, is_spreadsheet_error, quoted, word_key
 from feeds.tables.table import RowError, Table
@@ -66,7 +66,7 @@ def read_orders(
 ) -> OrderExport:
     """`as_of` is the last day that the export can show."""
     table = _with_continuations_filled(read_export_table(path, "orders", materials, options))
-    reading = Reading(table, "orders", materials, options)
+    reading = ExportReading(table, "orders", materials, options)
     reader = _LineReader(reading)
     rows, unclear_orders = sort_rows(reading)
     wanted = {row.number: material for material in materials for row in rows[material.number]}
@@ -121,7 +121,7 @@ def _with_continuations_filled(table: Table) -> Table:
 
 
 class _LineReader:
-    def __init__(self, reading: Reading) -> None:
+    def __init__(self, reading: ExportReading) -> None:
         self.lines: list[OrderLine] = []
         self.finished: list[FinishedLine] = []
         self._reading = reading

@@ -12,7 +12,7 @@ from feeds.erp import signs
 from feeds.erp.dating import OLD_AFTER_DAYS
 from feeds.erp.options import DATE_REMEDY, WantedMaterial
 from feeds.erp.quantities import is_ledger
-from feeds.erp.reading import Reading
+from feeds.erp.reading import ExportReading
 from feeds.erp.signs import shows
 from feeds.tables.cells import Cell, CellError, Row, quoted, text_of, word_key
 from feeds.tables.dates import is_date
@@ -23,7 +23,7 @@ _ROUNDING = 5e-4  # a total may be rounded on its own
 
 
 class Overlaps:
-    def __init__(self, reading: Reading, as_of: date | None) -> None:
+    def __init__(self, reading: ExportReading, as_of: date | None) -> None:
         self._reading = reading
         self._table = table = reading.table
         self._as_of = as_of

@@ -25,7 +25,7 @@ _QUANTITIES = (
 _STEPS_PER_ROW = 20  # of the search for sums, which could otherwise take quadratic time
 
 
-class Reading:
+class ExportReading:
     def __init__(
         self, table: Table, kind: str, materials: Sequence[WantedMaterial], options: ErpOptions
     ) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from feeds.erp import vocabulary
 from feeds.erp.identifiers import identifier, identifier_key
 from feeds.erp.options import WantedMaterial
-from feeds.erp.reading import Reading
+from feeds.erp.reading import ExportReading
 from feeds.erp.unmatched import UnmatchedRows
 from feeds.tables.cells import Row, quoted, word_key, words_of
 
@@ -17,7 +17,7 @@ class Sorted(NamedTuple):
     unclear_orders: frozenset[str]  # they have a live line that may be a wanted material's
 
 
-def sort_rows(reading: Reading) -> Sorted:
+def sort_rows(reading: ExportReading) -> Sorted:
     table = reading.table
     find = cache(reading.index.find)
     rows: dict[str, list[Row]] = {material.number: [] for material in reading.materials}
@@ -55,7 +55,7 @@ def sort_rows(reading: Reading) -> Sorted:
     return Sorted(rows, frozenset(map(identifier, unmatched.orders)))
 
 
-def _may_be_a_place(reading: Reading, row: Row, parts: Sequence[Row]) -> bool:
+def _may_be_a_place(reading: ExportReading, row: Row, parts: Sequence[Row]) -> bool:
     """Total is an oil company too. "Total Quay", under rows of the quay, is none of its depots."""
     table = reading.table
     location = table.cell(row, "location")
@@ -70,7 +70,9 @@ def _may_be_a_place(reading: Reading, row: Row, parts: Sequence[Row]) -> bool:
     return bool(rest) and rest not in known
 
 
-def _without_hidden(reading: Reading, material: WantedMaterial, rows: Sequence[Row]) -> list[Row]:
+def _without_hidden(
+    reading: ExportReading, material: WantedMaterial, rows: Sequence[Row]
+) -> list[Row]:
     hidden = reading.table.sheet.hidden
     for row in rows:
         if row.number in hidden:
@@ -78,7 +80,9 @@ def _without_hidden(reading: Reading, material: WantedMaterial, rows: Sequence[R
     return [row for row in rows if row.number not in hidden]
 
 
-def _require_one_plant(reading: Reading, material: WantedMaterial, rows: Sequence[Row]) -> None:
+def _require_one_plant(
+    reading: ExportReading, material: WantedMaterial, rows: Sequence[Row]
+) -> None:
     table = reading.table
     if reading.options.plant or "plant" not in table.columns:
         return

@@ -15,7 +15,7 @@ from feeds.erp.judge import Counted
 from feeds.erp.options import DATE_REMEDY, ErpOptions, WantedMaterial
 from feeds.erp.overlaps import Overlaps
 from feeds.erp.quantities import is_ledger
-from feeds.erp.reading import Reading
+from feeds.erp.reading import ExportReading
 from feeds.erp.signs import shows
 from feeds.erp.sorting import sort_rows
 from feeds.tables.cells import Cell, CellError, Row, quoted, word_key
@@ -24,7 +24,7 @@ from feeds.tables.table import RowError
 from policies.values import TEU_TOLERANCE
 
 
-class Batch(NamedTuple):
+class ExpiringBatch(NamedTuple):
     expires: date  # the last day on which it can be used
     quantity_teu: float
 
@@ -32,7 +32,7 @@ class Batch(NamedTuple):
 @dataclass(frozen=True, kw_only=True, slots=True)
 class MaterialStock:
     on_hand_teu: float  # what can be used on the export's day
-    expiring: tuple[Batch, ...]  # parts of that, one for each day, soonest first
+    expiring: tuple[ExpiringBatch, ...]  # parts of that, one for each day, soonest first
     inspection_teu: float  # no part of it
     heel_teu: float  # no part of it
 
@@ -66,7 +66,7 @@ def read_stock(
 ) -> StockExport:
     """`as_of` is the last day that the export can show. It may state an earlier one."""
     table = read_export_table(path, "stock", materials, options)
-    reading = Reading(table, "stock", materials, options)
+    reading = ExportReading(table, "stock", materials, options)
     dating = Dating(reading, as_of)
     stated = dating.of_the_file
     days = [day for day in (as_of, stated.day if stated else None) if day]
@@ -96,7 +96,7 @@ def read_stock(
 
 
 class _StockReader:
-    def __init__(self, reading: Reading, as_of: date | None, day: date | None) -> None:
+    def __init__(self, reading: ExportReading, as_of: date | None, day: date | None) -> None:
         """What expired before `day` is left out."""
         self._reading = reading
         self._table = table = reading.table
@@ -301,7 +301,7 @@ class _StockReader:
         )
 
 
-def _batches(heaps: Sequence[_Heap], total_teu: float) -> tuple[Batch, ...]:
+def _batches(heaps: Sequence[_Heap], total_teu: float) -> tuple[ExpiringBatch, ...]:
     """Negative rows come off the oldest, which are used first."""
     by_day: dict[date, float] = {}
     for heap in heaps:
@@ -310,6 +310,6 @@ def _batches(heaps: Sequence[_Heap], total_teu: float) -> tuple[Batch, ...]:
     batches = []
     for day, teu in sorted(by_day.items(), reverse=True):
         if (teu := round(min(teu, total_teu), 9)) > 0:
-            batches.append(Batch(day, teu))
+            batches.append(ExpiringBatch(day, teu))
             total_teu -= teu
     return tuple(reversed(batches))

@@ -8,7 +8,7 @@ from functools import cached_property
 from feeds.erp import vocabulary
 from feeds.erp.identifiers import supplier_key, supplier_keys
 from feeds.erp.options import WantedMaterial
-from feeds.erp.reading import Reading
+from feeds.erp.reading import ExportReading
 from feeds.tables.cells import Cell, Row, quoted, text_of, word_key
 
 _DITTO = re.compile(r'["“”„〃]|-+(?:"|ii|\|\|)-*|dto\.?|dito|ditto|s\. ?o\.?', re.IGNORECASE)
@@ -22,7 +22,7 @@ _CUT_SHORT = re.compile(
 
 
 class UnmatchedRows:
-    def __init__(self, reading: Reading, rows: Mapping[str, list[Row]]) -> None:
+    def __init__(self, reading: ExportReading, rows: Mapping[str, list[Row]]) -> None:
         """`rows` holds each material's clear rows. A row that proves to be its own is added."""
         self._reading = reading
         self._table = reading.table

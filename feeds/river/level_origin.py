@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import timedelta, timezone
+from datetime import timedelta, timezone, tzinfo
 from functools import lru_cache
 from typing import NamedTuple
+from zoneinfo import ZoneInfo, available_timezones
 
 from feeds.tables.cells import Cell, plain_forms, text_of, word_key, words_of
 
@@ -42,7 +43,12 @@ _ZONE = re.compile(
     r"(?: ?([-+]) ?(\d\d?)(?::?(\d\d))?)?",
     re.IGNORECASE,
 )
-_OTHER_ZONE = re.compile(r"\b([ECMP][SD]T|BST|[EW]ES?T|(America|Asia|US)/\w+)\b")
+_OTHER_HOURS = {
+    **{"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7},
+    **{"BST": 1, "WET": 0, "EET": 2, "EEST": 3},
+}
+_OTHER_ZONE = re.compile(rf"\b({'|'.join(_OTHER_HOURS)})\b")
+_PLACE_ZONE = re.compile(r"\b(?:America|Asia|Australia|Europe|US)/[\w/]+")
 _AFTER_A_CLOCK = re.compile(r"\d{4}[ ,T]+\d\d?:\d\d\S* ?(Uhr )?\w+|-\d\d[ T]\d\d?:\d\d\S* ?\w+")
 _HOURS = {"utc": 0, "gmt": 0, "mez": 1, "cet": 1, "winterzeit": 1, "normalzeit": 1}
 _LOCAL_TIME = re.compile(r"ortszeit|gesetzlich|local|sommerzeit|berlin", re.IGNORECASE)
@@ -104,17 +110,19 @@ def names_a_level(cell: Cell) -> bool:
     return bool(_LEVEL_WORD.search(word_key(cell))) or "w" in words_of(cell)
 
 
-def unknown_zone(texts: Iterable[str]) -> str | None:
-    return next((found[0] for text in texts if (found := _OTHER_ZONE.search(text))), None)
-
-
-def stated_zone(texts: Iterable[str]) -> timezone | None:
+def stated_zone(texts: Iterable[str]) -> tzinfo | None:
     """From the first text that names one. None for German time, which has a summer too.
 
     Hydrologists keep MEZ all year. "Retrieved 2026-07-11 12:00 UTC" says nothing of the readings.
     """
     for text in texts:
-        zones = _ZONE.findall(_AFTER_A_CLOCK.sub("", text))
+        said = _AFTER_A_CLOCK.sub("", text)
+        place = _PLACE_ZONE.search(said)
+        if place and place[0] != "Europe/Berlin" and place[0] in available_timezones():
+            return ZoneInfo(place[0])
+        zones = _ZONE.findall(said)
+        if not zones and (other := _OTHER_ZONE.search(said)):
+            return timezone(timedelta(hours=_OTHER_HOURS[other[0]]))
         names = {name.lower() for name, *_ in zones}
         if _LOCAL_TIME.search(text) or (names & {"mesz", "cest"} and names & {"mez", "cet"}):
             return None

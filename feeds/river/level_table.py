@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from datetime import UTC, datetime, time, timezone
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, time, tzinfo
 from functools import lru_cache, partial
 
 from feeds.river.gauge import Gauge
 from feeds.river.level_columns import CM_PER_UNIT, level_layout, levels_of_gauge
-from feeds.river.level_origin import stated_zone, unknown_zone
+from feeds.river.level_origin import stated_zone
 from feeds.river.level_zrxp import is_zrxp, zrxp_sheet
 from feeds.river.readings import BERLIN, Reading, pricing_instant
 from feeds.tables.cells import Cell, Row, quoted, text_of, word_key
@@ -52,6 +52,7 @@ def read_level_table(name: str, content: bytes, gauge: Gauge, aliases: Sequence[
     else:
         table = parse_table(name, content, level_layout(names))
     table, warnings = levels_of_gauge(table, gauge, names)
+    table, left_out = _without_other_values(table)
     table.require_single(["level"])
     level = table.columns["level"][0]
     unit = level.unit or _unit_in_titles(table)
@@ -60,11 +61,6 @@ def read_level_table(name: str, content: bytes, gauge: Gauge, aliases: Sequence[
         column.label for time_of in ("time", "date") for column in table.columns.get(time_of, ())
     ]
     zone = stated_zone([*labels, *table.captions])
-    zones = [text_of(table.cell(row, "zone")) for row in table.rows[:1]]
-    if unknown := unknown_zone([*labels, *table.captions, *zones]):
-        warnings.append(
-            f"{name}: its times are in {unknown}, but were read as German time. Give them in UTC."
-        )
     read_level = partial(numbers.read_with_unit, units=CM_PER_UNIT)
     dates = table.dates(["date", "time"], years=_ANY_YEARS)
     found: list[tuple[Row, datetime, float]] = []
@@ -93,6 +89,7 @@ def read_level_table(name: str, content: bytes, gauge: Gauge, aliases: Sequence[
         simulated=word_key(level.label) == word_key(_SIMULATED_LABEL),
         rows_without_level=blank,
         warnings=warnings
+        + left_out
         + _unread_parts(table, found)
         + ([f"{name}: {numbers.guess}"] if numbers.guess else []),
     )
@@ -106,14 +103,23 @@ def _unread_parts(table: Table, found: list[tuple[Row, datetime, float]]) -> lis
         )
     if hidden := [str(row.number) for row, _, _ in found if row.number in table.sheet.hidden]:
         warnings.append(f"{table.name}: hidden rows were read too: {first_few(hidden)}.")
-    for column in table.unknown_columns():
-        marked = [str(row.number) for row, _, _ in found if _is_no_reading(row.cells[column.index])]
-        if marked:
-            warnings.append(
-                f"{table.name}: {column.label} marks rows as forecast or invalid, and they were "
-                f"read too: {first_few(marked)}. Delete them if they are no readings."
-            )
     return warnings
+
+
+def _without_other_values(table: Table) -> tuple[Table, list[str]]:
+    """Without the rows that a column marks as forecast or invalid, and a word on those."""
+    warnings = []
+    for column in table.unknown_columns():
+        if marked := [row.number for row in table.rows if _is_no_reading(row.cells[column.index])]:
+            table = replace(
+                table,
+                rows=[row for row in table.rows if not _is_no_reading(row.cells[column.index])],
+            )
+            warnings.append(
+                f"{table.name}: rows that {column.label} marks as forecast or invalid were left "
+                f"out: {first_few(list(map(str, marked)))}."
+            )
+    return table, warnings
 
 
 @lru_cache(maxsize=1024)
@@ -179,7 +185,7 @@ def _mistyped_years(table: Table, found: list[tuple[Row, datetime, float]]) -> l
 def _one_to_an_instant(
     table: Table,
     found: list[tuple[Row, datetime, float]],
-    zone: timezone | None,
+    zone: tzinfo | None,
     level_range: LevelRange,
 ) -> tuple[list[Reading], list[str]]:
     daily = all(moment.time() == time() for _, moment, _ in found)

@@ -4,7 +4,7 @@ import re
 
 from feeds.river.level_origin import stated_zone
 from feeds.tables.cells import Cell, Row
-from feeds.tables.formats.sheet import Sheet
+from feeds.tables.formats.sheet import InputSheet
 from feeds.tables.text import split_lines
 from policies.errors import InputError
 
@@ -19,7 +19,7 @@ def is_zrxp(content: bytes) -> bool:
     return start.startswith(b"#") and (b"|*|" in start or b";*;" in start)
 
 
-def zrxp_sheet(name: str, text: str) -> Sheet:
+def zrxp_sheet(name: str, text: str) -> InputSheet:
     """Its series, one under another, as a table that names the gauge and quantity in each row."""
     rows, has_values = [Row(0, _HEADER)], False
     said: dict[str, str] = {}
@@ -42,12 +42,12 @@ def zrxp_sheet(name: str, text: str) -> Sheet:
             station = said.get("SNAME") or said.get("SANR", "")
             about: list[Cell] = [station, said.get("CNAME", ""), said.get("CUNIT", "")]
             rows.append(Row(number, [*about, when, _level(value, said.get("RINVAL", "-777"))]))
-    return Sheet(rows=rows)
+    return InputSheet(rows=rows)
 
 
 def _offset(name: str, number: int, zone_name: str) -> str:
-    if zone := stated_zone([zone_name]):
-        minutes = int(zone.utcoffset(None).total_seconds()) // 60
+    if (zone := stated_zone([zone_name])) and (offset := zone.utcoffset(None)) is not None:
+        minutes = int(offset.total_seconds()) // 60
         return f"{'-' if minutes < 0 else '+'}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}"
     if zone_name and "berlin" not in zone_name.lower() and "mesz" not in zone_name.lower():
         raise InputError(

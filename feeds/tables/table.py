@@ -12,7 +12,7 @@ from typing import TypeVar
 from feeds.tables.cells import Cell, CellError, Row, quoted, text_of, word_key
 from feeds.tables.dates import USUAL_YEARS, DateOrder, Dates
 from feeds.tables.files import read_content, require_within_limits
-from feeds.tables.formats.sheet import Sheet, SheetReader
+from feeds.tables.formats.sheet import InputSheet, SheetReader
 from feeds.tables.formats.sheets import open_sheets
 from feeds.tables.header import (
     HEADER_WITHIN_ROWS,
@@ -51,7 +51,7 @@ class Table:
     columns: dict[str, list[Column]]  # by meaning, best first
     rows: list[Row]  # none blank, none shorter than the header
     shifted: frozenset[int]  # rows whose cells a separator inside a value has pushed aside
-    sheet: Sheet
+    sheet: InputSheet
     other_sheets: Sequence[str] = ()  # the titles of unread ones with a table of the same kind
 
     @cached_property
@@ -182,7 +182,7 @@ def parse_table(name: str, content: bytes, layout: Layout) -> Table:
     lines = split_lines(name, opened)
     separator = _separator(name, lines, layout)
     rows = list(text_rows(name, lines, separator))
-    return table_of(name, Sheet(rows=rows, separator=separator), layout)
+    return table_of(name, InputSheet(rows=rows, separator=separator), layout)
 
 
 def _first_table(name: str, sheets: Sequence[SheetReader], layout: Layout) -> Table:
@@ -198,11 +198,11 @@ def _first_table(name: str, sheets: Sequence[SheetReader], layout: Layout) -> Ta
         if has_header(layout, start.rows):
             with_table.append((read, start.title))
     first = with_table[0][0] if with_table else next(iter(sheets), None)
-    table = table_of(name, first(None) if first else Sheet(rows=[]), layout)
+    table = table_of(name, first(None) if first else InputSheet(rows=[]), layout)
     return replace(table, other_sheets=[title for _, title in with_table[1:]])
 
 
-def table_of(name: str, sheet: Sheet, layout: Layout) -> Table:
+def table_of(name: str, sheet: InputSheet, layout: Layout) -> Table:
     rows, separator = sheet.rows, sheet.separator
     if not rows:
         raise InputError(f"{name} holds no table. Export it again.")

@@ -15,7 +15,7 @@ LEAST_YEARS_FOR_A_TREND = 10
 
 
 @dataclass(frozen=True, kw_only=True)
-class Month:
+class MonthOfYear:
     """The chance that a day is disrupted or stopped, and that the month has any such day."""
 
     month: int
@@ -75,13 +75,13 @@ class YearRank:
     median_disrupted_days: float | None
 
 
-def by_month(river: RiverDays) -> list[Month]:
+def by_month(river: RiverDays) -> list[MonthOfYear]:
     months = []
     for month in np.unique(river.month[river.known]).tolist():
         days = river.known & (river.month == month)
         years = len(np.unique(river.year[days]))
         months.append(
-            Month(
+            MonthOfYear(
                 month=month,
                 years=years,
                 day_disrupted=float(river.disrupted[days].mean()),

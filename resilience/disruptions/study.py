@@ -20,7 +20,7 @@ class RiverStudy:
     river: RiverDays
     episodes: list[Episode]
     kinds: list[Kind]
-    months: list[periods.Month]
+    months: list[periods.MonthOfYear]
     years: list[periods.Year]
     decades: list[periods.Decade]
     trend: periods.Trend | None

@@ -28,7 +28,7 @@ class Alternative:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Link:
+class LinkRisk:
     """What a route's disruptions add to the objective (chapter 4, step II).
 
     `risk_taking` is their price to a plan that ignores them. `with_design` is what the chosen
@@ -50,14 +50,14 @@ class NetworkStudy:
     network: Network
     scenarios: Scenarios
     result: NetworkResult
-    links: tuple[Link, ...]
+    links: tuple[LinkRisk, ...]
     strategies: tuple[Alternative, ...] = ()
     information_windows: tuple[Alternative, ...] = ()
     reroute_limits: tuple[Alternative, ...] = ()
     unfinished: tuple[str, ...] = ()
 
     @property
-    def never_drawn(self) -> list[Link]:
+    def never_drawn(self) -> list[LinkRisk]:
         """The links whose own disruptions are too rare to show in so few scenarios."""
         at_risk = {
             names
@@ -176,7 +176,7 @@ class _Comparer:
                 designs += self.plan(name, network, chosen, chosen.plan.increments)
         return tuple(self.alternative(design, chosen) for design in designs)
 
-    def links(self, result: NetworkResult, *, solving: bool) -> tuple[Link, ...]:
+    def links(self, result: NetworkResult, *, solving: bool) -> tuple[LinkRisk, ...]:
         links = [
             self._link(index, result, solving)
             for index, (_, route) in enumerate(self._network.routes)
@@ -185,7 +185,7 @@ class _Comparer:
         links.sort(key=lambda link: (-link.risk_taking, -(link.with_design or 0.0)))
         return tuple(links)
 
-    def _link(self, index: int, result: NetworkResult, solving: bool) -> Link:
+    def _link(self, index: int, result: NetworkResult, solving: bool) -> LinkRisk:
         network, scenarios, chosen = self._network, self._scenarios, result.optimised
         supplier, route = network.links[index]
         hit = network.disrupted_days(index, scenarios)
@@ -202,7 +202,7 @@ class _Comparer:
             name = f"{supplier} by {route} undisturbed"
             for _, design in self.plan(name, network, chosen, chosen.plan.increments, index):
                 with_design = max(self.cost(chosen) - self.cost(design), 0.0)
-        return Link(
+        return LinkRisk(
             supplier=supplier,
             route=route,
             scenarios_hit=int(hit.any(axis=1).sum()),

@@ -18,7 +18,7 @@ _START_GAP = 0.05
 
 
 @dataclass(frozen=True, kw_only=True)
-class Supply:
+class ProductSupply:
     product: str
     suppliers: tuple[str, ...]
     global_share: float
@@ -42,7 +42,7 @@ class PortfolioDesign:
     def capacities(self) -> tuple[float, float]:
         return self.portfolio.capacities_with(self.plan.port_increments, self.plan.plant_increments)
 
-    def supply(self) -> list[Supply]:
+    def supply(self) -> list[ProductSupply]:
         """How each product is supplied, on average over the scenarios."""
         portfolio, plan = self.portfolio, self.plan
         owner = np.array([product for product, _ in portfolio.sources])
@@ -57,7 +57,7 @@ class PortfolioDesign:
             shares = volumes / (volumes.sum() or 1.0)
             qualified = zip(product.suppliers, plan.qualified[own], strict=True)
             supplies.append(
-                Supply(
+                ProductSupply(
                     product=product.name,
                     suppliers=tuple(source.name for source, chosen in qualified if chosen),
                     global_share=float(shares[0]),

@@ -21,7 +21,7 @@ from resilience.solving.linear import Floats, Mask
 from resilience.solving.outcome import SMALLEST_GAP, Bounds, SolveOptions
 from resilience.solving.program import Program, Solution
 from resilience.solving.subproblem import (
-    Cut,
+    BendersCut,
     optimality_cut,
     prices_by_groups,
     product_cut,
@@ -53,7 +53,7 @@ class Master:
             0.0, np.append(flows, self._operating), np.append(-flow_cost[flows], 1.0)
         )
 
-    def add(self, cut: Cut) -> None:
+    def add(self, cut: BendersCut) -> None:
         milp, supplier_limits = self._milp, self._floor.supplier_limits
         losses = {}
         for supplier in np.flatnonzero(cut.if_dropped):

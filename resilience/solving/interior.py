@@ -53,7 +53,7 @@ class _Iterate:
 
 def interior_points(linear: Linear) -> Iterator[Point]:
     """Ever better points, until the caller has seen enough or the arithmetic gives out."""
-    method, threads = _Method(linear), ThreadpoolController()
+    method, threads = _PrimalDual(linear), ThreadpoolController()
     for _ in range(_MOST_STEPS):
         try:
             # NumPy and SciPy each bring a pool of threads. On blocks this small the two spin
@@ -65,7 +65,7 @@ def interior_points(linear: Linear) -> Iterator[Point]:
         yield method.point()
 
 
-class _Method:
+class _PrimalDual:
     def __init__(self, linear: Linear) -> None:
         self._columns = len(linear.cost)
         self._equations = NormalEquations(linear)

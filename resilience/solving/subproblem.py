@@ -21,7 +21,7 @@ _GROUP_WIDTH = 128  # stores times scenarios
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Cut:
+class BendersCut:
     """A lower bound on the cost of operating, that is, of all but suppliers and storage:
 
     ``constant + per_increment @ increments + if_qualified @ qualified``, plus, for each product,
@@ -126,7 +126,7 @@ def promising_supplier(program: Program, qualified: Mask, prices: Floats) -> int
     return int(change.argmin()) if change.min() < 0 else None
 
 
-def optimality_cut(program: Program, prices: Floats) -> Cut:
+def optimality_cut(program: Program, prices: Floats) -> BendersCut:
     """Equation 1.29."""
     gains = program.linear.column_gains(prices)
     gains[program.storage] = 0.0
@@ -136,7 +136,7 @@ def optimality_cut(program: Program, prices: Floats) -> Cut:
     # No cost is negative, so a steeper fall per whole step says nothing more, and would only
     # let the master profit from its integer tolerance.
     steepest = -max(constant, 0.0)
-    return Cut(
+    return BendersCut(
         constant=constant,
         per_increment=np.maximum(-(prices @ program.linear.matrix)[program.storage], steepest),
         if_qualified=np.maximum(by_supplier, steepest),
@@ -146,7 +146,7 @@ def optimality_cut(program: Program, prices: Floats) -> Cut:
 
 def product_cut(
     program: Program, qualified: Mask | None, prices: Floats, search: SolveOptions
-) -> Cut:
+) -> BendersCut:
     """What it costs to drop each supplier, product by product.
 
     An optimality cut knows nothing about dropping a supplier, so the master would try nearly every
@@ -180,7 +180,7 @@ def product_cut(
     gains = linear.column_gains(shared_prices)
     gains[program.storage] = 0.0
     shared = linear.rhs @ shared_prices + gains[program.product == SHARED].sum()
-    return Cut(
+    return BendersCut(
         constant=float(shared) + sum(with_all.values()),
         per_increment=-(prices @ linear.matrix)[program.storage],
         if_qualified=np.zeros(len(owners)),

@@ -53,7 +53,8 @@ def test_a_bad_row_is_named(read, row, message):
 
 
 def test_the_delays_of_an_unknown_mode_are_not_dropped_silently(read):
-    found = read("date,usage_factor,ship_late_days\n2026-03-13,1,2\n2026-03-14,1,0\n")
+    text = "date,usage_factor,{}_late_days\n2026-03-13,1,2\n2026-03-14,1,0\n"
 
-    assert found.late_days == {}
-    assert '"ship_late_days" was not read' in found.warnings[0]
+    with pytest.raises(InputError, match="Name it like barge_late_days"):
+        read(text.format("ship"))
+    assert '"truck_late_days" was not read' in read(text.format("truck")).warnings[0]

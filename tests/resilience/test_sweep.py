@@ -9,12 +9,12 @@ from resilience.examples import example_text
 from resilience.network.case import Network
 from resilience.portfolio.case import Portfolio
 from resilience.scenarios import scenarios_by_decade
-from resilience.sweep import Source, variants
+from resilience.sweep import DescriptionFile, variants
 from tests.support.cases import REFERENCE_CASE
 from tests.support.networks import EXAMPLE_NETWORK, rivers
 
-NETWORK = Source(Network, "mine.toml", example_text("network"))
-PORTFOLIO = Source(Portfolio, "mine.toml", example_text("portfolio"), Portfolio.only)
+NETWORK = DescriptionFile(Network, "mine.toml", example_text("network"))
+PORTFOLIO = DescriptionFile(Portfolio, "mine.toml", example_text("portfolio"), Portfolio.only)
 
 
 def varied(*vary, source=NETWORK):
@@ -38,7 +38,7 @@ def test_an_entry_of_a_list_goes_by_its_name_or_its_place(key):
 
 
 def test_a_name_may_have_dots_and_spaces():
-    source = Source(Network, "mine.toml", NETWORK.text.replace("Nearby", "Asia. Ltd"))
+    source = DescriptionFile(Network, "mine.toml", NETWORK.text.replace("Nearby", "Asia. Ltd"))
 
     (network,) = varied("suppliers.Asia. Ltd.routes.truck.lead_days=9", source=source)
 

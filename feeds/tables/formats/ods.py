@@ -4,7 +4,7 @@ import zipfile
 
 from feeds.tables.files import require_within_limits
 from feeds.tables.formats.sheet import NEVER_CALCULATED, Merge, SheetReader
-from feeds.tables.formats.workbook import SPREADSHEET_ERROR, Survey, workbook_sheets
+from feeds.tables.formats.workbook import SPREADSHEET_ERROR, SheetSurvey, workbook_sheets
 from feeds.tables.formats.xml_stream import Attributes, XmlStream
 from policies.errors import InputError
 
@@ -28,7 +28,7 @@ class _Surveyor(XmlStream):
     def __init__(self, name: str) -> None:
         super().__init__()
         self._name = name
-        self.surveys: list[Survey] = []
+        self.surveys: list[SheetSurvey] = []
         self.from_1904 = False
         self._rows = range(1, 1)
         self._index = 0
@@ -48,7 +48,7 @@ class _Surveyor(XmlStream):
             self._rows, self._index = range(self._rows.stop, self._rows.stop + rows), 0
             self._is_hidden = attributes.get("visibility", "visible") != "visible"
         elif tag == "table":
-            self.surveys.append(Survey())
+            self.surveys.append(SheetSurvey())
             self._rows = range(1, 1)
         elif tag == "null-date":
             self.from_1904 = attributes.get("date-value", "").startswith("1904")

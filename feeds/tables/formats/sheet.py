@@ -12,16 +12,17 @@ NEVER_CALCULATED = "=..."  # stands for a formula whose text is not at hand
 
 
 @dataclass(frozen=True, kw_only=True)
-class Sheet:
+class InputSheet:
     rows: list[Row]  # none blank
     title: str = ""  # on its tab
     hidden: frozenset[int] = field(default_factory=frozenset)  # numbers of rows
+    struck: frozenset[int] = field(default_factory=frozenset)  # rows with a cell struck through
     counts_from_1904: bool = False  # as old Macs do: the same number is a date four years later
     separator: str | None = None  # of a text file
 
 
 # Reads one visible sheet when called: all of it, or no more than so many rows.
-SheetReader = Callable[[int | None], Sheet]
+SheetReader = Callable[[int | None], InputSheet]
 
 
 class Merge(NamedTuple):
@@ -50,6 +51,7 @@ class Grid:
         self._rows: dict[int, list[Cell]] = {}
         self._cells = 0
         self.hidden: set[int] = set()
+        self.struck: set[int] = set()
 
     def require_room(self, last_row: int, columns: int, rows: int) -> None:
         """Before `rows` more rows of that width are made."""
@@ -83,11 +85,12 @@ class Grid:
                 if number in self._rows:
                     self.put(number, index, label)
 
-    def sheet(self, title: str, *, counts_from_1904: bool = False) -> Sheet:
-        return Sheet(
+    def sheet(self, title: str, *, counts_from_1904: bool = False) -> InputSheet:
+        return InputSheet(
             rows=[Row(number, self._rows[number]) for number in sorted(self._rows)],
             title=printable(title),
             hidden=frozenset(self.hidden & self._rows.keys()),
+            struck=frozenset(self.struck),
             counts_from_1904=counts_from_1904,
         )
 
@@ -96,5 +99,5 @@ class Grid:
         require_within_limits(self._name, rows=number, columns=columns, cells=self._cells)
 
 
-def already_read(sheet: Sheet) -> SheetReader:
+def already_read(sheet: InputSheet) -> SheetReader:
     return lambda _most_rows: sheet

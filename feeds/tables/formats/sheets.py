@@ -10,7 +10,7 @@ from functools import partial
 from feeds.tables.files import MEGABYTE, MOST_UNZIPPED_BYTES, SAVE_AS, SMALLER, is_zip
 from feeds.tables.formats import xls
 from feeds.tables.formats.ods import ods_sheets
-from feeds.tables.formats.sheet import Sheet, SheetReader, already_read
+from feeds.tables.formats.sheet import InputSheet, SheetReader, already_read
 from feeds.tables.formats.web_page import archived_pages, page_sheet
 from feeds.tables.formats.xlsb import xlsb_sheets
 from feeds.tables.formats.xlsx import xlsx_sheets
@@ -41,7 +41,7 @@ def open_sheets(name: str, content: bytes) -> list[SheetReader] | str:
     return found if isinstance(found, str) else [partial(_read, name, sheet) for sheet in found]
 
 
-def _read(name: str, sheet: SheetReader, most_rows: int | None) -> Sheet:
+def _read(name: str, sheet: SheetReader, most_rows: int | None) -> InputSheet:
     with _damage_named(name):
         return sheet(most_rows)
 

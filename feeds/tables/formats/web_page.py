@@ -7,7 +7,7 @@ from html.parser import HTMLParser
 
 from feeds.tables.cells import Cell
 from feeds.tables.files import MOST_COLUMNS, require_within_limits
-from feeds.tables.formats.sheet import Grid, Merge, Sheet, cell_of
+from feeds.tables.formats.sheet import Grid, InputSheet, Merge, cell_of
 from feeds.tables.text import decode
 
 _HIDDEN = re.compile(r"display\s*:\s*none|visibility\s*:\s*(hidden|collapse)", re.IGNORECASE)
@@ -15,7 +15,7 @@ _NOT_SHOWN = ("script", "style", "xml", "title")
 _BREAKS = ("br", "p", "div", "caption", "h1", "h2", "h3", "h4", "li")
 
 
-def archived_pages(name: str, content: bytes) -> list[Sheet]:
+def archived_pages(name: str, content: bytes) -> list[InputSheet]:
     """Of an MHTML file, which packs pages as a mail packs attachments."""
     sheets = []
     for part in email.message_from_bytes(content).walk():
@@ -25,7 +25,7 @@ def archived_pages(name: str, content: bytes) -> list[Sheet]:
     return sheets
 
 
-def page_sheet(name: str, page: str) -> Sheet:
+def page_sheet(name: str, page: str) -> InputSheet:
     """Text between the tables becomes rows of one cell, since it may name a unit or a gauge."""
     lower = page.lower()
     require_within_limits(

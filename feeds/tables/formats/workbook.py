@@ -10,18 +10,19 @@ from dataclasses import dataclass, field
 from functools import cache, partial
 
 from feeds.tables.files import require_within_limits
-from feeds.tables.formats.sheet import Grid, Merge, Sheet, SheetReader, cell_of
+from feeds.tables.formats.sheet import Grid, InputSheet, Merge, SheetReader, cell_of
 
 SPREADSHEET_ERROR = "#VALUE!"
 
 
 @dataclass
-class Survey:
+class SheetSurvey:
     """Of one sheet. Rows count from 1 and columns from 0."""
 
     rows: int = 0
     columns: int = 0
     hidden: set[int] = field(default_factory=set)
+    struck: set[int] = field(default_factory=set)
     unreadable: dict[tuple[int, int], str] = field(default_factory=dict)
     merges: list[Merge] = field(default_factory=list)
 
@@ -35,14 +36,14 @@ class Survey:
 
 
 def workbook_sheets(
-    name: str, content: bytes, survey_of: Callable[[int, str], Survey], *, from_1904: bool
+    name: str, content: bytes, survey_of: Callable[[int, str], SheetSurvey], *, from_1904: bool
 ) -> list[SheetReader]:
     """`survey_of` takes a sheet's place and title. A formula gives its stored result."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     book, survey_of = CalamineWorkbook.from_filelike(io.BytesIO(content)), cache(survey_of)
 
-    def read(at: int, most_rows: int | None) -> Sheet:
+    def read(at: int, most_rows: int | None) -> InputSheet:
         survey, grid = survey_of(at, book.sheet_names[at]), Grid(name)
         survey.require_within_limits(name)
         sheet = book.get_sheet_by_index(at)
@@ -52,7 +53,7 @@ def workbook_sheets(
             grid.put(number, index, text)
         merged = sheet.merged_cell_ranges or ()
         grid.fill(survey.merges or (Merge(top[1], top[0] + 1, end[0] + 1) for top, end in merged))
-        grid.hidden = survey.hidden
+        grid.hidden, grid.struck = survey.hidden, survey.struck
         return grid.sheet(sheet.name, counts_from_1904=from_1904)
 
     return [

@@ -4,7 +4,7 @@ import io
 
 from feeds.tables.files import SAVE_AS, require_within_limits
 from feeds.tables.formats.sheet import SheetReader
-from feeds.tables.formats.workbook import SPREADSHEET_ERROR, Survey, workbook_sheets
+from feeds.tables.formats.workbook import SPREADSHEET_ERROR, SheetSurvey, workbook_sheets
 from policies.errors import InputError
 
 SIGNATURE = b"\xd0\xcf\x11\xe0"
@@ -30,10 +30,18 @@ def xls_sheets(name: str, content: bytes) -> list[SheetReader]:
     # calamine reads all sheets of an .xls at once.
     require_within_limits(name, cells=sum(sheet.nrows * sheet.ncols for sheet in book))
 
-    def survey(_at: int, title: str) -> Survey:
+    fonts = {font.font_index for font in book.font_list if font.struck_out}
+    struck = {at for at, style in enumerate(book.xf_list) if style.font_index in fonts}
+
+    def survey(_at: int, title: str) -> SheetSurvey:
         sheet = book.sheet_by_name(title)
-        return Survey(
+        return SheetSurvey(
             hidden={row + 1 for row, about in sheet.rowinfo_map.items() if about.hidden},
+            struck={
+                row + 1
+                for row in range(sheet.nrows if struck else 0)
+                if any(cell.value != "" and cell.xf_index in struck for cell in sheet.row(row))
+            },
             unreadable={
                 (row + 1, index): SPREADSHEET_ERROR
                 for row in range(sheet.nrows)

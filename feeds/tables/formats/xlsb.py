@@ -5,7 +5,7 @@ import zipfile
 from collections.abc import Iterator
 
 from feeds.tables.formats.sheet import Merge, SheetReader
-from feeds.tables.formats.workbook import SPREADSHEET_ERROR, Survey, workbook_sheets
+from feeds.tables.formats.workbook import SPREADSHEET_ERROR, SheetSurvey, workbook_sheets
 from feeds.tables.formats.xlsx import linked_parts
 
 _ROW, _SETTINGS, _SHEET, _MERGE = 0, 153, 156, 176
@@ -41,8 +41,8 @@ def _records(part: bytes) -> Iterator[tuple[int, bytes]]:
         at += length
 
 
-def _survey(part: bytes) -> Survey:
-    survey, number = Survey(), 0
+def _survey(part: bytes) -> SheetSurvey:
+    survey, number = SheetSurvey(), 0
     for kind, data in _records(part):
         if kind == _ROW:
             number = struct.unpack_from("<I", data)[0] + 1

@@ -1,4 +1,4 @@
-"""XLSX workbooks, in the usual and the strict flavour. Their styles are never looked at."""
+"""XLSX workbooks, in the usual and the strict flavour. No style can make one unreadable."""
 
 import html
 import re
@@ -6,7 +6,7 @@ import zipfile
 from xml.etree import ElementTree
 
 from feeds.tables.formats.sheet import NEVER_CALCULATED, SheetReader
-from feeds.tables.formats.workbook import SPREADSHEET_ERROR, Survey, workbook_sheets
+from feeds.tables.formats.workbook import SPREADSHEET_ERROR, SheetSurvey, workbook_sheets
 
 _PREFIX = rb"(?:\w+:)?"
 _FILLED_CELL = re.compile(rb"<%sc(?:\s[^<>]*)?(?<!/)>" % _PREFIX)
@@ -18,6 +18,7 @@ _ERROR_OR_FORMULA = re.compile(rb"""t=["']e["']|<%sf[ >]""" % _PREFIX)
 _CELL = re.compile(rb"<%sc\s([^<>]*)(?<!/)>(.*?)</%sc>" % (_PREFIX, _PREFIX), re.DOTALL)
 _FORMULA = re.compile(rb"<%sf\b[^<>]*>([^<]*)" % _PREFIX)
 _RESULT = re.compile(rb"<%sv>([^<]+)" % _PREFIX)
+_STYLE = re.compile(rb"""\ss=["'](\d+)""")
 _KIND = re.compile(rb"""\bt=["'](\w+)""")
 
 
@@ -29,14 +30,19 @@ def xlsx_sheets(name: str, archive: zipfile.ZipFile, content: bytes) -> list[She
     ]
     parts = linked_parts(archive, "xl/_rels/workbook.xml.rels")
 
+    struck = _struck_styles(archive)
+
     def is_set(tag: str, key: str) -> bool:
         return any(part.get(key) in ("1", "true") for part in book.iterfind(f"{{*}}{tag}"))
 
-    def survey(at: int, _title: str) -> Survey:
+    def survey(at: int, _title: str) -> SheetSurvey:
         xml = archive.read(parts[links[at]])
         found = _extent(xml)
         if _ERROR_OR_FORMULA.search(xml):
             found.unreadable = _unreadable(xml, is_stale=is_set("calcPr", "fullCalcOnLoad"))
+        for cell in _FILLED_CELL.findall(xml) if struck else ():
+            if struck.intersection(_STYLE.findall(cell)) and (place := _PLACE.match(cell)):
+                found.struck.add(int(place[2]))
         return found
 
     return workbook_sheets(name, content, survey, from_1904=is_set("workbookPr", "date1904"))
@@ -52,9 +58,23 @@ def linked_parts(archive: zipfile.ZipFile, links: str) -> dict[str, str]:
     }
 
 
-def _extent(xml: bytes) -> Survey:
+def _struck_styles(archive: zipfile.ZipFile) -> set[bytes]:
+    """The numbers of the styles whose text is struck through."""
+    if "xl/styles.xml" not in archive.namelist() or b"strike" not in archive.read("xl/styles.xml"):
+        return set()
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    fonts = {
+        str(at)
+        for at, font in enumerate(styles.iterfind("{*}fonts/{*}font"))
+        if any(line.get("val", "1") in ("1", "true") for line in font.iterfind("{*}strike"))
+    }
+    of_cells = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+    return {b"%d" % at for at, style in of_cells if style.get("fontId") in fonts}
+
+
+def _extent(xml: bytes) -> SheetSurvey:
     """And the hidden rows. A row or a cell that does not give its place follows the one before."""
-    survey, number = Survey(), 0
+    survey, number = SheetSurvey(), 0
     for attributes in _ROW.findall(xml):
         stated = _ROW_NUMBER.search(attributes)
         number = int(stated[1]) if stated else number + 1

@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from feeds.tables.cells import Cell
-from feeds.tables.formats.sheet import NEVER_CALCULATED, Grid, Merge, Sheet, cell_of
+from feeds.tables.formats.sheet import NEVER_CALCULATED, Grid, InputSheet, Merge, cell_of
 from feeds.tables.formats.xml_stream import Attributes, XmlStream
 
 
@@ -11,14 +11,14 @@ class XmlSpreadsheet(XmlStream):
     def __init__(self, name: str) -> None:
         super().__init__()
         self._name = name
-        self._sheets: list[Sheet] = []
+        self._sheets: list[InputSheet] = []
         self._from_1904 = False
         self._text: list[str] = []
         self._cell: Attributes = {}
         self._kind: str | None = None  # of the cell's data
         self._new_sheet("")
 
-    def read(self, xml: str) -> list[Sheet]:
+    def read(self, xml: str) -> list[InputSheet]:
         self.parse(xml)
         return self._sheets
 

@@ -128,6 +128,19 @@ def test_a_merged_material_covers_its_rows_but_a_merged_quantity_is_a_fault(
     assert read_stock(tmp_path / "stock.xlsx", [A], ErpOptions()).on_hand_teu == on_hand
 
 
+def test_a_row_that_is_struck_through_puts_its_material_in_question(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["Material", "Bestand (t)", "Lager"], [100234, 12], ["RM-7", 20]):
+        book.active.append(row)
+    book.active["B2"].font = book.active["C3"].font = openpyxl.styles.Font(strike=True)
+    book.save(tmp_path / "stock.xlsx")
+
+    (doubt,) = read_stock(tmp_path / "stock.xlsx", [A, B], ErpOptions()).doubts
+
+    assert (doubt.materials, doubt.in_question) == (("100234",), True)
+    assert "row 2: the row is struck through" in doubt.text
+
+
 @pytest.mark.parametrize(
     "options", [{"columns": {"stok": ["x"]}}, {"default_unit": "PC"}, {"plants": "1"}]
 )

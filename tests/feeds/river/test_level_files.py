@@ -199,6 +199,8 @@ def test_a_discharge_is_never_read_as_a_level(levels, text):
         ("Zeitbezug: MEZ\nDatum;W", 94),
         ("timestamp [UTC+1];W", 94),
         ("timestamp (GMT+1);W", 94),
+        ("timestamp (EEST);W", 96),
+        ("Time zone: Europe/London\ntimestamp;W", 94),
         ("Time zone: Etc/GMT-1\ntimestamp;W", 94),
         ("Zeiten in MEZ/MESZ\nDatum;W", 95),
         ("Abgerufen am 12.06.2026 08:00 UTC\nDatum;W", 95),
@@ -208,6 +210,13 @@ def test_a_time_zone_in_the_header_or_a_title_holds(levels, header, level_cm):
     rows = [f"2026-06-11 0{hour}:00;{90 + hour}" for hour in range(2, 7)]
 
     assert levels("\n".join([header, *rows])).levels_cm == {DAYS[0]: level_cm}
+
+
+def test_a_forecast_is_never_taken_for_a_reading(levels):
+    found = levels("Datum;W;Art\n2026-06-11;95;Messwert\n2026-06-12;80;Vorhersage")
+
+    assert found.levels_cm == {DAYS[0]: 95}
+    assert "were left out: 3" in found.warnings[0]
 
 
 def test_of_several_zrxp_series_the_gauges_levels_are_read_in_their_zone(levels):
