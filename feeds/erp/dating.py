@@ -92,19 +92,28 @@ class Dating:
                 return _DayColumn(column, False)
         for column in table.unknown_columns():
             label = column.label
-            if options.ignores(label) or shows(signs.OTHER_DAY, label):
+            is_update = shows(signs.UPDATED, label)  # of the export, or of each row
+            if options.ignores(label) or (shows(signs.OTHER_DAY, label) and not is_update):
                 continue
-            is_named = shows(signs.SNAPSHOT, label)
-            if (is_named or self._reading.kind == "stock") and self._has_one_day(column):
+            is_named = shows(signs.SNAPSHOT, label) and not is_update
+            may_be_it = is_named or self._reading.kind == "stock"
+            if may_be_it and self._has_one_day(column, is_named=is_named):
                 return _DayColumn(column, is_named)
         return None
 
-    def _has_one_day(self, column: Column) -> bool:
-        rows = self._table.rows
-        if not any(is_date(row.cells[column.index]) for row in rows[:20]):
+    def _has_one_day(self, column: Column, *, is_named: bool = False) -> bool:
+        """Unless its name says so, a column of plain digits or of a coming day is not the one."""
+
+        def days(rows: Sequence[Row]) -> set[date]:
+            cells = {row.cells[column.index] for row in rows}
+            if is_named:
+                return {day for cell in cells if mentions(text_of(cell)) for day in self._in(cell)}
+            return {day for cell in cells if is_date(cell) for day in self._in(cell)}
+
+        if len(days(self._table.rows[:20])) != 1:
             return False
-        cells = {row.cells[column.index] for row in rows}
-        return len({day for cell in cells if is_date(cell) for day in self._in(cell)}) == 1
+        day, *others = days(self._table.rows)
+        return not others and (is_named or day <= self._latest)
 
     def _in_titles(self) -> StatedDay | None:
         """A day that is called the stock's comes before one of printing, or one without a word."""
@@ -141,7 +150,10 @@ class Dating:
             may_end_here = self._reading.kind == "stock" and min(mention.days) <= self._latest
             if shows(signs.UNTIL, before) and not may_end_here:
                 continue
-            if not shows(signs.OTHER_DAY, before) or shows(signs.ENDS_WITH_AS_OF, before):
+            is_another = shows(signs.NAMES_ANOTHER_DAY, before) or (
+                self._reading.kind != "stock" and shows(signs.SINCE, before)
+            )
+            if not is_another or shows(signs.ENDS_WITH_AS_OF, before):
                 yield before, mention
 
     def _in_name(self) -> StatedDay | None:

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from feeds.erp import vocabulary
+from feeds.erp import signs, vocabulary
 from feeds.erp.judge import ONLY_A_MARK, Counted, Judge
 from feeds.erp.options import ErpOptions
+from feeds.erp.signs import shows
 from feeds.tables.cells import quoted, text_of, word_key
 from feeds.tables.doubts import Doubts
 from feeds.tables.table import Table
@@ -48,6 +49,10 @@ def _unused_columns(
     rivals = [*table.columns.get("open", ())[1:], *table.columns.get("received", ())[1:]]
     if kind == "stock" and word_key(table.columns["on_hand"][0].label) in vocabulary.words("vague"):
         rivals += table.columns["on_hand"][1:]
+    elif kind == "stock" and shows(signs.REMAINING, table.columns["on_hand"][0].label):
+        # Beside a stock, "Restmenge" may be a tank's heel.
+        posted = vocabulary.words("posted_quantities")
+        rivals += (c for c in table.columns["on_hand"][1:] if word_key(c.label) not in posted)
     rivals += table.columns.get("inspection", ())  # it may hold ticks, which speak of the whole row
     rivals += table.columns.get("heel", ())[1:]
     used -= {column.index for column in rivals}

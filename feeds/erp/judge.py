@@ -17,6 +17,7 @@ _LIKE_SIZED = 50  # a number within this factor of the quantity may be a part or
 _MOST_CODES = 6
 _TAKES_OUT = "may take the row, or a part of it, out of the count"
 _A_QUANTITY = "looks like a quantity"
+_EXPIRES = "may be the day on which the batch expires"
 _A_FLAG = "looks like a flag"
 _A_STATUS = "looks like a status"
 _ANOTHER_KIND = "marks another kind of row than the material's first"
@@ -94,6 +95,8 @@ class Judge:
         """`values` are the different cells that the column has in counted rows."""
         if self._kind == "stock" and shows(signs.HEEL, label):
             return _heel
+        if self._kind == "stock" and shows(signs.EXPIRY, label) and shows(signs.REMAINING, label):
+            return lambda _cell, _entry: _EXPIRES
         if shows(signs.MONEY, label) or "%" in label:
             arrived = shows(signs.RECEIVED, label) or shows(signs.STILL_OPEN, label)
             if not (self._lacks_receipts and arrived) or shows(signs.INVOICED, label):
@@ -236,7 +239,7 @@ class Judge:
             due = next(iter(self._table.cells(entry.row, "due")), "")
             return None if text_of(due)[:10] == text_of(cell)[:10] else "may be a newer due date"
         if self._kind == "stock" and shows(signs.EXPIRY, label):
-            return "may be the day on which the batch expires"
+            return _EXPIRES
         arrived = shows(signs.RECEIVED, label) and not shows(signs.FORESEEN, label)
         return "may mean that the load has arrived" if arrived and self._lacks_receipts else None
 

@@ -19,6 +19,7 @@ from feeds.tables.dates import is_date
 from feeds.tables.table import RowError
 
 _GROUP_SIZE = re.compile(r".* \(\d+\)")  # Odoo heads a group "Soda (2)"
+_COUNTING = re.compile(r"\d+|\b[A-Z]\b")
 _ROUNDING = 5e-4  # a total may be rounded on its own
 
 
@@ -41,6 +42,7 @@ class Overlaps:
         self._place_indexes = sorted(
             table.indexes(["location", "batch"]) | {c.index for c in places}
         )
+        self._vessel_indexes = sorted(set(self._place_indexes) - table.indexes(["batch"]))
         self._heap_indexes = [*self._place_indexes, *table.indexes(["status", "special_stock"])]
         self._times = [
             column
@@ -74,8 +76,7 @@ class Overlaps:
 
     def vessel_of(self, row: Row) -> tuple[Cell, ...]:
         """Where the row's stock lies, whatever its batch."""
-        batches = self._table.indexes(["batch"])
-        return tuple(row.cells[at] for at in self._place_indexes if at not in batches)
+        return tuple(row.cells[at] for at in self._vessel_indexes)
 
     def _name_old_day(self, material: WantedMaterial, rows: Sequence[Row]) -> None:
         """Stock that says it is from an earlier day would hide the usage since.
@@ -189,9 +190,21 @@ class Overlaps:
         total = math.fsum(figures[row.number] for row in rows)
         if total and sum(figures[row.number] != 0 for row in rows) > 2:
             largest = max(rows, key=lambda row: figures[row.number])
-            if math.isclose(2 * figures[largest.number], total, rel_tol=_ROUNDING):
+            is_half = math.isclose(2 * figures[largest.number], total, rel_tol=_ROUNDING)
+            if is_half and not self._is_one_of_a_series(largest, rows):
                 self._name_sum(material, largest)
         return rows
+
+    def _is_one_of_a_series(self, row: Row, rows: Sequence[Row]) -> bool:
+        """Tank 3 may well hold as much as tanks 1 and 2, and a barge's batch as two trains'."""
+
+        def shape(of: Row) -> list[str]:
+            return [_COUNTING.sub("#", text_of(of.cells[at])) for at in self._place_indexes]
+
+        own = shape(row)
+        return any("#" in cell for cell in own) and any(
+            shape(other) == own for other in rows if other is not row
+        )
 
     def _comparable(self, material: WantedMaterial, rows: Sequence[Row]) -> dict[int, float]:
         """By row: its figure as it stands or, where the units differ, in TEU."""

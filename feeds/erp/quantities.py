@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 from feeds.erp import vocabulary
@@ -219,6 +219,7 @@ class Quantities:
         }
 
 
+@lru_cache(maxsize=4096)
 def _kilograms_per_m3(cell: Cell) -> float:
     """No liquid is a thousand times as dense as another, so 0.792 and 792 need no unit."""
     if isinstance(cell, str):

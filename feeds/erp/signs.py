@@ -79,32 +79,43 @@ FORESEEN = _sign("expect erwart plan request wunsch gewuenscht voraussicht sched
 QUANTITY = _sign("quantit menge stock bestand inventor anzahl tonnage gezaehlt counted", "qty mge")
 CONSIGNED = _sign("consign konsi")
 _EXPIRY = (
-    "expir verfall haltbar ablauf best.before use.by shelf.life retest p[eé]remption houdbaar "
-    "verval scadenza caducidad (valid|usable|good).(until|to|thr) (gueltig|verwendbar).bis",
+    "expir verfall haltbar ablauf best.before use.by shelf.life restlaufzeit retest "
+    "p[eé]remption houdbaar verval scadenza caducidad (valid|usable|good).(until|to|thr) (gueltig|verwendbar).bis",
     "mhd sled bbd exp dlc dluo tht",
 )
 EXPIRY = _sign(*_EXPIRY)
 HEEL = _sign(
     "unpump (nicht|non|not).(pump|entnehm) totbestand totvolum totraum sumpf bodensatz "
-    "dead.?(stock|vol) tank.?bottom impompable fond.de",
+    "dead.?(stock|vol) tank.?bottom impompable fond.de residu min\\w*.operating",
     "heels?",
 )
 WITHOUT_HEEL = _sign("pumpable pumpbar usable nutzbar entnehmbar", "net netto")
+REMAINING = _sign("remain \\brest(?!r) days.(to|until|left) tage.bis")
 # Before a date, or over a column of them: it is the export's own day, or that of something else.
-_AS_OF = "stichtag as.(of|at|on) bestand.(vom|am|zum) peildatum aktualisiert updated", "stand per"
+_AS_OF = "stichtag as.(of|at|on) bestand.(vom|am|zum) peildatum aktualisier updated", "stand per"
 AS_OF = _sign(*_AS_OF)
 ENDS_WITH_AS_OF = re.compile(f"({AS_OF.pattern})( vom| am| on)?$")
 SNAPSHOT = _sign(
     f"{_AS_OF[0]} export extra[ck]t snapshot report abzug auszug druck timestamp zeitstempel",
     "stand run",
 )
+UPDATED = _sign("updat aktualisier")
+SINCE = _sign("", "from von")
+# In a title, just before a date that is not the export's.
+NAMES_ANOTHER_DAY = _sign(
+    f"{_EXPIRY[0]} (delivery|arrival|receipt|document|order|posting).date liefer(dat|term) ankunft "
+    "belegdat bestelldat faellig (last|next).(count|stock.?tak|inventory|move|receipt|delivery) "
+    "(letzte|naechste)\\w?.(inventur|zaehlung|bewegung|lieferung|zugang|eingang) vorlage template "
+    "version revision opening anfang preis price vertrag contract",
+    f"{_EXPIRY[1]} due eta since seit ab rev valid gueltig",
+)
 UNTIL = _sign("", "to bis until till through")
 OTHER_DAY = _sign(
     f"{_EXPIRY[0]} deliver(y|ed) liefer(dat|term|ung) ankunft arriv eingang recei[pv] zugang "
     "abgang movement bewegung inventur(?!liste) letzte naechste beleg document bestelldat "
     "order.date angelegt herstell produ[ck]tion manufact vorlage template version revision "
-    "opening anfang preis price revis vertrag contract faellig wartung",
-    f"{_EXPIRY[1]} last next due eta since seit from von ab rev we gr valid gueltig",
+    "opening anfang preis price revis vertrag contract faellig wartung incoming",
+    f"{_EXPIRY[1]} last next due eta since seit from von ab we gr valid gueltig",
 )
 PERIOD = _sign(
     "period monat month woche week stichtag snapshot uhrzeit schicht", "kw cw time zeit shift"

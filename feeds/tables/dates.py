@@ -52,9 +52,13 @@ _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
 _DAY_NAME_YEAR = re.compile(r"(\d\d?)(?:st|nd|rd|th)?[-. ]*([^\W\d]+)[-., ]*(\d{4}|\d\d)")
 _NAME_DAY_YEAR = re.compile(r"([^\W\d]+)[-. ]*(\d\d?)(?:st|nd|rd|th)?[-, ]+(\d{4}|\d\d)")
 _EITHER_ORDER = re.compile(r"(?<![\w/.-])(\d\d?)([-/])(\d\d?)\2(?:\d{4}|\d\d)(?![\d/-])")
-_DATE_SHAPE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./-]\d\d?[./-]\d\d")
 _NO_DATE = "which is not a date. Write it like 2026-07-03 or 03.07.2026."
 _MONTH = "|".join([*sorted(MONTHS, key=len, reverse=True), "märz", "mär", "jänner"])
+_DATE_SHAPE = re.compile(
+    rf"\d{{4}}[-/.]\d\d[-/.]\d\d|\d\d?[./-]\d\d?[./-]\d\d|\d\d?[-. ]+({_MONTH})[-., ]+\d\d"
+    rf"|({_MONTH})\.? \d\d?, 20\d\d",
+    re.IGNORECASE,
+)
 _MENTIONS = [
     re.compile(rf"(?<!\d){pattern}", re.IGNORECASE)
     for pattern in (

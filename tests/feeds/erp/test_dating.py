@@ -61,6 +61,10 @@ def test_other_numbers_in_a_name_are_no_day(tmp_path, name):
         "Lieferdatum 01.01.2026 bis 31.07.2026\nDatum: 12.06.26",
         "Lieferungen Stand 12.06.2026",
         "État au 12 juin 2026",
+        "Einkaufsbelege zum Material 12.06.2026",
+        "Offene Lieferungen 12.06.2026",
+        "Letzte Aktualisierung: 12.06.2026",
+        "Inventur vom 12.06.2026",
     ],
 )
 def test_a_day_in_a_title_comes_before_a_newer_name(tmp_path, text, title):
@@ -84,7 +88,10 @@ def test_a_selection_does_not_date_the_orders(tmp_path, title):
 @pytest.mark.parametrize(
     ("text", "label"),
     [
-        *((STOCK, label) for label in ["Date", "Stichtag", "Exported at", "Date du stock"]),
+        *(
+            (STOCK, label)
+            for label in ["Date", "Stichtag", "Exported at", "Date du stock", "Last updated"]
+        ),
         *((ORDERS, label) for label in ["As of", "Export Date", "Stand"]),
         (with_column(STOCK, "Batch", "A"), "Date"),
     ],
@@ -98,6 +105,11 @@ def test_a_day_in_a_column(tmp_path, text, label):
 )
 def test_a_column_of_other_dates_is_not_the_exports_day(tmp_path, text, label):
     assert read(tmp_path, with_column(text, label, "12.06.2026")).stated is None
+
+
+@pytest.mark.parametrize("cell", ["12-Jun-2026", "Jun 12, 2026", "20260612060000", "2026/06/12"])
+def test_a_columns_day_may_be_spelt_in_any_usual_way(tmp_path, cell):
+    assert said(read(tmp_path, with_column(STOCK, "Report Date", cell))) == (THEN, "column")
 
 
 def test_each_material_is_as_old_as_its_own_rows(tmp_path):

@@ -1,5 +1,6 @@
 """Stock is what can be used, when."""
 
+import random
 from datetime import date
 
 import pytest
@@ -31,7 +32,10 @@ def stock(read):
     return quiet
 
 
-@pytest.mark.parametrize("label", ["Expiry Date", "MHD", "Use by", "Date de péremption"])
+@pytest.mark.parametrize(
+    "label",
+    ["Expiry Date", "MHD", "Lot Expiration", "Verfallsdatum der Charge", "Date de péremption"],
+)
 def test_batches_that_expire_ahead_are_listed(stock, label):
     found = stock(
         f"material,batch,quantity,unit,{label} / 200410,A,5000,t,2026-06-20"
@@ -110,8 +114,9 @@ def test_a_heel_is_left_out(stock, text):
     assert stock(text).on_hand_teu == 2400
 
 
-def test_a_heel_that_cannot_be_read_puts_the_stock_in_question(read):
-    (doubt,) = read("Material,Stock (t),Heel % / 200410,1800,15").doubts
+@pytest.mark.parametrize("label", ["Heel %", "Residue", "Restmenge (t)", "Days to expiry"])
+def test_a_heel_or_an_expiry_that_cannot_be_read_puts_the_stock_in_question(read, label):
+    (doubt,) = read(f"Material,Stock (t),{label} / 200410,1800,15").doubts
 
     assert doubt.in_question
 
@@ -129,3 +134,14 @@ def test_stock_in_inspection_is_given_apart(stock, text):
     found = stock(text, inspection_locations=["WH/Lab"])
 
     assert (found.on_hand_teu, found.inspection_teu) == (900, 2200)
+
+
+def test_a_year_of_correct_lists_of_tanks_and_batches_raises_no_doubt(stock):
+    rng = random.Random(0)
+    for _ in range(365):
+        loads = [rng.choice([25, 550, 1100, 1100, 2200]) for _ in range(rng.randint(1, 5))]
+        rows = [f"200410;Tank {at % 3};B{at};{tonnes};t" for at, tonnes in enumerate(loads)]
+
+        found = stock(" / ".join(["Material;Lagerort;Charge;Bestand;ME", *rows]))
+
+        assert found.on_hand_teu == sum(loads)
