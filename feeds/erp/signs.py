@@ -80,7 +80,8 @@ QUANTITY = _sign("quantit menge stock bestand inventor anzahl tonnage gezaehlt c
 CONSIGNED = _sign("consign konsi")
 _EXPIRY = (
     "expir verfall haltbar ablauf best.before use.by shelf.life restlaufzeit retest "
-    "p[eé]remption houdbaar verval scadenza caducidad (valid|usable|good).(until|to|thr) (gueltig|verwendbar).bis",
+    "p[eé]remption houdbaar verval scadenza caducidad "
+    "(valid|usable|good).(until|to|thr) (gueltig|verwendbar).bis",
     "mhd sled bbd exp dlc dluo tht",
 )
 EXPIRY = _sign(*_EXPIRY)
