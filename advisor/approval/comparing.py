@@ -8,9 +8,9 @@ from advisor.ledger.contents import DecisionContent
 from advisor.ledger.ledger import Ledger
 from advisor.site.history import History
 from advisor.site.site import Site
+from policies.briefing.advice import Advice
 from policies.briefing.inputs import MorningInputs, PolicyStamp
 from policies.briefing.morning_brief import brief_morning
-from policies.decision.advice import Advice
 from policies.errors import InputError
 from policies.rules.policy import Policy
 from policies.rules.policy_format import policy_checksum

@@ -50,6 +50,12 @@ def replay(
     count = words_in("en").plural("{count} decision", "{count} decisions", len(replays))
     verdict = f"{len(wrong)} did not come out as recorded" if wrong else "no difference"
     lines = [line for item in wrong for line in _disagreement(item)]
+    if earlier := [item.full_check_by for item in replays if item.full_check_by]:
+        lines.append(
+            f"Earlier rules made {len(earlier)} of these. Their trees and orders were checked "
+            f"against the recorded figures; release {' or '.join(dict.fromkeys(earlier))} can "
+            "work them out again from their inputs."
+        )
     emit(
         as_json,
         {"agrees": not wrong, "decisions": list(map(_replay_json, replays))},
@@ -161,6 +167,8 @@ def _replay_json(item: replaying.Replay) -> dict[str, object]:
         "materials": item.materials,
         "agrees": item.agrees,
         "fault": item.fault,
+        "check": item.check,
+        "full_check_by": item.full_check_by,
         "differences": [
             {"key": difference.key, "recorded": difference.before, "replayed": difference.after}
             for difference in item.differences

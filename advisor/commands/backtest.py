@@ -23,7 +23,7 @@ from advisor.commands.context import (
 from advisor.commands.progress import progress_bars
 from advisor.site.history import History
 from advisor.site.site import Site
-from policies.decision.projection import HORIZON_DAYS
+from policies.day.state import HORIZON_DAYS
 from policies.errors import InputError
 from policies.river.levels import LevelRange
 from policies.rules.policy import Policy

@@ -8,7 +8,7 @@ from advisor.orders.answers import Shown, accept, add_order
 from advisor.orders.bookkeeper import Bookkeeper
 from advisor.orders.loads import receive
 from advisor.orders.materials import count_stock
-from policies.decision.advice import AdvisedOrder
+from policies.briefing.advice import AdvisedOrder
 from policies.terms.calendar import DAY
 from policies.terms.material import Material
 from policies.values import TEU_TOLERANCE

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Literal
 
 from advisor.ledger.journal import Journal
-from policies.decision.advice import AdvisedOrder
+from policies.briefing.advice import AdvisedOrder
 
 Answer = Literal["open", "ordered", "declined"]
 

@@ -11,9 +11,9 @@ from pydantic import TypeAdapter, ValidationError
 
 from advisor.ledger.journal import RowChange
 from advisor.ledger.records import ON_DAMAGE
+from policies.briefing.advice import Advice
 from policies.briefing.inputs import MorningInputs
 from policies.briefing.notices import Notice
-from policies.decision.advice import Advice
 from policies.errors import NotDoneError
 from policies.rules.upgrades import upgrade_case
 from policies.values import Stored, faults_by_key

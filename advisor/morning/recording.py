@@ -17,9 +17,9 @@ from advisor.orders.bookkeeper import readers_day
 from advisor.site.mail_settings import name_of
 from advisor.site.settings_file import recordable
 from advisor.site.site import Site
+from policies.briefing.advice import RULES_VERSION
 from policies.briefing.briefing import MaterialBriefing, MorningBriefing
 from policies.briefing.inputs import MorningInputs, ShortageTold
-from policies.decision.advice import RULES_VERSION
 from reports.mail.compose import Envelope, advice_mail
 
 

@@ -26,7 +26,6 @@ from reports.wording.notices import notice_text
 from training.outlook.site import LeftOut, SiteOutlook, site_outlook
 from training.outlook.start import Start
 from training.progress import Progress, silent
-from training.simulation.window import Opening
 
 # About the planner's own chores, and not about the figures that an outlook starts from.
 _IMMATERIAL = {"advice_not_followed", "mail_missed", "policy_review_due", "stock_untrained"}
@@ -139,17 +138,10 @@ def _with_years(site: Site, morning: RiverState) -> RiverState:
 def _start(
     item: MaterialInputs, morning: MorningInputs, policy: Policy, demand_change: float
 ) -> Start:
-    case = item.material.case
-    account = StockAccount.of(item, morning, case, river=None)
-    todays = [order for order in item.orders if order.placed == morning.day]
-    slots = (case.type_of(each.order_type, each.mode, each.quantity_teu).name for each in todays)
     return Start(
         material=_with_demand_change(item.material, demand_change),
         policy=policy,
-        opening=Opening(
-            account.morning_teu, tuple(account.loads()), (*item.ordered_earlier_this_week, *slots)
-        ),
-        ordered_today=tuple(order.order_type for order in todays if order.order_type),
+        opening=StockAccount(item, morning.day).opening,
     )
 
 

@@ -61,7 +61,7 @@ def _read(ledger: Ledger, number: int) -> Morning:
     decision = DecisionContent.from_json(record.content)
     checksums = {item.policy.checksum for item in decision.inputs.materials if item.policy}
     policies = {checksum: ledger.policies.get(checksum) for checksum in checksums}
-    briefing = brief_morning(decision.inputs, policies, decision.rules_version)
+    briefing = brief_morning(decision.inputs, policies)
     return Morning(
         record=number,
         recorded_at=record.recorded_at,

@@ -9,15 +9,18 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from policies.briefing.advice import Advice, AdvisedOrder
 from policies.briefing.inputs import Level, OpenOrder, PolicyStamp, ShortageTold, StockFigure
 from policies.briefing.notices import Notice, NoticeCode
-from policies.decision.advice import Advice, AdvisedOrder
-from policies.decision.counting import Wait
+from policies.day.projection import Projection
 from policies.river.levels import LevelHistory
 from policies.river.outlook import RiverOutlook
 from policies.rules.policy import Provenance
 from policies.terms.case import OrderType
+from policies.terms.cut import CUT, BookedCut
 from policies.terms.material import Material
+
+Wait = Literal["water", "room"]
 
 # Each says that the advice may rest on a wrong figure.
 _DOUBTS: frozenset[NoticeCode] = frozenset(
@@ -63,6 +66,7 @@ class OrderStanding:
     expected_teu: float | None = None  # and with how much
     days_late: int = 0
     waits_for: Wait | None = None  # what explains that it is late
+    withheld: bool = False  # by force majeure, so it does not count
     stop_chance: float | None = None  # on its due day, for a barge that is not late
     likely_stop: bool = False
     # Only for an order at risk:
@@ -127,10 +131,15 @@ class StockOutlook:
     in_store_teu: float  # this morning's stock with today's receipts
     low_store: Literal["empty", "nearly_empty"] | None  # nearly: it may not outlast tomorrow
     cover_without_stranded_days: int
+    below_minimum: bool = False  # the stock ends today under the `minimum_stock_days`
+    expiring_teu: float = 0.0  # of the stock: what the plan cannot use before it expires
+    # What the trees and the safety net were given, before today's orders.
+    expected: Projection
+    cautious: Projection
 
     @property
     def alarm(self) -> bool:
-        return self.unavoidable is not None or self.low_store is not None
+        return self.unavoidable is not None or self.low_store is not None or self.below_minimum
 
     @property
     def stranded(self) -> list[OrderStanding]:
@@ -168,6 +177,15 @@ class BargeOutlook:
 
 
 @dataclass(frozen=True, kw_only=True)
+class AdvisedCut:
+    days: BookedCut
+    quantity_teu: float  # of planned use that it gives up
+    cost_eur: float
+    dry_eur: float  # of being short by as much, with a restart
+    recorded: bool  # the planner has accepted it since
+
+
+@dataclass(frozen=True, kw_only=True)
 class MaterialBriefing:
     """Exactly one of `advice` and `no_advice` is set."""
 
@@ -175,6 +193,7 @@ class MaterialBriefing:
     advice: Advice | None = None
     no_advice: Notice | None = None
     recorded_today: tuple[OpenOrder, ...] = ()  # advised orders that the planner has since placed
+    cut: AdvisedCut | None = None  # the one among `orders`
     stock: StockOutlook | None = None  # also without advice, if there is a stock figure
     orders_exported: date | None = None
     barge: BargeOutlook | None = None
@@ -190,6 +209,7 @@ class MaterialBriefing:
     @property
     def orders_to_place(self) -> tuple[AdvisedOrder, ...]:
         recorded, left = Counter(order.order_type for order in self.recorded_today), []
+        recorded[CUT] += bool(self.cut and self.cut.recorded)
         for order in self.orders:
             recorded[order.order_type] -= 1
             if recorded[order.order_type] < 0:

@@ -4,8 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import groupby, zip_longest
 
-from policies.decision.advice import Advice, TreeTrace
-from policies.decision.guards import GuardStep
+from policies.briefing.advice import Advice, GuardStep, TreeTrace
 
 
 @dataclass(frozen=True, kw_only=True)

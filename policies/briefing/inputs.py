@@ -8,10 +8,12 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from policies.briefing.advice import AdvisedOrder
 from policies.briefing.notices import Notice
-from policies.decision.advice import AdvisedOrder
 from policies.river.forecast import ForecastIssue
+from policies.terms.batch import Batch
 from policies.terms.case import Counting
+from policies.terms.cut import BookedCut
 from policies.terms.material import Material
 from policies.values import Stored
 
@@ -71,6 +73,7 @@ class OpenOrder(Stored):
     due: date
     source: OrderSource
     placed: date | None = None
+    loaded: bool = False  # it has sailed with this much, or is in inspection: it counts in full
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,6 +116,9 @@ class MaterialInputs(Stored):
     receipts: tuple[Receipt, ...] = ()  # from the stock figure's day to today
     orders: tuple[OpenOrder, ...] = ()
     ordered_earlier_this_week: tuple[str, ...] = ()  # each load's order type, open or not
+    batches: tuple[Batch, ...] = ()  # of the stock figure, as they were on its morning
+    cuts: tuple[BookedCut, ...] = ()
+    declined_today: tuple[str, ...] = ()  # order types. Their shared slots go to other materials
     orders_exported: date | None = None  # the day of the newest ERP export of open orders
     unanswered: tuple[PastAdvice, ...] = ()  # the last morning's advice, if nothing came of it
     shortage_told: ShortageTold | None = None

@@ -1,148 +1,188 @@
-"""One material's part of the morning: its advice, or the reason why there is none."""
+"""The part of the morning of materials that share limits, or of one alone."""
 
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 
-from policies.briefing.briefing import BargeOutlook, FixedRate, MaterialBriefing
+from policies.briefing.advice import Advice
+from policies.briefing.briefing import (
+    AdvisedCut,
+    BargeOutlook,
+    FixedRate,
+    MaterialBriefing,
+    StockOutlook,
+)
+from policies.briefing.deciding import Morning, Situation
 from policies.briefing.inputs import MaterialInputs, MorningInputs, MorningRules, OpenOrder
 from policies.briefing.notices import Notice
 from policies.briefing.stock_account import StockAccount
-from policies.decision.advice import Advice, Situation, advise
-from policies.decision.first_rules import first_loads
-from policies.decision.guards import overfill
-from policies.decision.supply import Supply
+from policies.briefing.stock_table import StockTable
+from policies.day.costs import DayRates, day_costs
+from policies.day.state import EXPECTED, NOW
+from policies.day.views import new_inflow
 from policies.river.outlook import RiverOutlook
-from policies.river.sailings import EXPECTED
 from policies.rules.policy import Policy
 from policies.terms.calendar import DAY, days_from
 from policies.terms.case import Case
+from policies.terms.cut import CUT
+from policies.values import TEU_TOLERANCE
 
 
-def brief_material(
-    inputs: MaterialInputs,
-    morning: MorningInputs,
-    outlook: RiverOutlook | None,
-    policy: Policy | None,
-    rules_version: int,
-) -> MaterialBriefing:
-    """`outlook` is that of the policy's river model, or None when there is no usable level."""
-    case = inputs.material.case
-    if case.counting != morning.rules.counting:  # the first records hold it in the rules alone
-        case = replace(case, counting=morning.rules.counting)
-    briefing = MaterialBriefing(
-        material=inputs.material,
-        orders_exported=inputs.orders_exported,
-        barge=_barge_outlook(case, outlook) if outlook else None,
-        river=outlook,
-        policy=inputs.policy,
-        training=policy.training if policy else None,
-        notices=inputs.notices,
-    )
-    fault = Notice("material_fault", detail=inputs.fault) if inputs.fault else None
-    if inputs.stock is None:
-        return replace(briefing, no_advice=fault or Notice("no_stock"))
-    age_days = (morning.day - inputs.stock.day).days
-    if age_days > morning.rules.max_stock_age_days:
-        too_old = Notice("stock_too_old", day=inputs.stock.day, amount=age_days)
-        return replace(briefing, no_advice=fault or too_old)
+@dataclass(frozen=True)
+class Member:
+    inputs: MaterialInputs
+    river: RiverOutlook | None  # by the policy's river model; None without a usable level
+    policy: Policy | None
 
-    book = StockAccount.of(inputs, morning, case, outlook)
-    briefing = replace(briefing, notices=(*inputs.notices, *_stock_notices(inputs, book)))
-    if fault or outlook is None or policy is None:
-        no_level = Notice("no_level", day=morning.level.day if morning.level else None)
-        return replace(
-            briefing, no_advice=fault or no_level, stock=book.outlook((), _this_week(inputs, book))
+
+def brief_group(members: Sequence[Member], morning: MorningInputs) -> list[MaterialBriefing]:
+    """A material that gets no advice still holds the slots of its orders."""
+    hindrances = [_hindrance(member, morning) for member in members]
+    accounts, decided = _advise_once_a_day(members, hindrances, morning)
+    return [
+        _briefing(member, hindrance, StockTable(account, decided, place, morning.rules))
+        for place, (member, hindrance, account) in enumerate(
+            zip(members, hindrances, accounts, strict=True)
         )
+    ]
 
-    advice, book, recorded = _advise_once_a_day(inputs, book, outlook, policy, rules_version)
-    return replace(
-        briefing,
-        advice=advice,
-        recorded_today=recorded,
-        stock=book.outlook(advice.orders, _this_week(inputs, book)),
-        notices=(*briefing.notices, *_policy_notices(policy, book.case, advice)),
-    )
+
+def _hindrance(member: Member, morning: MorningInputs) -> Notice | None:
+    inputs = member.inputs
+    if inputs.fault:
+        return Notice("material_fault", detail=inputs.fault)
+    if inputs.stock is None:
+        return Notice("no_stock")
+    if not _knows_stock(inputs, morning):
+        age_days = (morning.day - inputs.stock.day).days
+        return Notice("stock_too_old", day=inputs.stock.day, amount=age_days)
+    if member.river is None or member.policy is None:
+        return Notice("no_level", day=morning.level.day if morning.level else None)
+    return None
+
+
+def _knows_stock(inputs: MaterialInputs, morning: MorningInputs) -> bool:
+    most_days = morning.rules.max_stock_age_days
+    return inputs.stock is not None and (morning.day - inputs.stock.day).days <= most_days
 
 
 def _advise_once_a_day(
-    inputs: MaterialInputs,
-    book: StockAccount,
-    river: RiverOutlook,
-    policy: Policy,
-    rules_version: int,
-) -> tuple[Advice, StockAccount, tuple[OpenOrder, ...]]:
+    members: Sequence[Member], hindrances: list[Notice | None], morning: MorningInputs
+) -> tuple[list[StockAccount], Morning]:
     """Recording the advised orders must not change the advice on a rerun.
 
     So today's orders are first set aside. Only if the planner ordered something that is not
     advised do they count as open orders, and the advice is what to order beside them.
     """
-
-    def advice_on(book: StockAccount) -> Advice:
-        supply = book.supply
-        if rules_version == 1:
-            loads = first_loads(book.loads(), book.case, river)
-            supply = Supply.of(book.case, book.today, book.morning_teu, loads)
-        # An order of no usual size takes a slot of the week, and leaves the day's advice open.
-        today = Counter(order.order_type for order in _placed_today(book) if order.order_type)
-        situation = Situation(
-            river=river,
-            supply=supply,
-            ordered_today=tuple(today.elements()),
-            ordered_earlier_this_week=tuple((Counter(_this_week(inputs, book)) - today).elements()),
-        )
-        return advise(situation, policy, rules_version=rules_version)
-
-    todays = _placed_today(book)
-    if not todays:
-        return advice_on(book), book, ()
-    earlier = replace(book, orders=tuple(order for order in book.orders if order not in todays))
-    advice = advice_on(earlier)
-    advised = Counter((order.order_type, round(order.quantity_teu, 3)) for order in advice.orders)
-    placed = Counter((order.order_type or "", round(order.quantity_teu, 3)) for order in todays)
-    return (advice, earlier, todays) if placed <= advised else (advice_on(book), book, ())
-
-
-def _placed_today(book: StockAccount) -> tuple[OpenOrder, ...]:
-    return tuple(order for order in book.orders if order.placed == book.today)
+    accounts = [
+        StockAccount(member.inputs, morning.day, sets_today_aside=hindrance is None)
+        for member, hindrance in zip(members, hindrances, strict=True)
+    ]
+    while True:
+        situations = [
+            Situation(
+                case=account.case,
+                opening=account.opening,
+                river=member.river,
+                policy=None if hindrance else member.policy,
+                number=member.inputs.material.number,
+                name=member.inputs.material.name,
+                knows_stock=_knows_stock(member.inputs, morning),
+            )
+            for member, hindrance, account in zip(members, hindrances, accounts, strict=True)
+        ]
+        decided = Morning(situations, morning.day)
+        strayed = [at for at, account in enumerate(accounts) if _strays(account, decided, at)]
+        if not strayed:
+            return accounts, decided
+        for place in strayed:
+            accounts[place] = replace(accounts[place], sets_today_aside=False)
 
 
-def _this_week(inputs: MaterialInputs, book: StockAccount) -> list[str]:
-    """The order type of each load placed since Monday."""
-    todays = (book.case.type_of(o.order_type, o.mode, o.quantity_teu) for o in _placed_today(book))
-    return [*inputs.ordered_earlier_this_week, *(kind.name for kind in todays)]
+def _strays(account: StockAccount, decided: Morning, place: int) -> bool:
+    """Whether something that was set aside is not advised."""
+    if not account.sets_today_aside or not (account.placed_today or account.cut_today):
+        return False
+    orders = decided.advice(place).orders
+    advised = Counter((order.order_type, round(order.quantity_teu, 3)) for order in orders)
+    placed = Counter((o.order_type or "", round(o.quantity_teu, 3)) for o in account.placed_today)
+    cut_advised = any(order.order_type == CUT for order in orders)
+    return not placed <= advised or bool(account.cut_today and not cut_advised)
 
 
-def _barge_outlook(case: Case, river: RiverOutlook) -> BargeOutlook | None:
-    """What is suspended has no price."""
-    on_offer = [kind for kind in case.order_types if not kind.is_suspended(river.day)]
+def _briefing(member: Member, hindrance: Notice | None, table: StockTable) -> MaterialBriefing:
+    inputs, account, decided, place = member.inputs, table.account, table.morning, table.material
+    advice = None if hindrance else decided.advice(place)
+    stock, notices = None, inputs.notices
+    if decided.situations[place].knows_stock:
+        stock = table.outlook(advice.orders if advice else ())
+        notices += tuple(_stock_notices(account, stock, table.rules))
+    if advice and member.policy:
+        notices += tuple(_policy_notices(member.policy, decided.layout.cases[place], advice))
+    return MaterialBriefing(
+        material=inputs.material,
+        advice=advice,
+        no_advice=hindrance,
+        recorded_today=account.placed_today if account.sets_today_aside else (),
+        cut=_advised_cut(account, advice) if advice else None,
+        stock=stock,
+        orders_exported=inputs.orders_exported,
+        barge=_barge_outlook(decided, place, member.river) if member.river else None,
+        river=member.river,
+        policy=inputs.policy,
+        training=member.policy.training if member.policy else None,
+        notices=notices,
+    )
+
+
+def _advised_cut(account: StockAccount, advice: Advice) -> AdvisedCut | None:
+    order = next((order for order in advice.orders if order.order_type == CUT), None)
+    if order is None or account.case.cut is None:
+        return None
+    teu = order.quantity_teu
+    costs = day_costs(DayRates.of(account.case), lost_teu=teu, restarts=1, cut_teu=teu)
+    return AdvisedCut(
+        days=account.case.cut.starting(order.due),
+        quantity_teu=teu,
+        cost_eur=costs.cut_eur,
+        dry_eur=costs.shortage_eur + costs.restart_eur,
+        recorded=account.sets_today_aside and account.cut_today is not None,
+    )
+
+
+def _barge_outlook(decided: Morning, place: int, river: RiverOutlook) -> BargeOutlook | None:
+    """What cannot be had has no price."""
+    case, numbers = decided.layout.cases[place], decided.layout.kinds(place)
+    rates_eur = {name: decided.river.rates[number][0][NOW] for name, number in numbers.items()}
+    on_offer = [kind for kind in case.order_types if rates_eur[kind.name] < float("inf")]
     barge = next((kind for kind in on_offer if kind.on_river), None)
     if barge is None:
         return None
-    due = case.arrival_day(barge, river.day)
-    priced = case.tariff.pricing_day(due)
+    tariff, due = barge.tariff or case.tariff, case.arrival_day(barge, river.day)
     fixed = (
-        FixedRate(mode=k.mode, eur_per_teu=k.eur_per_teu or 0, due=case.arrival_day(k, river.day))
+        FixedRate(mode=k.mode, eur_per_teu=rates_eur[k.name], due=case.arrival_day(k, river.day))
         for k in on_offer
         if not k.on_river
     )
-    _, percent = river.sailings(case).first_morning((due - river.day).days, EXPECTED)
+    _, teu = new_inflow(decided.layout.plan, decided.river, numbers[barge.name], 0, 0, EXPECTED)
     return BargeOutlook(
         due=due,
-        priced=priced,
-        expected_eur_per_teu=river.expected_eur(case.tariff, priced),
-        stop_chance=river.stop_chance(case.tariff, priced),
-        expected_load=percent / 100 if case.tariff.has_part_loads and percent else None,
+        priced=tariff.pricing_day(due),
+        expected_eur_per_teu=rates_eur[barge.name],
+        stop_chance=river.stop_chance(tariff, tariff.pricing_day(due)),
+        expected_load=teu / barge.quantity_teu if tariff.has_part_loads and teu else None,
         stops_count=case.counting.uncounted_stop_chance is None,
         alternatives=tuple(sorted(dict.fromkeys(fixed), key=lambda rate: rate.eur_per_teu)),
     )
 
 
-def _stock_notices(inputs: MaterialInputs, book: StockAccount) -> Iterator[Notice]:
-    figure = book.figure
-    if figure.day < book.today:
-        yield Notice("stock_rolled_forward", day=figure.day, amount=(book.today - figure.day).days)
+def _stock_notices(
+    account: StockAccount, stock: StockOutlook, rules: MorningRules
+) -> Iterator[Notice]:
+    inputs, figure, today = account.inputs, stock.position.figure, account.today
+    if figure.day < today:
+        yield Notice("stock_rolled_forward", day=figure.day, amount=(today - figure.day).days)
     if inputs.orders_exported not in (None, figure.day):
         yield Notice("export_days_differ", day=figure.day, other_day=inputs.orders_exported)
     for past, loads in Counter(inputs.unanswered).items():
@@ -154,16 +194,17 @@ def _stock_notices(inputs: MaterialInputs, book: StockAccount) -> Iterator[Notic
             key=past.key,
         )
     for order in inputs.orders if inputs.orders_exported else ():
-        if _is_unmatched(order, book.case, book.today, book.rules):
+        if _is_unmatched(order, account.case, today, rules):
             yield Notice(
                 "order_not_in_erp",
                 day=order.placed,
                 detail=str(order.id),
                 amount=order.quantity_teu,
             )
-    overflow = overfill(book.supply, book.supply.expected, order_type="", due=0)
-    if overflow and inputs.orders:  # stock alone above the capacity has a notice of its own
-        yield Notice("overfull", day=overflow.day, amount=overflow.quantity_teu)
+    overfull = (stock.projected_teu > account.case.capacity_teu + TEU_TOLERANCE).nonzero()[0]
+    if len(overfull) and inputs.orders:  # stock alone above the capacity has a notice of its own
+        ahead = int(overfull[0])
+        yield Notice("overfull", day=today + ahead * DAY, amount=stock.expected.stock_teu[ahead])
 
 
 def _is_unmatched(order: OpenOrder, case: Case, today: date, rules: MorningRules) -> bool:

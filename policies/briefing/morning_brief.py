@@ -7,19 +7,17 @@ from datetime import timedelta
 
 from policies.briefing.briefing import MaterialBriefing, MorningBriefing
 from policies.briefing.inputs import MaterialInputs, MorningInputs
-from policies.briefing.material_brief import brief_material
+from policies.briefing.material_brief import Member, brief_group
 from policies.briefing.notices import Notice, NoticeCode
-from policies.decision.advice import RULES_VERSION
 from policies.river.levels import LevelHistory
 from policies.river.outlook import RiverOutlook, RiverState
 from policies.rules.policy import Policy
+from policies.terms.sharing import sharing_groups
 
 _SOURCE_NOTICES: dict[str, NoticeCode] = {"typed": "level_typed", "nearest": "level_off_hour"}
 
 
-def brief_morning(
-    inputs: MorningInputs, policies: Mapping[str, Policy], rules_version: int = RULES_VERSION
-) -> MorningBriefing:
+def brief_morning(inputs: MorningInputs, policies: Mapping[str, Policy]) -> MorningBriefing:
     """`policies` maps the checksum of each policy in force to the policy."""
     known = _known_levels(inputs)
     river = None
@@ -27,18 +25,34 @@ def brief_morning(
         river = RiverState(day=inputs.day, levels=known.interpolated(), issues=inputs.issues)
     outlooks = {key: RiverOutlook(policy.river, river) for key, policy in policies.items() if river}
 
-    def brief(item: MaterialInputs) -> MaterialBriefing:
+    def member(item: MaterialInputs) -> Member:
         """One material's fault must not stop the rest."""
-        checksum = item.policy.checksum if item.policy else ""
-        policy = policies[checksum] if item.policy else None
+        if item.material.case.counting != inputs.rules.counting:
+            case = replace(item.material.case, counting=inputs.rules.counting)
+            item = replace(item, material=replace(item.material, case=case))
+        if item.policy is None:
+            return Member(item, None, None)
+        policy, outlook = policies[item.policy.checksum], outlooks.get(item.policy.checksum)
         try:
-            return brief_material(item, inputs, outlooks.get(checksum), policy, rules_version)
+            if outlook:
+                outlook.offers(item.material.case.on(inputs.day))
+            if outlook and item.stock and not item.fault:
+                policy.require_trees_for(item.material.case)
         except (ValueError, ArithmeticError) as error:
-            return brief_material(
-                replace(item, fault=str(error)), inputs, None, None, rules_version
-            )
+            return Member(replace(item, fault=str(error)), None, None)
+        return Member(item, outlook, policy)
 
-    materials = list(map(brief, inputs.materials))
+    def brief(group: list[Member]) -> list[MaterialBriefing]:
+        try:
+            return brief_group(group, inputs)
+        except (ValueError, ArithmeticError) as error:
+            unknown = (replace(each.inputs, fault=str(error), stock=None) for each in group)
+            return brief_group([Member(item, None, None) for item in unknown], inputs)
+
+    members = {item.material.number: member(item) for item in inputs.materials}
+    limits = {number: each.inputs.material.case.limits for number, each in members.items()}
+    groups = ([members[number] for number in numbers] for numbers in sharing_groups(limits))
+    materials = [briefing for group in groups for briefing in brief(group)]
     notices = [*inputs.notices, *_review_notices(inputs)]
     if known is not None:
         notices += [*_level_notices(inputs, known, materials), *_forecast_notices(inputs)]

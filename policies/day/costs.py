@@ -34,12 +34,12 @@ class Voyage(NamedTuple):
 
 
 class DayRates(NamedTuple):
-    holding_eur_per_teu: float
-    waiting_eur_per_teu: float
-    shortage_eur_per_teu: float
-    restart_eur: float
-    cut_eur_per_teu: float
-    credit_eur_per_teu: float  # for what is owned at the end of a period
+    holding_eur_per_teu: Amount
+    waiting_eur_per_teu: Amount
+    shortage_eur_per_teu: Amount
+    restart_eur: Amount
+    cut_eur_per_teu: Amount
+    credit_eur_per_teu: Amount  # for what is owned at the end of a period
 
     @classmethod
     def of(cls, case: Case) -> "DayRates":

@@ -4,24 +4,23 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
+from policies.day.state import Table
 from policies.river.fan import Fan, Floats
 from policies.river.forecast import MAX_ISSUE_AGE_DAYS, ForecastIssue, ForecastKind
 from policies.river.levels import LONGEST_INTERPOLATED_GAP_DAYS, LevelHistory
 from policies.river.model import MEMORY_DAYS, RiverModel
+from policies.river.offers import Prospects, offer_terms
 from policies.river.official import coming_periods, with_daily, with_weekly
 from policies.river.recent import (
     FORECAST_LEADS,
-    LATER_DAYS,
     REVISION_DAYS,
     RecentLevels,
     forecast_features,
-    pricing_lead,
-    rate_features,
 )
-from policies.river.sailings import AS_PROMISED, Sailings, depends_on_level, sailing_days
 from policies.rules.features import RIVER_FEATURES, to_hundredths
 from policies.terms.case import Case
 from policies.terms.tariff import Tariff
@@ -46,6 +45,14 @@ class RiverState:
     def __post_init__(self) -> None:
         if self.levels.last_day != self.day or np.isnan(self.levels.levels_cm[-1]):
             raise ValueError(f"the levels must end with that of {self.day}.")
+
+
+class TodaysOffers(NamedTuple):
+    """One morning's `Offers` as plain lists, which the uncompiled engine reads fastest."""
+
+    features: list[float]  # all RIVER_FEATURES
+    rates_eur: list[list[float]]
+    sailings: list[tuple[Table, Table] | None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,9 +87,13 @@ class RiverOutlook:
         """Of the MEMORY_DAYS that the model reads, those for which seasonal means stand in."""
         return int(np.isnan(self._recent.levels_cm).sum())
 
+    def fan(self, days: int) -> Fan:
+        """With the leads from 0 to at least `days`."""
+        return _fan_to(self, _reach(days))
+
     def quantile_cm(self, probability: float, days: int) -> Floats:
         """The level undercut with that chance, from today to `days` days ahead."""
-        return np.asarray(_fan_to(self, _reach(days)).quantile_cm(probability)[0, : days + 1])
+        return np.asarray(self.fan(days).quantile_cm(probability)[0, : days + 1])
 
     def expected_eur(self, tariff: Tariff, pricing_day: date) -> float:
         """On a past day with a level, the rate itself."""
@@ -104,17 +115,27 @@ class RiverOutlook:
         lead = self._lead(pricing_day)
         return tuple(_band_chances(self, tariff, _reach(lead))[lead].tolist())
 
-    def sailings(self, case: Case) -> Sailings:
-        if not depends_on_level(case):
-            return AS_PROMISED
-        days = sailing_days(case)
-        key = case.tariff, case.counting, days
-        if key not in self._sailings:
-            self._sailings[key] = Sailings.forecast(case, self._recent, _fan_to(self, _reach(days)))
-        return self._sailings[key]
+    def offers(self, case: Case) -> TodaysOffers:
+        key = offer_terms(case)
+        if key not in self._offers:
+            offers = self.prospects.offers(case)
+            features = self._level_features | offers.features
+            self._offers[key] = TodaysOffers(
+                [to_hundredths(float(features[name][0])) for name in RIVER_FEATURES],
+                offers.rates_eur[0].tolist(),
+                [
+                    (it.by_lead.tolist(), it.stopped_lately.tolist()) if it else None
+                    for it in offers.sailings
+                ],
+            )
+        return self._offers[key]
 
     @cached_property
-    def _sailings(self) -> dict[object, Sailings]:
+    def prospects(self) -> Prospects:
+        return Prospects(self._recent, self.fan)
+
+    @cached_property
+    def _offers(self) -> dict[object, TodaysOffers]:
         return {}
 
     def _past_level_cm(self, day: date) -> float | None:
@@ -166,16 +187,7 @@ class RiverOutlook:
 
 
 def river_features(outlook: RiverOutlook, case: Case) -> dict[str, float]:
-    return dict(_features(outlook, case.tariff, pricing_lead(case, outlook.day)))
-
-
-@lru_cache(maxsize=256)
-def _features(outlook: RiverOutlook, tariff: Tariff, lead: int) -> dict[str, float]:
-    expected_eur, _ = _rates(outlook, tariff, _reach(lead + LATER_DAYS))
-    features = outlook._level_features | rate_features(
-        expected_eur[None, lead : lead + LATER_DAYS + 1]
-    )
-    return {name: to_hundredths(float(features[name][0])) for name in RIVER_FEATURES}
+    return dict(zip(RIVER_FEATURES, outlook.offers(case).features, strict=True))
 
 
 @lru_cache(maxsize=256)

@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike
 from policies.river.fan import Fan, Floats
 from policies.river.levels import LONGEST_INTERPOLATED_GAP_DAYS, LevelHistory
 from policies.river.model import MEMORY_DAYS, Days, RiverModel
-from policies.terms.case import Case
 
 FORECAST_LEADS = (7, 14)
 REVISION_DAYS = 3  # a forecast is compared with the one made so many days before
@@ -71,14 +70,3 @@ def forecast_features(medians_cm: Floats, changes_cm: Floats) -> dict[str, Float
         features[f"forecast_{lead}d_cm"] = medians_cm[:, column]
         features[f"forecast_{lead}d_change_cm"] = changes_cm[:, column]
     return features
-
-
-def pricing_lead(case: Case, day: date) -> int:
-    """The days until the level that prices a barge ordered on `day`."""
-    return (case.tariff.pricing_day(case.arrival_day(case.barge, day)) - day).days
-
-
-def rate_features(expected_eur: Floats) -> dict[str, Floats]:
-    """From the expected rates on the pricing day and the LATER_DAYS after it, per morning."""
-    now, later = expected_eur[:, 0], expected_eur[:, 1:].mean(axis=1)
-    return {"expected_barge_eur": now, "later_barge_eur": later, "barge_rise_eur": later - now}

@@ -1,106 +1,98 @@
-"""When a barge comes and how much it brings, as a morning sees it: expected, and cautiously."""
+"""When a barge comes and how much it brings, as a morning sees it: expected, and cautiously.
 
+A barge that has to wait is counted with the load of the nearest band in which barges sail, since
+it leaves as soon as it can. So less water never makes a load count sooner or larger.
+"""
+
+import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from policies.river.fan import Fan, Floats
-from policies.river.recent import LATER_DAYS, RecentLevels
-from policies.terms.case import Case
-from policies.terms.variation import CAUTION
-
-# The last axis of `Sailings.by_lead`. Each view has the days that a barge ready on that day waits
-# for water and, next to it, the percentage of its order that it then brings, or 0 if none counts.
-EXPECTED, CAUTIOUS = 0, 2
+from policies.day.state import CAUTIOUS, EXPECTED, PAYLOAD_TEU, PERCENT, WAIT_DAYS
+from policies.river.fan import Floats
+from policies.river.recent import RecentLevels
+from policies.terms.case import Counting
+from policies.terms.tariff import Tariff
 
 
 @dataclass(frozen=True, eq=False)
 class Sailings:
     """One row per morning. The last lead stands for all later ones."""
 
-    by_lead: NDArray[np.int16]  # [morning, lead, 4]
+    by_lead: NDArray[np.float32]  # [morning, lead, view, figure]; a PERCENT of 0 does not count
     stopped_lately: NDArray[np.bool_]  # loads waited for water today or within the days of grace
 
     def __getitem__(self, mornings: slice) -> "Sailings":
         return Sailings(self.by_lead[mornings], self.stopped_lately[mornings])
 
-    def first_morning(self, lead: int, view: int) -> list[int]:
-        """Its days of waiting and its percentage, for a barge that is ready in `lead` days."""
-        return self._first_row[min(lead, len(self._first_row) - 1)][view : view + 2]
-
-    @cached_property
-    def _first_row(self) -> list[list[int]]:
-        row: list[list[int]] = self.by_lead[0].tolist()
-        return row
+    def whole(self, mornings: int) -> "Sailings":
+        """With as many leads, for barges that all come whole on their day."""
+        by_lead = np.zeros((mornings, *self.by_lead.shape[1:]), np.float32)
+        by_lead[..., PERCENT], by_lead[..., PAYLOAD_TEU] = 100, math.inf
+        return Sailings(by_lead, np.zeros(mornings, np.bool_))
 
     @classmethod
-    def at_todays_level(cls, case: Case, loads: Floats) -> "Sailings":
-        """Without a river model. `loads` is the share that a barge brings on each of some days."""
-        by_lead = np.zeros((len(loads), 1, 4), np.int16)
-        by_lead[:, 0, EXPECTED + 1] = _percent(np.where(loads > 0, loads, _least_load(case)))
-        by_lead[:, 0, CAUTIOUS + 1] = np.where(loads > 0, _percent(loads), 0)
-        stops = np.convolve(loads == 0, np.ones(_days_remembered(case)))[: len(loads)]
-        return cls(by_lead, stops > 0)
+    def at_todays_level(cls, tariff: Tariff, counting: Counting, levels_cm: Floats) -> "Sailings":
+        """Without a river model, each morning takes its own level to last."""
+        certain = np.eye(len(tariff.floors_cm))[tariff.band_of(levels_cm)][:, None]
+        waits = tariff.load(levels_cm) == 0
+        stops = np.convolve(waits, np.ones(_days_remembered(counting)))[: len(waits)]
+        return cls(_by_lead(tariff, certain, caution=0.5), stops > 0)
 
     @classmethod
-    def forecast(cls, case: Case, recent: RecentLevels, fan: Fan) -> "Sailings":
-        """`fan` has the leads from 0 to at least `sailing_days`."""
-        tariff, floors_cm = case.tariff, case.tariff.floors_cm
-        chances = _by_arrival(case, recent, fan)
-        loads, stop_chance = tariff.load(floors_cm), chances @ tariff.stops(floors_cm)
-        sailing = chances @ (loads > 0)
-        mean = np.where(
-            sailing > 1e-6, chances @ loads / np.maximum(sailing, 1e-6), _least_load(case)
-        )
-        rising = np.argsort(loads, kind="stable")
-        low = loads[rising][(chances[..., rising].cumsum(axis=-1) > 1 - CAUTION).argmax(axis=-1)]
-
-        views = [*_first_sailing(sailing > 0.5, mean), *_first_sailing(low > 0, low)]
-        by_lead = np.stack(views, axis=-1).astype(np.int16)
-        if case.counting.uncounted_stop_chance is not None:
-            by_lead[stop_chance >= case.counting.uncounted_stop_chance, EXPECTED + 1] = 0
+    def forecast(
+        cls,
+        tariff: Tariff,
+        counting: Counting,
+        caution: float,
+        recent: RecentLevels,
+        chances: Floats,
+    ) -> "Sailings":
+        """`chances` has those of each band by [morning, day of arrival]."""
+        by_lead = _by_lead(tariff, chances, caution)
+        if counting.uncounted_stop_chance is not None:
+            stop_chance = chances @ tariff.stops(tariff.floors_cm)
+            by_lead[stop_chance >= counting.uncounted_stop_chance, EXPECTED, PERCENT] = 0
         newest = recent.levels_cm.shape[1] - tariff.priced_days_before
-        past_cm = recent.levels_cm[:, max(newest - _days_remembered(case), 0) : max(newest, 0)]
+        past_cm = recent.levels_cm[:, max(newest - _days_remembered(counting), 0) : max(newest, 0)]
         waited = ~np.isnan(past_cm) & (tariff.load(np.nan_to_num(past_cm)) == 0)
         return cls(by_lead, np.asarray(waited.any(axis=1)))
 
 
-AS_PROMISED = Sailings(np.array([[[0, 100, 0, 100]]], np.int16), np.zeros(1, np.bool_))
-
-
-def depends_on_level(case: Case) -> bool:
+def depends_on_level(tariff: Tariff, counting: Counting) -> bool:
     """If not, every barge counts in full on its day, and there is nothing to forecast."""
-    uncounted = case.counting.uncounted_stop_chance is not None
-    return case.barge.on_river and (case.tariff.waits or case.tariff.has_part_loads or uncounted)
+    return tariff.waits or tariff.has_part_loads or counting.uncounted_stop_chance is not None
 
 
-def sailing_days(case: Case) -> int:
-    """How far ahead sailings are forecast."""
-    return max(kind.lead_days for kind in case.order_types if kind.on_river) + LATER_DAYS
+def _by_lead(tariff: Tariff, chances: Floats, caution: float) -> NDArray[np.float32]:
+    """The expected view has the mean share and the median payload."""
+    bands = tariff.sailing_bands
+    shares = np.array([band.load for band in bands])
+    payloads_teu = np.array([band.payload_teu or math.inf for band in bands])
+    sailing = chances @ (tariff.load(tariff.floors_cm) > 0)
+    by_lead = np.empty((*sailing.shape, 2, 3), np.float32)
+    for view, chance in ((EXPECTED, 0.5), (CAUTIOUS, caution)):
+        leads, figures = np.arange(sailing.shape[1]), by_lead[:, :, view]
+        own = np.where(sailing > chance, leads, len(leads))
+        first = np.minimum.accumulate(own[:, ::-1], axis=1)[:, ::-1]
+        figures[..., WAIT_DAYS] = np.minimum(first, leads[-1]) - leads
+        figures[..., PAYLOAD_TEU] = _undercut(payloads_teu, chances, 1 - chance)
+        if view == EXPECTED:
+            figures[..., PERCENT] = _percent(chances @ shares)
+        else:  # it counts on no barge that has no day in sight
+            low = _percent(_undercut(shares, chances, 1 - chance))
+            figures[..., PERCENT] = np.where(first < len(leads), low, 0)
+    return by_lead
 
 
-def _by_arrival(case: Case, recent: RecentLevels, fan: Fan) -> Floats:
-    """The chance of each band by [morning, day of arrival], some of which are priced already."""
-    tariff = case.tariff
-    chances = fan.band_chances(tariff)
-    if before := tariff.priced_days_before:
-        unknown = max(before + 1 - recent.levels_cm.shape[1], 0)
-        padded = np.pad(recent.levels_cm, ((0, 0), (unknown, 0)), constant_values=np.nan)
-        past_cm = padded[:, -before - 1 : -1]
-        certain = np.eye(len(tariff.floors_cm))[tariff.band_of(np.nan_to_num(past_cm))]
-        past = np.where(np.isnan(past_cm)[..., None], chances[:, :1], certain)
-        chances = np.concatenate([past, chances], axis=1)
-    return chances[:, : sailing_days(case) + 1]
-
-
-def _first_sailing(sails: NDArray[np.bool_], loads: Floats) -> tuple[NDArray[np.int64], Floats]:
-    """From each lead, the wait until one that `sails`, or else the last, and its percentage."""
-    leads = np.arange(sails.shape[1])
-    first = np.minimum.accumulate(np.where(sails, leads, leads[-1])[:, ::-1], axis=1)[:, ::-1]
-    brought = np.take_along_axis(loads, first, axis=1)
-    return first - leads, np.where(brought > 0, _percent(brought), 0)
+def _undercut(values: Floats, chances: Floats, chance: float) -> Floats:
+    """The quantile of a figure that each band has."""
+    found = np.full(chances.shape[:-1], values.max())
+    for value in np.unique(values)[-2::-1]:
+        found[chances @ (values <= value) > chance] = value
+    return found
 
 
 def _percent(shares: Floats) -> Floats:
@@ -108,10 +100,6 @@ def _percent(shares: Floats) -> Floats:
     return np.maximum(np.floor(shares * 100 + 0.5 + 1e-6), 1)
 
 
-def _least_load(case: Case) -> float:
-    return min(band.load for band in case.tariff.bands)
-
-
-def _days_remembered(case: Case) -> int:
+def _days_remembered(counting: Counting) -> int:
     """Today, yesterday and the days of grace: a load is still open on the morning that it sails."""
-    return min(case.counting.grace_days, 30) + 2
+    return min(counting.grace_days, 30) + 2

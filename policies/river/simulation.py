@@ -20,7 +20,7 @@ import numpy as np
 from policies.river.fan import Fan, Floats
 from policies.river.levels import LevelHistory
 from policies.river.model import MEMORY_DAYS, RiverModel
-from policies.river.outlook import RiverOutlook, _fan_to
+from policies.river.outlook import RiverOutlook
 from policies.river.recent import RecentLevels
 
 # These four were chosen on Kaub's 2015 to 2026. `benchmarks/river_paths.py` checks them elsewhere.
@@ -51,7 +51,7 @@ def simulate_coming(river: RiverOutlook, days: int, paths: int, rng: np.random.G
     """
     model = river.model
     official_days = ((river.official_until or river.day) - river.day).days
-    fan = _fan_to(river, model.leads[-1].days)
+    fan = river.fan(model.leads[-1].days)
     return _simulate(model, river.state.levels, fan, official_days, days, paths, rng)
 
 

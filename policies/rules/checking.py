@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -10,11 +10,15 @@ from typing import Literal
 
 import numpy as np
 
-from policies.decision.supply import Supply
+from policies.briefing.deciding import Morning, Situation
+from policies.day.costs import barge_tariff, calm_eur_per_teu
+from policies.day.opening import Opening
 from policies.river.levels import LevelHistory, LevelRange, usual_range
-from policies.river.outlook import LOOKBACK_DAYS, RiverOutlook, RiverState, river_features
+from policies.river.outlook import LOOKBACK_DAYS, RiverOutlook, RiverState
+from policies.rules.features import STOCK_FEATURES
 from policies.rules.policy import Policy, Rule
 from policies.rules.reach import Reach
+from policies.rules.repricing import ABSOLUTE_PRICES
 from policies.rules.trees import Condition, Leaf, Node, leaf_count, walk
 from policies.terms.calendar import DAY
 from policies.terms.case import Case, OrderType
@@ -41,11 +45,12 @@ def check_policy(policy: Policy, case: Case | None = None) -> list[Finding]:
 
 
 @dataclass(frozen=True)
-class _Morning:
+class _Probe:
     """The river on a made-up morning, as the policy's own river model sees it."""
 
     day: date
-    features: dict[str, float]
+    features: dict[str, dict[str, float]]  # by order type: all that do not depend on the stock
+    empty: dict[str, dict[str, float]]  # the same with the others, for an empty store
     stop_chance: float
 
 
@@ -60,12 +65,12 @@ class _Check:
         unreachable: dict[str, list[int]] = defaultdict(list)
         suspect: dict[str, list[int]] = defaultdict(list)
         for rule in self.policy.rules():
-            if rule.order_type not in kinds:
+            if rule.order_type not in self.case.decisions:
                 cause = f"The terms have no order type {rule.order_type}, so its tree never runs."
                 unreachable[cause].append(rule.number)
             elif obstacle := reach.obstacle(rule.conditions):
                 unreachable[obstacle].append(rule.number)
-            elif rule.order:
+            elif rule.order and rule.order_type in kinds:
                 for doubt in self._doubts(rule, kinds[rule.order_type], reach):
                     suspect[doubt].append(rule.number)
         return [
@@ -116,10 +121,10 @@ class _Check:
         )
 
     def _sails_into_a_stop(self, rule: Rule) -> bool:
-        tariff = self.case.tariff
+        tariff = barge_tariff(self.case)
         dearest_eur = max(band.eur_per_teu or 0 for band in tariff.bands)
         half_stopped_eur = (dearest_eur + (tariff.stop_eur_per_teu or math.inf)) / 2
-        return any(_admits(rule, m.features) for m in self._mornings if m.stop_chance > 0.5) or any(
+        return any(_admits(rule, m) for m in self._mornings if m.stop_chance > 0.5) or any(
             test.feature == "expected_barge_eur" and (test.above or 0) >= half_stopped_eur
             for test in rule.conditions
         )
@@ -127,24 +132,24 @@ class _Check:
     def _pays_for_no_reason(self, rule: Rule, kind: OrderType, reach: Reach) -> bool:
         if kind.eur_per_teu is None or not self.case.barge.on_river:
             return False
+        own_eur = calm_eur_per_teu(self.case.price_basis(kind), kind.quantity_teu)
         in_time_days = reach.longest_bridge_days + self.case.barge.longest_late_days
         in_time = [
             Condition(name, above=in_time_days) for name in ("cover_days", "cautious_cover_days")
         ]
         in_time.append(Condition("cautious_spare_days", above=in_time_days - kind.lead_days))
         return reach.obstacle((*rule.conditions, *in_time)) is None and any(
-            _admits(rule, morning.features)
+            _admits(rule, morning)
             for morning in self._mornings
-            if max(morning.features["expected_barge_eur"], morning.features["later_barge_eur"])
-            < _CLEARLY_LESS * kind.eur_per_teu
+            if max(morning.features[kind.name][it] for it in ABSOLUTE_PRICES)
+            < _CLEARLY_LESS * own_eur
         )
 
     def _empty_store(self) -> Iterator[Finding]:
         policy, idle = self.policy, []
         for morning in self._mornings:
-            empty = Supply.of(self.case, morning.day, 0)
             ends = {
-                kind.name: walk(policy.trees[kind.name], morning.features | empty.features(kind))
+                kind.name: walk(policy.trees[kind.name], morning.empty[kind.name])
                 for kind in self.case.order_types
             }
             if not any(leaf.order for _, leaf, _ in ends.values()):
@@ -152,13 +157,13 @@ class _Check:
                 idle.append((morning, rules))
         if idle:
             example = idle[0][0]
+            level_cm = example.empty[self.case.barge.name]["level_cm"]
             yield Finding(
                 severity="suspect",
                 rules=tuple(sorted({rule for _, rules in idle for rule in rules})),
                 text=(
                     "With an empty store and nothing on order, no tree orders, for instance in "
-                    f"{example.day:%B} at {example.features['level_cm']:g} cm. Only the safety net "
-                    "would."
+                    f"{example.day:%B} at {level_cm:g} cm. Only the safety net would."
                 ),
             )
 
@@ -184,7 +189,7 @@ class _Check:
         )
 
     @cached_property
-    def _mornings(self) -> list[_Morning]:
+    def _mornings(self) -> list[_Probe]:
         """Rivers from a record drought to a flood: each season, or each month if a rule asks."""
         case, bands = self.case, self.case.tariff.bands
         lowest_cm = self._levels.lowest_cm
@@ -200,12 +205,19 @@ class _Check:
                 state = RiverState(day=day, levels=LevelHistory(day - LOOKBACK_DAYS * DAY, steady))
                 outlook = RiverOutlook(self.policy.river, state)
                 chance = outlook.stop_chance(case.tariff, priced)
-                mornings.append(_Morning(day, river_features(outlook, case), chance))
+                known = Morning([Situation(case=case, opening=Opening(0), river=outlook)], day)
+                empty = {name: known.features(0, name) for name in case.decisions}
+                fixed = {
+                    name: {key: value for key, value in own.items() if key not in STOCK_FEATURES}
+                    for name, own in empty.items()
+                }
+                mornings.append(_Probe(day, fixed, empty, chance))
         return mornings
 
 
-def _admits(rule: Rule, features: Mapping[str, float]) -> bool:
-    """Whether the rule's tests of these features hold. Its other tests are left open."""
+def _admits(rule: Rule, morning: _Probe) -> bool:
+    """Whether the rule's tests of the river and the prices hold. Its others are left open."""
+    features = morning.features[rule.order_type]
     return all(
         (test.above is None or features[test.feature] > test.above)
         and (test.at_most is None or features[test.feature] <= test.at_most)

@@ -9,10 +9,11 @@ from pydantic import Field
 
 from policies.errors import InputError
 from policies.river.model import RiverModel
-from policies.rules.trees import Condition, Node, leaf_count, leaves
+from policies.rules.repricing import ABSOLUTE_PRICES, at_todays_prices
+from policies.rules.trees import Condition, Leaf, Node, leaf_count, leaves
 from policies.terms.calendar import Period
 from policies.terms.case import Case
-from policies.values import Stored
+from policies.values import Stored, require_positive
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,10 +67,28 @@ class Policy(Stored):
     training: Provenance
     case: Case
     river: RiverModel
+    urgency_weight: float = 1.0  # among materials that share a limit
+    # The materials that were trained together, this one among them. Their policies go as one.
+    trained_with: tuple[str, ...] = ()
     # The JSON that it was read from, which its checksum covers. A changed copy starts without.
     as_stored: Annotated[dict[str, Any], Field(exclude=True)] = field(
         default_factory=dict, init=False, compare=False, repr=False
     )
+
+    def __post_init__(self) -> None:
+        require_positive("urgency_weight", self.urgency_weight)
+
+    def trees_for(self, case: Case) -> dict[str, Node]:
+        """For each of its `decisions`, at its prices. Without a tree for the cut, none is made."""
+        self.require_trees_for(case)
+        trees = {name: self.trees.get(name, Leaf(order=False)) for name in case.decisions}
+        if not self._tests_prices:
+            return trees
+        return {name: at_todays_prices(tree, name, self.case, case) for name, tree in trees.items()}
+
+    @cached_property
+    def _tests_prices(self) -> bool:
+        return any(c.feature in ABSOLUTE_PRICES for rule in self.rules() for c in rule.conditions)
 
     @cached_property
     def first_rule_numbers(self) -> dict[str, int]:

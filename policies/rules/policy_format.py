@@ -17,7 +17,7 @@ from policies.rules.policy import Policy
 from policies.rules.upgrades import upgraded_policy
 from policies.values import faults_by_key
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MAX_POLICY_BYTES = 8_000_000
 MAX_NESTING = 100
 _MOST_DIGITS = 40
@@ -56,12 +56,12 @@ def policy_from_json(content: str | bytes, source: str) -> Policy:
     document = _parse(content, source)
     fields = dict(document)
     version = fields.pop("format_version", None)
-    if version not in (1, FORMAT_VERSION):
+    if version not in (1, 2, FORMAT_VERSION):
         raise InputError(
-            f"{source}: format_version is {version!r}, and this release reads 1 and "
+            f"{source}: format_version is {version!r}, and this release reads 1 to "
             f"{FORMAT_VERSION}. Use a file written by `advisor train`, or upgrade Kaub Advisor."
         )
-    if version == 1:
+    if version == 1:  # format 3 only adds to format 2
         fields = upgraded_policy(fields)
     try:
         # Strict, so that a hand-typed "20" or "no" is pointed out and not guessed at.

@@ -7,7 +7,10 @@ from datetime import date, timedelta
 from decimal import Decimal
 from functools import cache, cached_property
 
-from policies.decision.projection import HORIZON_DAYS, days_to_bridge
+from policies.day.costs import barge_tariff
+from policies.day.features import MOST_PERCENT
+from policies.day.layout import order_dates
+from policies.day.state import HORIZON_DAYS
 from policies.river.levels import LevelRange
 from policies.rules.trees import Condition, merged
 from policies.terms.calendar import days_from
@@ -47,16 +50,20 @@ class Reach:
 
     @cached_property
     def longest_bridge_days(self) -> int:
-        """The most that `days_to_bridge` gets, before a weekend, a holiday or a closure."""
+        """The longest wait for the next order day's barge: before a weekend or a closure."""
+        barge, calendar = self.case.barge, self.case.calendar_of(self.case.barge)
         first, last = _SAMPLE_YEARS
-        days = set(days_from(first, last if self.case.calendar.holidays else first + timedelta(7)))
-        for closure in self.case.calendar.closures:
-            days |= set(days_from(closure.first - timedelta(HORIZON_DAYS), closure.first))
-        return max(days_to_bridge(self.case, day) for day in days)
+        spans = [(first, (last - first).days if calendar.holidays else 7)]
+        spans += [
+            (it.first - timedelta(HORIZON_DAYS), HORIZON_DAYS + 1) for it in calendar.closures
+        ]
+        return max(
+            max(order_dates(calendar, barge.lead_days, (), (), *span).bridge_days) for span in spans
+        )
 
     @cached_property
     def _possible(self) -> dict[str, Range]:
-        tariff = self.case.tariff
+        tariff = barge_tariff(self.case)
         rates = tariff.eur_per_teu(tariff.floors_cm).tolist()
         cheapest, dearest = round(min(rates), 2), round(max(rates), 2)
         return {
@@ -67,6 +74,9 @@ class Reach:
                 HORIZON_DAYS - self.case.barge.lead_days,
             ),
             "level_cm": (self.levels.lowest_cm, self.levels.highest_cm),
+            "ordered_today_days": (0, HORIZON_DAYS),
+            "cost_percent": (0, MOST_PERCENT),
+            **dict.fromkeys(("barge_load_percent", "later_load_percent"), (0, 100)),
             "week": (1, 53),
             "month": (1, 12),
             **dict.fromkeys(("expected_barge_eur", "later_barge_eur"), (cheapest, dearest)),

@@ -90,4 +90,6 @@ class Calendar(Stored):
 def _public_holidays(state: State, year: int) -> frozenset[date]:
     import holidays  # slow to import, and many sites list none
 
-    return frozenset(holidays.country_holidays("DE", subdiv=state, years=year))
+    # Most of Bavaria keeps 15 August, which the library lists for Catholic places alone.
+    kept = ("public", "catholic") if state == "BY" else ("public",)
+    return frozenset(holidays.country_holidays("DE", subdiv=state, years=year, categories=kept))

@@ -9,11 +9,14 @@ from policies.terms.demand import DemandPlan
 from policies.terms.prices import PriceBasis, PriceChange, changed_basis
 from policies.terms.sharing import SharedLimit
 from policies.terms.tariff import Tariff
-from policies.terms.variation import CAUTION, UsageVariation, check_late_days, late_days
+from policies.terms.variation import UsageVariation, check_late_days, late_days
 from policies.values import Stored, require_not_negative, require_positive
 
 MAX_LEAD_DAYS = 90
 MOST_LOADS_PER_DAY = 100
+# Usage, delays and the river are each taken to be as bad as they get with the chance `caution`.
+# They seldom are all at once, so more than this would only fill the store.
+_LEAST_CAUTION, _MOST_CAUTION = 0.2, 0.8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,13 +63,13 @@ class OrderType(Stored):
     def slots_per_week(self) -> int:
         return 7 * self.most_per_day if self.most_per_week is None else self.most_per_week
 
-    @property
-    def cautious_late_days(self) -> int:
-        return late_days(self.late_days_percent, CAUTION)
+    def late_days(self, chance: float) -> int:
+        """The delay that a load keeps within with that chance."""
+        return late_days(self.late_days_percent, chance)
 
     @property
     def longest_late_days(self) -> int:
-        return late_days(self.late_days_percent, 1.0)
+        return self.late_days(1.0)
 
     def is_suspended(self, day: date) -> bool:
         return any(day in period for period in self.suspended)
@@ -200,6 +203,25 @@ class Case(Stored):
         return next((kind for kind in self.order_types if kind.on_river), self.order_types[0])
 
     @property
+    def decisions(self) -> tuple[str, ...]:
+        """What has a tree: the order types, and last any cut."""
+        return (*(kind.name for kind in self.order_types), *[CUT] * (self.cut is not None))
+
+    @property
+    def dry_eur_per_day(self) -> float:
+        return round(float(self.shortage_eur_per_teu * self.demand.teu_per_day), 2)
+
+    @property
+    def caution(self) -> float:
+        """The newsvendor's ratio: one TEU too few is lost, one too many held for a lead time."""
+        rates = (kind.eur_per_teu for kind in self.order_types if kind.eur_per_teu is not None)
+        freight_eur = self.tariff.base_eur_per_teu if self.barge.on_river else min(rates)
+        restart_eur = self.restart_eur / self.demand.teu_per_day
+        lost_eur = max(self.shortage_eur_per_teu + restart_eur - freight_eur, 1e-9)
+        ratio = lost_eur / (lost_eur + self.holding_eur_per_teu_day * (self.barge.lead_days + 1))
+        return min(max(round(ratio, 2), _LEAST_CAUTION), _MOST_CAUTION)
+
+    @property
     def states_variation(self) -> bool:
         """If not, usage is taken as exact and loads as punctual."""
         return self.usage.spread > 0 or any(kind.longest_late_days for kind in self.order_types)
@@ -207,11 +229,19 @@ class Case(Stored):
     @property
     def keeps_to_plan(self) -> bool:
         """Whether every order comes whole and on its day, as in the dissertation."""
-        return not (self.states_variation or self.tariff.waits or self.tariff.has_part_loads)
+        return not (self.states_variation or self.has_uncertain_barges)
+
+    @property
+    def has_uncertain_barges(self) -> bool:
+        """Whether the level can hold a load up or make it smaller."""
+        tariffs = (tariff for kind in self.order_types for tariff in self.tariffs_of(kind))
+        return any(tariff.waits or tariff.has_part_loads for tariff in tariffs)
 
     def keeps_up(self, kind: OrderType) -> bool:
         """Whether full loads of this type alone could meet the usual demand."""
-        loads = min(kind.most_per_day * len(set(self.calendar.order_days)), kind.slots_per_week)
+        days = len(set(kind.order_days or self.calendar.order_days))
+        shared = (limit.loads_per_week(days) for limit in kind.shares)
+        loads = min(kind.most_per_day * days, kind.slots_per_week, *shared)
         return loads * kind.quantity_teu >= 7 * self.demand.teu_per_day
 
     def order_type(self, name: str) -> OrderType:

@@ -1,5 +1,6 @@
 """Slots that the order types of several materials share, such as a jetty or the week's trains."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from policies.values import Stored
@@ -26,3 +27,25 @@ class SharedLimit(Stored):
         daily = (most for most in (self.most_per_day, self.most_due_per_day) if most is not None)
         weekly = () if self.most_per_week is None else (self.most_per_week,)
         return min([*weekly, *(most * order_days for most in daily)])
+
+
+def sharing_groups(limits: Mapping[str, Iterable[SharedLimit]]) -> list[list[str]]:
+    """From each material's `Case.limits` to those that limits link, directly or through others.
+
+    A material without any is a group of one. Materials keep their order, and groups that of their
+    first members.
+    """
+    leader: dict[object, object] = {}
+
+    def find(member: object) -> object:
+        while leader.setdefault(member, member) != member:
+            member = leader[member]
+        return member
+
+    for number, own in limits.items():
+        for limit in own:
+            leader[find(number)] = find(("limit", limit.name))
+    groups: dict[object, list[str]] = {}
+    for number in limits:
+        groups.setdefault(find(number), []).append(number)
+    return list(groups.values())

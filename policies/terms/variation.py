@@ -8,9 +8,6 @@ from statistics import NormalDist
 
 from policies.values import Stored
 
-# A cautious figure takes usage, each delay and each barge's load to be as bad as they get with
-# this chance. Each alone would be worse one time in five.
-CAUTION = 0.8
 MOST_LATE_DAYS = 60
 
 
@@ -27,7 +24,7 @@ class UsageVariation(Stored):
         if not 0 <= self.persistence < 1:
             raise ValueError(f"usage_persistence is {self.persistence:g}; expected 0 to below 1.")
 
-    def factors(self, days: int, chance: float = CAUTION) -> tuple[float, ...]:
+    def factors(self, days: int, chance: float) -> tuple[float, ...]:
         """For today and the coming days. Usage up to any of them stays below with that chance."""
         return _factors(self, days, chance)
 

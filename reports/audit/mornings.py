@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from datetime import date
 
-from policies.decision.guards import GuardStep
+from policies.briefing.advice import GuardStep
 from policies.rules.trees import Step
 from policies.terms.material import Material
 from reports.audit.trail import Arrived, Changed, Decided, PlacedOrder, Trail

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from datetime import date, datetime
 
+from policies.briefing.advice import Advice
 from policies.briefing.inputs import Level, PolicyStamp, StockFigure
 from policies.briefing.notices import Notice
-from policies.decision.advice import Advice
 from policies.terms.calendar import Period
 from policies.terms.material import Material
 

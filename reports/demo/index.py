@@ -9,7 +9,7 @@ from urllib.parse import quote
 import numpy as np
 from matplotlib.dates import DateFormatter, MonthLocator
 
-from policies.decision.advice import AdvisedOrder
+from policies.briefing.advice import AdvisedOrder
 from policies.terms.calendar import Period
 from policies.terms.material import Material
 from reports.page import palette

@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from policies.briefing.briefing import MaterialBriefing, MorningBriefing
-from policies.decision.projection import HORIZON_DAYS
+from policies.day.state import HORIZON_DAYS
 from policies.river.levels import LevelHistory
 from policies.river.outlook import RiverOutlook
 from reports.mail.chart_panel import CHARACTER_WIDTH, LINE_HEIGHT, PAST_DAYS, RIGHT, WIDTH, Panel

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from policies.briefing.advice import AdvisedOrder
 from policies.briefing.briefing import MaterialBriefing, OrderStanding, StockOutlook
 from policies.briefing.inputs import OpenOrder
-from policies.decision.advice import AdvisedOrder
 from policies.terms.material import Material
 from reports.mail.alarm import alarm_text
 from reports.mail.letter import Entry, Section, joined

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from policies.briefing.briefing import StockOutlook
-from policies.decision.projection import HORIZON_DAYS
+from policies.day.state import HORIZON_DAYS
 from policies.terms.case import Case
 from policies.terms.material import Material
 from reports.mail.letter import Entry, KeyFigure, Section

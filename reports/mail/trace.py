@@ -2,35 +2,60 @@
 
 from collections.abc import Iterator
 
+from policies.briefing.advice import Advice, TreeTrace
 from policies.briefing.grounds import GuardGround, RuleGround, guard_grounds, rule_grounds
-from policies.decision.advice import Advice, TreeTrace
 from policies.rules.features import STOCK_FEATURES
 from policies.rules.trees import conditions_met
+from policies.terms.cut import CUT
 from policies.terms.material import Material
 from reports.mail.letter import Entry, Section, joined
+from reports.wording.allocation import allocation_sentences, urgency_lines
 from reports.wording.conditions import outcome_text
 from reports.wording.language import Words, capitalised
-from reports.wording.orders import GUARD_NAMES, guard_reason, order_type_text, quantities_text
+from reports.wording.orders import (
+    GUARD_NAMES,
+    cut_text,
+    decision_text,
+    guard_reason,
+    quantities_text,
+)
 from reports.wording.reasons import cautions, reason_sentence
 
 
 def why_section(words: Words, advice: Advice, material: Material) -> Section:
     trees = [rule_entry(words, ground, material) for ground in rule_grounds(advice)]
     guards = [guard_entry(words, ground, material) for ground in guard_grounds(advice)]
+    shared = [
+        Entry(
+            title=joined(words.say("Shared limit"), each.limit),
+            lead=allocation_sentences(words, each),
+            lines=tuple(urgency_lines(words, each)),
+        )
+        for each in advice.allocations
+        if each.waiting or each.scope == "week"
+    ]
     return Section(
         title=words.say("Why"),
-        entries=(*trees, *guards),
+        entries=(*trees, *guards, *shared),
         note=" ".join(_notes(words, advice, material)),
     )
 
 
 def rule_entry(words: Words, ground: RuleGround, material: Material) -> Entry:
     first, last = ground.traces[0], ground.traces[-1]
+    name = capitalised(decision_text(words, ground.order_type, material.case))
+    title = joined(name, words.say("rule {number}", number=first.rule))
+    tests, cut = _tests(words, first, material), material.case.cut
+    if cut and ground.order_type == CUT:
+        called = capitalised(cut_text(words, cut)) if ground.loads else words.say("Called for")
+        return Entry(
+            title=title,
+            value=called if first.order else words.say("No cut"),
+            lead=reason_sentence(words, first.steps, None, material) if first.order else "",
+            lines=tuple(tests),
+            tone="order" if ground.loads else "plain",
+        )
     kind = material.case.order_type(ground.order_type)
-    title = joined(
-        capitalised(order_type_text(words, kind)), words.say("rule {number}", number=first.rule)
-    )
-    tests = _tests(words, first, material)
     if not first.order:
         return Entry(
             title=title,
@@ -51,13 +76,14 @@ def rule_entry(words: Words, ground: RuleGround, material: Material) -> Entry:
 
 
 def guard_entry(words: Words, ground: GuardGround, material: Material) -> Entry:
-    step, kind = ground.steps[0], material.case.order_type(ground.order_type)
-    title = joined(capitalised(order_type_text(words, kind)), words.say(GUARD_NAMES[step.guard]))
+    step, name = ground.steps[0], decision_text(words, ground.order_type, material.case)
+    title = joined(capitalised(name), words.say(GUARD_NAMES[step.guard]))
     reason = guard_reason(words, step, material)
     if step.guard != "safety_net":
         return Entry(title=title, value=words.say("Cancelled"), lines=(reason,), tone="warning")
     if not ground.loads:
         return Entry(title=title, value=words.say("Called for"), lines=(reason,))
+    kind = material.case.order_type(ground.order_type)
     loads = quantities_text(words, [kind.quantity_teu] * ground.loads, material)
     made_up = words.quantity(step.quantity_teu or 0, material, estimate=True)
     return Entry(
@@ -110,6 +136,11 @@ def _notes(words: Words, advice: Advice, material: Material) -> Iterator[str]:
         risks := cautions(words, material.case)
     ):
         yield words.say("Cautious figures allow for {risks}.", risks=words.listing(risks))
+    if any(step.feature == "cost_percent" for tree in advice.trace for step in tree.steps):
+        yield words.say(
+            "The alternative is the cheapest other mode that could meet demand, or else the "
+            "dearest, at today's prices."
+        )
     # Otherwise a reader finds two different values for one figure, and no reason.
     if (
         tested

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
+from policies.briefing.advice import Advice
 from policies.briefing.grounds import guard_grounds, rule_grounds
-from policies.decision.advice import Advice
 from reports.page.numbers import number, percent
 from reports.rules.side_by_side import RulePair, side_by_side_text
 from reports.rules.text import WIDTH

@@ -1,6 +1,6 @@
 """What the features mean, for a reader who has only the export."""
 
-from policies.decision.projection import HORIZON_DAYS
+from policies.day.state import HORIZON_DAYS
 from policies.river.recent import LATER_DAYS, REVISION_DAYS
 
 ABOUT_FEATURES = (
@@ -29,6 +29,21 @@ FEATURE_MEANINGS = {
         "tree's own type, ordered on the next order day. At -1 or less, that load would come too "
         "late. A gap that even today's order could not reach is passed over."
     ),
+    "ordered_today_days": "How long the loads last that have been ordered today so far.",
+    "cost_percent": (
+        "The expected all-in rate of the tree's own type at today's prices, as a percentage of its "
+        "alternative's. That is the cheapest type of another mode that could meet demand by "
+        "itself, or else the dearest of another mode. It is 0 if no other mode is on offer."
+    ),
+    "early_saving_eur": (
+        f"The lowest mean rate over the next {LATER_DAYS} days, of the barges and of any type that "
+        "could meet demand by itself, less today's expected rate of the tree's own type."
+    ),
+    "barge_load_percent": (
+        "The share of a barge ordered today that is expected to come on its day. A barge that "
+        "would wait for water counts as 0."
+    ),
+    "later_load_percent": f"The mean of that for barges ordered on the next {LATER_DAYS} days.",
     "level_cm": "The gauge reading at 05:00, or the value that stands in for it.",
     "trend_3d_cm": "Today's level less that of 3 days ago.",
     "trend_7d_cm": "Today's level less that of 7 days ago.",

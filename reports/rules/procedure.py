@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from policies.decision.guards import Guard
-from policies.decision.projection import HORIZON_DAYS
+from policies.briefing.advice import Guard
+from policies.day.costs import barge_tariff
+from policies.day.state import HORIZON_DAYS
 from policies.terms.case import Case
-from policies.terms.variation import CAUTION
 from reports.page.numbers import percent
-from reports.rules.terms import Units, figure
+from reports.rules.terms import Units, figure, limit_text
 from reports.wording.language import words_in
 from reports.wording.orders import GUARD_NAMES
 
@@ -25,11 +25,13 @@ def counting_of(case: Case) -> list[tuple[str, str]]:
         )
     if tariff.has_part_loads:
         expected += " A barge counts at its expected load, in whole percent of the order."
+    if any(band.payload_teu for band in tariff.bands):
+        expected += " It counts for no more than the median payload of its day."
     if not case.keeps_to_plan:
-        delays = [f"{k.name} {words.days(k.cautious_late_days)}" for k in case.order_types]
+        delays = [f"{k.name} {words.days(k.late_days(case.caution))}" for k in case.order_types]
         cautious = (
             "Usage up to each day, each delay and each barge's load are as bad as they get with "
-            f"a chance of {percent(CAUTION)}. The delays are: {', '.join(delays)}."
+            f"a chance of {percent(case.caution)}. The delays are: {', '.join(delays)}."
         )
     late = (
         "A late load is never taken as arrived: at best it comes on the next unloading day. It "
@@ -39,6 +41,26 @@ def counting_of(case: Case) -> list[tuple[str, str]]:
         waits = "for water after recent stop days, or " if tariff.waits else ""
         late += f" It keeps counting while it waits {waits}for room that the store has lacked."
     return [("Expected view", expected), ("Cautious view", cautious), ("Late loads", late)]
+
+
+def allocation_of(case: Case, weight: float) -> list[tuple[str, str]]:
+    """How materials that share a limit take turns. Empty for one that shares none."""
+    if not case.limits:
+        return []
+    dry = f"{figure(case.dry_eur_per_day)} EUR"
+    return [
+        (
+            "Urgency",
+            f"The trained weight, {figure(weight)}, times the cost of a dry day, {dry}, divided by "
+            f"the days until the first shortage in the cautious view, {HORIZON_DAYS + 1} at most.",
+        ),
+        (
+            "Turns",
+            "Each material goes through its trees, then the safety net, then the tree of its cut. "
+            "The most urgent one goes on until it orders a load. Then the urgencies are worked "
+            "out again, and the most urgent goes on. Of equals, the first in the settings does.",
+        ),
+    ]
 
 
 def guards_of(case: Case, units: Units) -> list[tuple[str, str]]:
@@ -69,6 +91,14 @@ def _guards(case: Case, units: Units) -> Iterator[tuple[Guard, str]]:
             "Cancels a load beyond the most that a week allows, counting all that were ordered "
             f"since Monday: {', '.join(weekly)}.",
         )
+    if case.limits:
+        yield (
+            "limit_full",
+            "Cancels a load when a limit that it shares has no slot left, whoever took them: "
+            f"{'; '.join(map(limit_text, case.limits))}.",
+        )
+    if case.cut:
+        yield "cut_running", "Cancels a cut that would overlap another."
     if (chance := case.counting.uncounted_stop_chance) is not None:
         yield (
             "likely_stop",
@@ -81,6 +111,8 @@ def _guards(case: Case, units: Units) -> Iterator[tuple[Guard, str]]:
         f"{units.quantity(case.capacity_teu)} at the end of its arrival day or of a later day, up "
         f"to {HORIZON_DAYS} days from today.",
     )
+    if case.limits:
+        yield "declined", "Cancels a load with a shared slot that a planner has declined today."
     yield (
         "safety_net",
         "Tries the order types from the cheapest up, a barge at its expected rate. It adds one "
@@ -105,7 +137,8 @@ class RateRecipe:
 
 
 def rate_recipe(case: Case, units: Units) -> RateRecipe:
-    tariff, floors_cm = case.tariff, case.tariff.floors_cm
+    tariff = barge_tariff(case)
+    floors_cm = tariff.floors_cm
     rates_eur = tariff.eur_per_teu(floors_cm).tolist()
     stop = " (stop: the nearest band that sails)" if tariff.waits else " (stop)"
     bands = [

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from policies.terms.calendar import WEEKDAYS, Period, Weekday
 from policies.terms.case import Case, OrderType
 from policies.terms.material import Material
-from policies.terms.tariff import Band
+from policies.terms.sharing import SharedLimit
+from policies.terms.tariff import Band, Tariff
 from reports.wording.language import words_in
 
 
@@ -57,9 +58,22 @@ def _terms(case: Case, units: Units) -> Iterator[tuple[str, str]]:
     if case.waiting_eur_per_teu_day:
         yield "Waiting", f"{units.rate(case.waiting_eur_per_teu_day)} and day, for water or room"
     yield "Shortage", units.rate(case.shortage_eur_per_teu)
+    if case.restart_eur:
+        yield "Restart", f"{figure(case.restart_eur)} EUR on a day short after one that was not"
     for kind in case.order_types:
         yield f"Order type {kind.name}", _order_type(kind, units)
-    yield f"Barge tariff at {case.tariff.gauge}", _tariff(case, units)
+        if kind.tariff:
+            yield f"Tariff of {kind.name}", _tariff(kind.tariff, units)
+    if case.barge.on_river:
+        yield f"Barge tariff at {case.tariff.gauge}", _tariff(case.tariff, units)
+    yield "Shared limits", "; ".join(map(limit_text, case.limits))
+    if cut := case.cut:
+        yield (
+            "Cut",
+            f"To {figure(100 * cut.rate)}% of the plan for {words.days(cut.days)}, starting "
+            f"{words.days(cut.lead_days)} after the decision, at "
+            f"{units.rate(cut.eur_per_teu)} not used",
+        )
     yield "Order days", _weekdays(calendar.order_days)
     yield "Unloading days", _weekdays(calendar.unloading_days)
     holidays = f"public holidays in {calendar.holidays}" if calendar.holidays else ""
@@ -69,6 +83,16 @@ def _terms(case: Case, units: Units) -> Iterator[tuple[str, str]]:
         f"Open with {units.quantity(case.opening_stock_teu)}, and credit closing stock at "
         f"{units.rate(case.closing_credit_eur_per_teu)}",
     )
+
+
+def limit_text(limit: SharedLimit) -> str:
+    stated = {
+        "ordered a day": limit.most_per_day,
+        "ordered a week": limit.most_per_week,
+        "due a day": limit.most_due_per_day,
+    }
+    parts = (f"{most} {when}" for when, most in stated.items() if most is not None)
+    return f"{limit.name}, {' and '.join(parts)}"
 
 
 def _variation(case: Case) -> str:
@@ -86,6 +110,12 @@ def _order_type(kind: OrderType, units: Units) -> str:
     rate = "the tariff" if kind.eur_per_teu is None else units.rate(kind.eur_per_teu)
     load = f"{units.quantity(kind.quantity_teu)} by {kind.mode}"
     parts = [f"{load} in {words_in('en').days(kind.lead_days)}, at {rate}"]
+    if kind.eur_per_voyage:
+        parts.append(f"plus {figure(kind.eur_per_voyage)} EUR a load")
+    for verb, days in (("ordered", kind.order_days), ("unloaded", kind.unloading_days)):
+        parts += [f"{verb}: {_weekdays(days)}"] if days else []
+    if kind.shares:
+        parts.append(f"shares {', '.join(limit.name for limit in kind.shares)}")
     if kind.most_per_day > 1:
         parts.append(f"up to {kind.most_per_day} a day")
     if kind.most_per_week is not None:
@@ -98,17 +128,20 @@ def _order_type(kind: OrderType, units: Units) -> str:
     return "; ".join(parts)
 
 
-def _tariff(case: Case, units: Units) -> str:
+def _tariff(tariff: Tariff, units: Units) -> str:
     def band_text(band: Band) -> str:
         if band.eur_per_teu is None:
             return "stop"
         load = f" at {figure(100 * band.load)}% load" if band.load < 1 else ""
+        load += f" for up to {units.quantity(band.payload_teu)}" if band.payload_teu else ""
+        load += f" plus {figure(band.eur_per_voyage)} EUR a voyage" if band.eur_per_voyage else ""
         return figure(band.eur_per_teu / units.per_teu) + load
 
-    tariff = case.tariff
     bands = "; ".join(f"from {figure(band.from_cm)} cm: {band_text(band)}" for band in tariff.bands)
     stop_eur = tariff.stop_eur_per_teu
     stop = f"A stop costs {units.rate(stop_eur)}" if stop_eur else "On a stop day a load waits"
+    if tariff.least_billed_teu:
+        stop += f". A voyage pays for at least {units.quantity(tariff.least_billed_teu)}"
     before = tariff.priced_days_before
     priced = f"{words_in('en').days(before)} before arrival" if before else "on arrival"
     return (

@@ -35,6 +35,17 @@ FEATURE_WORDS = {
         translatable("Cautious spare cover"),
         translatable("Cautious spare cover is {amount}"),
     ),
+    "ordered_today_days": FeatureWords(
+        translatable("Ordered today"), translatable("Today's orders so far cover {amount}")
+    ),
+    "cost_percent": FeatureWords(
+        translatable("Cost against the alternative"),
+        translatable("Its cost against the alternative mode is {amount}"),
+    ),
+    "early_saving_eur": FeatureWords(
+        translatable("Saving by ordering now"),
+        translatable("The saving against ordering in the next 3 weeks is {amount}"),
+    ),
     "level_cm": FeatureWords(
         translatable("River level"), translatable("The river level is {amount}")
     ),
@@ -76,6 +87,14 @@ FEATURE_WORDS = {
     "barge_rise_eur": FeatureWords(
         translatable("Expected rise in the barge rate"),
         translatable("The expected rise in the barge rate over the next 3 weeks is {amount}"),
+    ),
+    "barge_load_percent": FeatureWords(
+        translatable("Expected barge load"),
+        translatable("A barge ordered today is expected to load {amount}"),
+    ),
+    "later_load_percent": FeatureWords(
+        translatable("Later barge load"),
+        translatable("A barge ordered in the next 3 weeks is expected to load {amount}"),
     ),
 }
 
@@ -154,6 +173,8 @@ def _amount(words: Words, feature: str, read: float, material: Material | None) 
             return words.days(read) if one else words.say("{count} days", count=words.exact(read))
         case "cm":
             return f"{words.exact(read)} cm"
+        case "%":
+            return words.say("{count}%", count=words.exact(read))
         case "EUR/TEU":
             unit = material.unit if material else "TEU"
             return words.say("{price} per {unit}", price=words.euros(read), unit=unit)

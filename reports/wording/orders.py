@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterable
 
+from policies.briefing.advice import AdvisedOrder, Guard, GuardStep
 from policies.briefing.inputs import OpenOrder
-from policies.decision.advice import AdvisedOrder
-from policies.decision.guards import Guard, GuardStep
-from policies.terms.case import OrderType
+from policies.terms.case import Case, OrderType
+from policies.terms.cut import CUT, CutTerms
 from policies.terms.material import Material
 from reports.wording.language import Words, sentence, translatable
 from reports.wording.reasons import allowing_for, cautions
@@ -28,6 +28,9 @@ GUARD_NAMES: dict[Guard, str] = {
     "beyond_horizon": translatable("Planning horizon"),
     "already_ordered": translatable("Loads per day"),
     "week_full": translatable("Slots per week"),
+    "limit_full": translatable("Shared limit"),
+    "cut_running": translatable("Running cut"),
+    "declined": translatable("Declined"),
     "likely_stop": translatable("Likely stop"),
     "capacity": translatable("Store capacity"),
     "safety_net": translatable("Safety net"),
@@ -40,6 +43,9 @@ GUARD_REASONS: dict[Guard, str] = {
         "As many loads of this type as one day allows have been ordered today."
     ),
     "week_full": translatable("This week's slots are used up."),
+    "limit_full": translatable("The shared limit “{limit}” has no slot left."),
+    "cut_running": translatable("It would overlap a cut that is already decided."),
+    "declined": translatable("It was declined today, so its slot is free for other materials."),
     "likely_stop": translatable("A stop is likely on its day, and such a barge does not count."),
     "capacity": translatable(
         "With this order, stock would reach {quantity} on {day}. The store holds {capacity}."
@@ -64,6 +70,21 @@ def order_type_text(words: Words, kind: OrderType) -> str:
     return mode if kind.name == kind.mode else f"{mode} ({kind.name})"
 
 
+def decision_text(words: Words, name: str, case: Case) -> str:
+    """Of an order type, or of the cut."""
+    if case.cut and name == CUT:
+        return words.say("production cut")
+    return order_type_text(words, case.order_type(name))
+
+
+def cut_text(words: Words, cut: CutTerms) -> str:
+    return words.say(
+        "a cut to {share} for {days}",
+        share=words.say("{count}%", count=words.number(100 * cut.rate)),
+        days=words.days(cut.days),
+    )
+
+
 def load_text(words: Words, teu: float, mode: str, material: Material | None) -> str:
     """Such as "20 TEU by rail"."""
     return words.say(
@@ -82,19 +103,18 @@ def quantities_text(words: Words, loads_teu: Iterable[float], material: Material
 def loads_text(words: Words, orders: Iterable[AdvisedOrder], material: Material) -> str:
     """Such as "50 TEU + 20 TEU by barge and 20 TEU by rail"."""
     by_mode: dict[str, list[float]] = {}
+    cuts = []
     for order in orders:
+        if material.case.cut and order.order_type == CUT:
+            cuts.append(cut_text(words, material.case.cut))
+            continue
         mode = mode_text(words, material.case.order_type(order.order_type).mode)
         by_mode.setdefault(mode, []).append(order.quantity_teu)
-    return words.listing(
-        [
-            words.say(
-                "{quantity} by {mode}",
-                quantity=quantities_text(words, quantities, material),
-                mode=mode,
-            )
-            for mode, quantities in by_mode.items()
-        ]
+    loads = (
+        words.say("{quantity} by {mode}", quantity=quantities_text(words, teu, material), mode=mode)
+        for mode, teu in by_mode.items()
     )
+    return words.listing([*loads, *cuts])
 
 
 def guard_reason(words: Words, step: GuardStep, material: Material) -> str:
@@ -105,6 +125,7 @@ def guard_reason(words: Words, step: GuardStep, material: Material) -> str:
         return sentence(allowing_for(words, statement, cautions(words, case)))
     return words.say(
         GUARD_REASONS[step.guard],
+        limit=step.limit,
         day=step.day and words.day(step.day),
         quantity=words.quantity(step.quantity_teu or 0, material),
         capacity=words.quantity(case.capacity_teu, material),

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from policies.rules.features import STOCK_FEATURES
+from policies.rules.features import FEATURES, PRICE_FEATURES, STOCK_FEATURES
 from policies.rules.trees import Condition, Step, conditions_met
 from policies.terms.case import Case, OrderType
 from policies.terms.material import Material
@@ -57,6 +57,16 @@ _RATES_MOVE = (
     translatable("barge rates should hold steady"),
     translatable("barge rates should rise by about {amount}"),
 )
+_EARLY = (
+    translatable("ordering now costs about {amount} more than later"),
+    translatable("ordering now costs no more than later"),
+    translatable("ordering now saves about {amount}"),
+)
+_COSTS = (
+    translatable("it costs {share} less than the alternative"),
+    translatable("it costs as much as the alternative"),
+    translatable("it costs {share} more than the alternative"),
+)
 _CHANGES_CM = {
     "trend_3d_cm": (_RIVER_MOVED, 3),
     "trend_7d_cm": (_RIVER_MOVED, 7),
@@ -67,14 +77,14 @@ _FORECAST_DAYS = {"forecast_7d_cm": 7, "forecast_14d_cm": 14}
 
 
 def reason_sentence(
-    words: Words, steps: Sequence[Step], kind: OrderType, material: Material
+    words: Words, steps: Sequence[Step], kind: OrderType | None, material: Material
 ) -> str:
-    """Of a path to a leaf that orders. The tests nearest to the leaf say most about it."""
+    """Of a path to a leaf that orders, or cuts. The tests nearest to the leaf say most about it."""
     values = {step.feature: step.value for step in steps}
     last_tested = {step.feature: place for place, step in enumerate(steps)}
     conditions = sorted(conditions_met(steps), key=lambda test: last_tested[test.feature])
     river = [test for test in conditions if test.feature not in STOCK_FEATURES]
-    supply = [test for test in conditions if test.feature in STOCK_FEATURES]
+    supply = [test for test in conditions if test.feature in _LASTING | _SPARE]
     facts = [
         _river_fact(words, test, values[test.feature], kind, material)
         for test in river[-_MOST_RIVER_FACTS:]
@@ -106,9 +116,8 @@ def cautions(words: Words, case: Case) -> list[str]:
     """Those of the cautious view that these terms give room for."""
     risks = {
         words.say("high usage"): case.usage.spread > 0,
-        words.say("late loads"): any(kind.cautious_late_days for kind in case.order_types),
-        words.say("a low river"): case.barge.on_river
-        and (case.tariff.waits or case.tariff.has_part_loads),
+        words.say("late loads"): any(kind.late_days(case.caution) for kind in case.order_types),
+        words.say("a low river"): case.has_uncertain_barges,
     }
     return [risk for risk, applies in risks.items() if applies]
 
@@ -123,7 +132,7 @@ def _supply_fact(words: Words, test: Condition, value: float) -> str:
 
 
 def _river_fact(
-    words: Words, test: Condition, value: float, kind: OrderType, material: Material
+    words: Words, test: Condition, value: float, kind: OrderType | None, material: Material
 ) -> str:
     feature = test.feature
     rate = words.per_unit(abs(value), material, estimate=True)
@@ -137,6 +146,8 @@ def _river_fact(
             amount=words.centimetres(round(value)),
             count=_FORECAST_DAYS[feature],
         )
+    if feature in PRICE_FEATURES or FEATURES[feature] == "%":
+        return _offer_fact(words, feature, value, material)
     match feature:
         case "level_cm":
             return words.say("the river stands at {amount}", amount=words.centimetres(value))
@@ -150,11 +161,28 @@ def _river_fact(
             )
         case "later_barge_eur":
             return words.say("later barges should cost about {amount}", amount=rate)
-    if kind.on_river and test.at_most is not None:
+    if kind and kind.on_river and test.at_most is not None:
         return words.say("a barge is cheap enough at about {amount}", amount=rate)
-    if kind.eur_per_teu is not None and not kind.on_river and value > kind.eur_per_teu:
+    if kind and kind.eur_per_teu is not None and not kind.on_river and value > kind.eur_per_teu:
         return words.say("a barge would cost more, about {amount}", amount=rate)
     return words.say("a barge should cost about {amount}", amount=rate)
+
+
+def _offer_fact(words: Words, feature: str, value: float, material: Material) -> str:
+    if feature == "barge_load_percent":
+        return words.say("a barge should load about {share}", share=_percent(words, value))
+    if feature == "later_load_percent":
+        return words.say("later barges should load about {share}", share=_percent(words, value))
+    if feature == "early_saving_eur":
+        rate = words.per_unit(abs(value), material, estimate=True)
+        return words.say(_by_sign(_EARLY, round(value / material.units_per_teu, 2)), amount=rate)
+    if not value:
+        return words.say("no other mode can be had")
+    return words.say(_by_sign(_COSTS, round(value - 100)), share=_percent(words, abs(value - 100)))
+
+
+def _percent(words: Words, value: float) -> str:
+    return words.say("{count}%", count=words.number(round(value)))
 
 
 def _by_sign(messages: tuple[str, str, str], value: float) -> str:

@@ -8,6 +8,7 @@ import re
 import openpyxl
 
 _LIMIT = re.compile(r"(\w+) (>|<=)(?: \[.+\])?")
+_RAIL_EUR = 241.5
 _AHEAD = 120
 
 
@@ -50,6 +51,9 @@ def work_out_morning(rows, river, *, stock, arrivals, demand, capacity):
     barge_days = next(iter(kinds.values()))[0]
     arrivals, rules, orders = list(arrivals), [], []
 
+    barge_eur, later_eur = river["expected_barge_eur"], min(river["later_barge_eur"], _RAIL_EUR)
+    ratio = barge_eur / _RAIL_EUR
+
     def course(loads):
         left, days = stock, []
         for day in range(_AHEAD + 1):
@@ -68,6 +72,9 @@ def work_out_morning(rows, river, *, stock, arrivals, demand, capacity):
             "cautious_spare_days": min((d for d in gaps if d >= lead), default=_AHEAD + 1)
             - 1
             - lead,
+            "ordered_today_days": sum(kinds[other][1] for other in orders) / demand,
+            "cost_percent": round(100 * (1 / ratio if name == "rail" else ratio), 2),
+            "early_saving_eur": round(later_eur - (_RAIL_EUR if name == "rail" else barge_eur), 2),
             "stock_days": round(days[0][0] / demand, 2),
             "position_days": round(position, 2),
             "cover_days": next((d - 1 for d in range(1, _AHEAD + 1) if days[d][1]), _AHEAD),

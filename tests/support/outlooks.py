@@ -1,9 +1,11 @@
 """Outlooks from a river that has stood at one level, by default for the reference case."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
 
+from policies.day.opening import Opening
 from policies.river.levels import LevelHistory
 from policies.river.outlook import RiverOutlook, RiverState
 from policies.terms.material import Material
@@ -11,7 +13,6 @@ from tests.support.cases import REFERENCE_CASE
 from tests.support.policies import policy_with, reorder_at, small_river_model
 from training.outlook.site import site_outlook
 from training.outlook.start import Start
-from training.simulation.window import Opening
 
 MONDAY = date(2026, 3, 2)
 BY_BARGE = {"regular": reorder_at(28)}
@@ -26,8 +27,7 @@ def start(trees=BY_BARGE, case=REFERENCE_CASE, opening=None, number="1", today=(
     return Start(
         material=Material(number=number, case=case, **{"tonnes_per_teu": 12} | material),
         policy=policy_with(trees, case),
-        opening=opening or Opening(140),
-        ordered_today=today,
+        opening=replace(opening or Opening(140), ordered_today=today),
     )
 
 

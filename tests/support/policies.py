@@ -5,8 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from policies.decision.advice import Situation
-from policies.decision.supply import Supply
+from policies.briefing.deciding import Situation
+from policies.day.opening import Opening
 from policies.river.levels import LevelHistory
 from policies.river.outlook import RiverOutlook
 from policies.rules.policy import Policy, Provenance
@@ -71,7 +71,11 @@ def policy_with(trees, case=REFERENCE_CASE, *, safety_net=True, river=None):
 
 
 def situation(policy, river, stock_teu, loads=(), case=None, **more):
-    """A morning on which `river`, a RiverState, is known."""
-    case, outlook = case or policy.case, RiverOutlook(policy.river, river)
-    supply = Supply.of(case, river.day, stock_teu, loads, outlook.sailings(case))
-    return Situation(river=outlook, supply=supply, **more)
+    """A morning on which `river`, a RiverState, is known. `more` is for the Opening."""
+    week = (*more.pop("ordered_earlier_this_week", ()), *more.get("ordered_today", ()))
+    return Situation(
+        case=case or policy.case,
+        opening=Opening(stock_teu, tuple(loads), week, **more),
+        river=RiverOutlook(policy.river, river),
+        policy=policy,
+    )

@@ -5,16 +5,25 @@ from datetime import date, timedelta
 
 from hypothesis import strategies as st
 
-from policies.decision.counting import Load
+from policies.day.opening import Load, Opening
 from policies.rules.trees import Leaf, Split
+from policies.terms.batch import Batch
 from policies.terms.calendar import WEEKDAYS, Calendar, Period
 from policies.terms.case import Counting, OrderType
+from policies.terms.cut import CutTerms
 from policies.terms.demand import DemandPeriod, DemandPlan
+from policies.terms.prices import PriceChange
+from policies.terms.sharing import SharedLimit
 from policies.terms.variation import UsageVariation
 from tests.support.cases import REFERENCE_CASE
-from training.simulation.window import Opening
 
 FIRST_DAY = date(2003, 9, 1)
+
+LIMITS = (
+    SharedLimit(name="jetty", most_due_per_day=1),
+    SharedLimit(name="trains", most_per_week=2),
+    SharedLimit(name="trucks", most_per_day=2, most_per_week=7),
+)
 
 THRESHOLDS = {
     "stock_days": (0, 20),
@@ -23,6 +32,10 @@ THRESHOLDS = {
     "spare_days": (-10, 20),
     "cautious_cover_days": (0, 45),
     "cautious_spare_days": (-5, 15),
+    "ordered_today_days": (0, 6),
+    "cost_percent": (40, 200),
+    "early_saving_eur": (-20, 20),
+    "barge_load_percent": (30, 99),
     "level_cm": (40, 250),
     "expected_barge_eur": (120, 500),
     "trend_3d_cm": (-10, 10),
@@ -106,6 +119,57 @@ def real_cases(draw):
             grace_days=draw(st.sampled_from([3, 0])),
             uncounted_stop_chance=draw(st.sampled_from([None, None, 0.5])),
         ),
+    )
+
+
+@st.composite
+def contracts(draw):
+    """A real case with payloads, lump sums, dated prices, own weekdays, limits and a cut."""
+    case = draw(real_cases())
+    payloads = (3, 5, 8, 12, 20, None, None, None)
+    bands = (
+        replace(band, load=1, payload_teu=teu)
+        for band, teu in zip(case.tariff.bands, payloads, strict=True)
+    )
+    tanker = replace(case.tariff, bands=tuple(bands), least_billed_teu=10)
+    changes = st.sampled_from([{"surcharge_percent": 200}, {"eur_per_teu": 50}])
+    kinds = tuple(
+        replace(
+            kind,
+            tariff=draw(st.sampled_from([None, tanker])) if kind.on_river else None,
+            eur_per_voyage=draw(st.sampled_from([0, 900])),
+            price_changes=tuple(
+                PriceChange(first=days.first, last=days.last, **draw(changes))
+                for days in draw(st.lists(periods(longest=30), max_size=1))
+            ),
+            order_days=draw(st.sampled_from([None, None, ("mon", "thu")])),
+            unloading_days=draw(st.sampled_from([None, WEEKDAYS[:6]])),
+            shares=tuple(draw(st.lists(st.sampled_from(LIMITS), max_size=2, unique=True))),
+        )
+        for kind in case.order_types
+    )
+    cut = CutTerms(rate=0.6, days=draw(st.integers(1, 9)), lead_days=2, eur_per_teu=150)
+    return replace(
+        case, order_types=kinds, restart_eur=5000, cut=draw(st.sampled_from([None, cut]))
+    )
+
+
+@st.composite
+def busy_openings(draw, case):
+    """With loads of the case's types: overdue, of odd sizes, sailed, and due on days off."""
+    kinds = st.sampled_from(case.order_types)
+    due = st.integers(-12, 30).map(lambda day: FIRST_DAY + timedelta(day))
+    typed = st.builds(
+        Load, due, st.sampled_from([6, 20, 50]), kinds, st.sampled_from([False, False, True])
+    )
+    opening = draw(openings())
+    last_day = st.integers(0, 25).map(lambda day: FIRST_DAY + timedelta(day))
+    batches = st.lists(st.builds(Batch, last_day, st.just(opening.stock_teu / 2)), max_size=2)
+    return replace(
+        opening,
+        deliveries=(*opening.deliveries, *draw(st.lists(typed, max_size=4))),
+        ordered_this_week=tuple(kind.name for kind in draw(st.lists(kinds, max_size=2))),
+        batches=tuple(draw(batches)),
     )
 
 

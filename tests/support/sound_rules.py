@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from policies.decision.advice import advise
+from policies.briefing.deciding import advise
 from policies.river.levels import LevelHistory
 from policies.river.outlook import RiverState
 from policies.rules.features import FEATURES
@@ -37,4 +37,4 @@ def wanted(policy, month, level_cm, stock_teu):
     day = date(2027, month, 15)
     levels = LevelHistory(day - timedelta(89), np.full(90, float(level_cm)))
     morning = situation(policy, RiverState(day=day, levels=levels), stock_teu)
-    return {tree.order_type for tree in advise(morning, policy).trace if tree.order}
+    return {tree.order_type for tree in advise(morning).trace if tree.order}

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from policies.day.features import COLUMNS
+from policies.day.state import Floats
 from policies.river.forecast import ForecastIssue
 from policies.river.levels import LevelHistory
 from policies.river.model import RiverModel
@@ -21,8 +23,6 @@ from training.cddt.classifiers import published_inputs
 from training.perfect.milp import MilpSolver
 from training.progress import Progress, silent
 from training.river.features import RiverTable, river_feature_table
-from training.simulation.forest import COLUMNS
-from training.simulation.kernel.arrays import Floats
 from training.simulation.plant import Plant
 from training.simulation.simulator import Trees
 
@@ -64,10 +64,13 @@ class TreePlanner:
         self, plant: Plant, last: date, river: RiverRecord, progress: Progress = silent
     ) -> None:
         table = river.table(self.model, plant.window.case, _days_until(plant, last))
-        plant.follow(self.trees, table, safety_net=self.safety_net)
+        if self.policy:
+            plant.follow_policies([self.policy], [table], safety_net=self.safety_net)
+        else:
+            plant.follow(self.trees, table, safety_net=self.safety_net)
 
     def wants(self, order_type: str, features: Floats) -> NDArray[np.bool_]:
-        """For each row of [row, layout.COLUMNS], before any guard."""
+        """For each row of [row, COLUMNS], before any guard."""
         return _orders(self.trees[order_type], features)
 
 

@@ -6,12 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from policies.decision.projection import HORIZON_DAYS
+from policies.day.state import HORIZON_DAYS, Floats
 from policies.terms.case import Case
 from training.baselines.reorder_kernel import NEVER, Limits, play_rule
 from training.baselines.simple_rules import regular_barge
 from training.simulation.accounting import Outcome
-from training.simulation.kernel.arrays import DUE, Floats
 from training.simulation.plant import Plant
 from training.simulation.window import Window
 
@@ -52,11 +51,11 @@ def run_reorder(window: Window, rule: ReorderRule, levels_cm: Floats | None = No
 
 def follow_rule(plant: Plant, rule: ReorderRule, levels_cm: Floats) -> None:
     """Play as many days as there are levels."""
-    case, plan, first = plant.window.case, plant.plan, plant.today
-    if first + len(levels_cm) > plan.days:  # compiled code checks no index
+    case, plan, first = plant.window.case, plant.world.plan, plant.today
+    if first + len(levels_cm) > plant.window.days:  # compiled code checks no index
         raise ValueError(f"the window ends on {plant.window.last_day}.")
     names, days = [kind.name for kind in case.order_types], np.arange(first, first + len(levels_cm))
-    planned_teu = plan.demand_teu.cumsum()
+    planned_teu = plan.demand_teu[0].cumsum()
     until_teu = np.interp(days + rule.position_days, np.arange(len(planned_teu)), planned_teu)
     limits = Limits(
         first=first,
@@ -69,8 +68,8 @@ def follow_rule(plant: Plant, rule: ReorderRule, levels_cm: Floats) -> None:
             NEVER, HORIZON_DAYS - 2
         ),
     )
-    open_due = plant.yard.loads[: plant.yard.open_loads[0], DUE]
-    furthest = max((plan.due[days] - days[:, None]).max(), open_due.max(initial=0) - first, 1)
-    coming, counted = np.zeros((2, min(int(furthest) + 1, HORIZON_DAYS)))
-    play_rule(plan, plant.events, plant.yard, limits, coming, counted)
+    open_due = plant.state.loads["due"][0, : plant.state.tanks["open_loads"][0]]
+    furthest = max((plan.due[:, days] - days).max(), open_due.max(initial=0) - first, 1)
+    coming, counted = np.zeros((2, min(int(furthest), HORIZON_DAYS) + 1))
+    play_rule(plan, plant.world.events, plant.state, plant.days, limits, coming, counted)
     plant.today += len(levels_cm)

@@ -8,14 +8,12 @@ from statistics import fmean
 
 import numpy as np
 
-from policies.decision.projection import HORIZON_DAYS
+from policies.day.state import HORIZON_DAYS, Floats
 from policies.terms.case import Case
 from training.baselines.reorder import ReorderRule, follow_rule
 from training.baselines.reorder_kernel import NEVER
 from training.baselines.simple_rules import low_water_grid_cm, regular_barge
-from training.simulation.accounting import yard_costs
-from training.simulation.kernel.arrays import Floats
-from training.simulation.layout import opening_yard
+from training.simulation.accounting import played_costs
 from training.simulation.plant import Plant
 from training.simulation.window import Window
 
@@ -116,6 +114,6 @@ def _positions(case: Case) -> range:
 
 def _total_eur(plant: Plant, rule: ReorderRule, levels_cm: Floats) -> float:
     """From the first day again."""
-    plant.today, plant.yard = 0, opening_yard(plant.window, plant.plan, plant.events)
+    plant.restart()
     follow_rule(plant, rule, levels_cm)
-    return yard_costs(plant.window, plant.plan, plant.yard).total_eur
+    return played_costs(plant.window, plant.days[0]).total_eur

@@ -7,6 +7,7 @@ from itertools import product
 
 import numpy as np
 
+from policies.day.state import Floats
 from policies.river.levels import LONGEST_INTERPOLATED_GAP_DAYS, LevelHistory
 from policies.rules.features import to_hundredths
 from policies.rules.trees import Leaf, Node, Split
@@ -14,7 +15,6 @@ from policies.terms.calendar import Period
 from policies.terms.case import Case, OrderType
 from training.river.features import RiverTable
 from training.simulation.accounting import Outcome
-from training.simulation.kernel.arrays import Floats
 from training.simulation.simulator import Simulator
 from training.simulation.window import Window
 

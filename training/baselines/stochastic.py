@@ -11,6 +11,8 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from policies.day.costs import barge_tariff
+from policies.day.state import Floats, Ints
 from policies.river.levels import LevelHistory
 from policies.river.model import RiverModel
 from policies.river.outlook import LOOKBACK_DAYS
@@ -22,7 +24,6 @@ from training.perfect.milp import MilpLimits, MilpSolver, solve_milp
 from training.perfect.scenarios import Scenario, ScenarioTree, TreeNode
 from training.progress import Progress, silent
 from training.simulation.actuals import Actuals
-from training.simulation.kernel.arrays import Floats, Ints
 from training.simulation.plant import Plant
 from training.simulation.window import Window
 
@@ -87,19 +88,22 @@ def follow_stochastic(
         rng = np.random.default_rng([seed, today.toordinal()])
         tree = _tree_on(today, days, window.case, model, history, shape, rng)
         assumed = _cautious_actuals(window.case, days)
-        ahead = Window(case=window.case, first_day=today, actuals=assumed, opening=plant.opening())
+        ahead = Window(
+            case=window.case.on(today), first_day=today, actuals=assumed, opening=plant.opening()
+        )
         plan = solve_milp(ahead, tree, solver, MilpLimits(), fractional_later=True)
         plant.replay(plan.ordered[: min(shape.branching_days[0], stop - plant.today)])
         progress("Solving scenario trees", plant.today - start, stop - start)
 
 
 def _cautious_actuals(case: Case, days: int) -> Actuals:
-    """The rates are blank, so that the model cannot see real ones even by mistake."""
+    """The levels are blank, so that the model cannot see real ones even by mistake."""
     return replace(
         Actuals.as_planned(case, np.zeros(days)),
-        barge_eur=np.full(days, np.nan),
-        usage_factor=np.array(case.usage.factors(days)),
-        late_days={kind.name: np.full(days, kind.cautious_late_days) for kind in case.order_types},
+        usage_factor=np.array(case.usage.factors(days, case.caution)),
+        late_days={
+            kind.name: np.full(days, kind.late_days(case.caution)) for kind in case.order_types
+        },
     )
 
 
@@ -117,11 +121,12 @@ def _tree_on(
     # Column 0 is today. Its level prices a barge only if the tariff prices on the order day.
     read_cm = known.levels_cm[~np.isnan(known.levels_cm)]
     levels_cm = np.column_stack([np.full(shape.paths, read_cm[-1]), future_cm])
-    priced_on = np.maximum(np.arange(days) - case.tariff.priced_days_before, 0)
-    rates = case.tariff.eur_per_teu(levels_cm[:, priced_on])
-    if not (case.tariff.waits or case.tariff.has_part_loads):
+    tariff = barge_tariff(case.on(today))
+    priced_on = np.maximum(np.arange(days) - tariff.priced_days_before, 0)
+    rates = tariff.eur_per_teu(levels_cm[:, priced_on])
+    if not (tariff.waits or tariff.has_part_loads):
         return scenario_tree(levels_cm, rates, shape)
-    loads = case.tariff.load(levels_cm[:, priced_on])
+    loads = tariff.load(levels_cm[:, priced_on])
     arrival = next_day_of(loads > 0)[:, :-1]
     # A barge that still waits at the end brings nothing, but is charged as if it sailed then.
     last = np.minimum(arrival, days - 1)

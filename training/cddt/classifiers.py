@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.tree import DecisionTreeClassifier
 
+from policies.day.features import COLUMNS
+from policies.day.state import ORDER, WAIT, Floats, Forest, Ints
 from policies.rules.trees import Leaf, Node, Split
 from training.cddt.labels import Labels
-from training.simulation.forest import COLUMNS
-from training.simulation.kernel.arrays import ORDER, WAIT, Floats, Forest, Ints
 
 # Table 2.2.
 PUBLISHED_FEATURES = (
@@ -55,7 +55,7 @@ class TreeSettings:
 
 
 def published_inputs(features: Floats) -> NDArray[np.float32]:
-    """Of [row, layout.COLUMNS], what the published models see."""
+    """Of [row, COLUMNS], what the published models see."""
     return features[:, PUBLISHED_COLUMNS].astype(np.float32)
 
 
@@ -113,7 +113,9 @@ class GrownTree:
             np.where(self._orders, ORDER, WAIT),
             PUBLISHED_COLUMNS[tree.feature],
         )
-        return Forest(np.zeros(1, np.int64), column, self._thresholds, tree.children_right)
+        return Forest(
+            np.zeros(1, np.int64), column, self._thresholds, tree.children_right, np.ones(1)
+        )
 
     def f1_scores(self, held_out: Labels, candidates: list[TreeSettings]) -> list[float]:
         """Of each cut, from how many yes and no rows pass through each node."""

@@ -5,12 +5,12 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from policies.day.state import Ints
 from policies.errors import InputError
 from policies.terms.calendar import Period
 from policies.terms.case import Case
 from training.baselines.simple_rules import regular_barge
 from training.cddt.labels import Labelling, Labels, fewest_labelled_days
-from training.simulation.kernel.arrays import Ints
 from training.simulation.window import Window
 
 FOLDS = 5

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from policies.decision.projection import HORIZON_DAYS
+from policies.day.opening import Opening
+from policies.day.state import HORIZON_DAYS, Floats, Ints
 from policies.errors import InputError
 from policies.terms.case import Case
 from training.perfect.dynamic import exact_orders, good_orders
@@ -14,9 +15,8 @@ from training.perfect.milp import MilpLimits
 from training.perfect.solve import Solver, solve_perfect
 from training.progress import Progress, silent
 from training.river.features import RiverTable
-from training.simulation.kernel.arrays import Floats, Ints
 from training.simulation.plant import Plant
-from training.simulation.window import Opening, Window
+from training.simulation.window import Window
 
 _FEWEST_DAYS_KEPT, _MOST_DAYS_KEPT = 30, 180
 

@@ -6,6 +6,7 @@ from datetime import timedelta
 import numpy as np
 from joblib import Parallel, delayed
 
+from policies.day.opening import Opening
 from policies.rules.trees import Node
 from policies.terms.calendar import Period
 from training.cddt.classifiers import GRID, GrownTree, TreeSettings, export_tree, fit_classifier
@@ -15,9 +16,9 @@ from training.cddt.labels import MILP_GAP, Labelling, label
 from training.perfect.solve import Solver
 from training.progress import Progress, silent
 from training.river.features import RiverTable
-from training.simulation.forest import joined
+from training.simulation.packing import joined
 from training.simulation.simulator import Simulator
-from training.simulation.window import Opening, Window
+from training.simulation.window import Window
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from policies.day.features import FIRST_RIVER_COLUMN
 from training.backtest.planners import ClassifierPlanner, RiverRecord, TreePlanner
 from training.cddt.classifiers import f1_score
 from training.cddt.folds import undersample
@@ -12,7 +13,6 @@ from training.cddt.labels import Labels, fewest_labelled_days, label
 from training.comparison.walk import Walk, calendar_years
 from training.perfect.solve import Solver
 from training.river.features import RiverTable
-from training.simulation.kernel.arrays import FIRST_RIVER_COLUMN
 from training.simulation.window import Window
 
 _DAYS_PER_WINDOW = 25  # so each day is labelled about four times

@@ -67,8 +67,7 @@ def sensitivities(
 
 def _savings(walks: Sequence[Walk], baseline: Walk, case: Case, river: RiverRecord) -> list[float]:
     window = baseline.outcome.window
-    rates = Window.of(case, river.levels, window.first_day, window.last_day).actuals.barge_eur
-    changed = replace(window, case=case).at_rates(rates)
+    changed = replace(window, case=case)
     baseline_eur, *totals_eur = (
         play_years(changed, walk.planners, river).costs.total_eur for walk in (baseline, *walks)
     )

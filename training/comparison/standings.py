@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from policies.day.state import Floats
 from policies.terms.calendar import Period
 from policies.terms.case import Case
 from training.backtest.names import PERFECT, SIMPLE_RULES
 from training.comparison.walk import Walk, calendar_years
 from training.simulation.accounting import Costs
-from training.simulation.kernel.arrays import Floats
 
 CONFIDENCE = 0.9
 FEWEST_YEARS_RESAMPLED = 4

@@ -9,9 +9,9 @@ import numpy as np
 from policies.river.fan import Floats
 from policies.river.levels import LevelHistory
 from policies.river.model import RiverModel
-from policies.river.outlook import LOOKBACK_DAYS, RiverOutlook, RiverState, river_features
+from policies.river.offers import offer_terms
+from policies.river.outlook import LOOKBACK_DAYS, RiverOutlook, RiverState
 from policies.river.recent import RecentLevels
-from policies.river.sailings import depends_on_level
 from policies.river.simulation import simulate_coming
 from policies.terms.calendar import DAY, Period
 from policies.terms.case import Case
@@ -66,11 +66,8 @@ class Rivers:
             river_feature_tables(model, histories, case, period.first, period.last, threads)
         )
         morning = RiverOutlook(model, self.state)
-        features = list(river_features(morning, case).values())
         for table in tables:
-            table.features[0] = features
-            if table.sailings:
-                table.sailings.by_lead[0] = morning.sailings(case).by_lead[0]
+            table.set_morning(0, morning, case)
         return tables
 
     def actuals(self, case: Case, days: int) -> list[Actuals]:
@@ -91,6 +88,4 @@ class Rivers:
 
 def table_terms(model: RiverModel, case: Case) -> Hashable:
     """Materials that agree in these can share their `Rivers.tables`."""
-    leads = frozenset(kind.lead_days for kind in case.order_types if kind.on_river)
-    sailing = depends_on_level(case), case.counting, leads
-    return model, case.tariff, case.calendar, case.barge.lead_days, sailing
+    return model, offer_terms(case)

@@ -9,7 +9,7 @@ from operator import add
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from policies.decision.counting import Load
+from policies.day.opening import Load
 from policies.river.fan import Floats
 from policies.river.outlook import RiverOutlook
 from policies.terms.calendar import Period

@@ -5,22 +5,20 @@ from datetime import date
 
 import numpy as np
 
-from policies.decision.counting import Load
-from policies.decision.supply import Supply
+from policies.briefing.deciding import Morning, Situation
+from policies.day.opening import Load, Opening
+from policies.day.state import AWAITED, GIVEN_UP, Ints
 from policies.river.outlook import RiverOutlook
 from policies.rules.policy import Policy
 from policies.terms.case import Case, OrderType
 from policies.terms.material import Material
-from training.simulation.kernel.arrays import Ints
-from training.simulation.window import Opening
 
 
 @dataclass(frozen=True, kw_only=True)
 class Start:
     material: Material
     policy: Policy
-    opening: Opening  # with the loads ordered today, as open and as ordered this week
-    ordered_today: tuple[str, ...] = ()  # each load's order type
+    opening: Opening
 
     @property
     def case(self) -> Case:
@@ -48,27 +46,24 @@ class LateLoad:
 class OpenLoads:
     not_yet_due: tuple[Load, ...]
     late: tuple[LateLoad, ...]
-    given_up: tuple[Load, ...]  # so overdue that the morning no longer counts on them
+    given_up: tuple[Load, ...]  # withheld, or so overdue that the morning no longer counts on them
 
     @classmethod
     def of(cls, start: Start, river: RiverOutlook) -> "OpenLoads":
-        case, opening = start.case, start.opening
-        counter = Supply.of(case, river.day, opening.stock_teu, (), river.sailings(case)).counter
+        morning = Morning(
+            [Situation(case=start.case, opening=start.opening, river=river)], river.day
+        )
         not_yet_due, late, given_up = [], [], []
-        for load in opening.deliveries:
-            counted, kind = counter.count(load), load.order_type
-            if kind is None or not counted.days_late:
-                not_yet_due.append(load)
-            elif counted.waits_for or (
-                counted.days_late <= kind.longest_late_days + case.counting.grace_days
-            ):
-                days_late = (river.day - case.calendar.unloading_day(load.due)).days
-                is_waiting = counted.waits_for is not None
-                late.append(
-                    LateLoad(load=load, kind=kind, days_late=days_late, is_waiting=is_waiting)
-                )
-            else:
+        for load, counted in zip(start.opening.deliveries, morning.counted(0), strict=True):
+            if counted is None or counted.standing == GIVEN_UP:
                 given_up.append(load)
+            elif load.order_type is None or counted.due >= 0:
+                not_yet_due.append(load)
+            else:
+                kind, is_waiting = load.order_type, counted.standing != AWAITED
+                late.append(
+                    LateLoad(load=load, kind=kind, days_late=-counted.due, is_waiting=is_waiting)
+                )
         return cls(not_yet_due=tuple(not_yet_due), late=tuple(late), given_up=tuple(given_up))
 
     def promised(self, today: date) -> list[tuple[str, date]]:

@@ -8,11 +8,11 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
+from policies.day.state import Floats
 from policies.errors import NotDoneError
 from policies.values import TEU_TOLERANCE
 from training.perfect.loads import PossibleLoads, opening_inflow_teu
 from training.simulation.accounting import Outcome, price_orders, stock_limits_teu
-from training.simulation.kernel.arrays import Floats
 from training.simulation.window import Window
 
 
@@ -68,6 +68,6 @@ def _room_teu(window: Window) -> tuple[Floats, Floats]:
     if window.keeps_to_plan:
         return stock_limits_teu(window), np.zeros(window.days)
     # A load is let in if it fits after the day's planned use, and the plant may use less.
-    fullest_teu = window.case.capacity_teu + max(window.schedule.demand_teu)
+    fullest_teu = window.case.capacity_teu + max(window.demand_teu)
     evening_teu = max(fullest_teu, window.opening.stock_teu) - window.usage_teu
     return evening_teu.clip(0), np.full(window.days, np.inf)

@@ -10,11 +10,11 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from policies.day.state import Floats, Ints
 from policies.values import TEU_TOLERANCE
 from training.compiling import compiled
 from training.perfect.loads import PossibleLoads, opening_inflow_teu
 from training.simulation.accounting import stock_limits_teu
-from training.simulation.kernel.arrays import Floats, Ints
 from training.simulation.window import Window
 
 # One byte is kept for each possible order and level of stock.
@@ -31,7 +31,7 @@ def common_step_teu(window: Window) -> float | None:
     case = window.case
     quantities = {
         *(kind.quantity_teu for kind in case.order_types),
-        *window.schedule.demand_teu,
+        *window.demand_teu,
         *(delivery.quantity_teu for delivery in window.opening.deliveries),
         window.opening.stock_teu,
     }
@@ -45,7 +45,7 @@ def common_step_teu(window: Window) -> float | None:
         if parts > MOST_CELLS:
             return None
     step = unit / parts
-    levels = (stock_limits_teu(window).max() + max(window.schedule.demand_teu)) / step
+    levels = (stock_limits_teu(window).max() + max(window.demand_teu)) / step
     loads = window.days * sum(kind.most_per_day for kind in case.order_types)
     return step if levels * loads <= MOST_CELLS else None
 

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from policies.terms.schedule import NOT_ORDERABLE
+from policies.day.costs import DayRates, VoyageTerms, brought_teu, day_costs, freight_eur
+from policies.day.state import DUE_DAY, FREE, ORDER_WEEK, Bools, Floats, Ints
 from training.simulation.accounting import price_orders
-from training.simulation.kernel.arrays import Bools, Floats, Ints
 from training.simulation.window import Window
+from training.simulation.world import World
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -30,32 +31,35 @@ class PossibleLoads:
 
     @classmethod
     def of(cls, window: Window) -> "PossibleLoads":
-        kinds, days = window.case.order_types, window.days
-        due = np.array(window.schedule.due).T
-        day, kind = np.nonzero(due != NOT_ORDERABLE)
-        promised = due[day, kind]
-        late_days = np.array([window.actuals.late_days_of(each) for each in kinds])
-        shares = np.array([window.load(each) for each in kinds])
-        unloading = np.array([*window.schedule.unloading, days]).clip(max=days)
-        ready = unloading[np.minimum(promised + late_days[kind, promised], days)]
-        arrival = next_day_of((shares > 0) & (unloading[:-1] == np.arange(days)))[kind, ready]
+        world, days = World([window]), window.days
+        plan, events = world.plan, world.events
+        most = daily_slots(world)
+        day, kind = np.nonzero(most)
+        promised, basis = plan.due[kind, day], events.basis[kind, day]
+        unloading = plan.unloading[:, : days + 1].clip(max=days)
+        ready = unloading[kind, np.minimum(promised + events.late_days[kind, promised], days)]
+        arrival = np.empty_like(ready)
+        for row, own in set(zip(basis.tolist(), kind.tolist(), strict=True)):
+            sails = (events.voyages[row, :, 0] > 0) & (unloading[own, :-1] == np.arange(days))
+            arrival[basis == row] = next_day_of(sails[None])[0, ready[basis == row]]
 
         rows = np.argsort(arrival, kind="stable")[: np.count_nonzero(arrival < days)]
         day, kind, ready, arrival = day[rows], kind[rows], ready[rows], arrival[rows]
-        ordered_teu = np.array([each.quantity_teu for each in kinds], np.float64)[kind]
-        brought_teu = ordered_teu * shares[kind, arrival]
-        rates = np.array([window.eur_per_teu(each) for each in kinds])
-        freight_eur, waiting = brought_teu * rates[kind, arrival], ordered_teu * (arrival - ready)
-        week, slots = weekly_slots(window)
+        ordered_teu = plan.kinds["quantity_teu"][kind]
+        terms = VoyageTerms(*events.voyages[basis[rows], arrival].T)
+        teu, waiting = brought_teu(terms, ordered_teu), ordered_teu * (arrival - ready)
+        paid_eur = freight_eur(terms, teu)
+        week, slots = weekly_slots(world)
         return cls(
             day=day,
             kind=kind,
             arrival=arrival,
-            brought_teu=brought_teu,
-            freight_eur=freight_eur,
+            brought_teu=teu,
+            freight_eur=paid_eur,
             waiting_teu_days=waiting,
-            cost_eur=freight_eur + window.case.waiting_eur_per_teu_day * waiting,
-            most=np.array([each.most_per_day for each in kinds])[kind],
+            cost_eur=paid_eur
+            + day_costs(DayRates.of(window.case), waiting_teu=waiting).waiting_eur,
+            most=most[day, kind],
             week=week[day, kind],
             slots=slots,
         )
@@ -71,12 +75,39 @@ class PossibleLoads:
         return ordered
 
 
-def weekly_slots(window: Window) -> tuple[Ints, Ints]:
-    """The free slots of each week and order type, and each [day, order type]'s place in them."""
-    kinds = window.case.order_types
-    week = (np.arange(window.days) + window.first_day.weekday()) // 7
-    slots = np.tile([kind.slots_per_week for kind in kinds], (week[-1] + 1, 1))
-    slots[0] -= [window.opening.ordered_this_week.count(kind.name) for kind in kinds]
+def daily_slots(world: World) -> Ints:
+    """The loads that the allowance lets one type order, by [day, order type]."""
+    plan, days = world.layout.plan, np.arange(world.days)
+    allowance = world.opening()[0].allowance
+    most = np.zeros((world.days, plan.stores[0].end_kind), np.int64)
+    for kind, terms in enumerate(plan.kinds[: most.shape[1]]):
+        due = world.plan.due[kind, days]
+        can = (world.plan.closed[kind, days] == FREE) & (due < world.days)
+        claims = plan.claims[terms.first_claim : terms.end_claim]
+        left = [
+            allowance[claim.resource, (due if claim.scope == DUE_DAY else days)[can]]
+            for claim in claims
+            if claim.scope != ORDER_WEEK
+        ]
+        most[can, kind] = np.min(left, axis=0).clip(0)
+    return most
+
+
+def weekly_slots(world: World) -> tuple[Ints, Ints]:
+    """The free slots of each week and order type, and each [day, order type]'s place in them.
+
+    A limit that types share is allowed to each in full, so what is solved for is a bound.
+    """
+    plan, kinds = world.layout.plan, world.windows[0].case.order_types
+    allowance, week = (
+        world.opening()[0].allowance,
+        (np.arange(world.days) + plan.first_weekday) // 7,
+    )
+    slots = np.tile([7 * kind.most_per_day for kind in kinds], (week[-1] + 1, 1))
+    for own, terms in zip(slots.T, plan.kinds, strict=False):
+        for claim in plan.claims[terms.first_claim : terms.end_claim]:
+            if claim.scope == ORDER_WEEK:
+                np.minimum(own, allowance[claim.resource, : len(own)], out=own)
     return week[:, None] * len(kinds) + np.arange(len(kinds)), slots.clip(0).ravel()
 
 

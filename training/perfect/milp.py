@@ -12,13 +12,14 @@ from typing import Any, Literal
 import numpy as np
 import pulp
 
+from policies.day.costs import VoyageTerms, calm_eur_per_teu, freight_eur
+from policies.day.state import Ints
 from policies.errors import InputError, NotDoneError
 from policies.terms.case import OrderType
-from policies.terms.schedule import NOT_ORDERABLE
-from training.perfect.loads import weekly_slots
+from training.perfect.loads import daily_slots, weekly_slots
 from training.perfect.scenarios import Scenario, ScenarioTree, TreeNode
-from training.simulation.kernel.arrays import Ints
 from training.simulation.window import Window
+from training.simulation.world import World
 
 MilpSolver = Literal["highs", "gurobi"]
 
@@ -82,7 +83,9 @@ class _Model:
         self._stock: dict[tuple[int, TreeNode], Any] = {}  # y
         self._lost: dict[tuple[int, TreeNode], Any] = {}  # p
         self._window, self._tree, self._fractional_later = window, tree, fractional_later
-        self._week, self._slots = weekly_slots(window)
+        self._world = World([window])
+        self._week, self._slots = weekly_slots(self._world)
+        self._most = daily_slots(self._world)
         self._cost_eur: dict[Any, float] = defaultdict(float)
         for scenario in tree.scenarios:
             self._add(scenario)
@@ -111,26 +114,39 @@ class _Model:
         """The loads that could arrive on each day."""
         arriving, by_week = defaultdict(list), defaultdict(list)
         for index, kind in enumerate(self._window.case.order_types):
-            for day, due in enumerate(self._window.schedule.due[index]):
-                if due == NOT_ORDERABLE or (ready := self._ready(kind, due)) >= self._window.days:
+            for day in np.flatnonzero(self._most[:, index]).tolist():
+                due = int(self._world.plan.due[index, day])
+                if (ready := self._ready(kind, due)) >= self._window.days:
                     continue
                 key = day, index, self._tree.node(scenario, day)
                 if key not in self.orders:
                     whole = not (key[2] and self._fractional_later)
                     number = len(self.orders)
-                    self.orders[key] = self._variable("x", number, kind.most_per_day, whole)
+                    self.orders[key] = self._variable(
+                        "x", number, int(self._most[day, index]), whole
+                    )
                 order, arrivals = self.orders[key], scenario.arrivals(kind, ready)
-                rate = float(scenario.barge_eur[ready])
-                if kind.eur_per_teu is not None:
-                    rate = kind.eur_per_teu * sum(share for _, share in arrivals)
-                self._cost_eur[order] += scenario.probability * kind.quantity_teu * rate
+                if kind.eur_per_teu is None and scenario.barge_eur is not None:
+                    paid_eur = kind.quantity_teu * float(scenario.barge_eur[ready])
+                else:
+                    paid_eur = self._freight_eur(index, day, ready) * sum(s for _, s in arrivals)
+                self._cost_eur[order] += scenario.probability * paid_eur
                 for arrival, share in arrivals:
                     arriving[arrival].append((order, kind.quantity_teu * share))
-                if kind.most_per_week is not None:
+                if kind.most_per_week is not None or kind.shares:
                     by_week[self._week[day, index]].append(order)
         for week, orders in by_week.items():
             self.problem.addConstraint(pulp.lpSum(orders) <= int(self._slots[week]))
         return arriving
+
+    def _freight_eur(self, index: int, day: int, ready: int) -> float:
+        """Of a whole load. On a river not known yet, a barge's own rate is taken to hold."""
+        events, case = self._world.events, self._window.case
+        kind = case.order_types[index]
+        terms = VoyageTerms(*events.voyages[events.basis[index, day], ready])
+        if self._tree.scenarios[0].barge_eur is not None:
+            return calm_eur_per_teu(case.price_basis(kind), kind.quantity_teu) * kind.quantity_teu
+        return float(freight_eur(terms, kind.quantity_teu))
 
     def _inflow_teu(self, scenario: Scenario) -> dict[int, float]:
         """What the opening loads bring on each day. One that is overdue is promised for today."""

@@ -4,8 +4,8 @@ import math
 from bisect import bisect_right
 from dataclasses import dataclass
 
+from policies.day.state import Floats
 from policies.terms.case import OrderType
-from training.simulation.kernel.arrays import Floats
 
 # The branches taken from the root so far. Scenarios at one node must order alike.
 TreeNode = tuple[int, ...]
@@ -15,7 +15,7 @@ TreeNode = tuple[int, ...]
 class Scenario:
     probability: float
     branches: TreeNode  # one for each branching day
-    barge_eur: Floats  # for each TEU ordered, by the day on which the barge is ready
+    barge_eur: Floats | None  # for each TEU ordered, by the day on which the barge is ready
     # The share of it that comes, by [day ready, day of arrival]. None: all, on that day.
     brings: Floats | None = None
 
@@ -38,9 +38,9 @@ class ScenarioTree:
             raise ValueError(f"the probabilities add up to {total}; expected 1.")
 
     @classmethod
-    def certain(cls, barge_eur: Floats) -> "ScenarioTree":
-        """The tree of a planner who knows the future."""
-        only = Scenario(probability=1.0, branches=(), barge_eur=barge_eur)
+    def certain(cls) -> "ScenarioTree":
+        """The tree of a planner who knows the future: the window's own."""
+        only = Scenario(probability=1.0, branches=(), barge_eur=None)
         return cls(branching_days=(), scenarios=(only,))
 
     def node(self, scenario: Scenario, day: int) -> TreeNode:

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
+from policies.day.state import Ints
 from policies.errors import InputError
 from training.perfect.bound import split_loads_outcome
 from training.perfect.dynamic import exact_orders, good_orders
 from training.perfect.milp import MilpLimits, solve_milp
 from training.perfect.scenarios import ScenarioTree
 from training.simulation.accounting import Costs, Outcome, price_orders
-from training.simulation.kernel.arrays import Ints
 from training.simulation.plant import Plant
 from training.simulation.window import Window
 
@@ -57,7 +57,7 @@ def solve_perfect(
     if solver == "auto" or solver == "dp":
         if (ordered := exact_orders(window)) is not None:
             return PerfectPlan(window=window, ordered=ordered, solver="dp", optimal=True)
-        if any(kind.most_per_week for kind in window.case.order_types):
+        if any(kind.most_per_week or kind.shares for kind in window.case.order_types):
             return _bracketed(window)
         if solver == "dp":
             raise InputError(
@@ -66,7 +66,7 @@ def solve_perfect(
                 "rounder quantities."
             )
         solver = "highs"
-    solution = solve_milp(window, ScenarioTree.certain(window.actuals.barge_eur), solver, limits)
+    solution = solve_milp(window, ScenarioTree.certain(), solver, limits)
     return PerfectPlan(
         window=window, ordered=solution.ordered, solver=solver, optimal=solution.optimal
     )
@@ -77,7 +77,7 @@ def _bracketed(window: Window) -> PerfectPlan:
     if window.keeps_to_plan:  # no load may wait, so the guard removes what rounding let in
         plant = Plant(window)
         plant.replay(ordered)
-        ordered = plant.yard.ordered
+        ordered = plant.ordered[:, : ordered.shape[1]]
     plan = PerfectPlan(window=window, ordered=ordered, solver="dp", optimal=True)
     relaxed = split_loads_outcome(window)
     if plan.outcome.costs.total_eur <= relaxed.costs.total_eur:

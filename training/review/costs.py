@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from policies.decision.projection import served
+from policies.day.step import served
 from policies.errors import InputError, NotDoneError
 from policies.river.fan import Floats
 from policies.rules.policy import Policy

@@ -11,10 +11,11 @@ from itertools import groupby
 
 import numpy as np
 
-from policies.decision.counting import Load
-from policies.decision.projection import HORIZON_DAYS
+from policies.day.opening import Load, Opening
+from policies.day.state import HORIZON_DAYS
 from policies.river.forecast import ForecastIssue
 from policies.river.levels import LevelHistory
+from policies.river.offers import offer_terms
 from policies.rules.policy import Policy
 from policies.terms.calendar import Period
 from policies.terms.case import Case
@@ -26,7 +27,7 @@ from training.river.features import RiverTable, river_feature_table
 from training.simulation.accounting import Outcome, price_orders
 from training.simulation.actuals import Actuals
 from training.simulation.plant import Plant
-from training.simulation.window import Opening, PlacedOrder, Window
+from training.simulation.window import PlacedOrder, Window
 
 DRAWS = 9
 _DAYS_OFF = 21  # by which holidays and closures may put off an arrival
@@ -65,7 +66,7 @@ class Replays:
             # The window runs on, so that the last mornings order as if the period did not end.
             plant = Plant(replace(account.window, actuals=actuals, opening=self._opening))
             planner(plant, account.period.days)
-            outcomes.append(self._priced(plant.window.orders(plant.yard.ordered), actuals))
+            outcomes.append(self._priced(plant.window.orders(plant.ordered), actuals))
         outcomes.sort(key=lambda outcome: outcome.costs.total_eur)
         return Replayed(
             outcome=outcomes[len(outcomes) // 2],
@@ -132,12 +133,7 @@ class Replays:
     def _drawn(self, delayed_as: Case, seed: int) -> Actuals:
         account, real = self._account, self._account.window.actuals
         more = max(kind.lead_days for kind in account.case.order_types) + _DAYS_OFF
-        padded = Actuals(
-            barge_eur=np.pad(real.barge_eur, (0, more), "edge"),
-            barge_load=np.pad(real.barge_load, (0, more), "edge"),
-            stops=np.pad(real.stops, (0, more), "edge"),
-            usage_factor=np.pad(real.usage_factor, (0, more), "edge"),
-        )
+        padded = real.extended(more)
         drawn = padded.drawn(delayed_as, seed)
         late_days = {kind.name: drawn.late_days_of(kind) for kind in account.case.order_types}
         for (mode, due), days in self._known_delays.items():
@@ -168,9 +164,7 @@ class PastRiver:
         object.__setattr__(self, "bridged", self.levels.interpolated())
 
     def table(self, policy: Policy, case: Case, days: Period) -> RiverTable:
-        # Quantities and prices other than the tariff's have no bearing on the river's features.
-        leads = tuple((kind.on_river, kind.lead_days) for kind in case.order_types)
-        key = (policy.river, case.tariff, case.calendar, case.counting, leads, days)
+        key = (policy.river, offer_terms(case), days)
         if key not in self._tables:
             self._tables[key] = river_feature_table(
                 policy.river, self.levels, case, days.first, days.last, self.issues
@@ -187,6 +181,6 @@ class PastRiver:
                 policy, *others = run
                 own = slice(plant.today, plant.today + 1 + len(others))
                 table = self.table(policy, window.case, period)[own]
-                plant.follow(policy.trees, table, safety_net=True)
+                plant.follow_policies([policy], [table])
 
         return play

@@ -12,28 +12,25 @@ from policies.river.fan import Floats
 from policies.river.forecast import ForecastIssue
 from policies.river.levels import LevelHistory
 from policies.river.model import RiverModel
+from policies.river.offers import Prospects
 from policies.river.outlook import (
     ISSUE_LOOKBACK_DAYS,
     LOOKBACK_DAYS,
     RiverOutlook,
     RiverState,
-    river_features,
 )
 from policies.river.recent import (
     FORECAST_LEADS,
-    LATER_DAYS,
     REVISION_DAYS,
     RecentLevels,
     forecast_features,
-    pricing_lead,
-    rate_features,
 )
-from policies.river.sailings import Sailings, depends_on_level, sailing_days
+from policies.river.sailings import Sailings
 from policies.rules.features import RIVER_FEATURES
 from policies.terms.calendar import days_from
 from policies.terms.case import Case
 
-_DAYS_AT_ONCE = 2048  # keeps the working arrays small, however long the history
+_DAYS_AT_ONCE = 2200  # keeps the working arrays small, however long the history
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +38,9 @@ class RiverTable:
     """What each of a run of mornings expects of the river."""
 
     features: Floats  # [day, RIVER_FEATURES]; a column that no tree tests may be NaN
-    sailings: Sailings | None = None  # None without a river model, or where no load depends on it
+    # Both are by order type, as in `Offers`, and None without a river model.
+    rates_eur: Floats | None = None
+    sailings: tuple[Sailings | None, ...] | None = None
 
     @classmethod
     def unknown(cls, days: int) -> "RiverTable":
@@ -51,7 +50,20 @@ class RiverTable:
         return len(self.features)
 
     def __getitem__(self, days: slice) -> "RiverTable":
-        return RiverTable(self.features[days], self.sailings[days] if self.sailings else None)
+        return RiverTable(
+            self.features[days],
+            None if self.rates_eur is None else self.rates_eur[days],
+            self.sailings and tuple(each and each[days] for each in self.sailings),
+        )
+
+    def set_morning(self, row: int, river: RiverOutlook, case: Case) -> None:
+        """Put in what a real morning expects, with its official forecasts."""
+        assert self.rates_eur is not None
+        offers = river.offers(case.on(river.day))
+        self.features[row], self.rates_eur[row] = offers.features, offers.rates_eur
+        for own, real in zip(self.sailings or (), offers.sailings, strict=True):
+            if own and real:
+                own.by_lead[row] = real[0][0]
 
     def column(self, name: str) -> Floats:
         return self.features[:, list(RIVER_FEATURES).index(name)]
@@ -73,26 +85,51 @@ def river_feature_table(
 
     Pass the history with its gaps, since an interpolated level knows the next reading.
     """
+    return site_feature_tables(model, history, [case], first, last, issues)[0]
+
+
+def site_feature_tables(
+    model: RiverModel,
+    history: LevelHistory,
+    cases: Sequence[Case],
+    first: date,
+    last: date,
+    issues: Sequence[ForecastIssue] = (),
+) -> list[RiverTable]:
+    """The same for several materials, which share most of the work."""
     starts = [first + timedelta(day) for day in range(0, (last - first).days + 1, _DAYS_AT_ONCE)]
     parts = [
-        part
+        tables_by_river(
+            model, [history], cases, start, min(start + timedelta(_DAYS_AT_ONCE - 1), last)
+        )[0]
         for start in starts
-        for part in _from_model(
-            model, [history], case, start, min(start + timedelta(_DAYS_AT_ONCE - 1), last)
-        )
     ]
-    features, sailings = np.vstack([part.features for part in parts]), None
-    if forecast := [part.sailings for part in parts if part.sailings]:
-        sailings = Sailings(
-            np.concatenate([part.by_lead for part in forecast]),
-            np.concatenate([part.stopped_lately for part in forecast]),
-        )
+    tables = list(map(_in_a_row, zip(*parts, strict=True)))
     for state in _mornings_with_issues(history, first, last, issues):
-        outlook, row = RiverOutlook(model, state), (state.day - first).days
-        features[row] = list(river_features(outlook, case).values())
-        if sailings:
-            sailings.by_lead[row] = outlook.sailings(case).by_lead[0]
-    return RiverTable(features, sailings)
+        river = RiverOutlook(model, state)
+        for table, case in zip(tables, cases, strict=True):
+            table.set_morning((state.day - first).days, river, case)
+    return tables
+
+
+def _in_a_row(parts: Sequence[RiverTable]) -> RiverTable:
+    def sailings(place: int) -> Sailings | None:
+        own = [part.sailings[place] for part in parts if part.sailings]
+        if (any_one := next(filter(None, own), None)) is None:
+            return None
+        filled = [it or any_one.whole(len(part)) for it, part in zip(own, parts, strict=True)]
+        return Sailings(
+            np.concatenate([each.by_lead for each in filled]),
+            np.concatenate([each.stopped_lately for each in filled]),
+        )
+
+    if len(parts) == 1:
+        return parts[0]
+    return RiverTable(
+        np.concatenate([part.features for part in parts]),
+        np.concatenate([part.rates_eur for part in parts if part.rates_eur is not None]),
+        tuple(map(sailings, range(len(parts[0].sailings or ())))),
+    )
 
 
 def river_feature_tables(
@@ -107,13 +144,17 @@ def river_feature_tables(
     at_once = max(_DAYS_AT_ONCE // ((last - first).days + 1), 1)
     batches = (histories[start : start + at_once] for start in range(0, len(histories), at_once))
     with ThreadPoolExecutor(threads) as pool:
-        for tables in pool.map(lambda batch: _from_model(model, batch, case, first, last), batches):
-            yield from tables
+        for rivers in pool.map(lambda it: tables_by_river(model, it, [case], first, last), batches):
+            yield from (table for (table,) in rivers)
 
 
-def _from_model(
-    model: RiverModel, histories: Sequence[LevelHistory], case: Case, first: date, last: date
-) -> list[RiverTable]:
+def tables_by_river(
+    model: RiverModel,
+    histories: Sequence[LevelHistory],
+    cases: Sequence[Case],
+    first: date,
+    last: date,
+) -> list[list[RiverTable]]:
     """The rivers' mornings stand below one another, each river's led by REVISION_DAYS more."""
     earliest = first - timedelta(REVISION_DAYS)
     runs = [RecentLevels.of(model, history, earliest, last) for history in histories]
@@ -124,28 +165,18 @@ def _from_model(
         departures=np.concatenate([run.departures for run in runs]),
     )
     medians_cm = recent.fan(FORECAST_LEADS).quantile_cm(0.5)
-    changes_cm = medians_cm[REVISION_DAYS:] - medians_cm[:-REVISION_DAYS]
-    changes_cm[np.isnan(recent.levels_cm[:-REVISION_DAYS, -1])] = 0.0
-
-    each_day = [pricing_lead(case, day) for day in days_from(first, last)]
-    leads = np.tile(np.pad(each_day, (REVISION_DAYS, 0), "edge"), len(runs))[REVISION_DAYS:]
-    fan = recent.fan(np.arange(leads.min(), leads.max() + LATER_DAYS + 1))
-    wanted = (leads - leads.min())[:, None] + np.arange(LATER_DAYS + 1)
-    rates_eur = np.take_along_axis(fan.expected_eur(case.tariff)[REVISION_DAYS:], wanted, axis=1)
-
-    features = (
-        {name: column[REVISION_DAYS:] for name, column in recent.gauge_features().items()}
-        | forecast_features(medians_cm[REVISION_DAYS:], changes_cm)
-        | rate_features(rates_eur)
-    )
-    table = np.column_stack([features[name] for name in RIVER_FEATURES])
-    sailings = None
-    if depends_on_level(case):
-        to_sail = recent.fan(np.arange(sailing_days(case) + 1))
-        sailings = Sailings.forecast(case, recent, to_sail)[REVISION_DAYS:]
-    whole = RiverTable(np.floor(table * 100 + 0.5) / 100, sailings)  # `to_hundredths`, all at once
-    starts = range(0, len(whole), len(each_day) + REVISION_DAYS)
-    return [whole[start : start + len(each_day)] for start in starts]
+    changes_cm = medians_cm - np.roll(medians_cm, REVISION_DAYS, axis=0)
+    changes_cm[np.roll(np.isnan(recent.levels_cm[:, -1]), REVISION_DAYS)] = 0.0
+    of_the_level = recent.gauge_features() | forecast_features(medians_cm, changes_cm)
+    prospects, wholes = Prospects(recent, lambda days: recent.fan(np.arange(days + 1))), []
+    for case in cases:
+        offers = prospects.offers(case)
+        table = np.column_stack([(of_the_level | offers.features)[name] for name in RIVER_FEATURES])
+        rounded = np.floor(table * 100 + 0.5) / 100  # `to_hundredths`, all at once
+        wholes.append(RiverTable(rounded, offers.rates_eur, offers.sailings))
+    each = len(runs[0].days)
+    starts = range(0, len(recent.days), each)
+    return [[whole[start + REVISION_DAYS : start + each] for whole in wholes] for start in starts]
 
 
 def _mornings_with_issues(

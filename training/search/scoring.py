@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from policies.day.state import Forest
 from policies.rules.trees import leaf_count
 from training.baselines.simple_rules import sq_trees
 from training.search.constraints import RuleConstraints
 from training.search.reasons import Draft
-from training.simulation.kernel.arrays import Forest
 from training.simulation.simulator import Simulator, Trees
 
 # As shares of the cost of `sq`. A rule must earn its place in the mail and in the audit.
@@ -61,9 +61,7 @@ class Scorer:
 
     def idle_leaves(self, draft: Draft) -> int:
         if draft not in self._idle:
-            hits = self._real.survey(
-                self.constraints.trees(draft), safety_net=True, features=False
-            ).leaf_hits
+            hits = self._real.survey(self.constraints.trees(draft), safety_net=True).leaf_hits
             self._idle[draft] = sum(days < _FEWEST_DAYS for tree in hits.values() for days in tree)
         return self._idle[draft]
 
@@ -77,7 +75,7 @@ class Scorer:
     def _shares(self, draft: Draft, rivers: int) -> list[float]:
         known = self._costs.setdefault(draft, [])
         if len(known) < rivers:
-            forest = self._real.flatten(self.constraints.trees(draft))
+            forest = self._real.site.forest([self.constraints.trees(draft)])
             known += [
                 weighed_eur(river, forest, safety_net=True) / self._sq_eur
                 for river in self._rivers[len(known) : rivers]

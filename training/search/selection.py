@@ -7,6 +7,7 @@ from itertools import count
 
 from joblib import Parallel, delayed
 
+from policies.day.opening import Opening
 from policies.river.forecast import ForecastIssue
 from policies.river.levels import LevelHistory
 from policies.river.model import RiverModel
@@ -25,7 +26,7 @@ from training.search.scoring import Scorer, weighed_eur
 from training.search.starts import rate_rule
 from training.search.years import YEARS_PER_RIVER, at_expected_rates, simulated_years
 from training.simulation.simulator import Simulator, Trees
-from training.simulation.window import Opening, Window
+from training.simulation.window import Window
 
 # Where an order cycle happens to start moves two years' cost by some tenths of a percent.
 _EXTRA_OPENING_DAYS = range(6)

@@ -11,6 +11,8 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from policies.day.opening import Opening
+from policies.day.state import Floats
 from policies.river.forecast import ForecastIssue
 from policies.river.levels import LevelHistory
 from policies.river.model import MEMORY_DAYS, RiverModel
@@ -19,9 +21,8 @@ from policies.river.simulation import simulate_histories
 from policies.terms.calendar import Calendar, Period
 from policies.terms.case import Case
 from training.river.features import river_feature_table
-from training.simulation.kernel.arrays import Floats
 from training.simulation.simulator import Simulator
-from training.simulation.window import Opening, Window
+from training.simulation.window import Window
 
 YEARS_PER_RIVER = 6
 
@@ -48,7 +49,9 @@ def at_expected_rates(
         by_order_day = river_feature_table(model, history, any_day, first, last, issues)
         expected_eur = by_order_day.column("expected_barge_eur")
     by_arrival = np.pad(expected_eur, (quickest.lead_days, 0), mode="edge")[: window.days]
-    return Simulator(window.at_rates(by_arrival), table)
+    return Simulator(
+        window.at_rates({k.name: by_arrival for k in barges if k.eur_per_teu is None}), table
+    )
 
 
 def simulated_years(

@@ -2,29 +2,17 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 from numpy.typing import NDArray
 
+from policies.day.costs import DayRates, day_costs
 from policies.terms.calendar import Period
-from training.simulation.kernel.arrays import (
-    DUE,
-    FREIGHT_EUR,
-    KIND,
-    LOST_TEU,
-    ORDERED_TEU,
-    OUTSIDE_TEU,
-    PLACED,
-    RECEIVED_TEU,
-    STOCK_TEU,
-    WAITING_TEU,
-    Plan,
-    Yard,
-)
-from training.simulation.kernel.yard import run_orders, totals
-from training.simulation.layout import events_of, opening_yard, plan_of
+from training.simulation.loops import run_orders, totals
+from training.simulation.packing import Records
 from training.simulation.window import PlacedOrder, Window
+from training.simulation.world import World
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +25,14 @@ class Costs:
     waiting_eur: float = 0.0
     shortage_days: int = 0
     usage_teu: float = 0.0  # what the plant would have used if it had never run short
+    restart_eur: float = 0.0
+    cut_eur: float = 0.0
+    cut_days: int = 0
+
+    def __add__(self, other: "Costs") -> "Costs":
+        """Of two materials together. Their days short add up."""
+        names = (each.name for each in fields(self))
+        return Costs(**{name: getattr(self, name) + getattr(other, name) for name in names})
 
     @property
     def fill_rate(self) -> float:
@@ -45,7 +41,7 @@ class Costs:
     @property
     def total_eur(self) -> float:
         paid_eur = self.freight_eur + self.holding_eur + self.waiting_eur + self.shortage_eur
-        return round(paid_eur - self.closing_credit_eur, 2)
+        return round(paid_eur + self.restart_eur + self.cut_eur - self.closing_credit_eur, 2)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -60,6 +56,7 @@ class Outcome:
     received_teu: NDArray[np.float64]  # what entered the store
     waiting_teu: NDArray[np.float64]  # for water or for room
     outside_teu: NDArray[np.float64]  # for room: paid for, and so credited like stock
+    cut_teu: NDArray[np.float64] | None = None  # planned, and given up by a cut
 
     @property
     def costs(self) -> Costs:
@@ -71,44 +68,49 @@ class Outcome:
         A period that starts inside the window takes over its opening stock at the closing
         credit, so that a year is not flattered by stock that the year before paid for.
         """
-        case = self.window.case
         start, stop = self.window.index(period.first), self.window.index(period.last) + 1
-        owned_teu = self.stock_teu + self.outside_teu
-        taken_over_teu = owned_teu[start - 1] if start else 0.0
-        lost_teu = float(self.lost_teu[start:stop].sum())
+        days, rates = slice(start, stop), self.window.rates_in(slice(start, stop))
+        lost_teu, is_short = self.lost_teu[days], self.lost_teu > 0
+        restarts = (is_short & ~np.append(False, is_short[:-1]))[days]
+        cut_teu = np.zeros(stop - start) if self.cut_teu is None else self.cut_teu[days]
+        paid = day_costs(
+            rates, self.stock_teu[days], self.waiting_teu[days], lost_teu, restarts, cut_teu
+        )
+        credit_eur = self.window.rates_in(slice(None)).credit_eur_per_teu
+        owned_eur = credit_eur * (self.stock_teu + self.outside_teu)
+        given_up_teu = cut_teu * self.window.actuals.usage_factor[days]
         return Costs(
-            freight_eur=float(self.freight_eur[start:stop].sum()),
-            holding_eur=case.holding_eur_per_teu_day * float(self.stock_teu[start:stop].sum()),
-            shortage_eur=case.shortage_eur_per_teu * lost_teu,
-            closing_credit_eur=case.closing_credit_eur_per_teu
-            * float(owned_teu[stop - 1] - taken_over_teu),
-            shortage_teu=lost_teu,
-            waiting_eur=case.waiting_eur_per_teu_day * float(self.waiting_teu[start:stop].sum()),
-            shortage_days=int(np.count_nonzero(self.lost_teu[start:stop])),
-            usage_teu=float(self.window.usage_teu[start:stop].sum()),
+            freight_eur=float(self.freight_eur[days].sum()),
+            **{name: float(np.sum(eur)) for name, eur in paid._asdict().items()},
+            closing_credit_eur=float(owned_eur[stop - 1] - (owned_eur[start - 1] if start else 0)),
+            shortage_teu=float(lost_teu.sum()),
+            shortage_days=int(np.count_nonzero(lost_teu)),
+            usage_teu=float((self.window.usage_teu[days] - given_up_teu).sum()),
+            cut_days=int(np.count_nonzero(cut_teu)),
         )
 
     def order_counts(self, period: Period | None = None) -> dict[str, int]:
         """By order type, of the orders placed in `period` or at any time."""
         days = period or self.window.period
         counts = Counter(order.order_type for order in self.orders if order.day in days)
-        return {kind.name: counts[kind.name] for kind in self.window.case.order_types}
+        return {name: counts[name] for name in self.window.case.decisions}
 
 
-def yard_costs(window: Window, plan: Plan, yard: Yard) -> Costs:
-    """The quick way, for searches: what a yard that has played the whole window has cost."""
-    case = window.case
-    freight_eur, teu_days, waiting_teu_days, lost_teu, short_days = totals(plan, yard)
-    closing_teu = float(yard.days[-1, STOCK_TEU] + yard.days[-2, OUTSIDE_TEU])
+def played_costs(window: Window, days: Records) -> Costs:
+    """The quick way, for searches: from the figures of all its days, at the case's rates."""
+    rates, last = DayRates.of(window.case), days[-1]
+    freight_eur, held, waited, lost_teu, cut_teu, short_days, restarts, cut_days = totals(days)
+    paid = day_costs(rates, held, waited, lost_teu, restarts, cut_teu)
+    given_up_teu = float(days["cut_teu"] @ window.actuals.usage_factor) if cut_days else 0.0
     return Costs(
         freight_eur=freight_eur,
-        holding_eur=case.holding_eur_per_teu_day * teu_days,
-        shortage_eur=case.shortage_eur_per_teu * lost_teu,
-        closing_credit_eur=case.closing_credit_eur_per_teu * closing_teu,
+        **paid._asdict(),
+        closing_credit_eur=rates.credit_eur_per_teu
+        * float(last["stock_teu"] + last["outside_teu"]),
         shortage_teu=lost_teu,
-        waiting_eur=case.waiting_eur_per_teu_day * waiting_teu_days,
         shortage_days=short_days,
-        usage_teu=float(window.usage_teu.sum()),
+        usage_teu=float(window.usage_teu.sum()) - given_up_teu,
+        cut_days=cut_days,
     )
 
 
@@ -117,30 +119,21 @@ def price_orders(window: Window, orders: Iterable[PlacedOrder]) -> Outcome:
 
     No limit on ordering is enforced, so that what a site really did can be priced too.
     """
-    names = [kind.name for kind in window.case.order_types]
-    placed = tuple(sorted(orders, key=lambda order: order.day))
-    loads = np.empty((len(placed), ORDERED_TEU + 1))
-    for row, order in zip(loads, placed, strict=True):
-        if order.due not in window.period:
+    placed, names = tuple(sorted(orders, key=lambda order: order.day)), window.case.decisions
+    rows = np.empty((len(placed), 4))
+    for row, order in zip(rows, placed, strict=True):
+        if not window.first_day <= order.due <= window.last_day:
             raise ValueError(
                 f"the {order.order_type} order of {order.day} is due on {order.due}, outside "
                 f"{window.first_day} to {window.last_day}."
             )
-        row[KIND], row[ORDERED_TEU] = names.index(order.order_type), order.quantity_teu
-        row[PLACED], row[DUE] = window.index(min(order.day, order.due)), window.index(order.due)
-    plan, events = plan_of(window), events_of(window)
-    yard = opening_yard(window, plan, events, len(placed))
-    run_orders(plan, events, yard, loads[np.argsort(loads[:, PLACED], kind="stable")])
-    return Outcome(
-        window=window,
-        orders=placed,
-        stock_teu=yard.days[1:, STOCK_TEU],
-        lost_teu=yard.days[:-1, LOST_TEU],
-        freight_eur=yard.days[:-1, FREIGHT_EUR],
-        received_teu=yard.days[:-1, RECEIVED_TEU],
-        waiting_teu=yard.days[:-1, WAITING_TEU],
-        outside_teu=yard.days[:-1, OUTSIDE_TEU],
-    )
+        day, due = window.index(min(order.day, order.due)), window.index(order.due)
+        row[:] = day, names.index(order.order_type), due, order.quantity_teu
+    world = World([window])
+    state, days = world.opening(len(placed))
+    run_orders(world.plan, world.events, state, days, rows[np.argsort(rows[:, 0], kind="stable")])
+    kept = (each.name for each in fields(Outcome)[2:])
+    return Outcome(window=window, orders=placed, **{name: days[name][0].copy() for name in kept})
 
 
 def stock_limits_teu(window: Window) -> NDArray[np.float64]:

@@ -7,10 +7,12 @@ from dataclasses import dataclass, field, replace
 from itertools import accumulate
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
+from policies.day.state import Floats, Ints
 from policies.terms.case import Case, OrderType
+from policies.terms.tariff import Tariff
 from policies.terms.variation import UsageVariation
-from training.simulation.kernel.arrays import Floats, Ints
 
 Seed = int | Sequence[int]
 
@@ -19,39 +21,50 @@ Seed = int | Sequence[int]
 class Actuals:
     """One value for each day of a window."""
 
-    barge_eur: Floats  # the tariff's rate for what a barge brings on that day
-    barge_load: Floats  # the share of its order that it brings; 0 if it has to wait
-    stops: Floats  # 1 on a stop day
+    levels_cm: Floats  # [day, days before it], as far back as a tariff prices
     usage_factor: Floats  # times the plan
     late_days: Mapping[str, Ints] = field(default_factory=dict)  # by order type and promised day
+    # By order type: an all-in rate for what a barge brings, charged in place of its price.
+    rates_eur: Mapping[str, Floats] = field(default_factory=dict)
+    loaded_as: Tariff | None = None  # if barges do not bring what their own tariff says
 
     @classmethod
     def as_planned(cls, case: Case, levels_cm: Floats) -> "Actuals":
         """Exact usage and punctual loads, on a river with these levels."""
+        tariffs = (tariff for kind in case.order_types for tariff in case.tariffs_of(kind))
+        before = max((tariff.priced_days_before for tariff in tariffs), default=0)
         # No barge ordered in the window is priced before it, so the padding is never charged.
-        priced_cm = np.pad(levels_cm, (case.tariff.priced_days_before, 0), "edge")[: len(levels_cm)]
+        padded_cm = np.concatenate([np.full(before, levels_cm[0]), levels_cm])
         return cls(
-            barge_eur=case.tariff.eur_per_teu(priced_cm),
-            barge_load=case.tariff.load(priced_cm),
-            stops=case.tariff.stops(priced_cm).astype(np.float64),
+            levels_cm=sliding_window_view(padded_cm, before + 1)[:, ::-1],
             usage_factor=np.ones(len(levels_cm)),
         )
 
     def __len__(self) -> int:
-        return len(self.barge_eur)
+        return len(self.usage_factor)
 
-    def __getitem__(self, days: slice) -> "Actuals":
+    def __getitem__(self, days: slice | Ints) -> "Actuals":
         return Actuals(
-            barge_eur=self.barge_eur[days],
-            barge_load=self.barge_load[days],
-            stops=self.stops[days],
+            levels_cm=self.levels_cm[days],
             usage_factor=self.usage_factor[days],
             late_days={name: late[days] for name, late in self.late_days.items()},
+            rates_eur={name: rates[days] for name, rates in self.rates_eur.items()},
+            loaded_as=self.loaded_as,
         )
+
+    def extended(self, days: int) -> "Actuals":
+        """With the last day repeated that often."""
+        return self[np.arange(len(self) + days).clip(max=len(self) - 1)]
+
+    def priced_cm(self, tariff: Tariff | None) -> Floats:
+        """The level that prices a load of each day."""
+        before = tariff.priced_days_before if tariff else 0
+        return self.levels_cm[:, min(before, self.levels_cm.shape[1] - 1)]
 
     @property
     def keeps_to_plan(self) -> bool:
-        steady = (self.usage_factor == 1).all() and (self.barge_load == 1).all()
+        whole = self.loaded_as is None or not self.loaded_as.has_part_loads
+        steady = whole and (self.usage_factor == 1).all()
         return bool(steady) and not any(late.any() for late in self.late_days.values())
 
     def late_days_of(self, kind: OrderType) -> Ints:

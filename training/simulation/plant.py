@@ -1,104 +1,144 @@
 """One pass through a window, for policies that change on the way or are not trees."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from policies.decision.counting import Load
+from policies.day.allowances import obstacle
+from policies.day.decide import propose
+from policies.day.features import COLUMNS, feature
+from policies.day.opening import Load, Opening
+from policies.day.state import EXPECTED, FREE, NONE, Floats, Ints, River, State, Tally
+from policies.day.step import run_day
+from policies.day.views import count_loads
+from policies.rules.policy import Policy
+from policies.rules.trees import Leaf
+from policies.terms.calendar import Period
+from policies.terms.cut import CUT
 from training.river.features import RiverTable
-from training.simulation.accounting import Outcome, price_orders
-from training.simulation.forest import STOCK_COLUMNS, flatten
-from training.simulation.kernel.arrays import (
-    DUE,
-    EXPECTED_ROW,
-    KIND,
-    ORDER,
-    ORDERED_TEU,
-    STOCK_TEU,
-    Floats,
-    Forest,
-    Ints,
-    River,
+from training.simulation.accounting import Outcome
+from training.simulation.loops import play
+from training.simulation.simulator import (
+    Trees,
+    empty_tally,
+    known_features,
+    outcomes,
+    site_forest,
 )
-from training.simulation.kernel.counting import count_loads
-from training.simulation.kernel.guards import can_order, propose
-from training.simulation.kernel.trees import play, read_stock_features
-from training.simulation.kernel.yard import run_day
-from training.simulation.layout import empty_view, events_of, opening_yard, plan_of, river_of
-from training.simulation.simulator import NO_LOG, Trees, empty_log, testable_columns
-from training.simulation.window import Opening, Window
+from training.simulation.window import Window
+from training.simulation.world import NO_TALLY, World
 
 
-class Plant:
-    def __init__(self, window: Window) -> None:
-        self.window = window
+class Works:
+    """The materials of a site, played together."""
+
+    def __init__(self, windows: Sequence[Window]) -> None:
+        self.world = World(windows)
+        self.restart()
+
+    def restart(self) -> None:
         self.today = 0  # the next day to be played
-        self.plan, self.events = plan_of(window), events_of(window)
-        self.yard = opening_yard(window, self.plan, self.events)
-        self._view = empty_view()
+        self.state, self.days = self.world.opening()
+
+    def follow_policies(
+        self, policies: Sequence[Policy], tables: Sequence[RiverTable], *, safety_net: bool = True
+    ) -> None:
+        """For as many days as the tables have rows, each day at its own prices."""
+        windows, start = self.world.windows, self.today
+        span = Period(windows[0].day(start), windows[0].day(start + len(tables[0]) - 1))
+        firsts = sorted({days.first for it in windows for days in it.case.price_periods(span)})
+        stops = [*map(windows[0].index, firsts[1:]), start + len(tables[0])]
+        for first, stop in zip(firsts, stops, strict=True):
+            trees = [p.trees_for(w.case.on(first)) for p, w in zip(policies, windows, strict=True)]
+            rows = [table[self.today - start : stop - start] for table in tables]
+            self._play(trees, [policy.urgency_weight for policy in policies], rows, safety_net)
+
+    def outcomes(self) -> list[Outcome]:
+        return outcomes(self.world, self.state)
+
+    def _play(
+        self,
+        trees: Sequence[Trees],
+        weights: Sequence[float] | None,
+        tables: Sequence[RiverTable],
+        safety_net: bool,
+        tally: Tally = NO_TALLY,
+    ) -> None:
+        world = self.world
+        forest = site_forest(world, trees, weights, known_features(tables[0]))
+        river = self._take_days(tables)
+        play(world.plan, river, world.events, self.state, self.days, forest, safety_net, tally)
+
+    def _take_days(self, tables: Sequence[RiverTable]) -> River:
+        river = self.world.river(tables, self.today)
+        self.today += len(tables[0])
+        return river
+
+
+class Plant(Works):
+    """A site of one material."""
+
+    def __init__(self, window: Window) -> None:
+        super().__init__([window])
+        self.window = window
+
+    @property
+    def ordered(self) -> Ints:
+        """The loads so far by [day, order type], and in a further column any cuts."""
+        return np.asarray(self.state.ordered.T, np.int64)
 
     def follow(self, trees: Trees, table: RiverTable, *, safety_net: bool) -> None:
         """Play by these trees for as many days as `table` has rows."""
-        own = [trees[kind.name] for kind in self.window.case.order_types]
-        forest, river = flatten(own, testable_columns(table)), self.take_days(table)
-        play(self.plan, river, self.events, self.yard, self._view, forest, safety_net, NO_LOG)
+        self._play([trees], None, [table], safety_net)
 
     def replay(self, wanted: Ints, table: RiverTable | None = None) -> Floats:
         """Propose the loads counted by [day, order type].
 
-        Returns the stock features that each type's first proposal faced, by [day, order type,
+        Returns the OWN_FEATURES that each type's first proposal faced, by [day, order type,
         column], with NaN where the type could not be ordered.
         """
-        kinds, log = wanted.shape[1], empty_log(self.window)
-        roots = np.zeros(kinds, np.int64)
-        always = Forest(roots, np.array([ORDER]), np.zeros(1), np.zeros(1, np.int64))
-        river = self.take_days(RiverTable.unknown(len(wanted)) if table is None else table)
-        plan = self.plan._replace(most_today=self.plan.most_today.copy())
-        plan.most_today[river.first : self.today] = wanted
-        play(plan, river, self.events, self.yard, self._view, always, False, log)
-        return log.stock_features[river.first : self.today]
+        plan, kinds = self.world.plan, self.window.case.order_types
+        days, tally = slice(self.today, self.today + len(wanted)), empty_tally(self.world)
+        for kind, loads in enumerate(wanted.T):
+            own = self.state.allowance[plan.claims["resource"][plan.kinds["first_claim"][kind]]]
+            own[days] = np.minimum(own[days], loads)
+        always = {kind.name: Leaf(order=True) for kind in kinds}
+        table = RiverTable.unknown(len(wanted)) if table is None else table
+        self._play([always], None, [table], False, tally)
+        return np.asarray(tally.figures[: len(kinds), days].swapaxes(0, 1))
 
     def ask(self, wants: Callable[[str, Floats], bool], table: RiverTable) -> None:
-        """Order while `wants(order type, features)` says so. Features are by `forest.COLUMNS`."""
-        plan, yard, view, river = self.plan, self.yard, self._view, self.take_days(table)
-        stock = np.empty(len(STOCK_COLUMNS))
-        for day, river_features in enumerate(table.features, river.first):
-            count_loads(plan, river, yard, view, day)
-            for index, kind in enumerate(self.window.case.order_types):
-                while can_order(plan, yard, day, index):
-                    read_stock_features(plan, yard, view, day, index, stock)
-                    if not wants(kind.name, np.concatenate([stock, river_features])):
+        """Order while `wants(order type, features by COLUMNS)` says so. This runs uncompiled."""
+        plan, events, river = self.world.layout.plan, self.world.events, self._take_days([table])
+        state = State(*(it.view(np.recarray) if it.dtype.names else it for it in self.state))
+        for day in range(river.first, self.today):
+            count_loads(plan, river, state, 0, day)
+            for kind, terms in enumerate(self.window.case.order_types):
+                while obstacle(plan, state, kind, day) == FREE:
+                    seen = [feature(plan, river, state, kind, day, at) for at in COLUMNS.values()]
+                    wanted = wants(terms.name, np.array(seen))
+                    if not (wanted and propose(plan, river, state, kind, day, EXPECTED, None)):
                         break
-                    if not propose(plan, river, self.events, yard, view, day, index, EXPECTED_ROW):
-                        break
-            run_day(plan, self.events, yard, day)
+            run_day(plan, events, state, 0, day, self.days.view(np.recarray)[0][day])
 
     def opening(self) -> Opening:
         """The morning of the next day to be played, as its planner knows it."""
-        kinds = self.window.case.order_types
-        known = self.yard.loads[: self.yard.open_loads[0], [KIND, DUE, ORDERED_TEU]].tolist()
-        today = self.window.day(self.today)
+        window, tank = self.window, self.state.tanks[0]
+        kinds, today = window.case.order_types, window.day(self.today)
+        known = self.state.loads[0, : tank["open_loads"]][["kind", "due", "ordered_teu"]].tolist()
+        monday = today.toordinal() - today.weekday() - window.first_day.toordinal()
+        orders = list(window.orders(self.ordered[: self.today], first=max(monday, 0)))
+        earlier = window.opening.ordered_this_week if monday <= 0 else ()
         return Opening(
-            float(self.yard.days[self.today, STOCK_TEU]),
+            float(tank["stock_teu"]),
             tuple(
-                Load(self.window.day(due), teu, kinds[int(kind)])
-                if kind < len(kinds)
-                else Load(max(self.window.day(due), today), teu)
+                Load(max(window.day(due), today), teu)
+                if kind == NONE
+                else Load(window.day(due), teu, kinds[kind])
                 for kind, due, teu in sorted(known)
             ),
-            tuple(
-                kind.name
-                for kind, loads in zip(kinds, self.yard.this_week.tolist(), strict=True)
-                for _ in range(loads)
-            ),
+            (*earlier, *(order.order_type for order in orders if order.order_type != CUT)),
         )
 
     def outcome(self) -> Outcome:
-        return price_orders(self.window, self.window.orders(self.yard.ordered))
-
-    def take_days(self, table: RiverTable) -> River:
-        """The next days, which the caller must now play."""
-        if self.today + len(table) > self.window.days:  # compiled code checks no index
-            raise ValueError(f"the window ends on {self.window.last_day}.")
-        self.today += len(table)
-        return river_of(self.window, table, self.today - len(table))
+        return self.outcomes()[0]

@@ -8,30 +8,21 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from policies.decision.counting import Load
+from policies.day.costs import DayRates, VoyageTerms, brought_teu, freight_eur, voyage_terms
+from policies.day.opening import Opening
 from policies.errors import InputError
 from policies.river.levels import LONGEST_INTERPOLATED_GAP_DAYS, LevelHistory
 from policies.terms.calendar import Period
 from policies.terms.case import Case, OrderType
-from policies.terms.schedule import Schedule
-from policies.values import require_not_negative
+from policies.terms.cut import CUT
+from policies.terms.prices import PriceBasis
 from training.simulation.actuals import Actuals, Seed
-
-
-@dataclass(frozen=True)
-class Opening:
-    """The first morning's stock, and the loads already on their way."""
-
-    stock_teu: float
-    deliveries: tuple[Load, ...] = ()
-    ordered_this_week: tuple[str, ...] = ()  # each load's order type
-
-    def __post_init__(self) -> None:
-        require_not_negative("stock_teu", self.stock_teu)
 
 
 @dataclass(frozen=True, kw_only=True)
 class PlacedOrder:
+    """A load, or a cut with its first day as `due`."""
+
     day: date
     order_type: str
     quantity_teu: float
@@ -46,6 +37,7 @@ class Window:
     first_day: date
     actuals: Actuals
     opening: Opening
+    rates: DayRates | None = None  # with arrays by day, where they were not the case's throughout
 
     def __post_init__(self) -> None:
         certain = (load for load in self.opening.deliveries if load.order_type is None)
@@ -86,10 +78,6 @@ class Window:
     def period(self) -> Period:
         return Period(self.first_day, self.last_day)
 
-    @cached_property
-    def schedule(self) -> Schedule:
-        return Schedule.of(self.case, self.first_day, self.days)
-
     def day(self, index: int) -> date:
         return self.first_day + timedelta(int(index))
 
@@ -101,48 +89,89 @@ class Window:
         return self.case.keeps_to_plan and self.actuals.keeps_to_plan
 
     @cached_property
+    def demand_teu(self) -> NDArray[np.float64]:
+        return np.array(self.case.demand.daily_teu(self.first_day, self.days))
+
+    @cached_property
     def usage_teu(self) -> NDArray[np.float64]:
         """What the plant would use on each day, if it had it."""
-        planned = self.case.demand.daily_teu(self.first_day, self.days)
-        return np.asarray(planned * self.actuals.usage_factor, np.float64)
+        return np.asarray(self.demand_teu * self.actuals.usage_factor, np.float64)
+
+    def rates_in(self, days: slice) -> DayRates:
+        rates = self.rates or DayRates.of(self.case)
+        return DayRates(*(np.asarray(rate)[days] if np.ndim(rate) else rate for rate in rates))
 
     def part(self, first: date, last: date, opening: Opening) -> "Window":
-        actuals = self.actuals[self.index(first) : self.index(last) + 1]
-        return Window(case=self.case, first_day=first, actuals=actuals, opening=opening)
+        days = slice(self.index(first), self.index(last) + 1)
+        rates = self.rates and self.rates_in(days)
+        return replace(
+            self, first_day=first, actuals=self.actuals[days], opening=opening, rates=rates
+        )
 
     def redrawn(self, seed: Seed) -> "Window":
         return replace(self, actuals=self.actuals.drawn(self.case, seed))
 
-    def at_rates(self, barge_eur: NDArray[np.float64]) -> "Window":
-        return replace(self, actuals=replace(self.actuals, barge_eur=barge_eur))
+    def at_rates(self, rates_eur: dict[str, NDArray[np.float64]]) -> "Window":
+        return replace(self, actuals=replace(self.actuals, rates_eur=rates_eur))
 
     def averaged(self, days: int = 5) -> "Window":
         """With each rate the mean over the days around it, so that tuning gains less from luck."""
-        padded = np.pad(self.actuals.barge_eur, (days // 2, (days - 1) // 2), mode="edge")
-        return self.at_rates(np.convolve(padded, np.ones(days), mode="valid") / days)
 
-    def eur_per_teu(self, order_type: OrderType) -> NDArray[np.float64]:
-        """That type's rate, by the day of arrival."""
-        if order_type.eur_per_teu is None:
-            return self.actuals.barge_eur
-        stopped = order_type.on_river * self.actuals.stops
-        return np.where(stopped, self.actuals.barge_eur, float(order_type.eur_per_teu))
+        def mean(kind: OrderType) -> NDArray[np.float64]:
+            padded = np.pad(self.eur_per_teu(kind), (days // 2, (days - 1) // 2), mode="edge")
+            return np.convolve(padded, np.ones(days), mode="valid") / days
 
-    def load(self, order_type: OrderType) -> NDArray[np.float64]:
-        """The share of that type's quantity that comes, by the day of arrival. 0 if it waits."""
-        return self.actuals.barge_load if order_type.on_river else np.ones(self.days)
+        return self.at_rates({it.name: mean(it) for it in self.case.order_types if it.on_river})
 
-    def orders(self, ordered: NDArray[np.int64]) -> Iterator[PlacedOrder]:
-        """One for each load counted by [day, order type], of the usual size and lead time."""
-        for index, kind in np.argwhere(ordered).tolist():
-            day, order_type = self.day(index), self.case.order_types[kind]
-            order = PlacedOrder(
-                day=day,
-                order_type=order_type.name,
-                quantity_teu=order_type.quantity_teu,
-                due=self.case.arrival_day(order_type, day),
-            )
-            yield from [order] * int(ordered[index, kind])
+    def voyage_terms(self, basis: PriceBasis, order_type: str = "") -> VoyageTerms:
+        """Of a load that is ready on each day."""
+        levels_cm, real = self.actuals.priced_cm(basis.tariff), self.actuals.loaded_as
+        terms = voyage_terms(basis, levels_cm)
+        if basis.tariff and real:
+            loaded = voyage_terms(PriceBasis(tariff=real), levels_cm)
+            terms = terms._replace(share=loaded.share, payload_teu=loaded.payload_teu)
+        if (rates_eur := self.actuals.rates_eur.get(order_type)) is not None:
+            nothing = np.zeros(self.days)
+            return VoyageTerms(terms.share, terms.payload_teu, rates_eur, nothing, nothing)
+        return terms
+
+    def eur_per_teu(self, kind: OrderType) -> NDArray[np.float64]:
+        """The all-in rate of a usual load of that type, by the day of arrival."""
+        terms = self._usual_terms(kind)
+        teu = brought_teu(
+            terms._replace(share=np.where(terms.share, terms.share, 1)), kind.quantity_teu
+        )
+        return np.asarray((freight_eur(terms, teu) / teu).round(9))
+
+    def load(self, kind: OrderType) -> NDArray[np.float64]:
+        """The share of a usual load that comes, by the day of arrival. 0 if it waits."""
+        return np.asarray(
+            brought_teu(self._usual_terms(kind), kind.quantity_teu) / kind.quantity_teu
+        )
+
+    def orders(self, ordered: NDArray[np.integer], first: int = 0) -> Iterator[PlacedOrder]:
+        """Of the usual size and lead time: one for each counted by [day, place in `decisions`]."""
+        case = self.case
+        for index, place in np.argwhere(ordered[first:]).tolist():
+            day, name = self.day(first + index), case.decisions[place]
+            if name == CUT and case.cut:
+                due = day + timedelta(case.cut.lead_days)
+                teu = round(sum(case.demand.daily_teu(due, case.cut.days)) * (1 - case.cut.rate), 6)
+            else:
+                kind = case.order_types[place]
+                due, teu = case.arrival_day(kind, day), kind.quantity_teu
+            order = PlacedOrder(day=day, order_type=name, quantity_teu=teu, due=due)
+            yield from [order] * int(ordered[first + index, place])
+
+    def _usual_terms(self, kind: OrderType) -> VoyageTerms:
+        """Each day at the price of a load that was ordered one lead time before it."""
+        lead = timedelta(kind.lead_days)
+        ordered = Period(self.first_day - lead, self.last_day - lead)
+        terms = np.empty((len(VoyageTerms._fields), self.days))
+        for days in self.case.price_periods(ordered):
+            start, basis = self.index(days.first + lead), self.case.price_basis(kind, days.first)
+            terms[:, start:] = np.array(self.voyage_terms(basis, kind.name))[:, start:]
+        return VoyageTerms(*terms)
 
 
 def complete_levels(history: LevelHistory, first: date, last: date) -> LevelHistory:

@@ -5,15 +5,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from policies.decision.supply import Supply
+from policies.briefing.deciding import Morning, Situation
+from policies.day.opening import Opening
 from policies.errors import InputError
-from policies.river.levels import KAUB_RANGE
+from policies.river.levels import KAUB_RANGE, LevelHistory
+from policies.river.outlook import RiverOutlook, RiverState
 from policies.rules.checking import check_policy
 from policies.rules.reach import Reach
 from policies.rules.trees import Condition, Split
 from policies.terms.calendar import Calendar, Period
 from tests.support.cases import REFERENCE_CASE
-from tests.support.policies import ALWAYS, NEVER, policy_with, reorder_at
+from tests.support.policies import ALWAYS, NEVER, policy_with, reorder_at, small_river_model
 from tests.support.random_terms import FIRST_DAY, cases, openings
 
 SOUND = {
@@ -73,7 +75,10 @@ def test_values_that_no_morning_has_are_out_of_reach(conditions, cause):
 def test_the_stock_features_of_a_real_morning_are_never_called_unreachable(case, opening, days):
     day = FIRST_DAY + timedelta(days)
     deliveries = [load for load in opening.deliveries if load.due >= day or load.order_type]
-    features = Supply.of(case, day, opening.stock_teu, deliveries).features()
+    state = RiverState(day=day, levels=LevelHistory.from_days({day: 120}))
+    known = Opening(opening.stock_teu, tuple(deliveries))
+    river = RiverOutlook(small_river_model(), state)
+    features = Morning([Situation(case=case, opening=known, river=river)], day).features(0)
     just_these = [Condition(name, value - 0.005, value) for name, value in features.items()]
 
     assert Reach(case, KAUB_RANGE).obstacle(just_these) is None

@@ -3,9 +3,10 @@ from datetime import date
 
 import pytest
 
+from policies.day.layout import Layout
+from policies.day.state import DAY_OFF, FREE, SUSPENDED
 from policies.terms.calendar import Calendar, Period
 from policies.terms.demand import DemandPeriod, DemandPlan
-from policies.terms.schedule import NOT_ORDERABLE, Schedule
 from tests.support.cases import REFERENCE_CASE
 
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri")
@@ -40,16 +41,20 @@ def test_a_load_waits_out_a_closure():
     assert closed.unloading_day(date(2026, 12, 24)) == date(2027, 1, 4)
 
 
-def test_a_schedule_leaves_out_days_off_suspensions_and_late_arrivals():
+def test_a_plan_closes_days_off_and_suspensions():
     large, regular, rail = REFERENCE_CASE.order_types
     rail = replace(rail, suspended=(Period(date(2026, 3, 3), date(2026, 3, 3)),))
     case = replace(REFERENCE_CASE, calendar=OFFICE, order_types=(large, regular, rail))
 
-    schedule = Schedule.of(case, date(2026, 3, 2), days=22)  # from a Monday
+    plan = Layout.of([case], date(2026, 3, 2), days=22).plan  # from a Monday
 
-    no = NOT_ORDERABLE
-    assert schedule.due[2][:9] == (14, no, 16, 17, 18, no, no, 21, no)
-    assert schedule.due[1][:2] == (21, no)
+    assert plan.closed[2][:8] == (FREE, SUSPENDED, FREE, FREE, FREE, DAY_OFF, DAY_OFF, FREE)
+    assert plan.due[2][:5] == (14, 15, 16, 17, 18)
+
+
+def test_bavaria_keeps_the_fifteenth_of_august():
+    assert not Calendar(holidays="BY").is_order_day(date(2025, 8, 15))
+    assert Calendar(holidays="RP").is_order_day(date(2025, 8, 15))
 
 
 def test_a_demand_plan_overrides_the_usual_demand_on_its_days():

@@ -6,9 +6,9 @@ from datetime import date
 
 import pytest
 
+from policies.briefing.advice import AdvisedOrder
 from policies.briefing.inputs import MorningRules, PastAdvice, Receipt, ShortageTold
 from policies.briefing.notices import Notice
-from policies.decision.advice import AdvisedOrder
 from policies.terms.calendar import Period
 from policies.terms.case import Counting
 from reports.mail.text import advice_text

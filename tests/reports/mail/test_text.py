@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from policies.briefing.advice import AdvisedOrder
 from policies.briefing.inputs import Level, MorningRules, PastAdvice, Receipt, advice_key
 from policies.briefing.notices import Notice
-from policies.decision.advice import AdvisedOrder
 from policies.rules.trees import Split
 from policies.terms.calendar import Calendar
 from reports.mail.text import advice_text

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import pytest
 
-from policies.decision.counting import Load
+from policies.day.opening import Load, Opening
 from policies.terms.variation import UsageVariation
 from reports.outlook import wording
 from reports.outlook.letter import outlook_text
@@ -13,7 +13,6 @@ from tests.support.browser import page_faults
 from tests.support.cases import REFERENCE_CASE
 from tests.support.outlooks import MONDAY, outlook_of, start, steady_river
 from training.outlook.site import LeftOut
-from training.simulation.window import Opening
 
 NAME = "<script>Methanol</script>" + "x" * 60
 

@@ -8,7 +8,7 @@ from typing import get_args
 import numpy as np
 import pytest
 
-from policies.decision.guards import Guard
+from policies.briefing.advice import Guard
 from policies.river.recent import RecentLevels
 from policies.rules.features import FEATURES
 from policies.rules.policy import Validation
@@ -16,7 +16,9 @@ from policies.rules.policy_format import sealed
 from policies.rules.trees import Leaf, Split
 from policies.terms.calendar import Period
 from policies.terms.case import Counting
+from policies.terms.cut import CutTerms
 from policies.terms.material import Material
+from policies.terms.sharing import SharedLimit
 from reports.rules.drawing import trees_html
 from reports.rules.glossary import FEATURE_MEANINGS
 from reports.rules.page import rules_html
@@ -174,7 +176,13 @@ def test_a_tank_s_rules_read_in_tonnes_and_state_all_its_terms(render):
 
 
 def test_the_guards_stand_in_the_order_in_which_they_apply():
-    book = tank_book(minimum_stock_days=3, counting=Counting(uncounted_stop_chance=0.5))
+    trains = (SharedLimit(name="trains", most_per_week=2),)
+    book = tank_book(
+        minimum_stock_days=3,
+        counting=Counting(uncounted_stop_chance=0.5),
+        order_types=tuple(replace(kind, shares=trains) for kind in METHANOL.case.order_types),
+        cut=CutTerms(rate=0.6, days=7, lead_days=2, eur_per_teu=150),
+    )
 
     names = [name for name, _ in book.guards]
 

@@ -11,8 +11,8 @@ import pytest
 
 from advisor.approval.policy_files import read_policy
 from advisor.site.site import STARTER_POLICY
-from policies.decision.advice import advise
-from policies.decision.counting import Load
+from policies.briefing.deciding import advise
+from policies.day.opening import Load
 from policies.river.outlook import RiverState
 from policies.rules.features import FEATURES, RIVER_FEATURES
 from policies.rules.trees import Leaf, Split, walk
@@ -84,7 +84,7 @@ def test_a_whole_morning_can_be_worked_out_from_the_export_with_its_guards():
                 [Load(day + timedelta(due), teu) for due, teu in arrivals],
                 REFERENCE_CASE,
             )
-            advice = advise(morning, policy)
+            advice = advise(morning)
             river = {name: advice.features[name] for name in RIVER_FEATURES}
 
             rules, orders = auditor.work_out_morning(

@@ -47,7 +47,7 @@ def test_every_feature_has_words_of_its_own(language):
 def test_the_threshold_printed_is_the_threshold_tested(threshold, feature):
     printed = amount_text(feature, threshold).split()[0]
 
-    assert float(printed.replace("€", "").replace(",", "")) == threshold
+    assert float(printed.replace("€", "").replace(",", "").rstrip("%")) == threshold
 
 
 def test_rates_read_per_tonne_and_a_close_call_keeps_the_digits_that_decide_it():

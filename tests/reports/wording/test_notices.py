@@ -4,9 +4,9 @@ from typing import get_args
 
 import pytest
 
+from policies.briefing.advice import Guard, GuardStep
 from policies.briefing.inputs import LevelSource
 from policies.briefing.notices import Notice, NoticeCode
-from policies.decision.guards import Guard, GuardStep
 from reports.mail.river import LEVEL_SOURCES
 from reports.wording.language import LOCALES, words_in
 from reports.wording.notices import TERM_WORDS, notice_text

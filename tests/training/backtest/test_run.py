@@ -7,6 +7,7 @@ from sklearn.metrics import f1_score
 
 from policies.errors import InputError
 from policies.river.levels import LevelHistory
+from policies.rules.features import FEATURES
 from policies.terms.calendar import Period
 from tests.support.cases import REFERENCE_CASE
 from tests.support.efforts import SLIGHT_EFFORT
@@ -91,7 +92,7 @@ def test_training_reaches_back_to_the_last_long_gap():
 
 def two_ranges():
     """Yes inside a band of the position, which no straight line separates."""
-    features = np.round(np.random.default_rng(0).uniform(0, 40, (250, 16)), 2)
+    features = np.round(np.random.default_rng(0).uniform(0, 40, (250, len(FEATURES))), 2)
     features[:, 2:] = 0
     ordered = abs(features[:, 1] - 20) < 5
     labels = Labels(days=np.arange(250), features=features, ordered=ordered)

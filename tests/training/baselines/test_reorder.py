@@ -4,7 +4,7 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from policies.decision.counting import Load
+from policies.day.opening import Load, Opening
 from policies.river.levels import LevelHistory
 from tests.support.cases import REFERENCE_CASE
 from tests.support.known_answers import real_history
@@ -14,7 +14,7 @@ from training.baselines.reorder import ReorderRule, follow_rule, run_reorder
 from training.baselines.reorder_tuning import tune_dual, tune_reorder
 from training.baselines.simple_rules import low_water_grid_cm, run_sq
 from training.simulation.plant import Plant
-from training.simulation.window import Opening, Window
+from training.simulation.window import Window
 
 RIVER = synthetic_history(5, seed=1)
 MONDAY = date(2024, 1, 1)

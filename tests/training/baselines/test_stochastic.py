@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from policies.day.opening import Opening
 from policies.river.levels import LevelHistory
 from policies.terms.case import OrderType
 from tests.support.cases import REFERENCE_CASE
@@ -19,7 +20,7 @@ from training.perfect.scenarios import Scenario, ScenarioTree
 from training.simulation.accounting import price_orders
 from training.simulation.actuals import Actuals
 from training.simulation.plant import Plant
-from training.simulation.window import Opening, Window
+from training.simulation.window import Window
 
 # Over five days, barges can be ordered on days 0 to 1 and rail on days 0 to 2.
 TINY = replace(
@@ -41,7 +42,9 @@ def enumerated_eur(window, scenarios, day=0, placed=()):
         ordered = np.zeros((window.days, 2), dtype=bool)
         for slot in placed:
             ordered[slot] = True
-        known = window.at_rates(scenario.barge_eur)
+        known = window.at_rates(
+            {k.name: scenario.barge_eur for k in window.case.order_types if k.on_river}
+        )
         outcome = price_orders(known, known.orders(ordered))
         fits = outcome.stock_teu.max() <= TINY.capacity_teu
         return scenario.probability * outcome.costs.total_eur if fits else np.inf

@@ -6,6 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.metrics import f1_score
 
+from policies.day.features import COLUMNS
+from policies.day.state import ORDER
 from policies.rules.trees import Leaf, walk
 from training.cddt.classifiers import (
     GRID,
@@ -18,8 +20,6 @@ from training.cddt.classifiers import (
     snapped,
 )
 from training.cddt.labels import Labels
-from training.simulation.forest import COLUMNS
-from training.simulation.kernel.arrays import ORDER
 
 tree_settings = st.builds(TreeSettings, *map(st.sampled_from, GRID))
 seeds = st.integers(0, 1000)

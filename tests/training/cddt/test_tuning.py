@@ -4,6 +4,7 @@ from datetime import date
 import numpy as np
 import pytest
 
+from policies.day.features import COLUMNS
 from policies.errors import InputError
 from policies.river.levels import LevelHistory
 from policies.terms.calendar import WEEKDAYS, Calendar, Period
@@ -14,7 +15,6 @@ from training.cddt.genetic import Evolution, evolve
 from training.cddt.labels import label
 from training.cddt.tuning import Effort, prepare_training_set, train_cddt
 from training.river.features import river_feature_table
-from training.simulation.forest import COLUMNS
 from training.simulation.window import Window
 
 HISTORY = synthetic_history(4, seed=2)

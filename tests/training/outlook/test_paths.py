@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from policies.decision.counting import Load
+from policies.day.opening import Load, Opening
 from policies.river.levels import LevelHistory
 from policies.terms.case import Counting
 from tests.support.cases import REFERENCE_CASE
@@ -20,7 +20,7 @@ from training.outlook.rivers import Rivers
 from training.outlook.start import OpenLoads
 from training.river.features import river_feature_table
 from training.simulation.simulator import Simulator
-from training.simulation.window import Opening, Window
+from training.simulation.window import Window
 
 BARGE, RAIL = REFERENCE_CASE.order_type("regular"), REFERENCE_CASE.order_type("rail")
 

@@ -4,7 +4,7 @@ from datetime import date, timedelta
 import pytest
 from distributed import LocalCluster
 
-from policies.decision.counting import Load
+from policies.day.opening import Load, Opening
 from policies.rules.trees import Split
 from policies.terms.variation import UsageVariation
 from tests.support.cases import REFERENCE_CASE
@@ -13,7 +13,6 @@ from tests.support.outlooks import MONDAY, outlook_of, start, steady_river
 from tests.support.policies import ALWAYS, NEVER
 from training.outlook.options import cheapest_minimum
 from training.outlook.summary import Range
-from training.simulation.window import Opening
 
 TRAIN = replace(REFERENCE_CASE.order_type("rail"), most_per_week=1)
 ONE_TRAIN_A_WEEK = replace(REFERENCE_CASE, order_types=(TRAIN,))

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from policies.decision.counting import Load
+from policies.day.opening import Load, Opening
 from policies.errors import InputError, NotDoneError
 from policies.river.levels import LevelHistory
 from policies.terms.case import OrderType
@@ -21,11 +21,13 @@ from tests.support.plant_cases import BULK, PLANTS
 from tests.support.policies import synthetic_history
 from tests.support.random_terms import FIRST_DAY, cases, openings
 from training.perfect.dynamic import common_step_teu, good_orders
+from training.perfect.loads import daily_slots
 from training.perfect.milp import MilpLimits, solve_milp
 from training.perfect.scenarios import ScenarioTree
 from training.perfect.solve import solve_perfect
 from training.simulation.accounting import price_orders, stock_limits_teu
-from training.simulation.window import Opening, Window
+from training.simulation.window import Window
+from training.simulation.world import World
 
 HISTORY = synthetic_history(5, seed=1)
 
@@ -61,7 +63,7 @@ def test_the_dynamic_programme_equals_the_milp(case, opening, days, credit_eur):
     window = window_of(replace(case, closing_credit_eur_per_teu=credit_eur), days, opening)
 
     exact = solve_perfect(window, "dp").outcome
-    milp = solve_milp(window, ScenarioTree.certain(window.actuals.barge_eur), "highs", MilpLimits())
+    milp = solve_milp(window, ScenarioTree.certain(), "highs", MilpLimits())
 
     assert milp.optimal
     assert milp.expected_eur == pytest.approx(exact.costs.total_eur, abs=0.02)
@@ -72,9 +74,7 @@ def test_the_dynamic_programme_equals_the_milp(case, opening, days, credit_eur):
 def test_the_milp_may_not_refuse_demand_to_keep_stock_for_the_credit(solver, capfd):
     window = window_of(replace(REFERENCE_CASE, shortage_eur_per_teu=50), 10)
 
-    solution = solve_milp(
-        window, ScenarioTree.certain(window.actuals.barge_eur), solver, MilpLimits()
-    )
+    solution = solve_milp(window, ScenarioTree.certain(), solver, MilpLimits())
 
     assert solution.expected_eur == pytest.approx(0.63 * sum(range(55, 105, 5)) - 55 * 115)
     assert capfd.readouterr().out == ""
@@ -172,7 +172,7 @@ def test_no_orders_at_all_cost_less_than_the_bound(seed):
     levels = LevelHistory(FIRST_DAY, np.array(levels_cm, float))
     opening = Opening(500, (Load(FIRST_DAY - timedelta(1), 1500, barge),))
     window = Window.of(case, levels, FIRST_DAY, levels.last_day, opening, seed)
-    choices = [[0, 1] if due >= 0 else [0] for due in window.schedule.due[0]]
+    choices = [range(most + 1) for most in daily_slots(World([window]))[:, 0]]
 
     cheapest_eur = min(
         price_orders(window, window.orders(np.array(counts)[:, None])).costs.total_eur

@@ -45,7 +45,9 @@ def test_a_barge_is_charged_what_was_expected_on_the_day_of_its_order():
 
     seen = simulator.survey(RULES.trees(draft_of()), safety_net=True).features["regular"]
 
-    assert (simulator.window.actuals.barge_eur[21:] == seen["expected_barge_eur"]).all()
+    assert (
+        simulator.window.eur_per_teu(REFERENCE_CASE.barge)[21:] == seen["expected_barge_eur"]
+    ).all()
 
 
 def test_pruning_keeps_the_leaves_that_fired_and_the_tests_that_make_sense():

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from policies.decision.counting import Load
+from policies.day.opening import Load, Opening
 from policies.errors import InputError
 from policies.river.levels import LevelHistory
 from policies.terms.calendar import Period
@@ -17,7 +17,7 @@ from tests.support.random_terms import trees
 from training.river.features import river_feature_table
 from training.simulation.accounting import price_orders
 from training.simulation.simulator import Simulator
-from training.simulation.window import Opening, PlacedOrder, Window
+from training.simulation.window import PlacedOrder, Window
 
 
 def day(number):
@@ -72,13 +72,17 @@ def test_the_shares_of_periods_add_up_to_the_whole():
 
 
 def test_averaging_spreads_a_stop_day_over_five():
-    rates = window_of([200] * 3 + [0] + [200] * 3).averaged().actuals.barge_eur
+    rates = window_of([200] * 3 + [0] + [200] * 3).averaged().eur_per_teu(REFERENCE_CASE.barge)
 
     assert rates.tolist() == [115, *[(4 * 115 + 1150) / 5] * 5, 115]
 
 
 def test_a_short_gap_is_bridged_and_a_long_one_named():
-    assert window_of([100, np.nan, 160]).actuals.barge_eur.tolist() == [295, 205, 115]
+    assert window_of([100, np.nan, 160]).eur_per_teu(REFERENCE_CASE.barge).tolist() == [
+        295,
+        205,
+        115,
+    ]
     with pytest.raises(InputError, match="no levels from 2026-03-02 to 2026-03-07"):
         window_of([100, *[np.nan] * 6, 160])
 

@@ -1,6 +1,5 @@
-import math
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -8,29 +7,33 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from policies.decision.advice import advise
-from policies.decision.counting import Load
-from policies.decision.projection import served
+from policies.day.opening import Opening
 from policies.river.levels import LevelHistory
-from policies.river.outlook import RiverState
-from policies.rules.features import STOCK_FEATURES
 from policies.rules.trees import Split
-from policies.terms.calendar import Calendar, Period, days_from
+from policies.terms.calendar import Calendar, Period
+from tests.support.by_hand import play_mornings
 from tests.support.cases import REFERENCE_CASE
 from tests.support.policies import (
     ALWAYS,
     NEVER,
     policy_with,
     reorder_at,
-    situation,
     small_river_model,
     synthetic_history,
 )
-from tests.support.random_terms import FIRST_DAY, cases, openings, real_cases, trees
-from training.river.features import river_feature_table
-from training.simulation.plant import Plant
+from tests.support.random_terms import (
+    FIRST_DAY,
+    busy_openings,
+    cases,
+    contracts,
+    openings,
+    real_cases,
+    trees,
+)
+from training.river.features import river_feature_table, site_feature_tables
+from training.simulation.plant import Plant, Works
 from training.simulation.simulator import Simulator
-from training.simulation.window import Opening, PlacedOrder, Window
+from training.simulation.window import Window
 
 HISTORY = synthetic_history(5, seed=1)
 LAST_DAY = FIRST_DAY + timedelta(69)
@@ -42,117 +45,76 @@ def simulator(case=REFERENCE_CASE, history=HISTORY, opening=None, last=LAST_DAY)
     return Simulator(Window.of(case, history, FIRST_DAY, last, opening), river)
 
 
-def mornings(window, policy):
-    """Each day's advice from the morning's own function, always followed.
-
-    The loads come by the rules of docs/background/method.md, written apart from the kernel.
-    """
-    case, actuals, stock = window.case, window.actuals, window.opening.stock_teu
-    loads = [OpenLoad(load.due, date.min, 0, load) for load in window.opening.deliveries]
-    this_week = []
-    for index, day in enumerate(days_from(window.first_day, window.last_day)):
-        this_week = this_week if day.weekday() else []
-        known = [
-            item.load if item.load.order_type else replace(item.load, due=max(item.load.due, day))
-            for item in loads
-        ]
-        morning = situation(
-            policy,
-            RiverState(day=day, levels=HISTORY.between(HISTORY.first_day, day)),
-            stock,
-            known,
-            last_day=window.last_day,
-            ordered_earlier_this_week=tuple(this_week),
-        )
-        advice = advise(morning, policy, safety_net=policy.safety_net)
-        yield day, advice
-        for order in advice.orders:
-            kind = case.order_type(order.order_type)
-            late = timedelta(int(actuals.late_days_of(kind)[window.index(order.due)]))
-            ready, place = (
-                case.calendar.unloading_day(order.due + late),
-                case.order_types.index(kind),
-            )
-            loads.append(OpenLoad(ready, day, place, Load(order.due, order.quantity_teu, kind)))
-            this_week.append(kind.name)
-        room = math.inf if window.keeps_to_plan else case.capacity_teu + 1e-6
-        for item in sorted(loads, key=lambda item: (item.ready, item.placed, item.place)):
-            if item.ready == day or (item.ready < day and case.calendar.is_unloading_day(day)):
-                kind = item.load.order_type
-                share = window.load(kind)[index] if kind else 1
-                item.brought = item.brought or item.load.quantity_teu * share
-                if (
-                    item.brought
-                    and stock + item.brought - window.schedule.demand_teu[index] <= room
-                ):
-                    stock += item.brought
-                    loads.remove(item)
-        stock, _ = served(stock, window.usage_teu[index])
+ANY_CASE = st.one_of(cases(quantities=(4, 7.5, 20, 20 / 12, 50)), real_cases(), contracts())
 
 
-@dataclass(eq=False)
-class OpenLoad:
-    ready: date
-    placed: date
-    place: int
-    load: Load
-    brought: float = 0.0
+@st.composite
+def sites(draw, terms, most):
+    windows, policies = [], []
+    for case in draw(st.lists(terms, min_size=min(most, 2), max_size=most)):
+        opening = draw(busy_openings(case))
+        windows.append(Window.of(case, HISTORY, FIRST_DAY, LAST_DAY, opening, seed=len(windows)))
+        policy = policy_with({name: draw(trees()) for name in case.decisions}, case.on(FIRST_DAY))
+        policies.append(replace(policy, urgency_weight=draw(st.sampled_from([1, 0.3]))))
+    return windows, policies
 
 
-def advised_orders(window, policy):
-    return Counter(
-        PlacedOrder(
-            day=day, order_type=order.order_type, quantity_teu=order.quantity_teu, due=order.due
-        )
-        for day, advice in mornings(window, policy)
-        for order in advice.orders
-    )
+def compiled_outcomes(windows, policies, safety_net=True):
+    period, works = windows[0].period, Works(windows)
+    cases = [window.case for window in windows]
+    tables = site_feature_tables(small_river_model(), HISTORY, cases, period.first, period.last)
+    works.follow_policies(policies, tables, safety_net=safety_net)
+    return works.outcomes()
 
 
-ANY_CASE = st.one_of(cases(quantities=(4, 7.5, 20, 20 / 12, 50)), real_cases(), real_cases())
+def assert_as_the_mornings(windows, policies, safety_net=True):
+    by_hand = play_mornings(windows, policies, HISTORY, safety_net=safety_net)
+    for outcome, store in zip(
+        compiled_outcomes(windows, policies, safety_net), by_hand, strict=True
+    ):
+        assert Counter(outcome.orders) == Counter(store.orders)
+        assert outcome.costs.total_eur == pytest.approx(store.total_eur, abs=0.011)
 
 
-@settings(max_examples=50)
-@given(ANY_CASE, openings(), st.data())
-def test_it_places_the_orders_that_the_morning_advises(case, opening, data):
-    forest = {kind.name: data.draw(trees()) for kind in case.order_types}
-    policy = policy_with(forest, case, safety_net=data.draw(st.sampled_from([True, True, False])))
-    compiled = simulator(case, opening=opening)
-
-    outcome = compiled.run(forest, safety_net=policy.safety_net)
-
-    assert Counter(outcome.orders) == advised_orders(compiled.window, policy)
-    quick = compiled.costs(forest, safety_net=policy.safety_net)
-    assert vars(quick) == pytest.approx(vars(outcome.costs))
+@settings(max_examples=60)
+@given(sites(ANY_CASE, most=1), st.sampled_from([True, True, False]))
+def test_compiled_it_orders_what_the_morning_advises_at_the_same_cost(site, safety_net):
+    assert_as_the_mornings(*site, safety_net)
 
 
 @settings(max_examples=25)
+@given(sites(contracts(), most=3))
+def test_a_site_does_so_too_and_keeps_within_the_limits_that_it_shares(site):
+    assert_as_the_mornings(*site)
+
+    taken = Counter()
+    for outcome in compiled_outcomes(*site):
+        kinds = {kind.name: kind.shares for kind in outcome.window.case.order_types}
+        for order in outcome.orders:
+            for limit in kinds.get(order.order_type, ()):
+                taken[limit.name, order.day, limit.most_per_day] += 1
+                taken[limit.name, order.day.isocalendar()[:2], limit.most_per_week] += 1
+                taken[limit.name, str(order.due), limit.most_due_per_day] += 1
+    assert all(loads <= (most or loads) for (*_, most), loads in taken.items())
+
+
+@settings(max_examples=20)
 @given(ANY_CASE, openings(), st.data())
-def test_it_sees_the_stock_features_that_the_morning_sees(case, opening, data):
-    forest = {kind.name: data.draw(trees(1)) for kind in case.order_types}
-    policy, compiled = policy_with(forest, case), simulator(case, opening=opening)
-    first = case.order_types[0]
-    seen = compiled.survey(forest, safety_net=True).features[first.name]
-    names = [n for n in STOCK_FEATURES if n != "cautious_spare_days" or first == case.barge]
+def test_the_quick_costs_of_a_search_are_those_of_the_priced_orders(case, opening, data):
+    forest = {name: data.draw(trees()) for name in case.decisions}
+    compiled = simulator(case, opening=opening)
 
-    advised = [
-        [advice.features[name] for name in names] for _, advice in mornings(compiled.window, policy)
-    ]
+    quick = compiled.costs(forest, safety_net=True)
 
-    # The simulator skips the days on which the type cannot be ordered.
-    remaining = iter(advised)
-    for row in zip(*(seen[name].tolist() for name in names), strict=True):
-        assert any(row == pytest.approx(tuple(other), abs=0.011) for other in remaining)
+    assert vars(quick) == pytest.approx(vars(compiled.run(forest, safety_net=True).costs))
 
 
 def test_a_closure_longer_than_the_projection_is_handled_as_the_morning_does():
     closed = Period(FIRST_DAY + timedelta(18), FIRST_DAY + timedelta(124))
     case = replace(REFERENCE_CASE, calendar=Calendar(closures=(closed,)))
-    compiled = simulator(case, last=FIRST_DAY + timedelta(160))
+    window = Window.of(case, HISTORY, FIRST_DAY, FIRST_DAY + timedelta(160))
 
-    orders = compiled.run(SQ, safety_net=True).orders
-
-    assert Counter(orders) == advised_orders(compiled.window, policy_with(SQ, case))
+    assert_as_the_mornings([window], [policy_with(SQ, case)])
 
 
 @given(ANY_CASE, st.integers(0, 68), st.integers(-60, 600), st.data())

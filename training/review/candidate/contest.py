@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from policies.day.opening import Opening
 from policies.errors import InputError
 from policies.river.fan import Floats
 from policies.river.forecast import ForecastIssue
@@ -21,7 +22,7 @@ from training.review.past import InsufficientData
 from training.river.features import river_feature_table
 from training.simulation.accounting import Outcome
 from training.simulation.simulator import Simulator
-from training.simulation.window import Opening, Window
+from training.simulation.window import Window
 
 FEWEST_DAYS = 89  # three months, whichever they are
 # Where the order cycle happens to start decides which barges meet a stop, so several are tried.

@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from policies.decision.projection import served
+from policies.day.opening import Opening
+from policies.day.step import served
 from policies.river.fan import Floats
 from policies.river.levels import LevelHistory
 from policies.terms.calendar import DAY, Period, days_from
@@ -20,7 +21,7 @@ from training.review.happened.stretches import Stretch, stretches_between
 from training.review.past import InsufficientData, Past, PastOrder
 from training.simulation.accounting import Outcome
 from training.simulation.actuals import Actuals
-from training.simulation.window import Opening, Window
+from training.simulation.window import Window
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -161,6 +162,7 @@ class Account:
         tariff = with_real_loads(case.tariff, self.quay.real_loads)
         levels = self.quay.levels.between(tariff.pricing_day(first), self.period.last)
         river = Actuals.as_planned(replace(case, tariff=tariff), np.nan_to_num(levels.levels_cm))
+        river = replace(river, loaded_as=tariff)
         planned_teu = np.where(self.planned_teu > 0, self.planned_teu, np.inf)
         actuals = replace(river[-self.period.days :], usage_factor=self.usage_teu / planned_teu)
         return Window(

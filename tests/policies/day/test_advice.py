@@ -3,8 +3,8 @@ from datetime import date, timedelta
 
 import pytest
 
-from policies.decision.advice import advise
-from policies.decision.counting import Load
+from policies.briefing.deciding import advise
+from policies.day.opening import Load
 from policies.errors import InputError
 from policies.river.levels import LevelHistory
 from policies.river.outlook import RiverState
@@ -30,7 +30,7 @@ def advice(
 ):
     policy = policy_with(trees, trained_for or case)
     river = RiverState(day=day, levels=LevelHistory.from_days({day: level_cm}))
-    return advise(situation(policy, river, stock_teu, deliveries, case, **more), policy)
+    return advise(situation(policy, river, stock_teu, deliveries, case, **more))
 
 
 def ordered(advice):

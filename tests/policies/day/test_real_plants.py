@@ -6,8 +6,9 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from policies.decision.advice import advise
-from policies.decision.counting import Load
+from policies.briefing.deciding import Morning, advise
+from policies.day.opening import Load
+from policies.day.state import GIVEN_UP, WAITS_FOR_ROOM, WAITS_FOR_WATER
 from policies.river.levels import LevelHistory
 from policies.river.outlook import RiverState
 from policies.terms.calendar import Calendar, Period
@@ -26,7 +27,7 @@ def morning(case, stock, *loads, level_cm=250, trees=(), **more):
     kinds = ((case.order_type(name), days) for name, days in loads)
     coming = [Load(MONDAY + timedelta(days), kind.quantity_teu, kind) for kind, days in kinds]
     known = situation(policy, RiverState(day=MONDAY, levels=levels), stock, coming, **more)
-    return known.supply, advise(known, policy)
+    return known, advise(known)
 
 
 def ordered(advice):
@@ -34,18 +35,21 @@ def ordered(advice):
 
 
 def counted(case, stock, name, days, **more):
-    supply, _ = morning(case, stock, **more)
-    kind = case.order_type(name)
-    return supply.counter.count(Load(MONDAY + timedelta(days), kind.quantity_teu, kind))
+    """The load as the engine noted it, and its day and quantity in each view, if it counts."""
+    known, _ = morning(case, stock, (name, days), **more)
+    decided = Morning([known], MONDAY, safety_net=False)
+    views = decided.before[0].expected, decided.before[0].cautious
+    inflows = (next((it for it in enumerate(v.arriving_teu) if it[1]), None) for v in views)
+    return decided.counted(0)[0].standing, *inflows
 
 
 def test_a_barge_counts_at_the_load_that_the_river_will_let_it_bring():
-    today = counted(BULK, 5000, "regular", 0, level_cm=60)
-    in_a_week = counted(BULK, 5000, "regular", 7, level_cm=60)
+    _, today, _ = counted(BULK, 5000, "regular", 0, level_cm=60)
+    _, expected, cautious = counted(BULK, 5000, "regular", 7, level_cm=60)
 
-    assert today.expected == (0, pytest.approx(525))
-    assert in_a_week.cautious.quantity_teu < in_a_week.expected.quantity_teu < 1500
-    assert (in_a_week.expected.day, in_a_week.cautious.day) == (7, 9)
+    assert today == (0, pytest.approx(525))
+    assert cautious[1] < expected[1] < 1500
+    assert (expected[0], cautious[0]) == (7, 9)
 
 
 def test_cautious_cover_allows_for_high_usage_and_is_plain_cover_without_variation():
@@ -57,20 +61,20 @@ def test_cautious_cover_allows_for_high_usage_and_is_plain_cover_without_variati
 
 @pytest.mark.parametrize(("days_late", "counts"), [(8, True), (9, False)])
 def test_the_stated_delays_come_on_top_of_the_days_of_grace(days_late, counts):
-    assert (counted(CONTAINERS, 50, "regular", -days_late).expected is not None) == counts
+    assert (counted(CONTAINERS, 50, "regular", -days_late)[1] is not None) == counts
 
 
 def test_a_stranded_barge_stays_on_order_but_gives_no_cover_while_the_stop_lasts():
-    stranded = counted(WAITING, 50, "regular", -30, level_cm=30)
+    standing, expected, cautious = counted(WAITING, 50, "regular", -30, level_cm=30)
 
-    assert stranded.waits_for == "water"
-    assert stranded.expected.day > 3
-    assert stranded.cautious is None or stranded.cautious.day > stranded.expected.day
+    assert standing == WAITS_FOR_WATER
+    assert expected[0] > 3
+    assert cautious is None or cautious[0] > expected[0]
 
 
 def test_a_late_load_that_the_store_has_no_room_for_is_taken_to_be_outside():
-    assert counted(BULK, 8000, "large", -12).waits_for == "room"
-    assert counted(BULK, 3000, "large", -12).expected is None
+    assert counted(BULK, 8000, "large", -12)[0] == WAITS_FOR_ROOM
+    assert counted(BULK, 3000, "large", -12) == (GIVEN_UP, None, None)
 
 
 def test_a_tree_is_asked_again_after_each_load_of_the_day():

@@ -1,1 +1,0 @@
-"""One material on one morning: from situation to advice with its trace."""
