@@ -86,7 +86,7 @@ class Planner:
             number = re.findall(r"/material\?number=(\d+)", self.ask("list", "/"))[place]
             self.ask("advice", f"/material?number={number}")
             if with_charts:
-                self.ask("chart", f"/chart.png?number={number}")
+                self.ask("chart", f"/chart.svg?number={number}")
             self.ask("books", f"/books?number={number}")
             self.ask("orders", "/orders")
 
@@ -158,7 +158,7 @@ def _answer_during_the_morning(site: Site, planners: list[Planner]) -> bool:
         _at_once(planners, lambda planner: planner.answer(morning))
     sent = Counter(number for planner in planners for number in planner.answered)
     with site.ledger() as ledger:
-        entries = ledger.entries.latest(None, 10 * MATERIALS, imports=False)
+        entries = ledger.entries.latest(None, 10 * MATERIALS)
         advice = ledger.advice.between(DAY, DAY)
         ordered = Counter(o.material for o in ledger.orders.open() if o.source == "advice")
     recorded = Counter(e.content.material for e in entries if e.content.action == "accept")

@@ -23,13 +23,14 @@ from typing import Any
 
 from advisor.ledger.runs import Run
 from advisor.morning.run import MorningRequest, run_morning
-from advisor.orders.answers import put_advice
+from advisor.orders.bookkeeper import Bookkeeper
+from advisor.orders.figures import count_stock
 from advisor.setup.creation import create_site
 from advisor.site.history import file_history
 from advisor.site.site import Site
+from benchmarks.past_books import add_past_books
 from feeds.river.forecast import parse_forecast
 from feeds.river.readings import Reading
-from policies.briefing.inputs import StockFigure
 from policies.river.levels import LevelHistory
 
 DAY = date(2026, 7, 10)
@@ -86,7 +87,7 @@ def example_site(folder: Path, materials: int) -> tuple[Site, LevelHistory]:
     levels = file_history(site, Path(str(files("advisor.demo") / "kaub_2026.csv"))).levels
     with site.ledger() as ledger:
         ledger.river.add_levels(levels.between(levels.first_day, DAY).by_day(), "file")
-        ledger.stock.add("100234", StockFigure(day=DAY, quantity_teu=70, source="planner"))
+        count_stock(Bookkeeper(site, ledger, "planner", datetime.now(UTC)), "100234", 70, DAY)
     if materials > 1:
         _write_tables(site, materials)
     return Site.load(site.config_path, environment=False), levels
@@ -113,12 +114,12 @@ def _write_tables(site: Site, materials: int) -> None:
 
 
 def _add_ten_years(site: Site, levels: LevelHistory) -> None:
-    """Each past day gets 96 readings, a forecast, a stock, a run and copies of real records."""
+    """Each past day gets 96 readings, a forecast, exports, a run and copies of real records."""
     sample = DAY - timedelta(1)
     at = datetime(sample.year, sample.month, sample.day, 4, tzinfo=UTC)
     with site.ledger() as ledger:
-        ledger.stock.add("100234", StockFigure(day=sample, quantity_teu=75, source="planner"))
-    result = run_morning(site, MorningRequest(day=sample, now=at, offline=True))
+        add_past_books(site, ledger, ["100234"], DAY - timedelta(PAST_DAYS), PAST_DAYS)
+    run_morning(site, MorningRequest(day=sample, now=at, offline=True))
     with site.ledger() as ledger, ledger.transaction():
         (decision,), (mail,) = (ledger.records.between(kind) for kind in ("decision", "mail"))
         for ago in range(PAST_DAYS, 0, -1):
@@ -129,8 +130,6 @@ def _add_ten_years(site: Site, levels: LevelHistory) -> None:
             ]
             ledger.river.add_readings(quarters)
             ledger.river.add_issue(parse_forecast(replies.forecast_file(day, level_cm), "Kaub"))
-            ledger.stock.add("100234", StockFigure(day=day, quantity_teu=75, source="erp"))
-            put_advice(ledger, day, result.briefing.materials)
             ledger.records.append("decision", day, then, decision.content)
             record = ledger.records.append("mail", day, then, mail.content)
             ledger.deliveries.queue(

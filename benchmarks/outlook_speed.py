@@ -18,12 +18,13 @@ import numpy as np
 
 from advisor.approval.in_force import PoliciesInForce
 from advisor.demo.example_site import LEVELS_2026
+from advisor.orders.bookkeeper import Bookkeeper
+from advisor.orders.figures import count_stock
 from advisor.setup.creation import create_site
 from advisor.site.examples import ExamplePlant
 from advisor.site.site import Site
 from benchmarks.morning import DAY, example_site, measure, print_usage
 from benchmarks.reference import reference_inputs
-from policies.briefing.inputs import StockFigure
 from policies.river.levels import LevelHistory
 from policies.river.simulation import simulate_paths
 from training.outlook.options import changes_to_try
@@ -40,8 +41,8 @@ def _plant_site(folder: Path, plant: ExamplePlant, levels: LevelHistory) -> Site
     item = site.material(None)
     with site.ledger() as ledger:
         ledger.river.add_levels(levels.by_day(), "file")
-        stock = StockFigure(day=DAY, quantity_teu=item.case.opening_stock_teu, source="planner")
-        ledger.stock.add(item.number, stock)
+        keeper = Bookkeeper(site, ledger, "planner", datetime.now(UTC))
+        count_stock(keeper, item.number, item.case.opening_stock_teu, DAY)
     return site
 
 

@@ -12,63 +12,20 @@ import tempfile
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-import numpy as np
-
-from advisor.ledger.orders import Amendment, Order
-from advisor.site.materials import SiteMaterial
 from advisor.site.site import Site
 from benchmarks.morning import DAY, example_site, measure, print_usage
-from policies.briefing.inputs import StockFigure
+from benchmarks.past_books import add_past_books
 
 DAYS = 92
 FIRST = DAY - timedelta(DAYS)
-_CYCLE_DAYS = 4
 
 
 def _add_quarter(site: Site) -> None:
-    rng = np.random.default_rng(0)
     with site.ledger() as ledger, ledger.transaction():
         (decision,) = ledger.records.between("decision")
         for day in (FIRST + timedelta(offset) for offset in range(DAYS)):
             ledger.records.append("decision", day, datetime.now(UTC), decision.content)
-        for item in site.materials.values():
-            stock_teu, arriving_teu = 15 * item.case.demand.teu_per_day, np.zeros(DAYS + 5)
-            for due in range(0, DAYS - 5, _CYCLE_DAYS):
-                came = due + int(rng.integers(3))
-                order = ledger.orders.add(_barge(item, due, came))
-                arriving_teu[came] += order.ordered_teu
-                ledger.orders.amend(
-                    Amendment(
-                        order_id=order.id,
-                        day=FIRST + timedelta(came + 1),
-                        since=FIRST + timedelta(came),
-                        kind="gone",
-                        quantity_teu=order.ordered_teu,
-                        former_due=order.due,
-                    )
-                )
-            for offset, factor in enumerate(rng.lognormal(-0.02, 0.2, DAYS).tolist()):
-                day = FIRST + timedelta(offset)
-                figure = StockFigure(day=day, quantity_teu=stock_teu, source="erp")
-                ledger.stock.add(item.number, figure)
-                used_teu = factor * item.case.demand.teu_per_day
-                stock_teu = max(stock_teu + float(arriving_teu[offset]) - used_teu, 0)
-
-
-def _barge(item: SiteMaterial, due: int, came: int) -> Order:
-    quantity_teu = _CYCLE_DAYS * item.case.demand.teu_per_day
-    return Order(
-        material=item.number,
-        order_type="regular",
-        mode="barge",
-        source="erp",
-        status="closed",
-        ordered_teu=quantity_teu,
-        open_teu=quantity_teu,
-        promised=FIRST + timedelta(due),
-        due=FIRST + timedelta(due),
-        ended=FIRST + timedelta(came + 1),
-    )
+        add_past_books(site, ledger, site.materials, FIRST, DAYS)
 
 
 def main() -> int:

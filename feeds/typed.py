@@ -41,10 +41,10 @@ def split_unit(text: str) -> tuple[str, str]:
     return parts[1], {"t": "t", "teu": "TEU"}.get((parts[2] or "").lower(), "")
 
 
-def typed_day(text: str) -> date:
+def typed_day(text: str, *, years: range = _YEARS) -> date:
     """Such as 2026-07-03, 3.7.26 or 3 July 2026. 07/03/2026 is refused as ambiguous."""
     text = " ".join(text.split())
-    dates = Dates(dates=tuple, other_cells=tuple, stated=None, remedy="", years=_YEARS)
+    dates = Dates(dates=tuple, other_cells=tuple, stated=None, remedy="", years=years)
     refusal = InputError(
         f"{quoted(text)} is no clear date. Write it like 2026-07-31 or 31.07.2026."
     )

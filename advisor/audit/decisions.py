@@ -4,19 +4,18 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date, tzinfo
-from itertools import chain
 
 from pydantic_core import to_jsonable_python
 
 from advisor.audit.differences import differences
 from advisor.audit.past_terms import PastTerms
-from advisor.ledger.advice import AdvisedLoad
 from advisor.ledger.contents import DecisionContent
 from advisor.ledger.ledger import Ledger
-from advisor.ledger.orders import Order
 from advisor.ledger.records import Record
 from advisor.site.site import Site
-from policies.terms.calendar import Period
+from policies.books.answers import AdvisedLoad
+from policies.books.orders import Order
+from policies.terms.calendar import DAY, Period
 from reports.audit.trail import Changed, Decided, PlacedOrder
 
 _Morning = tuple[date, str]  # a day and a material
@@ -33,17 +32,19 @@ class Decisions:
         self._last: dict[_Morning, int] = {}  # places in `decided`
 
         by_day = sorted(ledger.records.index("decision"), key=lambda entry: entry[1])
-        earlier = [number for number, day in by_day if day < period.first][-1:]
+        last_day = ledger.records.last_day("decision", period.first - DAY)
+        earlier = [number for number, day in by_day if day == last_day]
         later = [number for number, day in by_day if day > period.last][:1]
         before = None
         for number in [*earlier, *(number for number, day in by_day if day in period), *later]:
             record = ledger.records.get(number)
             decision = DecisionContent.from_json(record.content)
+            whole = _whole(before, decision)
             self.weekdays[record.day] = decision.settings["schedule"]["weekdays"]
             if record.day in period:
-                self.changes += _changes(record, before, decision) if before else []
+                self.changes += _changes(record, before, whole) if before else []
                 self._add(record, decision, zone)
-            before = decision
+            before = whole
         self._add_outcomes(ledger)
 
     def weekdays_around(self, day: date, now: Iterable[str]) -> set[str]:
@@ -105,12 +106,12 @@ class Decisions:
             names[override.day, override.content.material].append(override.content.by)
         loads: dict[_Morning, list[AdvisedLoad]] = defaultdict(list)
         advised_on: dict[int, date] = {}  # by order id; it may have been placed a day later
-        for load in chain(*ledger.advice.between(first, last, withdrawn=True).values()):
-            if load.order_id is not None:
-                advised_on[load.order_id] = load.day
-            if load.order_id or not load.withdrawn:
-                loads[load.day, load.material].append(load)
-                names[load.day, load.material].append(load.answered_by)
+        for number, own in ledger.advice.between(first, last).items():
+            for load in own:
+                if load.order_id is not None:
+                    advised_on[load.order_id] = load.day
+                loads[load.day, number].append(load)
+                names[load.day, number].append(load.answered_by)
         orders: dict[_Morning, list[Order]] = defaultdict(list)
         for order in ledger.orders.open_or_ended_since(date.min):
             if day := advised_on.get(order.id, order.placed):
@@ -140,6 +141,15 @@ def _outcome(item: Decided, loads: list[AdvisedLoad], orders: int, has_reason: b
     if followed == len(loads):
         return "Followed" if loads else "Nothing due"
     return "Partly followed" if followed else "No order recorded"
+
+
+def _whole(before: DecisionContent | None, decision: DecisionContent) -> DecisionContent:
+    """One that amends the morning's holds only some materials. The others stay as they were."""
+    if before is None or decision.amends is None:
+        return decision
+    every = (*before.inputs.materials, *decision.inputs.materials)
+    materials = tuple({item.material.number: item for item in every}.values())
+    return replace(decision, inputs=replace(decision.inputs, materials=materials))
 
 
 def _changes(record: Record, before: DecisionContent, after: DecisionContent) -> Iterator[Changed]:

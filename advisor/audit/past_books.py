@@ -1,24 +1,24 @@
 """A period's stock figures and orders, from which the audit and the review tell what came."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date, timedelta
 
 from advisor.audit.past_terms import PastTerms
 from advisor.ledger.ledger import Ledger
-from advisor.ledger.orders import Amendment, Order, OrderReceipt, by_material
-from advisor.orders.standing import likely_placed
+from advisor.ledger.orders import by_material
+from advisor.orders.slots import placed_on
+from policies.books.orders import Order, OrderReceipt
 from policies.briefing.inputs import Receipt, StockFigure
 from policies.river.levels import LevelHistory
 from policies.terms.calendar import DAY, Period
 from policies.terms.case import Case
+from policies.terms.cut import CUT
 from policies.terms.prices import PriceBasis
 from training.review.past import Drop, Past, PastOrder
 
 # An older stock figure says too little about the period's first morning.
 _FIGURE_LOOKED_BACK = timedelta(31)
-_RECEIPTS_LOOKED_BACK = timedelta(180)  # for the part of an order that came before
 
 
 class PastBooks:
@@ -29,16 +29,15 @@ class PastBooks:
         oldest = period.first - _FIGURE_LOOKED_BACK
         self._figures = ledger.stock.between(oldest, known)
         self.orders = by_material(ledger.orders.open_or_ended_since(oldest))
-        self._receipts = ledger.orders.receipts_since(oldest - _RECEIPTS_LOOKED_BACK)
-        self._amendments = ledger.orders.amendments_since(oldest - _RECEIPTS_LOOKED_BACK)
 
     def figures(self, number: str) -> list[StockFigure]:
         return _around(self._figures[number], self._period)
 
     def past(self, number: str, case: Case) -> Past:
         """Without its mornings and their answers."""
-        receipts, amendments = self._receipts[number], self._amendments[number]
-        orders = _orders(self.orders[number], receipts, amendments, case, self._known)
+        loads = [order for order in self.orders[number] if order.mode != CUT]
+        receipts = [receipt for order in loads for receipt in order.receipts]
+        orders = _orders(loads, case, self._known)
         return Past(
             period=self._period,
             figures_teu={f.day: _before_deliveries(f, receipts) for f in self.figures(number)},
@@ -75,26 +74,12 @@ def _before_deliveries(figure: StockFigure, receipts: list[OrderReceipt]) -> flo
     )
 
 
-def _orders(
-    orders: Iterable[Order],
-    receipts: Iterable[OrderReceipt],
-    amendments: Iterable[Amendment],
-    case: Case,
-    known: date,
-) -> Iterator[PastOrder]:
-    received, dropped = defaultdict(list), defaultdict(list)
-    for receipt in receipts:
-        if receipt.day < known:
-            received[receipt.order_id].append(
-                Receipt(day=receipt.day, quantity_teu=receipt.quantity_teu)
-            )
-    for amendment in amendments:
-        if amendment.kind != "changed" and amendment.day <= known:
-            dropped[amendment.order_id].append(_drop(amendment))
+def _orders(orders: Iterable[Order], case: Case, known: date) -> Iterator[PastOrder]:
     for order in orders:
         kind = case.type_of(order.order_type, order.mode, order.ordered_teu)
-        placed = order.placed or likely_placed(order, kind, case, known)
+        placed = placed_on(order, kind, case, known)
         ended = order.ended if order.ended and order.ended <= known else None
+        receipts = (receipt for receipt in order.receipts if receipt.day < known)
         if placed < known:
             yield PastOrder(
                 id=order.id,
@@ -105,20 +90,24 @@ def _orders(
                 placed=placed,
                 placed_is_known=order.placed is not None,
                 promised=order.promised,
-                receipts=tuple(received[order.id]),
-                drops=tuple(dropped[order.id]),
+                receipts=tuple(Receipt(day=r.day, quantity_teu=r.quantity_teu) for r in receipts),
+                drops=tuple(drop for drop in _drops(order) if drop.missed <= known),
                 ended=ended,
                 cancelled=ended is not None and order.status == "cancelled",
+                basis=order.price,
             )
 
 
-def _drop(amendment: Amendment) -> Drop:
-    # Without the export before it, a load is looked for from its due day on.
-    listed = amendment.since or min(amendment.former_due, amendment.day - DAY)
-    return Drop(
-        listed=listed,
-        missed=amendment.day,
-        quantity_teu=amendment.quantity_teu,
-        due=amendment.former_due,
-        came=None if amendment.kind == "gone" else amendment.is_delivery,
-    )
+def _drops(order: Order) -> Iterator[Drop]:
+    for fall in order.falls:
+        yield Drop(
+            # Without the export before it, a load is looked for from its due day on.
+            listed=fall.since or min(fall.due, fall.day - DAY),
+            missed=fall.day,
+            quantity_teu=fall.quantity_teu,
+            due=fall.due,
+            came=None if fall.kind == "gone" else fall.is_delivery,
+        )
+    if seen := order.seen_in_stock:
+        teu = seen.quantity_teu
+        yield Drop(listed=seen.since, missed=seen.day, quantity_teu=teu, due=order.due, came=True)

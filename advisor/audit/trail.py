@@ -10,9 +10,9 @@ from advisor.audit.arrivals import arrivals_between
 from advisor.audit.decisions import Decisions
 from advisor.audit.verifying import verify
 from advisor.ledger.ledger import Ledger
-from advisor.ledger.orders import Order
 from advisor.ledger.runs import Run
 from advisor.site.site import Site
+from policies.books.orders import Order
 from policies.errors import InputError
 from policies.terms.calendar import WEEKDAYS, Period, days_from
 from policies.terms.case import MAX_LEAD_DAYS

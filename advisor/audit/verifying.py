@@ -1,4 +1,4 @@
-"""Checking that the record is as it was written."""
+"""Checking that the record is as it was written, and that the books are what it gives."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -8,6 +8,7 @@ from datetime import date
 from advisor.approval.approvals import Approvals
 from advisor.approval.in_force import read_approved
 from advisor.ledger.ledger import Ledger
+from advisor.ledger.rebuilding import table_faults
 from advisor.ledger.records import FIRST_HASH, Link
 from advisor.site.site import Site
 from policies.errors import InputError, NotDoneError
@@ -28,8 +29,11 @@ class Verification:
 def verify(site: Site, ledger: Ledger, heads: Sequence[str] = ()) -> Verification:
     """`heads` are hashes quoted from mails. Without one, a chain rewritten whole would pass."""
     quoted = list(map(_quoted_head, heads))
-    hashes, fault = _intact_hashes(ledger)
-    faults = [fault] if fault else list(_policy_faults(site, ledger))
+    with ledger.snapshot():
+        hashes, fault = _intact_hashes(ledger)
+        faults = (
+            [fault] if fault else [*_policy_faults(site, ledger), *table_faults(ledger.connection)]
+        )
     witnessed = {
         head: number
         for head in quoted

@@ -5,13 +5,13 @@ from typing import Annotated
 
 import typer
 
-from advisor.commands.bookkeeping import By, entry_json, entry_text, open_books
+from advisor.commands.bookkeeping import By, change_books, open_books
 from advisor.commands.context import Json, MaterialNumber, emit, text_table
 from advisor.ledger.entries import Entry
-from advisor.orders import materials, undoing
+from advisor.orders import carrying, figures, undoing
 from policies.terms.material import Unit
 
-app = typer.Typer(help="List, undo and carry over the entries of the books.", no_args_is_help=True)
+app = typer.Typer(help="List and undo entries, and confirm doubtful figures.", no_args_is_help=True)
 
 
 class _Kept(StrEnum):
@@ -50,9 +50,35 @@ def undo(
     as_json: Json = False,
 ) -> None:
     """Take an entry back. It stays on record, and so does the undoing."""
-    with open_books(context, by) as keeper:
-        booking = undoing.undo(keeper, entry, reason)
-    emit(as_json, {"undone": entry, **entry_json(keeper, booking)}, entry_text(booking))
+    with change_books(context, by) as session:
+        booking = undoing.undo(session.keeper, entry, reason)
+    session.report(as_json, {"undone": entry}, booking)
+
+
+@app.command()
+def confirm(
+    context: typer.Context,
+    key: Annotated[
+        str | None,
+        typer.Option("--figure", metavar="KEY", help="From the mail: only if it is still that."),
+    ] = None,
+    number: MaterialNumber = None,
+    every_material: Annotated[bool, typer.Option("--all", help="For every material.")] = False,
+    by: By = None,
+    as_json: Json = False,
+) -> None:
+    """Vouch for the doubtful figures that are held back, so that the advice uses them."""
+    with change_books(context, by) as session:
+        keeper, site = session.keeper, session.keeper.site
+        numbers = list(site.materials) if every_material else [site.material(number).number]
+        booking = figures.confirm(keeper, numbers, key)
+    confirmed = (
+        dict.fromkeys(item.material for item in booking.entry.content.facts)
+        if booking.entry
+        else ()
+    )
+    value: dict[str, object] = {"confirmed": list(confirmed)}
+    session.report(as_json, value, booking, "Nothing is held back that could be confirmed.")
 
 
 @app.command("carry-over")
@@ -73,13 +99,14 @@ def carry_over(
     as_json: Json = False,
 ) -> None:
     """Carry a material's books over to its new number, or to its new tonnes_per_teu."""
-    with open_books(context, by) as keeper:
+    with change_books(context, by) as session:
+        keeper = session.keeper
         number = keeper.site.material(number).number
         if former is None:
-            booking = materials.confirm_unit(keeper, number, _UNITS[keep])
+            booking = carrying.confirm_unit(keeper, number, _UNITS[keep])
         else:
-            booking = materials.carry_over(keeper, former, number)
-    emit(as_json, {"material": number, **entry_json(keeper, booking)}, entry_text(booking))
+            booking = carrying.carry_over(keeper, former, number)
+    session.report(as_json, {"material": number}, booking)
 
 
 def _json(entry: Entry) -> dict[str, object]:

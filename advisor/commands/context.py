@@ -12,6 +12,7 @@ from pydantic_core import to_jsonable_python
 
 from advisor.site.history import History, file_history, site_history
 from advisor.site.site import REFERENCE_CONFIG, Site
+from feeds.typed import typed_day
 from policies.errors import InputError
 
 _DEFAULT_CONFIG = Path("config.toml")
@@ -20,16 +21,9 @@ _YEARS = range(1000, 9000)  # leaves room for any date arithmetic
 
 def _parse_day(text: str) -> date:
     try:
-        if "." in text:
-            day, month, year = map(int, text.split("."))
-            parsed = date(year, month, day)
-        else:
-            parsed = date.fromisoformat(text)
-    except (ValueError, OverflowError):
-        parsed = None
-    if parsed is None or parsed.year not in _YEARS:
-        raise typer.BadParameter(f"{text!r} is not a date. Write it as 2026-07-31.")
-    return parsed
+        return typed_day(text, years=_YEARS)
+    except InputError as error:
+        raise typer.BadParameter(str(error)) from None
 
 
 def day_option(name: str, help: str) -> Any:

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from advisor.commands.bookkeeping import By, entry_json, entry_text, open_books
-from advisor.commands.context import Json, MaterialNumber, day_option, emit
-from advisor.orders.materials import count_stock
+from advisor.commands.bookkeeping import By, change_books
+from advisor.commands.context import Json, MaterialNumber, day_option
+from advisor.orders.figures import count_stock
 from advisor.orders.typed import QUANTITY_HELP, parse_teu
 
 app = typer.Typer(help="Record stock.", no_args_is_help=True)
@@ -24,9 +24,15 @@ def set_stock(
     as_json: Json = False,
 ) -> None:
     """Record the stock on the morning of a day, before its deliveries and demand."""
-    with open_books(context, by) as keeper:
+    with change_books(context, by) as session:
+        keeper = session.keeper
         material, day = keeper.site.material(number).material, day or keeper.today
         teu = parse_teu(quantity, material)
         booking = count_stock(keeper, material.number, teu, day)
-    value = {"material": material.number, "date": day, "on_hand_teu": teu, "unit": material.unit}
-    emit(as_json, value | entry_json(keeper, booking), entry_text(booking))
+    value: dict[str, object] = {
+        "material": material.number,
+        "date": day,
+        "on_hand_teu": teu,
+        "unit": material.unit,
+    }
+    session.report(as_json, value, booking)

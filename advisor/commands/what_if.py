@@ -44,7 +44,9 @@ def what_if_command(
         late_days=late_days,
     )
     request = MorningRequest(day=day or site.today(), now=now(), offline=True)
-    result = what_if(preview_morning(site, request), material.number, assumptions)
+    result = what_if(
+        preview_morning(site, request, [material.number]), material.number, assumptions
+    )
     value = {
         "changes": result.changes,
         "today": morning_json(result.today),

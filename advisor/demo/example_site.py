@@ -5,13 +5,14 @@ from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
 from advisor.morning.run import MorningRequest, MorningResult, run_morning
-from advisor.orders.placing import new_order
+from advisor.orders.bookkeeper import Bookkeeper
+from advisor.orders.figures import count_stock
+from advisor.orders.ordering import NewOrder, add_order
 from advisor.setup.creation import create_site
 from advisor.site.examples import example_settings
 from advisor.site.history import import_levels
 from advisor.site.site import Site
 from feeds.river.readings import BERLIN
-from policies.briefing.inputs import StockFigure
 from policies.errors import InputError
 
 LEVELS_2026 = Path(__file__).with_name("kaub_2026.csv")
@@ -61,8 +62,9 @@ def play_drought_morning(folder: Path, desk_url: str = "") -> tuple[Site, Mornin
     material = site.material(None).material
     with site.ledger() as ledger:
         import_levels(site, ledger, LEVELS_2026)
-        stock = StockFigure(day=day, quantity_teu=_STOCK_TEU, source="planner")
-        ledger.stock.add(material.number, stock)
+        keeper = Bookkeeper(site, ledger, "Example planner", at_dawn(site, day))
+        count_stock(keeper, material.number, _STOCK_TEU, day)
         for order_type, days in _OPEN_ORDERS:
-            ledger.orders.add(new_order(material, order_type, day + timedelta(days), None, None))
+            new = NewOrder(order_type=order_type, due=day + timedelta(days))
+            add_order(keeper, material.number, new)
     return site, run_morning(site, MorningRequest(day=day, now=at_dawn(site, day), offline=True))

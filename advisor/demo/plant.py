@@ -3,11 +3,12 @@
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 
-from advisor.ledger.orders import Order
-from advisor.orders.answers import Shown, accept, add_order
+from advisor.orders.answers import Answer, Shown, ShownAdvice, accept, answer
 from advisor.orders.bookkeeper import Bookkeeper
+from advisor.orders.figures import count_stock
 from advisor.orders.loads import receive
-from advisor.orders.materials import count_stock
+from advisor.orders.ordering import NewOrder
+from policies.books.orders import Order
 from policies.briefing.advice import AdvisedOrder
 from policies.terms.calendar import DAY
 from policies.terms.material import Material
@@ -60,7 +61,7 @@ class PlayedPlant:
         for order_id in sorted(self._ready, key=self._ready.__getitem__):
             order = keeper.ledger.orders.get(order_id)
             if order and self._ready[order_id] <= day and order.open_teu < came_teu + TEU_TOLERANCE:
-                receive(keeper, order_id, day)
+                receive(keeper, [order_id], day)
                 came_teu -= order.open_teu
                 del self._ready[order_id]
 
@@ -72,7 +73,9 @@ class PlayedPlant:
         else:
             name, reason = "regular", "The barge carrier expects rain, and offers a slot."
         due = case.arrival_day(case.order_type(name), shown.day)
-        return add_order(keeper, shown.material, name, due, instead_of=shown, reason=reason).order
+        places = range(len(ShownAdvice(keeper, shown).loads))
+        given = Answer(declined=places, instead=NewOrder(order_type=name, due=due), reason=reason)
+        return answer(keeper, shown, given).order
 
     def _send_off(self, order: Order, day: date) -> None:
         if order.due in self.window.period:

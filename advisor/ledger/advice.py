@@ -1,106 +1,86 @@
 """Each day's advised loads with their answers, and its summary. The decision is in the records."""
 
-from dataclasses import dataclass, fields
+import sqlite3
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from datetime import date
-from typing import Literal
 
-from advisor.ledger.journal import Journal
-from policies.briefing.advice import AdvisedOrder
-
-Answer = Literal["open", "ordered", "declined"]
+from advisor.ledger.contents import AdviceSummary
+from advisor.ledger.rows import by_material, insert, select
+from policies.books.answers import AdvisedLoad
 
 
 @dataclass(frozen=True, kw_only=True)
-class AdvisedLoad:
-    id: int = 0
-    day: date
-    material: str
-    order_type: str
-    mode: str
-    quantity_teu: float
-    due: date
-    withdrawn: bool = False  # by a correction. Its answer stays on record.
-    order_id: int | None = None  # the order that followed it, unless that was cancelled
-    declined: bool = False
-    answered_by: str = ""
-    reason: str = ""
-
-    @property
-    def answer(self) -> Answer:
-        return "ordered" if self.order_id else "declined" if self.declined else "open"
-
-    @property
-    def order(self) -> AdvisedOrder:
-        return AdvisedOrder(
-            order_type=self.order_type, quantity_teu=self.quantity_teu, due=self.due
-        )
-
-
-@dataclass(frozen=True, kw_only=True)
-class Summary:
-    """What the last decision of a day said of one material."""
+class CurrentAdvice(AdviceSummary):
+    """What a day's last decision on a material said."""
 
     day: date
-    material: str
     decision: int  # the number of its record
-    place: int  # among the day's materials, most urgent first
-    advised: bool  # false: it could get no advice
-    stock_teu: float | None
-    cover_days: int | None
-    short_from: date | None  # the first day of the shortage that raised the alarm
-    alarm_since: date | None  # the first of the unbroken run of mornings with an alarm
-
-
-_SUMMARY_COLUMNS = [field.name for field in fields(Summary)]
-_LOADS = "SELECT {} FROM advised_loads AS loads {}".format(
-    ", ".join(
-        "orders.id AS order_id" if field.name == "order_id" else f"loads.{field.name}"
-        for field in fields(AdvisedLoad)
-    ),
-    "LEFT JOIN orders ON orders.id = loads.order_id AND status != 'cancelled'",
-)
+    news: int  # that of the last one that changed the gist
 
 
 @dataclass(frozen=True)
 class AdviceBook:
-    journal: Journal
-
-    def put(self, load: AdvisedLoad) -> None:
-        if load.id:
-            self.journal.update("advised_loads", load.id, vars(load))
-        else:
-            self.journal.insert("advised_loads", vars(load))
-
-    def withdraw(self, load: AdvisedLoad, withdrawn: bool = True) -> None:
-        self.journal.update("advised_loads", load.id, {"withdrawn": withdrawn})
+    connection: sqlite3.Connection
 
     def of(self, material: str, day: date) -> list[AdvisedLoad]:
-        """Those that stand."""
-        query = f"{_LOADS} WHERE day = ? AND loads.material = ? AND NOT withdrawn ORDER BY loads.id"
-        return self.journal.select(AdvisedLoad, query, day, material)
+        """With those that were answered and then withdrawn."""
+        query = "SELECT * FROM advised_loads WHERE material = ? AND day = ? ORDER BY place"
+        return by_material(self.connection, AdvisedLoad, query, material, day)[material]
 
-    def between(
-        self, first: date, last: date, *, withdrawn: bool = False
-    ) -> dict[str, list[AdvisedLoad]]:
-        """By material, newest day first. With `withdrawn`, those too."""
-        where = "day BETWEEN ? AND ? AND (? OR NOT withdrawn) ORDER BY day DESC, loads.id"
-        query = f"{_LOADS} WHERE {where}"
-        return self.journal.by_material(AdvisedLoad, query, first, last, withdrawn)
+    def between(self, first: date, last: date) -> dict[str, list[AdvisedLoad]]:
+        """The same by material, newest day first."""
+        query = "SELECT * FROM advised_loads WHERE day BETWEEN ? AND ? ORDER BY day DESC, place"
+        return by_material(self.connection, AdvisedLoad, query, first, last)
 
-    def put_summaries(self, summaries: list[Summary]) -> None:
-        self.journal.connection.executemany(
-            f"INSERT OR REPLACE INTO summaries VALUES (:{', :'.join(_SUMMARY_COLUMNS)})",
-            [
-                {key: str(v) if isinstance(v, date) else v for key, v in vars(summary).items()}
-                for summary in summaries
-            ],
+    def put_summaries(self, day: date, decision: int, summaries: Iterable[AdviceSummary]) -> None:
+        query = "SELECT material, gist, news FROM summaries WHERE day = ?"
+        news = {(m, gist): n for m, gist, n in self.connection.execute(query, (day.isoformat(),))}
+        insert(
+            self.connection,
+            "summaries",
+            (
+                {"day": day, "decision": decision, **vars(item)}
+                | {"news": news.get((item.material, item.gist), decision)}
+                for item in summaries
+            ),
         )
 
-    def summaries(self, day: date) -> dict[str, Summary]:
+    def summaries(self, day: date) -> dict[str, CurrentAdvice]:
         """By material, most urgent first."""
-        query = "SELECT * FROM summaries WHERE day = ? ORDER BY place"
-        return {item.material: item for item in self.journal.select(Summary, query, day)}
+        query = "SELECT * FROM summaries WHERE day = ? ORDER BY urgency, cover_days, material"
+        return {item.material: item for item in select(self.connection, CurrentAdvice, query, day)}
 
-    def summary(self, material: str, day: date) -> Summary | None:
+    def summary(self, material: str, day: date) -> CurrentAdvice | None:
         query = "SELECT * FROM summaries WHERE day = ? AND material = ?"
-        return next(iter(self.journal.select(Summary, query, day, material)), None)
+        return next(iter(select(self.connection, CurrentAdvice, query, day, material)), None)
+
+    def bases(self, day: date) -> dict[str, str]:
+        query = "SELECT material, basis FROM summaries WHERE day = ?"
+        return dict(map(tuple, self.connection.execute(query, (day.isoformat(),))))
+
+    def gists(self, day: date) -> dict[str, str]:
+        query = "SELECT material, gist FROM summaries WHERE day = ?"
+        return dict(map(tuple, self.connection.execute(query, (day.isoformat(),))))
+
+
+@dataclass(frozen=True)
+class StaleAdvice:
+    """The materials whose books have changed since their advice was worked out."""
+
+    connection: sqlite3.Connection
+
+    def mark(self, materials: Iterable[str], by: str) -> None:
+        """`by` is forgotten if someone else's change is waiting too."""
+        self.connection.executemany(
+            "INSERT INTO stale VALUES (?1, ?2) ON CONFLICT (material) DO UPDATE "
+            "SET changed_by = CASE changed_by WHEN ?2 THEN ?2 ELSE '' END",
+            [(material, by) for material in materials],
+        )
+
+    def all(self) -> Mapping[str, str]:
+        """Each with who changed it."""
+        return dict(map(tuple, self.connection.execute("SELECT material, changed_by FROM stale")))
+
+    def clear(self, materials: Iterable[str]) -> None:
+        self.connection.executemany("DELETE FROM stale WHERE material = ?", zip(materials))

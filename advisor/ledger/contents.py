@@ -4,13 +4,13 @@ import json
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cache
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import ConfigDict, ValidationError
 
-from advisor.ledger.journal import RowChange
 from advisor.ledger.records import ON_DAMAGE
+from advisor.ledger.rows import adapter, to_json
+from policies.books.facts import Filed
 from policies.briefing.advice import Advice
 from policies.briefing.inputs import MorningInputs
 from policies.briefing.notices import Notice
@@ -27,32 +27,48 @@ EntryAction = Literal[
     "cancel",
     "count",
     "unavailable",
+    "loaded",
+    "price",
+    "terms",
+    "confirm",
     "import",
     "carry_over",
     "undo",
 ]
 
 
-class _Content(Stored):
-    def to_json(self: Self) -> bytes:
-        return self._adapter().dump_json(self)
+class Content(Stored):
+    def to_json(self) -> bytes:
+        return to_json(type(self), self)
 
     @classmethod
     def from_json(cls, content: bytes) -> Self:
         try:
-            return cls._adapter().validate_json(content)
+            read: Self = adapter(cls).validate_json(content)
         except ValidationError as error:
             fault = faults_by_key(error)[0]
             raise NotDoneError(f"A record cannot be read ({fault}). {ON_DAMAGE}") from None
-
-    @classmethod
-    @cache
-    def _adapter(cls) -> TypeAdapter[Self]:
-        return TypeAdapter(cls)
+        return read
 
 
 @dataclass(frozen=True, kw_only=True)
-class DecisionContent(_Content):
+class AdviceSummary(Stored):
+    """What a decision said of one material."""
+
+    material: str
+    urgency: int  # 0 is the most urgent
+    advised: bool  # false: it could get no advice
+    is_doubted: bool = False  # a figure of its may be wrong
+    stock_teu: float | None
+    cover_days: int | None
+    short_from: date | None  # the first day of the shortage that raised the alarm
+    alarm_since: date | None  # the first of the unbroken run of mornings with an alarm
+    gist: str  # what the planner is told to do. Other figures may move without a correction.
+    basis: str = ""  # a digest of all that its page shows
+
+
+@dataclass(frozen=True, kw_only=True)
+class DecisionContent(Content):
     software_version: str
     settings: dict[str, Any]  # without secrets; each material's terms are in `inputs`
     inputs: MorningInputs
@@ -61,6 +77,10 @@ class DecisionContent(_Content):
     rules_version: int = 1  # of the deciding rules, under which it is replayed
     # By material: for a barge ordered today, the chance of each level in `Tariff.floors_cm`.
     band_chances: dict[str, tuple[float, ...]] = field(default_factory=dict)
+    # The morning's decision, if this one works only some materials out again after an entry.
+    amends: int | None = None
+    summaries: tuple[AdviceSummary, ...] = ()
+    facts: tuple[Filed, ...] = ()
 
     @classmethod
     def from_json(cls, content: bytes) -> Self:
@@ -74,7 +94,47 @@ class DecisionContent(_Content):
 
 
 @dataclass(frozen=True, kw_only=True)
-class MailContent(_Content):
+class _MorningNotices:
+    notices: tuple[Notice, ...] = ()
+
+    __pydantic_config__: ClassVar[ConfigDict] = ConfigDict(extra="ignore")
+
+
+@dataclass(frozen=True, kw_only=True)
+class DecisionIndex(Content):
+    """The parts of a decision that are quick to read, however many materials it has."""
+
+    inputs: _MorningNotices
+    amends: int | None = None
+    summaries: tuple[AdviceSummary, ...] = ()
+    facts: tuple[Filed, ...] = ()
+
+    __pydantic_config__: ClassVar[ConfigDict] = ConfigDict(extra="ignore")
+
+
+@dataclass(frozen=True, kw_only=True)
+class OpeningSummary(Stored):
+    day: date
+    decision: int
+    summary: AdviceSummary
+
+
+@dataclass(frozen=True, kw_only=True)
+class OpeningContent(Content):
+    facts: tuple[Filed, ...]
+    summaries: tuple[OpeningSummary, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExportRead(Stored):
+    kind: Literal["stock", "orders"]
+    day: date
+    digest: str  # of its cells
+    remarks: str = ""  # the reader's on the file as a whole, one a line
+
+
+@dataclass(frozen=True, kw_only=True)
+class MailContent(Content):
     decision: int | None  # the number of its decision's record; None for a failure mail
     message_id: str
     recipients: tuple[str, ...]
@@ -82,7 +142,7 @@ class MailContent(_Content):
 
 
 @dataclass(frozen=True, kw_only=True)
-class EntryContent(_Content):
+class EntryContent(Content):
     """One change to the books. The defaults are those of an override in ledger format 1."""
 
     action: EntryAction = "decline"
@@ -94,9 +154,11 @@ class EntryContent(_Content):
     quantity_teu: float | None = None
     day: date | None = None  # the due day, or the day of a receipt, a count or an export
     decision: int | None = None  # the record of the advice that it answers,
-    loads: tuple[int, ...] = ()  # and which of its loads
+    loads: tuple[int, ...] = ()  # and the loads that it answers, or the orders that it changes
     undoes: int | None = None
-    changes: tuple[RowChange, ...] = ()
+    facts: tuple[Filed, ...] = ()
+    files: tuple[ExportRead, ...] = ()
+    changes: tuple[dict[str, Any], ...] = ()  # the rows that it wrote, in ledger format 2
 
     @property
     def text(self) -> str:
@@ -106,7 +168,7 @@ class EntryContent(_Content):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ApprovalContent(_Content):
+class ApprovalContent(Content):
     action: Literal["init", "approve", "rollback"]
     checksum: str
     materials: tuple[str, ...]  # empty: every material, later ones too

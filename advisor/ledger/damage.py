@@ -5,14 +5,13 @@ from collections.abc import Iterator
 from datetime import date
 
 from advisor.ledger.deliveries import Deliveries
-from advisor.ledger.journal import Journal
 from advisor.ledger.orders import OrderBook
+from advisor.ledger.rows import adapter
 from advisor.ledger.runs import Runs
+from policies.books.facts import Fact
+from policies.books.state import Books
 
-_DAY_COLUMNS = {
-    *("day", "issued", "placed", "promised", "due", "ended", "exported_due", "known_since"),
-    *("booked", "missed", "since", "former_due", "short_from", "alarm_since", "first", "last"),
-}
+_DAY_COLUMNS = {"day", "issued", "due", "ended", "last_live", "short_from", "alarm_since"}
 _STORED_AS = {"TEXT": "'text'", "INTEGER": "'integer'", "REAL": "'real', 'integer'"}
 _UNREADABLE = (ValueError, TypeError, sqlite3.OperationalError)  # the last: text that is not UTF-8
 
@@ -46,12 +45,18 @@ def _misfits(connection: sqlite3.Connection) -> Iterator[str]:
 
 
 def _unreadable_rows(connection: sqlite3.Connection) -> Iterator[str]:
-    orders = OrderBook(Journal(connection))
+    orders = OrderBook(connection)
     for (order_id,) in connection.execute("SELECT id FROM orders").fetchall():
         try:
             orders.get(order_id)
         except _UNREADABLE:
             yield f"order {order_id} cannot be read"
+    for table, kind in (("facts", Fact), ("books", Books)):
+        try:
+            for (content,) in connection.execute(f"SELECT content FROM {table}"):
+                adapter(kind).validate_json(content)
+        except _UNREADABLE:
+            yield f"a row of {table} cannot be read"
     try:
         Deliveries(connection).between(date.min, date.max)
         Runs(connection).until(date.max)

@@ -10,7 +10,7 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
 
-from advisor.ledger.schema import APPLICATION_ID, MIGRATIONS
+from advisor.ledger.schema import APPLICATION_ID, MIGRATIONS, Migration
 from policies.errors import InputError, NotDoneError
 
 OLDEST_SQLITE = (3, 34, 0)  # RHEL 9 has 3.34.1
@@ -40,7 +40,7 @@ class LedgerConnection(sqlite3.Connection):
     written stays so for good. A copy can play a rehearsal, but takes no change that is to stay.
     """
 
-    def __init__(self, path: Path, migrations: Sequence[str]) -> None:
+    def __init__(self, path: Path, migrations: Sequence[Migration]) -> None:
         self.path = path
         self._migrations = migrations
         self._awaits_migration = False  # or the copy's own migration would count as a write
@@ -99,7 +99,7 @@ class LedgerConnection(sqlite3.Connection):
             raise
 
 
-def connect(path: Path, migrations: Sequence[str] = MIGRATIONS) -> LedgerConnection:
+def connect(path: Path, migrations: Sequence[Migration] = MIGRATIONS) -> LedgerConnection:
     """A ledger that is missing is created."""
     _require_recent_sqlite()
     try:
@@ -110,6 +110,14 @@ def connect(path: Path, migrations: Sequence[str] = MIGRATIONS) -> LedgerConnect
         return LedgerConnection(path, migrations)
     except sqlite3.DatabaseError as error:
         raise NotDoneError(f"{path}: {explain(error)}") from error
+
+
+def scratch_ledger() -> sqlite3.Connection:
+    """An empty one, which is gone when it is closed."""
+    connection = sqlite3.connect("", isolation_level=None)
+    connection.row_factory = sqlite3.Row
+    _migrate(connection, Path(), MIGRATIONS)
+    return connection
 
 
 def copy_as_stored(path: Path, target: Path) -> None:
@@ -222,7 +230,7 @@ def _require_recent_sqlite() -> None:
         )
 
 
-def _create(path: Path, migrations: Sequence[str]) -> None:
+def _create(path: Path, migrations: Sequence[Migration]) -> None:
     """Whole or not at all, so that an empty file can only be a damaged ledger."""
     with tempfile.TemporaryDirectory(prefix=".new-ledger-", dir=path.parent) as scratch:
         new = Path(scratch, path.name)
@@ -273,12 +281,15 @@ def _format_of(connection: sqlite3.Connection, path: Path, newest: int) -> int:
     return int(version)
 
 
-def _migrate(connection: sqlite3.Connection, path: Path, migrations: Sequence[str]) -> None:
+def _migrate(connection: sqlite3.Connection, path: Path, migrations: Sequence[Migration]) -> None:
     with transaction(connection):
         # Asked again under the write lock: another process may have migrated meanwhile.
-        for script in migrations[_format_of(connection, path, len(migrations)) :]:
-            for statement in _statements(script):
-                connection.execute(statement)
+        for migration in migrations[_format_of(connection, path, len(migrations)) :]:
+            for step in [migration] if isinstance(migration, str) else migration:
+                if callable(step):
+                    step(connection)
+                for statement in _statements(step) if isinstance(step, str) else ():
+                    connection.execute(statement)
         connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
         connection.execute(f"PRAGMA user_version = {len(migrations)}")
 

@@ -10,7 +10,7 @@ from pydantic import TypeAdapter
 
 from advisor.ledger.database import instant_text
 
-MailKind = Literal["advice", "failure", "outlook"]
+MailKind = Literal["advice", "failure", "outlook", "reminder", "quarter"]
 DeliveryState = Literal[
     "pending",
     "sending",  # found later, it means that a crash or a broken line left the outcome unknown
@@ -73,6 +73,10 @@ class Deliveries:
             "attempts = attempts + (?1 = 'sending') WHERE id = ?4",
             (state, detail, instant_text(at), delivery.id),
         )
+
+    def note_known(self, delivery: MailDelivery, gist: str) -> None:
+        """Its recipient has changed the advice since, and saw the new one at once."""
+        self.connection.execute("UPDATE deliveries SET gist = ? WHERE id = ?", (gist, delivery.id))
 
     def between(self, first: date, last: date) -> list[MailDelivery]:
         """Oldest first."""

@@ -1,11 +1,11 @@
 """The entries that made the books what they are. Each is a record of the audit chain."""
 
+import sqlite3
 from dataclasses import dataclass
 from datetime import date, datetime
 
 from advisor.ledger.contents import EntryAction, EntryContent
 from advisor.ledger.database import day_from
-from advisor.ledger.journal import Journal
 from advisor.ledger.records import RecordKind, Records
 
 
@@ -25,7 +25,7 @@ class Entry:
 
 @dataclass(frozen=True)
 class Entries:
-    journal: Journal
+    connection: sqlite3.Connection
 
     def add(
         self, content: EntryContent, day: date, at: datetime, submission: str | None = None
@@ -34,24 +34,39 @@ class Entries:
         overrides = content.reason and content.decision is not None
         kind: RecordKind = "override" if overrides else "entry"
         number = self._records.append(kind, day, at, content.to_json()).number
-        self.journal.connection.execute(
-            "INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, NULL)",
+        self.index(number, day, content, submission)
+        return Entry(number=number, day=day, at=at, content=content)
+
+    def index(
+        self, number: int, day: date, content: EntryContent, submission: str | None = None
+    ) -> list[int]:
+        """Returns the entries that it strikes or brings back: undoing an undo does the latter."""
+        self.connection.execute(
+            "INSERT OR REPLACE INTO entries VALUES (?, ?, ?, ?, ?, ?, ?, NULL)",
             (
                 number,
                 day.isoformat(),
-                day > at.date(),
                 content.material,
                 content.action,
+                content.by,
                 submission,
+                content.undoes,
             ),
         )
-        return Entry(number=number, day=day, at=at, content=content)
+        changed, undone = [], content.undoes
+        while undone:
+            changed.append(undone)
+            self.connection.execute(
+                "UPDATE entries SET undone_by = (SELECT max(id) FROM entries "
+                "WHERE undoes = ?1 AND undone_by IS NULL) WHERE id = ?1",
+                (undone,),
+            )
+            query = "SELECT max(undoes) FROM entries WHERE id = ?"
+            (undone,) = self.connection.execute(query, (undone,)).fetchone()
+        return changed
 
     def next_number(self) -> int:
         return self._records.last_number() + 1
-
-    def mark_undone(self, number: int, by: int) -> None:
-        self.journal.update("entries", number, {"undone_by": by})
 
     def get(self, number: int) -> Entry | None:
         return next(iter(self._select("id = ?", number)), None)
@@ -59,33 +74,36 @@ class Entries:
     def submitted_as(self, submission: str) -> Entry | None:
         return next(iter(self._select("submission = ?", submission)), None)
 
-    def latest(self, material: str | None, most: int, *, imports: bool = True) -> list[Entry]:
+    def latest(self, material: str | None, most: int) -> list[Entry]:
         """Newest first. Those of several materials count as each one's."""
-        where = "(?1 IS NULL OR material IN (?1, '')) AND (?2 OR action != 'import')"
-        return self._select(f"{where} ORDER BY id DESC LIMIT ?3", material, imports, most)
+        where = "?1 IS NULL OR material IN (?1, '')"
+        return self._select(f"{where} ORDER BY id DESC LIMIT ?2", material, most)
 
-    def standing_after(self, entry: Entry) -> list[Entry]:
-        """Later ones that may concern its material, newest first, without imports and undos."""
-        return self._select(
-            "id > ?1 AND undone_by IS NULL AND action NOT IN ('import', 'undo') "
-            "AND (?2 = '' OR material IN (?2, '')) ORDER BY id DESC",
-            entry.number,
-            entry.content.material,
-        )
+    def of_material(self, material: str, most: int) -> list[Entry]:
+        """Newest first, and only those about it alone."""
+        return self._select("material = ? ORDER BY id DESC LIMIT ?", material, most)
 
-    def last_standing(self, action: EntryAction) -> int | None:
-        query = "SELECT max(id) FROM entries WHERE action = ? AND undone_by IS NULL"
-        number: int | None = self.journal.connection.execute(query, (action,)).fetchone()[0]
-        return number
+    def standing(self, action: EntryAction, by: str, most: int) -> list[Entry]:
+        """Newest first."""
+        where = "action = ? AND made_by = ? AND undone_by IS NULL ORDER BY id DESC LIMIT ?"
+        return self._select(where, action, by, most)
+
+    def materials_after(self, record: int) -> set[str]:
+        """Those of the entries since. An empty one stands for several."""
+        rows = self.connection.execute("SELECT material FROM entries WHERE id > ?", (record,))
+        return {material for (material,) in rows}
 
     def last_day(self, action: EntryAction, until: date) -> date | None:
         query = "SELECT max(day) FROM entries WHERE action = ? AND day <= ? AND undone_by IS NULL"
-        (day,) = self.journal.connection.execute(query, (action, until.isoformat())).fetchone()
+        (day,) = self.connection.execute(query, (action, until.isoformat())).fetchone()
         return day_from(day)
 
     def misdated(self, action: EntryAction, after: date) -> list[Entry]:
-        """Standing ones for a day after `after` that were made before it. Newest first."""
-        where = "action = ? AND day > ? AND ahead AND undone_by IS NULL ORDER BY id DESC"
+        """Standing ones for a day after `after` that were made days before it. Newest first."""
+        where = (
+            "action = ? AND day > ? AND undone_by IS NULL AND day > "
+            "(SELECT date(recorded_at, '+1 day') FROM records WHERE number = id) ORDER BY id DESC"
+        )
         return self._select(where, action, after.isoformat())
 
     def between(self, first: date, last: date) -> list[Entry]:
@@ -101,19 +119,21 @@ class Entries:
 
     @property
     def _records(self) -> Records:
-        return Records(self.journal.connection)
+        return Records(self.connection)
 
     def _select(self, where: str, *values: object) -> list[Entry]:
-        rows = self.journal.connection.execute(f"SELECT id FROM entries WHERE {where}", values)
+        rows = self.connection.execute(f"SELECT id FROM entries WHERE {where}", values)
         return [self._entry(number) for (number,) in rows.fetchall()]
 
     def _entry(self, number: int) -> Entry:
         record = self._records.get(number)
-        undone_by = (self.journal.cells("entries", number) or {}).get("undone_by")
+        undone_by = self.connection.execute(
+            "SELECT max(undone_by) FROM entries WHERE id = ?", (number,)
+        ).fetchone()[0]
         return Entry(
             number=number,
             day=record.day,
             at=record.recorded_at,
             content=EntryContent.from_json(record.content),
-            undone_by=int(undone_by) if undone_by else None,
+            undone_by=undone_by,
         )

@@ -1,56 +1,35 @@
-"""When the ERP's open orders were exported, and what the readers could not be sure of."""
+"""The files that were imported: when each was first seen, and the readers' remarks on it."""
 
+import sqlite3
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
-from typing import Literal
 
+from advisor.ledger.contents import ExportRead
 from advisor.ledger.database import day_from
-from advisor.ledger.journal import Journal
-from feeds.tables.doubts import Doubt
+from advisor.ledger.rows import insert
 
-ExportKind = Literal["stock", "orders"]
-
-
-@dataclass(frozen=True, kw_only=True)
-class ExportDoubt:
-    id: int
-    day: date
-    export: ExportKind
-    material: str | None
-    text: str
+_STANDS = "NOT EXISTS (SELECT 1 FROM entries WHERE id = entry AND undone_by)"
 
 
 @dataclass(frozen=True)
 class Exports:
-    journal: Journal
+    connection: sqlite3.Connection
 
-    def note(self, material: str, day: date) -> None:
-        if self.last_day(material, day) != day:
-            self.journal.insert("exports", {"material": material, "day": day})
+    def add(self, entry: int, files: Iterable[ExportRead]) -> None:
+        insert(self.connection, "exports", ({"entry": entry, **vars(file)} for file in files))
 
-    def last_day(self, material: str | None = None, until: date = date.max) -> date | None:
-        """Of the newest export of that material's open orders, or of any material's."""
-        query = "SELECT max(day) FROM exports WHERE day <= ?"
-        values = [until.isoformat()]
-        if material is not None:
-            query, values = f"{query} AND material = ?", [*values, material]
-        return day_from(self.journal.connection.execute(query, values).fetchone()[0])
+    def first_day(self, digest: str, *, undone: bool) -> date | None:
+        """The day that a file with these cells was last taken for. `undone`: even if it was."""
+        query = f"SELECT day FROM exports WHERE digest = ? AND (? OR {_STANDS}) ORDER BY entry DESC"
+        row = self.connection.execute(query, (digest, undone)).fetchone()
+        return day_from(row and row[0])
 
-    def put_doubts(self, export: ExportKind, day: date, doubts: Iterable[Doubt]) -> None:
-        """A corrected export of the same day takes the first one's doubts with it."""
-        new = dict.fromkeys(doubts)
-        old = {
-            Doubt(doubt.text, doubt.material): doubt.id
-            for doubt in self.doubts(day, day)
-            if doubt.export == export
-        }
-        for doubt in old.keys() - new.keys():
-            self.journal.delete("doubts", old[doubt])
-        for doubt in new:
-            if doubt not in old:
-                self.journal.insert("doubts", {"day": day, "export": export, **vars(doubt)})
-
-    def doubts(self, first: date, last: date) -> list[ExportDoubt]:
-        query = "SELECT * FROM doubts WHERE day BETWEEN ? AND ? ORDER BY id"
-        return self.journal.select(ExportDoubt, query, first, last)
+    def remarks(self, first: date, last: date) -> list[str]:
+        """Those on a whole file, for the newest of each kind in those days."""
+        rows = self.connection.execute(
+            f"SELECT kind, remarks FROM exports WHERE day BETWEEN ? AND ? AND {_STANDS} "
+            "ORDER BY day, entry",
+            (first.isoformat(), last.isoformat()),
+        )
+        return [line for text in dict(map(tuple, rows)).values() for line in text.splitlines()]

@@ -12,8 +12,11 @@ from typing import Literal, cast
 from advisor.ledger.database import instant_text, transaction
 from policies.errors import NotDoneError
 
-# An `override` is the entry of a planner who decided otherwise than the advice.
-RecordKind = Literal["decision", "mail", "entry", "override", "approval"]
+# An `override` is the entry of a planner who decided otherwise than the advice. The `opening`
+# holds the books that an earlier release left.
+RecordKind = Literal[
+    "decision", "mail", "entry", "override", "opening", "approval", "proposal", "deputy", "level"
+]
 
 FIRST_HASH = "0" * 64
 ON_DAMAGE = "`advisor audit verify` names the first bad record; restore a backup from before it."
@@ -80,6 +83,10 @@ class Records:
         row = self.connection.execute("SELECT hash FROM records ORDER BY number DESC").fetchone()
         return FIRST_HASH if row is None else str(row["hash"])
 
+    def hash_of(self, number: int) -> str:
+        query = "SELECT hash FROM records WHERE number = ?"
+        return str(self.connection.execute(query, (number,)).fetchone()[0])
+
     def last_number(self) -> int:
         """The highest ever given, even if that record is gone."""
         query = "SELECT coalesce(max(seq), 0) FROM sqlite_sequence WHERE name = 'records'"
@@ -118,6 +125,11 @@ class Records:
             (kind, first.isoformat(), last.isoformat()),
         )
         return sorted((number, date.fromisoformat(day)) for number, day in rows)
+
+    def first_written(self, kind: RecordKind, day: date) -> datetime | None:
+        query = "SELECT recorded_at FROM records WHERE kind = ? AND day = ? ORDER BY number"
+        row = self.connection.execute(query, (kind, day.isoformat())).fetchone()
+        return row and datetime.fromisoformat(row[0])
 
     def last_day(self, kind: RecordKind, until: date = date.max) -> date | None:
         query = "SELECT max(day) FROM records WHERE kind = ? AND day <= ?"

@@ -1,9 +1,27 @@
 """The ledger's tables. Days are ISO text, instants ISO text in UTC, and quantities TEU."""
 
+import sqlite3
+from collections.abc import Callable
+
+# SQL, or steps of SQL and Python.
+Migration = str | tuple[str | Callable[[sqlite3.Connection], None], ...]
+
 APPLICATION_ID = 0x4B415542  # "KAUB"
 
+_REPLACED = (
+    *("stock", "receipts", "amendments", "advised_loads", "orders", "exports", "doubts"),
+    *("summaries", "unavailable", "units"),
+)
+
+
+def _open_the_books(connection: sqlite3.Connection) -> None:
+    from advisor.ledger.upgrade import open_the_books  # which needs the whole ledger
+
+    open_the_books(connection)
+
+
 # MIGRATIONS[n] takes a ledger from format n to n + 1. A released one is never edited.
-MIGRATIONS: tuple[str, ...] = (
+MIGRATIONS: tuple[Migration, ...] = (
     """
     CREATE TABLE readings (
         gauge TEXT NOT NULL,
@@ -278,4 +296,129 @@ MIGRATIONS: tuple[str, ...] = (
         former_tonnes_per_teu REAL
     );
     """,
+    # The books become a function of the facts in the chain. These tables can all be rebuilt.
+    (
+        *(f"ALTER TABLE {name} RENAME TO old_{name};" for name in _REPLACED),
+        """
+        ALTER TABLE entries RENAME TO old_entries;
+        CREATE TABLE entries (
+            id INTEGER PRIMARY KEY,  -- the number of its record
+            day TEXT NOT NULL,
+            material TEXT NOT NULL,
+            action TEXT NOT NULL,
+            made_by TEXT NOT NULL,
+            submission TEXT UNIQUE,
+            undoes INTEGER,
+            undone_by INTEGER
+        );
+        INSERT INTO entries SELECT id, day, material, action, '', submission, NULL, undone_by
+            FROM old_entries;
+        DROP TABLE old_entries;
+        CREATE INDEX entries_by_material ON entries (material);
+        CREATE INDEX entries_by_day ON entries (action, day);
+        CREATE INDEX entries_by_undo ON entries (undoes) WHERE undoes IS NOT NULL;
+
+        CREATE TABLE facts (
+            material TEXT NOT NULL,
+            day TEXT NOT NULL,
+            entry INTEGER NOT NULL,  -- the record whose undoing strikes it,
+            kind TEXT NOT NULL,
+            lasting INTEGER NOT NULL,  -- unless it lasts
+            order_id INTEGER,  -- the highest that it gives out
+            content TEXT NOT NULL
+        );
+        CREATE INDEX facts_by_day ON facts (material, day);
+        CREATE INDEX facts_by_entry ON facts (entry);
+        CREATE INDEX facts_by_order ON facts (order_id) WHERE order_id IS NOT NULL;
+
+        -- A material's books at the end of some days.
+        CREATE TABLE books (
+            material TEXT NOT NULL,
+            day TEXT NOT NULL,
+            monthly INTEGER NOT NULL,  -- the first of its month, which is kept for good
+            content TEXT NOT NULL
+        );
+        CREATE UNIQUE INDEX books_by_day ON books (material, day);
+        CREATE INDEX recent_books ON books (material, day) WHERE NOT monthly;
+
+        CREATE TABLE stock (
+            material TEXT NOT NULL,
+            day TEXT NOT NULL,
+            quantity_teu REAL NOT NULL,
+            source TEXT NOT NULL,
+            PRIMARY KEY (material, day)
+        ) WITHOUT ROWID;
+        CREATE INDEX stock_of_day ON stock (day);
+
+        CREATE TABLE orders (
+            id INTEGER PRIMARY KEY,
+            recorded_as INTEGER,
+            material TEXT NOT NULL,
+            key TEXT NOT NULL,
+            reference TEXT NOT NULL,
+            due TEXT NOT NULL,
+            ended TEXT,
+            last_live TEXT,  -- the last books that held it, unless today's do
+            content TEXT NOT NULL
+        );
+        CREATE INDEX orders_of_material ON orders (material, last_live);
+        CREATE INDEX orders_by_reference ON orders (reference);
+        CREATE INDEX orders_by_ending ON orders (ended, due);
+        CREATE INDEX orders_by_other_id ON orders (recorded_as) WHERE recorded_as IS NOT NULL;
+
+        CREATE TABLE advised_loads (
+            material TEXT NOT NULL,
+            day TEXT NOT NULL,
+            place INTEGER NOT NULL,
+            decision INTEGER NOT NULL,
+            order_type TEXT NOT NULL,
+            mode TEXT NOT NULL,
+            quantity_teu REAL NOT NULL,
+            due TEXT NOT NULL,
+            withdrawn INTEGER NOT NULL,
+            order_id INTEGER,
+            declined INTEGER NOT NULL,
+            answered_by TEXT NOT NULL,
+            reason TEXT NOT NULL,
+            PRIMARY KEY (material, day, place)
+        ) WITHOUT ROWID;
+        CREATE INDEX advised_loads_of_day ON advised_loads (day);
+
+        CREATE TABLE summaries (
+            day TEXT NOT NULL,
+            material TEXT NOT NULL,
+            decision INTEGER NOT NULL,
+            news INTEGER NOT NULL,
+            urgency INTEGER NOT NULL,
+            advised INTEGER NOT NULL,
+            is_doubted INTEGER NOT NULL,
+            stock_teu REAL,
+            cover_days INTEGER,
+            short_from TEXT,
+            alarm_since TEXT,
+            gist TEXT NOT NULL,
+            basis TEXT NOT NULL,
+            PRIMARY KEY (day, material)
+        ) WITHOUT ROWID;
+
+        CREATE TABLE exports (
+            entry INTEGER NOT NULL,
+            kind TEXT NOT NULL,
+            day TEXT NOT NULL,
+            digest TEXT NOT NULL,
+            remarks TEXT NOT NULL,
+            PRIMARY KEY (entry, kind)
+        ) WITHOUT ROWID;
+        CREATE INDEX exports_by_digest ON exports (digest);
+        CREATE INDEX exports_of_day ON exports (day);
+
+        -- Work that waits, and no part of the books: advice to be worked out again.
+        CREATE TABLE stale (
+            material TEXT PRIMARY KEY,
+            changed_by TEXT NOT NULL
+        ) WITHOUT ROWID;
+        """,
+        _open_the_books,
+        *(f"DROP TABLE old_{name};" for name in _REPLACED),
+    ),
 )

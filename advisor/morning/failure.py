@@ -12,7 +12,7 @@ from advisor.delivery.dispatch import dispatch, transmit
 from advisor.ledger.database import explain
 from advisor.ledger.runs import Run
 from advisor.morning.lock import site_lock
-from advisor.morning.recording import envelope_for, queue_mail
+from advisor.morning.mailing import envelope_for, queue_mail
 from advisor.morning.told import Told
 from advisor.site.mail_settings import SECRET_KEYS
 from advisor.site.site import Site

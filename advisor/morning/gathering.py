@@ -1,22 +1,24 @@
 """Reading from the ledger all that the morning of one day knows."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 
 from advisor.approval.in_force import PoliciesInForce
-from advisor.ledger.advice import AdvisedLoad, Summary
+from advisor.ledger.advice import CurrentAdvice
 from advisor.ledger.ledger import Ledger
-from advisor.ledger.orders import Order
-from advisor.orders.answers import recent_advice
-from advisor.orders.checks import is_due_plausibly
-from advisor.orders.standing import Books
+from advisor.orders import standing
+from advisor.orders.slots import ordered_earlier_this_week
+from advisor.orders.terms import former_weight, with_entries
 from advisor.site.materials import SiteMaterial
 from advisor.site.site import Site
+from policies.books.answers import advised_loads
+from policies.books.state import Books
+from policies.briefing.advice import AdvisedOrder
 from policies.briefing.inputs import (
     MaterialInputs,
     MorningInputs,
-    OpenOrder,
     PastAdvice,
     PolicyStamp,
     ShortageTold,
@@ -27,47 +29,77 @@ from policies.errors import InputError, NotDoneError
 from policies.river.outlook import ISSUE_LOOKBACK_DAYS, LOOKBACK_DAYS
 from policies.rules.policy import Policy
 from policies.terms.calendar import DAY
+from policies.terms.case import Case
+from policies.terms.sharing import sharing_groups
 
 
 @dataclass(frozen=True)
 class Gathered:
     inputs: MorningInputs
     policies: dict[str, Policy]  # by checksum
+    books: dict[str, Books] = field(default_factory=dict)  # none, if it is read from a record
+
+    def of(self, numbers: Collection[str]) -> "Gathered":
+        """Those materials, and any that share a limit with them."""
+        cases = {item.material.number: item.material.case for item in self.inputs.materials}
+        chosen = with_sharers(cases, numbers)
+        own = tuple(item for item in self.inputs.materials if item.material.number in chosen)
+        used = {item.policy.checksum for item in own if item.policy}
+        policies = {key: policy for key, policy in self.policies.items() if key in used}
+        return Gathered(replace(self.inputs, materials=own), policies, self.books)
 
 
 def gather(
     site: Site,
     ledger: Ledger,
     day: date,
-    notices: Sequence[Notice],
-    export_faults: Mapping[str, list[str]],
+    notices: Sequence[Notice] = (),
+    numbers: Collection[str] | None = None,
 ) -> Gathered:
-    """Levels, forecasts, stock and orders from after `day` are left out."""
-    in_force, books = PoliciesInForce(site, ledger), Books(site, ledger, day)
-    advice = recent_advice(ledger, day - DAY)
-    last_morning = ledger.records.last_day("decision", day - DAY)
-    told = ledger.advice.summaries(last_morning) if last_morning else {}
+    """Of all materials, or of these and any that share a limit with them.
 
-    def material_inputs(item: SiteMaterial) -> MaterialInputs:
-        number, material = item.number, books.with_unavailable_types(item.material)
-        stock = ledger.stock.latest(number, day)
+    Levels, forecasts, stock and orders from after `day` are left out.
+    """
+    cases = {number: item.case for number, item in site.materials.items()}
+    chosen = cases.keys() if numbers is None else with_sharers(cases, numbers)
+    books = {number: ledger.books.on(number, day) for number in site.materials if number in chosen}
+    in_force, rules = PoliciesInForce(site, ledger), site.settings.morning
+    last_morning = ledger.records.last_day("decision", day - DAY)
+    oldest = day - timedelta(rules.max_stock_age_days)
+    table_doubts = defaultdict(list)
+    for doubt in (doubt for doubt in site.doubts if len(doubt.materials) == 1):
+        table_doubts[doubt.materials[0]].append(Notice("file_doubt", detail=doubt.text))
+
+    def material_inputs(own: Books) -> MaterialInputs:
+        item = site.materials[own.material]
+        material, since = with_entries(item.material, own), last_morning or day
         stamp, policy_fault = _policy(in_force, item)
-        orders = (order for order in books.open_orders(number) if is_due_plausibly(order, day))
+        inspected = tuple(standing.in_inspection(own, day, site.settings.erp.inspection_days))
+        told = ledger.advice.summary(item.number, last_morning) if last_morning else None
         return MaterialInputs(
             material=material,
             policy=stamp,
-            stock=stock,
-            receipts=tuple(books.receipts(number, stock)) if stock else (),
-            orders=tuple(map(_open_order, orders)),
-            ordered_earlier_this_week=tuple(books.slots_used(material)),
-            orders_exported=ledger.exports.last_day(number, day),
-            unanswered=tuple(_unanswered(advice[number], item, day)),
-            shortage_told=_shortage_told(told.get(number)),
-            fault=item.fault or policy_fault or " ".join(export_faults.get(number, [])) or None,
+            stock=own.stock.figure if own.stock else None,
+            batches=own.stock.expiring if own.stock else (),
+            receipts=tuple(standing.receipts(own)),
+            orders=(*standing.open_orders(own, day), *inspected),
+            cuts=tuple(standing.cuts(own)),
+            ordered_earlier_this_week=tuple(ordered_earlier_this_week(own, material.case, day)),
+            declined_today=_declined_today(own, material.case, day),
+            orders_exported=own.exported,
+            unanswered=tuple(_unanswered(own, item, day)),
+            shortage_told=_shortage_told(told),
+            fault=item.fault or policy_fault,
+            stopped_by=_stopped_by(own, day, oldest),
             notices=(
-                *books.doubts(number),
-                *books.notices(material, stock, since=last_morning or day),
-                *_terms_notices(item, day),
+                *standing.stock_notices(own, material, since),
+                *standing.order_notices(own, day),
+                *standing.ending_notices(own, since),
+                *standing.file_remarks(own, oldest),
+                *_old_export(own, day, oldest),
+                *table_doubts[item.number],
+                *(Notice("in_inspection", o.due, amount=o.quantity_teu) for o in inspected),
+                *_terms_notices(site, item, own, day),
             ),
         )
 
@@ -78,12 +110,28 @@ def gather(
         level=ledger.river.last_good_level(day),
         levels_cm={level.day: level.level_cm for level in levels if level.source != "simulated"},
         issues=tuple(ledger.river.recent_issues(day, ISSUE_LOOKBACK_DAYS)),
-        rules=site.settings.morning,
-        materials=tuple(map(material_inputs, site.materials.values())),
+        rules=rules,
+        materials=tuple(map(material_inputs, books.values())),
         forecast_is_on=bool(site.settings.feeds.forecast_url),
-        notices=(*notices, *books.site_notices()),
+        notices=(*notices, *standing.site_notices(site, ledger, day)),
     )
-    return Gathered(inputs, in_force.loaded)
+    return Gathered(inputs, in_force.loaded, books)
+
+
+def with_sharers(cases: Mapping[str, Case], numbers: Collection[str]) -> set[str]:
+    """Those of them that have terms, and all whose advice depends on their orders."""
+    chosen = {number for number in numbers if number in cases}
+    if any(cases[number].limits for number in chosen):
+        groups = sharing_groups({number: case.limits for number, case in cases.items()})
+        chosen.update(*(group for group in groups if not chosen.isdisjoint(group)))
+    return chosen
+
+
+def _declined_today(books: Books, case: Case, day: date) -> tuple[str, ...]:
+    """The order types whose shared slots a planner has left to the other materials."""
+    advice = books.advice_of(day)
+    loads = advised_loads(advice, books.orders) if advice and case.limits else ()
+    return tuple(dict.fromkeys(load.order_type for load in loads if load.answer == "declined"))
 
 
 def _policy(in_force: PoliciesInForce, item: SiteMaterial) -> tuple[PolicyStamp | None, str | None]:
@@ -94,37 +142,46 @@ def _policy(in_force: PoliciesInForce, item: SiteMaterial) -> tuple[PolicyStamp 
     return in_force.stamp(item.number), None
 
 
-def _open_order(order: Order) -> OpenOrder:
-    return OpenOrder(
-        id=order.id,
-        reference=order.reference,
-        order_type=order.order_type,
-        mode=order.mode,
-        quantity_teu=order.open_teu,
-        due=order.due,
-        source=order.source,
-        placed=order.placed,
-    )
-
-
-def _unanswered(advice: list[AdvisedLoad], item: SiteMaterial, day: date) -> Iterator[PastAdvice]:
-    """The mail asks until the next order day, whose own advice then takes over."""
-    for load in advice:
-        if load.answer == "open" and day <= item.case.calendar.next_order_day(load.day):
-            orders = (other.order for other in advice if other.day == load.day)
-            key = advice_key(load.day, item.number, orders)
-            yield PastAdvice(day=load.day, order=load.order, key=key)
-
-
-def _shortage_told(summary: Summary | None) -> ShortageTold | None:
-    if summary and summary.short_from and summary.alarm_since:
-        return ShortageTold(
-            day=summary.day, first_day=summary.short_from, since=summary.alarm_since
-        )
+def _stopped_by(books: Books, day: date, oldest: date) -> Notice | None:
+    """An export that is held back leaves the last good one, if that is recent enough."""
+    if books.unread and books.unread.day == day:
+        return books.unread
+    if books.held_stock and (books.stock is None or books.stock.figure.day < oldest):
+        return Notice("no_good_figure")
+    if books.held_export and (books.exported is None or books.exported < oldest):
+        return Notice("no_good_figure")
     return None
 
 
-def _terms_notices(item: SiteMaterial, day: date) -> Iterator[Notice]:
+def _old_export(books: Books, day: date, oldest: date) -> Iterator[Notice]:
+    """Its orders may have been cancelled since, and nobody would know."""
+    is_relied_on = any(order.source == "erp" for order in books.open_orders)
+    if books.exported and books.exported < oldest and is_relied_on:
+        yield Notice("export_too_old", books.exported, amount=(day - books.exported).days)
+
+
+def _unanswered(books: Books, item: SiteMaterial, day: date) -> Iterator[PastAdvice]:
+    """The mail asks until the next order day, whose own advice then takes over."""
+    for advice in reversed(books.advice):
+        if advice.day < day <= item.case.calendar.next_order_day(advice.day):
+            key = advice_key(advice.day, item.number, advice.versions[-1].loads)
+            for load in advised_loads(advice, books.orders):
+                if load.answer == "open":
+                    order = AdvisedOrder(
+                        order_type=load.order_type, quantity_teu=load.quantity_teu, due=load.due
+                    )
+                    yield PastAdvice(day=advice.day, order=order, key=key)
+
+
+def _shortage_told(told: CurrentAdvice | None) -> ShortageTold | None:
+    if told and told.short_from and told.alarm_since:
+        return ShortageTold(day=told.day, first_day=told.short_from, since=told.alarm_since)
+    return None
+
+
+def _terms_notices(site: Site, item: SiteMaterial, books: Books, day: date) -> Iterator[Notice]:
+    if former := former_weight(site, books):
+        yield Notice("unit_changed", amount=former)
     yield from (Notice("mode_taken_for_barge", detail=mode) for mode in item.taken_for_barges)
     due = item.case.arrival_day(item.case.barge, day)
     priced = item.case.tariff.pricing_day(due)

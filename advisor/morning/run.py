@@ -1,6 +1,7 @@
 """The morning, in one straight line."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 
 from advisor.delivery.dispatch import dispatch, expire_before, planners_mail, requeue_refused
@@ -11,19 +12,20 @@ from advisor.morning.failure import cause_of, report_failure
 from advisor.morning.fetching import Fetched, fetch_river
 from advisor.morning.gathering import Gathered, gather
 from advisor.morning.lock import site_lock
-from advisor.morning.recording import record_advice
-from advisor.orders.bookkeeper import Bookkeeper, is_overtaken
+from advisor.morning.mailing import write_advice
+from advisor.morning.recorded import merged
+from advisor.morning.recording import record_decision
+from advisor.morning.updating import bring_up_to_date, current_morning
+from advisor.orders.bookkeeper import MORNING, Bookkeeper, is_overtaken
 from advisor.orders.erp.importing import store_newest
-from advisor.orders.erp.reading import Exports, read_newest
-from advisor.orders.units import follow_settings
+from advisor.orders.erp.reading import ExportFiles, read_newest
 from advisor.site.site import Site
 from policies.briefing.briefing import MorningBriefing
+from policies.briefing.inputs import Level
 from policies.briefing.morning_brief import brief_morning
 from policies.briefing.notices import Notice
 from policies.errors import InputError, NotDoneError
 from policies.terms.calendar import DAY
-
-_PATIENCE_AT_THE_DESK_S = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,21 +65,15 @@ def run_morning(site: Site, request: MorningRequest) -> MorningResult:
         raise NotDoneError(f"The morning of {request.day} failed. {cause}") from error
 
 
-def advise_again(site: Site, day: date, now: datetime) -> MorningResult:
-    """After a change to the books. It fetches nothing, and records the decision if anything in it
-    is new. Only other advice is mailed. A failure is the caller's to show."""
-    request = MorningRequest(day=day, now=now, offline=True)
-    with site.ledger() as ledger, site_lock(site, _PATIENCE_AT_THE_DESK_S):
-        return _run(site, ledger, request, record_any_news=True)
-
-
-def preview_morning(site: Site, request: MorningRequest) -> Gathered:
-    """What the morning would know, with nothing stored."""
+def preview_morning(
+    site: Site, request: MorningRequest, numbers: Collection[str] | None = None
+) -> Gathered:
+    """What the morning would know of these materials or all, with nothing stored."""
     _check_typed_level(site, request)
     with site.ledger() as ledger:
         news = _collect(site, ledger, request)
         with ledger.transaction(keep=False):
-            return _store_and_gather(site, ledger, request, news)
+            return _store_and_gather(site, ledger, request, news, numbers)[0]
 
 
 def _check_typed_level(site: Site, request: MorningRequest) -> None:
@@ -85,15 +81,21 @@ def _check_typed_level(site: Site, request: MorningRequest) -> None:
         site.settings.feeds.gauge.level_range.require(request.typed_level_cm)
 
 
-def _run(
-    site: Site, ledger: Ledger, request: MorningRequest, *, record_any_news: bool = False
-) -> MorningResult:
+def _run(site: Site, ledger: Ledger, request: MorningRequest) -> MorningResult:
     day, now = request.day, request.now
-    gathered = _store_and_gather(site, ledger, request, _collect(site, ledger, request))
+    gathered, seen = _store_and_gather(site, ledger, request, _collect(site, ledger, request))
     briefing = brief_morning(gathered.inputs, gathered.policies)
+    with ledger.transaction():
+        meanwhile = ledger.entries.materials_after(seen)
+        record_decision(site, ledger, gathered, briefing, now)
+        if current_morning(site, ledger, now) == day:
+            ledger.stale.clear(ledger.stale.all())
+            ledger.stale.mark(site.materials if "" in meanwhile else meanwhile, "")
+    if meanwhile and current_morning(site, ledger, now) == day:
+        briefing = merged([briefing, *bring_up_to_date(site, ledger, now).briefings])
     unadvised = [item.material.number for item in briefing.materials if item.advice is None]
     outcome: RunOutcome = "no_advice" if unadvised else "advised"
-    mails = record_advice(site, ledger, gathered.inputs, briefing, now, always=record_any_news)
+    mails = write_advice(site, ledger, briefing, now)
     with ledger.transaction():
         mails.queue(ledger)
         ledger.runs.add(Run(day=day, at=now, outcome=outcome, detail=" ".join(unadvised)))
@@ -108,7 +110,7 @@ class _News:
     """From outside the ledger. It is read first, so that no planner waits for a slow file."""
 
     river: Fetched
-    exports: Exports | None
+    exports: ExportFiles | None
     notices: list[Notice]
 
 
@@ -125,20 +127,34 @@ def _collect(site: Site, ledger: Ledger, request: MorningRequest) -> _News:
         return _News(river, None, [Notice("export_failed", detail=str(error))])
 
 
-def _store_and_gather(site: Site, ledger: Ledger, request: MorningRequest, news: _News) -> Gathered:
-    day, keeper = request.day, Bookkeeper(site, ledger, "the morning", request.now)
+def _store_and_gather(
+    site: Site,
+    ledger: Ledger,
+    request: MorningRequest,
+    news: _News,
+    numbers: Collection[str] | None = None,
+) -> tuple[Gathered, int]:
+    """With the number of the last record that it has seen."""
+    day, keeper = request.day, Bookkeeper(site, ledger, MORNING, request.now)
+    level_cm, has_come = request.typed_level_cm, day <= keeper.today
     river = news.river.screened_against(ledger)
     river.store(ledger)
     with ledger.transaction():
-        if request.typed_level_cm is not None:
-            ledger.river.add_levels({day: request.typed_level_cm}, "typed")
-        follow_settings(site, ledger, request.now)
+        ledger.follow_clock(request.now)
+        if level_cm is not None and has_come:
+            ledger.river.add_levels({day: level_cm}, "typed")
         if news.exports:
-            store_newest(keeper, news.exports)
+            store_newest(keeper, news.exports, day)
+        if not is_overtaken(ledger, day, keeper.today):
+            keeper.follow_settings(min(day, keeper.today), numbers or site.materials)
         expire_before(ledger, min(day, keeper.today), request.now)
     notices = [*river.notices(day), *news.notices, *_missed_mail(ledger, day)]
     with ledger.snapshot():  # one consistent view, whatever a planner enters meanwhile
-        return gather(site, ledger, day, notices, news.exports.faults if news.exports else {})
+        gathered, seen = gather(site, ledger, day, notices, numbers), ledger.records.last_number()
+    if level_cm is not None and not has_come:  # a guess, which must not outrank that day's gauge
+        level = Level(day=day, level_cm=level_cm, source="typed")
+        gathered = replace(gathered, inputs=replace(gathered.inputs, level=level))
+    return gathered, seen
 
 
 def _missed_mail(ledger: Ledger, day: date) -> list[Notice]:

@@ -30,8 +30,8 @@ class WhatIf:
 
 
 def what_if(gathered: Gathered, material: str, assume: Assumptions) -> WhatIf:
-    (item,) = (item for item in gathered.inputs.materials if item.material.number == material)
-    actual = inputs = replace(gathered.inputs, materials=(item,))
+    actual = inputs = gathered.of([material]).inputs
+    (item,) = (item for item in inputs.materials if item.material.number == material)
     changes = []
     if assume.level_cm is not None:
         inputs = _with_level(inputs, assume.level_cm)
@@ -52,9 +52,11 @@ def what_if(gathered: Gathered, material: str, assume: Assumptions) -> WhatIf:
         changes.append(f"order {order.id} arrives on {late.due}, not {order.due}")
     if not changes:
         raise InputError("Say what to change: --level, --stock, --demand or --late-days.")
+    materials = (item if other.material.number == material else other for other in actual.materials)
+    changed, own = replace(inputs, materials=tuple(materials)), frozenset([material])
     return WhatIf(
-        brief_morning(actual, gathered.policies),
-        brief_morning(replace(inputs, materials=(item,)), gathered.policies),
+        brief_morning(actual, gathered.policies).for_materials(own),
+        brief_morning(changed, gathered.policies).for_materials(own),
         changes,
     )
 
@@ -70,6 +72,7 @@ def _with_stock(item: MaterialInputs, day: date, stock_teu: float) -> MaterialIn
         item,
         stock=StockFigure(day=day, quantity_teu=stock_teu, source="planner"),
         receipts=tuple(receipt for receipt in item.receipts if receipt.day == day),
+        stopped_by=None,
     )
 
 

@@ -1,35 +1,59 @@
-"""What a planner records of an open order: its receipt, a new due day, or its cancellation."""
+"""What a planner records of open orders: that they have sailed or come, a new day, or their end.
 
-from dataclasses import replace
+Each takes several orders of one material, as a day's late trucks are one entry.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date
+from typing import Literal
 
-from advisor.ledger.contents import EntryContent
+from advisor.ledger.contents import EntryAction, EntryContent
 from advisor.ledger.ledger import Ledger
-from advisor.ledger.orders import Amendment, Order, OrderReceipt
-from advisor.orders.bookkeeper import Booking, Bookkeeper
-from advisor.orders.checks import due_notices
+from advisor.orders.bookkeeper import Booking, Bookkeeper, Draft
 from advisor.orders.placing import (
-    describe,
-    may_sail_part_loaded,
+    describe_all,
+    impossible,
     quantity_text,
     require_placed_by,
     require_quantity,
 )
 from advisor.orders.refusals import RefusalError
+from advisor.orders.standing import order_notices, receipt_notices
+from advisor.orders.terms import BargeShares, book_terms
+from policies.books.facts import (
+    LONG_AGO,
+    Cancelled,
+    Fact,
+    Filed,
+    Moved,
+    OrderShown,
+    Received,
+    Sailed,
+)
+from policies.books.orders import Order
+from policies.books.terms import LOAD_LEEWAY
+from policies.briefing.notices import Notice
 from policies.terms.material import Material
-from policies.values import TEU_TOLERANCE
 
 _LONGEST_ID_DIGITS = 9  # a longer number can only be the ERP's
 
 
-def find_open_order(ledger: Ledger, name: int | str) -> Order:
-    """By the id that the mail and `order list` show, or by the ERP's order number."""
+def find_order(ledger: Ledger, name: int | str, *, has_come: bool = False) -> Order:
+    """An open one, by the id that the mail and `order list` show or by the ERP's order number.
+
+    With `has_come`, one that has left the ERP's export will do too.
+    """
     text = str(name)
     is_id = text.isdecimal() and len(text) <= _LONGEST_ID_DIGITS
     named = [order] if is_id and (order := ledger.orders.get(int(text))) else []
     if not named and name and isinstance(name, str):
         named = ledger.orders.by_reference(name)
     still_open = [order for order in named if order.status == "open"]
+    if has_come and not still_open:
+        still_open = [o for o in named if o.status != "cancelled" and o.falls and not o.receipts][
+            -1:
+        ]
     hint = "`advisor order list` shows the open ones."
     if len(still_open) > 1:
         ids = ", ".join(str(order.id) for order in still_open)
@@ -41,103 +65,173 @@ def find_open_order(ledger: Ledger, name: int | str) -> Order:
     return still_open[0]
 
 
+def may_sail_part_loaded(keeper: Bookkeeper, order: Order) -> bool:
+    if order.material not in keeper.site.materials:
+        return False
+    terms = book_terms(keeper.site, keeper.books(order.material), order.due)
+    return bool(order.loaded_teu) or terms.may_sail_part_loaded(order.mode, order.ordered_teu)
+
+
 def receive(
     keeper: Bookkeeper,
-    order_id: int,
+    ids: Sequence[int],
     day: date,
     quantity_teu: float | None = None,
     *,
     rest_follows: bool | None = None,
 ) -> Booking:
-    """All that is open, or a part. By default the rest follows, but not a part-loaded barge's."""
-    ledger = keeper.ledger
-    with keeper.entry("receive") as draft:
-        order, material = _open_order(keeper, order_id)
-        quantity_teu = order.open_teu if quantity_teu is None else quantity_teu
-        require_quantity(quantity_teu)
-        came = quantity_text(quantity_teu, material)
-        if quantity_teu > order.open_teu + TEU_TOLERANCE:
-            still = quantity_text(order.open_teu, material)
-            raise RefusalError("too_much", "quantity", order=order.id, open=still, quantity=came)
+    """All that is open of each, or this much. By default a rest follows, but not a part load's."""
+    with _changing(keeper, "receive", ids) as change:
+        first, material = change.orders[0], change.material
         if day > keeper.today:
-            raise RefusalError("not_come_yet", "day", order=order.id, day=day)
-        require_placed_by(order, day, "day")
+            raise RefusalError("not_come_yet", "day", order=first.id, day=day)
+        share = BargeShares(keeper.ledger).lately(material.case, day, 0) if material else None
+        is_barge = may_sail_part_loaded(keeper, first)
+        rest: Literal["follows", "never", "unsure"] = "follows" if rest_follows else "never"
         if rest_follows is None:
-            rest_follows = not (material and may_sail_part_loaded(order, material.case))
-        left = order.open_teu - quantity_teu
-        left = left if left > TEU_TOLERANCE else 0.0
-        ledger.orders.put_receipt(
-            OrderReceipt(
-                order_id=order.id,
-                day=day,
-                quantity_teu=quantity_teu,
-                shortfall_teu=0.0 if rest_follows else left,
+            rest = "follows" if not is_barge else "unsure" if share == 1 else "never"
+
+        def receipt(order: Order, shown: OrderShown) -> Received:
+            teu = (
+                (order.coming_teu or order.falls[-1].quantity_teu)
+                if quantity_teu is None
+                else quantity_teu
             )
+            _require_within(teu, shown, material)
+            require_placed_by(order.placed, day, "day")
+            return Received(order=shown, day=day, quantity_teu=teu, rest=rest)
+
+        orders = change.file(day, receipt)
+        teu = orders[0].receipts[-1].quantity_teu if orders[0].receipts else 0.0
+        came = quantity_text(teu, material) + " each" * (len(orders) > 1)
+        summary = f"{change.names} received on {day}, with {came}. {_fate(orders, material)}."
+        booking = change.record(day, summary, teu, day)
+        books = keeper.books(first.material)
+        booking.notices += (n for n in receipt_notices(books, day) if n.detail == first.name)
+        if is_barge and quantity_teu is None and not first.loaded_teu and share and share < 1:
+            booking.notices.append(Notice("whole_barge", amount=share))
+    return booking
+
+
+def sail(keeper: Bookkeeper, order_id: int, quantity_teu: float, day: date | None) -> Booking:
+    """A barge has sailed with that much, so the river no longer cuts it."""
+    with _changing(keeper, "loaded", [order_id]) as change:
+        (order,), material = change.orders, change.material
+        if material is None or not material.case.is_river_mode(order.mode):
+            raise RefusalError("no_barge", "order", order=order.id)
+        if day and day > keeper.today:
+            raise RefusalError("not_sailed_yet", "day", day=day)
+        require_placed_by(order.placed, day or date.max, "day")
+        _require_within(quantity_teu, OrderShown.of(order), material)
+        day = day or keeper.day
+        change.file(day, lambda _, shown: Sailed(order=shown, quantity_teu=quantity_teu))
+        summary = f"{change.names} has sailed with {quantity_text(quantity_teu, material)}."
+        return change.record(day, summary, quantity_teu, order.due)
+
+
+def move(keeper: Bookkeeper, ids: Sequence[int], due: date) -> Booking:
+    with _changing(keeper, "move", ids) as change:
+        if all(order.due == due and not order.seen_in_stock for order in change.orders):
+            return Booking(orders=change.orders)
+        for order in change.orders:
+            require_placed_by(order.placed, due, "due")
+        was, day = change.orders[0].due, keeper.day
+        orders = change.file(day, lambda _, shown: Moved(order=shown, due=due))
+        summary = f"Moved {describe_all(orders, change.material)}. It was due {was}."
+        booking = change.record(day, summary, orders[0].open_teu, due)
+        books = keeper.books(orders[0].material)
+        notices = order_notices(books, keeper.today if day == LONG_AGO else day)
+        booking.notices += (notice for notice in notices if notice.detail == str(orders[0].id))
+    return booking
+
+
+def cancel(
+    keeper: Bookkeeper, ids: Sequence[int], day: date | None = None, reason: str = ""
+) -> Booking:
+    """What is still open of each. A day that has not come yet is taken as today.
+
+    A cut that has begun ends with the day before, which may lie ahead.
+    """
+    with _changing(keeper, "cancel", ids) as change:
+        first = change.orders[0]
+        for order in change.orders:
+            require_placed_by(order.placed, day or date.max, "day")
+        present = keeper.today if keeper.day == LONG_AGO else keeper.day
+        ended = (day or present) if first.cut else min(day or date.max, keeper.today)
+        summary = f"Cancelled {describe_all(change.orders, change.material)}."
+        (after, *_) = change.file(
+            min(ended, keeper.day), lambda _, shown: Cancelled(order=shown, day=ended)
         )
-        rest = quantity_text(left, material)
-        if left and rest_follows:
-            order, fate = replace(order, open_teu=left), f"{rest} stay on order"
-        else:
-            order = replace(order, open_teu=0.0, status="received", ended=day)
-            fate = f"It is closed: the other {rest} do not come" if left else "It is complete"
-        ledger.orders.update(order)
-        summary = f"Order {order.id} received on {day}, with {came}. {fate}."
-        entry = draft.record(day, _content(order, summary, quantity_teu, day))
-    return Booking(entry, [order])
+        if after.cut:
+            summary = f"The cut of {after.material}, order {after.id}, ends with {after.cut.last}."
+        return change.record(min(ended, keeper.today), summary, first.open_teu, ended, reason)
 
 
-def move(keeper: Bookkeeper, order_id: int, due: date) -> Booking:
-    ledger = keeper.ledger
-    with keeper.entry("move") as draft:
-        order, material = _open_order(keeper, order_id)
-        if due == order.due:
-            return Booking(orders=[order])
-        require_placed_by(order, due, "due")
-        day = keeper.present_day
-        if day:
-            ledger.orders.amend(
-                Amendment(order_id=order.id, day=day, kind="changed", former_due=order.due)
-            )
-        moved = ledger.orders.update(replace(order, due=due))
-        summary = f"Moved {describe(moved, material)}. It was due {order.due}."
-        entry = draft.record(day or keeper.today, _content(order, summary, order.open_teu, due))
-    return Booking(entry, [moved], notices=list(due_notices([moved], day or keeper.today)))
+class _Change:
+    def __init__(self, draft: Draft, orders: list[Order]) -> None:
+        self._draft, self.orders = draft, orders
+        item = draft.keeper.site.materials.get(orders[0].material)  # it may have left the settings
+        self.material = item.material if item else None
+        ids = ", ".join(str(order.id) for order in orders)
+        self.names = f"Orders {ids}" if orders[1:] else f"Order {ids}"
 
-
-def cancel(keeper: Bookkeeper, order_id: int, day: date | None = None) -> Booking:
-    """What is still open of it. A day that has not come yet is taken as today."""
-    ledger = keeper.ledger
-    with keeper.entry("cancel") as draft:
-        order, material = _open_order(keeper, order_id)
-        require_placed_by(order, day or date.max, "day")
-        day = min(day or date.max, keeper.today)
-        if present := keeper.present_day:
-            ledger.orders.amend(
-                Amendment(
-                    order_id=order.id,
-                    day=min(day, present),
-                    kind="changed",
-                    former_due=order.due,
-                    open_change_teu=-order.open_teu,
+    def file(self, day: date, fact: Callable[[Order, OrderShown], Fact]) -> list[Order]:
+        """No fact about an order lies before the books knew it. Returns them as they are then."""
+        self._draft.file(
+            [
+                Filed(
+                    order.material,
+                    max(day, order.first_day or day),
+                    fact(order, OrderShown.of(order)),
                 )
-            )
-        order = ledger.orders.update(replace(order, status="cancelled", ended=day))
-        summary = f"Cancelled {describe(order, material)}."
-        entry = draft.record(day, _content(order, summary, order.open_teu, day))
-    return Booking(entry, [order])
+                for order in self.orders
+            ]
+        )
+        book = self._draft.keeper.ledger.orders
+        self.orders = [book.get(order.id) or order for order in self.orders]
+        return self.orders
+
+    def record(
+        self, day: date, summary: str, quantity_teu: float, about: date, reason: str = ""
+    ) -> Booking:
+        content = EntryContent(
+            material=self.orders[0].material,
+            summary=summary,
+            reason=reason,
+            order_id=self.orders[0].id,
+            quantity_teu=quantity_teu,
+            day=about,
+            loads=tuple(order.id for order in self.orders),
+        )
+        return Booking(self._draft.record(day, content), self.orders)
 
 
-def _open_order(keeper: Bookkeeper, order_id: int) -> tuple[Order, Material | None]:
-    order = find_open_order(keeper.ledger, order_id)
-    item = keeper.site.materials.get(order.material)  # it may have left the settings since
-    return order, item.material if item else None
+@contextmanager
+def _changing(keeper: Bookkeeper, action: EntryAction, ids: Sequence[int]) -> Iterator[_Change]:
+    ledger = keeper.ledger
+    with ledger.transaction():
+        numbers = {order.material for order in map(ledger.orders.get, ids) if order}
+        with keeper.entry(action, numbers) as draft:
+            has_come = action == "receive"
+            orders = [find_order(ledger, id, has_come=has_come) for id in dict.fromkeys(ids)]
+            if len(numbers) != 1:
+                raise RefusalError("several_materials", "order")
+            if action != "cancel" and (cut := next((o for o in orders if o.cut), None)):
+                raise RefusalError("is_cut", "order", order=cut.id)
+            yield _Change(draft, orders)
 
 
-def _content(order: Order, summary: str, quantity_teu: float, day: date) -> EntryContent:
-    return EntryContent(
-        material=order.material,
-        summary=summary,
-        order_id=order.id,
-        quantity_teu=quantity_teu,
-        day=day,
-    )
+def _require_within(teu: float, order: OrderShown, material: Material | None) -> None:
+    """A weighbridge shows a little more than was ordered, but never a quarter more."""
+    require_quantity(teu)
+    if teu > (most_teu := LOAD_LEEWAY * order.open_teu):
+        still = quantity_text(order.open_teu, material)
+        raise impossible("too_much", teu, most_teu, material, order=order.id, open=still)
+
+
+def _fate(orders: Sequence[Order], material: Material | None) -> str:
+    if open_teu := sum(order.open_teu for order in orders):
+        return f"{quantity_text(open_teu, material)} stay on order"
+    if lost_teu := sum(order.written_off_teu for order in orders):
+        return f"It is closed: the other {quantity_text(lost_teu, material)} do not come"
+    return "They are complete" if orders[1:] else "It is complete"

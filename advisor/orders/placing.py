@@ -1,41 +1,17 @@
-"""What the entries about orders share: a new order, its checks, and the audit's words for it."""
+"""What the entries about orders share: a new order's checks, and the audit's words for it."""
 
 import math
 from collections import Counter
 from collections.abc import Iterable
 from datetime import date
 from itertools import groupby
+from typing import Any
 
-from advisor.ledger.advice import AdvisedLoad
-from advisor.ledger.orders import Order
 from advisor.orders.refusals import Field, RefusalError
-from policies.terms.case import Case, OrderType
+from policies.books.gate import likely_slip
+from policies.books.orders import LoadAdvised, Order
+from policies.terms.case import OrderType
 from policies.terms.material import Material
-
-LOAD_LEEWAY = 1.25  # a line of more than this many times the largest load is several loads
-
-
-def new_order(
-    material: Material, name: str, due: date, quantity_teu: float | None, placed: date | None
-) -> Order:
-    """Without a quantity, of the type's usual size."""
-    kind = order_type_named(material, name)
-    quantity_teu = kind.quantity_teu if quantity_teu is None else quantity_teu
-    require_quantity(quantity_teu)
-    order = Order(
-        material=material.number,
-        order_type=name,
-        mode=kind.mode,
-        source="planner",
-        ordered_teu=quantity_teu,
-        open_teu=quantity_teu,
-        placed=placed,
-        promised=due,
-        due=due,
-        known_since=placed,
-    )
-    require_placed_by(order, due, "due")
-    return order
 
 
 def order_type_named(material: Material, name: str) -> OrderType:
@@ -45,20 +21,30 @@ def order_type_named(material: Material, name: str) -> OrderType:
     return kinds[name]
 
 
-def may_sail_part_loaded(order: Order, case: Case) -> bool:
-    """If so, its receipt ends it. A line of several barge loads is not ended by the first."""
-    sizes = [k.quantity_teu for k in case.order_types if k.on_river and k.mode == order.mode]
-    return case.tariff.has_part_loads and order.ordered_teu <= LOAD_LEEWAY * max(sizes, default=0)
-
-
 def require_quantity(quantity_teu: float) -> None:
     if not 0 < quantity_teu < math.inf:
         raise RefusalError("no_quantity", "quantity", quantity=quantity_teu)
 
 
-def require_placed_by(order: Order, day: date, field: Field) -> None:
-    if order.placed is not None and day < order.placed:
-        raise RefusalError("before_placed", field, placed=order.placed, day=day)
+def require_placed_by(placed: date | None, day: date, field: Field) -> None:
+    if placed is not None and day < placed:
+        raise RefusalError("before_placed", field, placed=placed, day=day)
+
+
+def impossible(
+    code: str, teu: float, most_teu: float, material: Material | None, **values: Any
+) -> RefusalError:
+    """A quantity far above `most_teu`, with what may have been meant."""
+    slip = likely_slip(teu, most_teu, material) if material else None
+    return RefusalError(
+        code,
+        "quantity",
+        slip=slip and slip.kind,
+        meant=slip and quantity_text(slip.meant_teu, material),
+        typed=quantity_text(teu, material).partition(" ")[0],
+        quantity=quantity_text(teu, material),
+        **values,
+    )
 
 
 def quantity_text(quantity_teu: float, material: Material | None) -> str:
@@ -68,25 +54,29 @@ def quantity_text(quantity_teu: float, material: Material | None) -> str:
 
 
 def describe(order: Order, material: Material | None) -> str:
-    kind, quantity = order.order_type or order.mode, quantity_text(order.open_teu, material)
+    if cut := order.cut:
+        days = f"from {cut.first} to {cut.last}"
+        return f"order {order.id} (cut), {order.material} at {cut.rate:.0%} of its plan {days}"
+    quantity = quantity_text(order.coming_teu or order.ordered_teu, material)
+    kind = order.order_type or order.mode
     return f"order {order.id} ({kind}), {quantity} of {order.material}, due {order.due}"
 
 
-def describe_all(orders: Iterable[Order], material: Material) -> str:
+def describe_all(orders: Iterable[Order], material: Material | None) -> str:
     """Equal loads, such as a day's trucks, are named together."""
     parts = []
     for (kind, teu, due), group in groupby(orders, lambda o: (o.order_type, o.open_teu, o.due)):
         first, *others = group
         ids = ", ".join(str(order.id) for order in (first, *others))
-        each = f"{quantity_text(teu, material)} each of {material.number}, due {due}"
+        each = f"{quantity_text(teu, material)} each of {first.material}, due {due}"
         parts.append(f"orders {ids} ({kind}), {each}" if others else describe(first, material))
     return "; ".join(parts)
 
 
-def describe_advice(loads: Iterable[AdvisedLoad], material: Material) -> str:
+def describe_advice(loads: Iterable[LoadAdvised], material: Material) -> str:
     parts = [
         f"{f'{count} x ' * (count > 1)}{load.order_type}, "
         f"{quantity_text(load.quantity_teu, material)}, due {load.due}"
-        for load, count in Counter(load.order for load in loads).items()
+        for load, count in Counter(loads).items()
     ]
     return "; ".join(parts) or "no order"

@@ -4,6 +4,7 @@ from typing import Literal
 
 from advisor.ledger.entries import Entry
 from policies.errors import InputError
+from reports.wording.notices import SLIP_WORDS
 
 Field = Literal["advice", "order_type", "order", "quantity", "due", "day", "reason", "entry"]
 
@@ -13,13 +14,33 @@ _CAUSES = {
     "recorded. It is now: {advice}.",
     "not_advised": "{order_type} was not advised on {day}.",
     "ordered_already": "The advice of {day} was accepted already, as order {orders}. That answer "
-    "holds, and the order stays open. If it was not placed, undo the answer or cancel the order.",
+    "holds ({by} gave it), and the order stays open. If it was not placed, undo the answer or "
+    "cancel the order.",
+    "conflict": "{by} has recorded this load already, as order {order} with {quantity}, due {due}. "
+    "Yours differs, so nothing was recorded. Agree which is right: undo that entry, or add yours "
+    "as a further order.",
+    "each_or_in_all": "There are {count} loads. Is that the quantity of each, or of all?",
+    "which_type": "Several types were advised ({known}). Name the one that this is about.",
+    "order_impossible": "{quantity} cannot be one order: this type brings {usual}, and the store "
+    "could not take it.",
+    "stock_impossible": "{quantity} cannot be right: the store holds {capacity}.",
+    "price_impossible": "That would be {rate} EUR/{unit}, where the settings have {usual}. "
+    "Check the figure and its unit, or change the settings.",
+    "no_price": "Give a rate, a surcharge or a lump sum.",
+    "negative_price": "A price cannot be below 0.",
+    "question_changed": "Another figure is held back now, so nothing was confirmed. Check it.",
+    "cuts_overlap": "The cut of order {order} lasts until {last}, and two cannot overlap.",
+    "is_cut": "Order {order} is a cut. It can only be cancelled, which ends it early.",
+    "no_barge": "Order {order} is no barge, so it counts in full already.",
+    "not_sailed_yet": "{day} is after today. Record the load once the barge has sailed.",
+    "several_materials": "Name one or more orders, all of one material.",
+    "before_upgrade": "Entry {entry} is of an earlier release, and cannot be undone. Correct the "
+    "books with a new entry.",
     "no_reason": "The reason is empty. Say why, for the audit.",
     "unknown_type": "No order type {order_type!r}. Use one of: {known}.",
     "no_quantity": "The quantity is {quantity:g}; expected more than 0.",
     "bad_stock": "The stock is {quantity:g}; expected 0 or more.",
-    "too_much": "Only {open} of order {order} are open, not {quantity}. Receive those, and put "
-    "any surplus in with a stock count.",
+    "too_much": "Only {open} of order {order} are open, not {quantity}.",
     "before_placed": "The order was placed on {placed}, after {day}.",
     "not_come_yet": "{day} is after today, so no receipt was recorded and order {order} stays "
     "open. Record it when it has come, or give the order that due day.",
@@ -40,6 +61,8 @@ class RefusalError(InputError):
     def __init__(self, code: str, field: Field, *, hint: str = "", **values: object) -> None:
         self.code, self.field, self.values = code, field, values
         self.cause = _CAUSES[code].format(**values)  # names no command
+        if slip := values.get("slip"):
+            self.cause += " " + SLIP_WORDS[str(slip)].format(**values)
         super().__init__(f"{self.cause} {hint}".strip())
 
 

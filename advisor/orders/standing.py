@@ -1,146 +1,173 @@
-"""The books as they stood on one morning, whatever has been entered or imported since."""
+"""What a morning takes from a material's books, and what it has to ask about them."""
 
-from collections import defaultdict
+import hashlib
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, timedelta
 
 from advisor.ledger.ledger import Ledger
-from advisor.ledger.orders import Order, by_material
-from advisor.orders import checks
-from advisor.orders.placing import may_sail_part_loaded
-from advisor.orders.units import changed_units
 from advisor.site.site import Site
-from policies.briefing.inputs import Receipt, StockFigure
-from policies.briefing.notices import Notice
+from policies.books.gate import doubtful_orders, is_due_plausibly, likely_slip
+from policies.books.orders import Order
+from policies.books.settling import BOOKING_DAYS, EARLY_DAYS
+from policies.books.state import Books, HeldBack
+from policies.briefing.inputs import INSPECTION, OpenOrder, Receipt
+from policies.briefing.notices import Notice, NoticeCode
 from policies.terms.calendar import DAY
-from policies.terms.case import Case, OrderType
+from policies.terms.cut import BookedCut
 from policies.terms.material import Material
 from policies.values import TEU_TOLERANCE
 
-_COMPARED_DAYS = 7  # a stock figure is held against one that is at most this much older
-_RECEIPT_DAYS = 30  # how long before a stock figure a receipt may be that it still lacks
+_ASK_AFTER_DAYS = 3  # an ERP has usually booked a receipt by then
 
 
-class Books:
-    """Read in a few queries for all materials."""
+def receipts(books: Books) -> Iterator[Receipt]:
+    """What has come, and the stock figure does not hold yet."""
+    if books.stock is None:
+        return
+    figure = books.stock.figure
+    for order in books.orders:
+        for receipt in order.receipts:
+            is_given_up = receipt.missed and (receipt.missed - receipt.day).days > BOOKING_DAYS
+            if not (receipt.is_in(figure) or is_given_up):
+                yield Receipt(day=max(receipt.day, figure.day), quantity_teu=receipt.quantity_teu)
+        for fall in order.falls:
+            if fall.kind == "received" and fall.since and fall.since >= figure.day:
+                yield Receipt(day=fall.day - DAY, quantity_teu=fall.quantity_teu)
 
-    def __init__(self, site: Site, ledger: Ledger, day: date) -> None:
-        self._site, self._ledger, self.day = site, ledger, day
-        self._oldest_stock = day - timedelta(site.settings.morning.max_stock_age_days)
-        since = self._oldest_stock - timedelta(_COMPARED_DAYS)
-        self._orders = by_material(ledger.orders.open_or_ended_since(since))
-        self._receipts = ledger.orders.receipts_since(since - timedelta(_RECEIPT_DAYS))
-        self._amendments = ledger.orders.amendments_since(since)
-        self._unavailable = ledger.unavailable.since(day)
-        self._doubts = ledger.exports.doubts(self._oldest_stock, day)
-        self._changed_units = changed_units(site, ledger)
 
-    def with_unavailable_types(self, material: Material) -> Material:
-        """The morning honours them as suspensions."""
-        if not (bans := self._unavailable[material.number]):
-            return material
-        kinds = tuple(
-            replace(kind, suspended=(*kind.suspended, *periods))
-            for kind in material.case.order_types
-            for periods in [[ban.period for ban in bans if ban.order_type == kind.name]]
+def open_orders(books: Books, day: date) -> Iterator[OpenOrder]:
+    """Those that can count: no stock figure holds them, and the gate has let them through."""
+    doubted = doubtful_orders(books)
+    for order in books.open_orders:
+        teu = _awaited_teu(books, order)
+        if teu > TEU_TOLERANCE and order.id not in doubted and is_due_plausibly(order, day):
+            yield OpenOrder(
+                id=order.id,
+                reference=order.reference,
+                order_type=order.order_type,
+                mode=order.mode,
+                quantity_teu=teu,
+                due=order.due,
+                source=order.source,
+                placed=order.placed,
+                supplier=order.supplier,
+                loaded=order.loaded_teu is not None,
+            )
+
+
+def in_inspection(books: Books, day: date, days: int) -> Iterator[OpenOrder]:
+    """It counts as coming after the set days, and never before tomorrow."""
+    if (stock := books.stock) and stock.inspection_since:
+        due = max(stock.inspection_since + timedelta(days), day + DAY)
+        yield OpenOrder(
+            id=0,
+            order_type=None,
+            mode=INSPECTION,
+            quantity_teu=stock.inspection_teu,
+            due=due,
+            source="erp",
+            loaded=True,
         )
-        return replace(material, case=replace(material.case, order_types=kinds))
 
-    def receipts(self, number: str, stock: StockFigure) -> Iterator[Receipt]:
-        """Those that the stock figure does not hold yet."""
-        for receipt in self._receipts[number]:
-            if receipt.day <= self.day and not receipt.is_in(stock):
-                yield Receipt(day=max(receipt.day, stock.day), quantity_teu=receipt.quantity_teu)
 
-    def open_orders(self, number: str) -> list[Order]:
-        """Each with the quantity that was open and the day on which it was due."""
-        later_teu: dict[int, float] = defaultdict(float)
-        dues: dict[int, date] = {}
-        for receipt in self._receipts[number]:
-            if receipt.day > self.day:
-                later_teu[receipt.order_id] += receipt.quantity_teu + receipt.shortfall_teu
-        for amendment in self._amendments[number]:
-            if amendment.day > self.day:
-                later_teu[amendment.order_id] -= amendment.open_change_teu
-                dues.setdefault(amendment.order_id, amendment.former_due)
-        return [
-            replace(order, open_teu=open_teu, due=dues.get(order.id, order.due))
-            for order in self._known(number)
-            if (open_teu := order.open_teu * (order.status == "open") + later_teu[order.id])
-            > TEU_TOLERANCE
-        ]
+def cuts(books: Books) -> Iterator[BookedCut]:
+    return (order.cut for order in books.orders if order.cut)
 
-    def slots_used(self, material: Material) -> Iterator[str]:
-        """The type of each load ordered this week, but for those known to be placed today."""
-        case, monday = material.case, self.day - timedelta(self.day.weekday())
-        for order in self._known(material.number):
-            kind = case.type_of(order.order_type, order.mode, order.ordered_teu)
-            takes_slot = kind.most_per_week and order.status != "cancelled"
-            if takes_slot and order.placed != self.day:
-                placed = order.placed or likely_placed(order, kind, case, self.day)
-                if monday <= placed:
-                    yield kind.name
 
-    def notices(
-        self, material: Material, stock: StockFigure | None, since: date
-    ) -> Iterator[Notice]:
-        """What may be wrong with one material's figures, and with the exports from `since` on."""
-        number, case = material.number, material.case
-        if number in self._changed_units:
-            yield Notice("unit_changed", amount=self._changed_units[number])
-        if stock and stock.day >= self._oldest_stock:
-            yield from list(checks.capacity_notices(stock, case)) or self._jumps(material, stock)
-        orders = {order.id: order for order in self._known(number)}
-        fresh = (item for item in self._amendments[number] if since <= item.day <= self.day)
-        yield from checks.vanished_notices(orders, fresh)
-        yield from checks.due_notices(self.open_orders(number), self.day)
-        barges = (order for order in orders.values() if may_sail_part_loaded(order, case))
-        yield from checks.rest_notices(barges, since)
+def _awaited_teu(books: Books, order: Order) -> float:
+    if order.cut:
+        return 0.0
+    if (seen := order.seen_in_stock) is None:
+        return order.coming_teu
+    is_one_barge = books.terms and books.terms.may_sail_part_loaded(order.mode, order.ordered_teu)
+    return 0.0 if is_one_barge else order.coming_teu - seen.quantity_teu
 
-    def doubts(self, number: str | None) -> Iterator[Notice]:
-        """Those of the exports in use that concern one material or, with None, a whole file."""
-        for stated in self._site.doubts:
-            if stated.material == number:
-                yield Notice("file_doubt", detail=stated.text)
-        for doubt in (doubt for doubt in self._doubts if doubt.material == number):
-            if doubt.export == "orders":
-                in_use = self._ledger.exports.last_day(number, self.day) == doubt.day
-            else:
-                figures = (self._ledger.stock.latest(n, self.day) for n in self._numbers(number))
-                in_use = any(f and (f.source, f.day) == ("erp", doubt.day) for f in figures)
-            if in_use:
-                yield Notice("file_doubt", detail=doubt.text)
 
-    def site_notices(self) -> Iterator[Notice]:
-        yield from self.doubts(None)
-        for number, count in unlisted_materials(self._site, self._ledger, self.day).items():
-            yield Notice("material_unlisted", detail=number, amount=count)
-        for action in ("count", "import"):
-            for entry in self._ledger.entries.misdated(action, self.day):
-                yield Notice("entry_ahead", day=entry.day, detail=str(entry.number))
+def held_key(books: Books) -> str:
+    """Names all that is held back, so that a confirmation cannot fall on another figure."""
+    held = [(item.day, item.figure, item.topics) for item in _held(books)]
+    return hashlib.sha256(repr((held, sorted(doubtful_orders(books)))).encode()).hexdigest()[:6]
 
-    def _numbers(self, number: str | None) -> list[str]:
-        return [number] if number else list(self._site.materials)
 
-    def _known(self, number: str) -> Iterator[Order]:
-        for order in self._orders[number]:
-            if max(order.placed or date.min, order.known_since or date.min) <= self.day:
-                yield order
+def held_notices(books: Books, material: Material) -> Iterator[Notice]:
+    """The stock figure and the export that are not used."""
+    for held in _held(books):
+        why, slip = replace(held.why, is_held=not held.is_impossible), None
+        if why.code == "stock_above_capacity" and why.amount:
+            slip = likely_slip(why.amount, material.case.capacity_teu, material)
+        if held.is_impossible:
+            why = replace(why, code="stock_impossible")
+        yield replace(why, slip=slip, key=held_key(books))
 
-    def _jumps(self, material: Material, stock: StockFigure) -> Iterator[Notice]:
-        """A planner's count is meant to correct the books, so only an export is held to them."""
-        number, case = material.number, material.case
-        before = self._ledger.stock.latest(number, stock.day - DAY)
-        if stock.source != "erp" or not before or (stock.day - before.day).days > _COMPARED_DAYS:
-            return
-        receipts = (r for r in self._receipts[number] if r.is_in(stock) and not r.is_in(before))
-        falls = [a for a in self._amendments[number] if before.day < a.day <= stock.day]
-        due = (o for o in self.open_orders(number) if o.due <= stock.day)  # may not be booked yet
-        may_teu = sum(r.quantity_teu for r in receipts) + sum(order.open_teu for order in due)
-        may_teu += sum(fall.quantity_teu for fall in falls if fall.kind == "gone")
-        came_teu = sum(fall.quantity_teu for fall in falls if fall.is_delivery)
-        yield from checks.jump_notices(before, stock, case, came_teu=came_teu, may_teu=may_teu)
+
+def _held(books: Books) -> Iterator[HeldBack]:
+    return filter(None, (books.held_stock, books.held_export))
+
+
+def stock_notices(books: Books, material: Material, since: date) -> Iterator[Notice]:
+    yield from held_notices(books, material)
+    for order in books.open_orders:
+        if seen := order.seen_in_stock:
+            yield Notice("load_in_stock", seen.day, amount=seen.quantity_teu, detail=str(order.id))
+    yield from receipt_notices(books, since)
+
+
+def receipt_notices(books: Books, since: date) -> Iterator[Notice]:
+    """A receipt that the balance had to judge is asked about while that figure is in use."""
+    if books.stock is None or books.terms is None:
+        return
+    figure = books.stock.figure
+    for order in books.orders:
+        for receipt in order.receipts:
+            teu, waited_days = receipt.quantity_teu, (figure.day - receipt.day).days
+            is_fresh = receipt.held == figure.day or receipt.day >= since
+            if receipt.is_unsure and is_fresh and teu >= books.terms.daily_teu:
+                yield Notice("receipt_in_stock", receipt.held, amount=teu, detail=order.name)
+            elif not receipt.is_in(figure) and waited_days >= _ASK_AFTER_DAYS:
+                yield Notice("receipt_not_in_erp", receipt.day, amount=teu, detail=order.name)
+
+
+def order_notices(books: Books, day: date) -> Iterator[Notice]:
+    doubted = doubtful_orders(books)
+    for order in books.open_orders:
+        if order.id in doubted:
+            yield doubted[order.id]
+        elif not is_due_plausibly(order, day):
+            yield Notice("due_implausible", order.due, detail=str(order.id), amount=order.open_teu)
+
+
+def ending_notices(books: Books, since: date) -> Iterator[Notice]:
+    """What the exports from `since` on have ended otherwise than one would expect."""
+    for order in books.orders:
+        for fall in order.falls if order.status == "closed" else ():
+            is_early = (fall.due - fall.day).days > EARLY_DAYS
+            if fall.kind == "gone" and fall.day >= since and is_early:
+                yield _about(order, "order_vanished", fall.quantity_teu)
+        # The ERP may keep the rest open for weeks.
+        is_fresh = order.status == "received" and (order.ended or since) >= since
+        is_barge = books.terms and books.terms.may_sail_part_loaded(order.mode, order.ordered_teu)
+        if is_fresh and is_barge and 0 < (order.exported_teu or 0) < order.ordered_teu:
+            yield _about(order, "rest_not_counted", order.exported_teu or 0)
+
+
+def file_remarks(books: Books, oldest: date) -> Iterator[Notice]:
+    """The readers' on this material's rows, in the exports that are in use."""
+    stock = books.stock.doubts if books.stock and books.stock.figure.day >= oldest else ()
+    orders = books.export_doubts if (books.exported or oldest) >= oldest else ()
+    return (Notice("file_doubt", detail=d.text) for d in (*stock, *orders) if not d.topic)
+
+
+def site_notices(site: Site, ledger: Ledger, day: date) -> Iterator[Notice]:
+    oldest = day - timedelta(site.settings.morning.max_stock_age_days)
+    whole_files = [doubt.text for doubt in site.doubts if len(doubt.materials) != 1]
+    for text in (*whole_files, *ledger.exports.remarks(oldest, day)):
+        yield Notice("file_doubt", detail=text)
+    for number, count in unlisted_materials(site, ledger, day).items():
+        yield Notice("material_unlisted", detail=number, amount=count)
+    for action in ("count", "import"):
+        for entry in ledger.entries.misdated(action, day):
+            yield Notice("entry_ahead", day=entry.day, detail=str(entry.number))
 
 
 def unlisted_materials(site: Site, ledger: Ledger, day: date) -> dict[str, int]:
@@ -155,11 +182,5 @@ def unlisted_materials(site: Site, ledger: Ledger, day: date) -> dict[str, int]:
     return {number: count for number, count in rows if number not in site.materials}
 
 
-def likely_placed(order: Order, kind: OrderType, case: Case, day: date) -> date:
-    """The last order day from which it could come as promised, and before it was first seen."""
-    seen = order.known_since or day
-    placed = order.promised - timedelta(kind.lead_days)
-    if placed > seen:
-        placed = seen - DAY if order.source == "erp" else seen
-    earlier = (placed - timedelta(back) for back in range(7))
-    return next(filter(case.calendar.is_order_day, earlier), placed)
+def _about(order: Order, code: NoticeCode, teu: float) -> Notice:
+    return Notice(code, day=order.due, detail=order.name, amount=teu)

@@ -6,7 +6,7 @@ from datetime import datetime
 from advisor.delivery.dispatch import dispatch
 from advisor.ledger.deliveries import MailDelivery
 from advisor.morning.lock import site_lock
-from advisor.morning.recording import envelope_for, queue_mail
+from advisor.morning.mailing import envelope_for, queue_mail
 from advisor.outlook.monthly import analysts_owed, months_mail
 from advisor.site.site import Site
 from reports.outlook.letter import outlook_mail

@@ -8,11 +8,11 @@ from functools import cache
 
 from advisor.audit.past_books import PastBooks
 from advisor.audit.past_terms import PastTerms
-from advisor.ledger.advice import AdvisedLoad
 from advisor.ledger.contents import DecisionContent
 from advisor.ledger.ledger import Ledger
-from advisor.ledger.orders import Order
 from advisor.site.site import Site
+from policies.books.answers import AdvisedLoad
+from policies.books.orders import Order
 from policies.rules.policy import Policy
 from policies.terms.calendar import WEEKDAYS, Period, days_from
 from training.progress import Progress, silent
@@ -31,7 +31,7 @@ def recall(
     terms = PastTerms(site, ledger)
     mornings = _mornings(ledger, terms, numbers, period, progress)
     books = PastBooks(ledger, terms, period, known)
-    advised = ledger.advice.between(period.first, period.last, withdrawn=True)
+    advised = ledger.advice.between(period.first, period.last)
     overrides: dict[str, list[Override]] = defaultdict(list)
     for entry in ledger.entries.overrides(period.first, period.last):
         override = Override(day=entry.day, reason=entry.content.reason, by=entry.content.by)
@@ -40,15 +40,13 @@ def recall(
 
     def past(number: str) -> Past:
         case, own = site.materials[number].case, books.orders[number]
-        # A load that was ordered before a correction withdrew it still followed the advice.
-        standing = (load for load in advised[number] if load.order_id or not load.withdrawn)
         # An export shows loads that have come since, and a count by hand does not.
         is_counted_by_hand = any(f.source == "planner" for f in books.figures(number)[-1:])
         return replace(
             books.past(number, case),
             figure_lasts_days=site.settings.morning.max_stock_age_days if is_counted_by_hand else 1,
             mornings=mornings[number],
-            answers=tuple(_answer(load, own, period.last) for load in standing),
+            answers=tuple(_answer(load, own, period.last) for load in advised[number]),
             overrides=tuple(overrides[number]),
             scheduled=scheduled,
         )
@@ -59,9 +57,9 @@ def recall(
 def _mornings(
     ledger: Ledger, terms: PastTerms, numbers: Collection[str], period: Period, progress: Progress
 ) -> dict[str, dict[date, PastMorning]]:
-    """Of a day's decisions, the last one counts: it corrected the others."""
+    """Of a day's decisions, the last on a material counts: it corrected the others."""
     index = ledger.records.index("decision", period.first, period.last)
-    records = sorted({day: number for number, day in index}.items())
+    records = sorted((day, number) for number, day in index)
     policy: Callable[[str], Policy] = cache(ledger.policies.get)
     found: dict[str, dict[date, PastMorning]] = {number: {} for number in numbers}
     for done, (day, record) in enumerate(records, 1):
@@ -86,7 +84,8 @@ def _answer(load: AdvisedLoad, orders: list[Order], last: date) -> Answer:
         for order in orders
         if order.status == "cancelled"
         and (order.ended or last) > last
-        and (order.placed, order.order_type) == (load.day, load.order_type)
+        and order.follows
+        and (order.follows.day, order.follows.load) == (load.day, load.load)
     )
     order_id = load.order_id or next(cancelled_later, None)
     return Answer(

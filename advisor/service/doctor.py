@@ -14,7 +14,7 @@ from advisor.morning.failure import cause_of
 from advisor.morning.fetching import fetch_river
 from advisor.morning.run import MorningRequest, preview_morning
 from advisor.orders.standing import unlisted_materials
-from advisor.orders.units import changed_units
+from advisor.orders.terms import changed_units
 from advisor.service.desk_checks import check_desk
 from advisor.service.diagnosis import Diagnosis, Verdict, sentence
 from advisor.service.mail_checks import check_mail, check_secret_files

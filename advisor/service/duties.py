@@ -6,6 +6,7 @@ all catch up in the same way.
 
 import logging
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
@@ -15,6 +16,7 @@ from advisor.ledger.deliveries import MailDelivery
 from advisor.morning.failure import cause_of, report_failure
 from advisor.morning.lock import site_lock
 from advisor.morning.run import MorningRequest, MorningResult, run_morning
+from advisor.morning.updating import bring_up_to_date, current_morning, send_corrections
 from advisor.outlook.monthly import MonthlyOutlook
 from advisor.service.downloading import archive_forecasts
 from advisor.service.heartbeat import ping_heartbeat
@@ -53,7 +55,9 @@ class Duties:
         """Do whatever is due. A duty that fails stops neither the others nor the service."""
         day = now.astimezone(self._schedule.timezone).date()
         for duty in (
+            self._follow_clock,
             self._morning,
+            self._corrections,
             self._undelivered_mail,
             self._forecast_archive,
             self._look_ahead,
@@ -104,6 +108,18 @@ class Duties:
             self._reload_if_sound()
         with self._site.ledger() as ledger:
             return bool(planners_without_mail(self._site, ledger, day))
+
+    def _corrections(self, day: date, now: datetime) -> None:
+        """Whoever changes the books sees to this, unless that process ends too soon."""
+        with self._site.ledger() as ledger:
+            if ledger.stale.all() and current_morning(self._site, ledger, now):
+                self._reload_if_sound()
+                bring_up_to_date(self._site, ledger, now)
+            _log_deliveries(send_corrections(self._site, ledger, now))
+
+    def _follow_clock(self, day: date, now: datetime) -> None:
+        with suppress(NotDoneError, InputError), self._site.ledger() as ledger:
+            ledger.follow_clock(now)  # the morning meets any fault too, and mails it
 
     def _has_run(self, day: date, due: datetime) -> bool:
         """A trial in the small hours does not count: it lacked the 05:00 reading."""

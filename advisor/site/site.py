@@ -26,6 +26,7 @@ class Site:
     config_path: Path
     settings: Settings
     configured: dict[str, SiteMaterial]  # those in config.toml
+    lacks_demand_plan: bool = False  # so it can keep the books, but not advise
 
     @classmethod
     def load(cls, config_path: Path, *, environment: bool = True) -> "Site":
@@ -65,10 +66,15 @@ class Site:
         """What may be misread in the materials table and the demand plan."""
         return self._catalogue.doubts
 
-    def without_demand_plan(self) -> "Site":
-        """For keeping the books, which a faulty plan must not block."""
-        section = self.settings.site.model_copy(update={"demand_plan": None})
-        return replace(self, settings=self.settings.model_copy(update={"site": section}))
+    def for_the_books(self) -> "Site":
+        """Itself or, if that has a fault, without the demand plan: it must not block the books."""
+        try:
+            self.materials  # noqa: B018 - reads the tables
+        except InputError:
+            section = self.settings.site.model_copy(update={"demand_plan": None})
+            settings = self.settings.model_copy(update={"site": section})
+            return replace(self, settings=settings, lacks_demand_plan=True)
+        return self
 
     def material(self, number: str | None) -> SiteMaterial:
         """With one material, its number may be left out."""

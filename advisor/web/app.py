@@ -1,6 +1,7 @@
 """The Flask application: its guards, its headers, and what it shows when a page cannot be."""
 
 import logging
+import re
 import sqlite3
 from datetime import timedelta
 
@@ -21,17 +22,31 @@ from advisor.web.access import CodeNeeded, admit, this_page
 from advisor.web.desk import Desk
 from advisor.web.forms import BUSY
 from advisor.web.page_queue import PageQueue
-from advisor.web.pages import audit, entries, policies, reports, sign_in, today, uploads, what_if
+from advisor.web.pages import (
+    answers,
+    audit,
+    entries,
+    orders,
+    policies,
+    reports,
+    sign_in,
+    today,
+    uploads,
+    what_if,
+)
 from advisor.web.visit import Visit, show, visit
 from policies.errors import InputError, NotDoneError
 from reports.mail.letter import one_line
 from reports.mail.links import ACTION_LABELS, desk_path
+from reports.wording.file_messages import file_message
 from reports.wording.language import capitalised, translatable
+from reports.wording.notices import notice_sentence
 from reports.wording.orders import load_text, material_text, order_type_text
 
-_PAGES = (sign_in, today, entries, uploads, what_if, policies, reports, audit)
-_EVERYDAY = ("today.overview", "today.material", "entries.orders", "entries.books")
+_PAGES = (sign_in, today, answers, entries, orders, uploads, what_if, policies, reports, audit)
+_EVERYDAY = ("today.overview", "today.material", "orders.overview", "entries.books")
 _LARGEST_FORM_BYTES = 100_000  # a route that takes files states its own limit
+_IN_A_QUANTITY = re.compile(r"(?<=\d) (?=(?:t|TEU|cm|EUR|%|€|×)(?!\w))|(?<=×) (?=\d)")
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; style-src 'self'; img-src 'self'; "
     "form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
@@ -139,7 +154,7 @@ def _prepare_templates(app: Flask) -> None:
     environment = app.jinja_env
     environment.undefined = StrictUndefined
     environment.trim_blocks = environment.lstrip_blocks = True
-    environment.finalize = lambda text: text if isinstance(text, Markup) else one_line(str(text))
+    environment.finalize = _shown
 
     def say(message: str, /, **values: object) -> str:
         return visit().words.say(message, **values)
@@ -147,6 +162,11 @@ def _prepare_templates(app: Flask) -> None:
     def plural(one: str, many: str, count: float, /, **values: object) -> str:
         return visit().words.plural(one, many, count, **values)
 
+    environment.filters["notice_sentence"] = lambda notice, material, day: notice_sentence(
+        visit().mail_words.as_of(day, visit().today), notice, material, day
+    )
+    environment.filters["file_message"] = lambda text: file_message(visit().mail_words, text)
+    environment.tests["confirmable"] = lambda entry: any(a.kind == "confirm" for a in entry.actions)
     environment.globals.update(
         say=say,
         plural=plural,
@@ -158,6 +178,13 @@ def _prepare_templates(app: Flask) -> None:
         material_text=material_text,
         load_text=lambda teu, mode, material: load_text(visit().mail_words, teu, mode, material),
         type_text=lambda kind: capitalised(order_type_text(visit().mail_words, kind)),
+    )
+
+
+def _shown(value: object) -> str:
+    """A quantity stays on one line with its unit, and with its number of loads."""
+    return (
+        value if isinstance(value, Markup) else _IN_A_QUANTITY.sub("\u00a0", one_line(str(value)))
     )
 
 

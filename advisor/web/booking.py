@@ -1,54 +1,24 @@
 """Making an entry in the books from a form, and saying what came of it in the reader's language."""
 
-from collections.abc import Callable, Mapping
-from datetime import date
+from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 
 from flask import flash
 from werkzeug.wrappers import Response
 
-from advisor.ledger.entries import Entry
+from advisor.ledger.database import LedgerBusyError
+from advisor.morning.updating import Update, bring_up_to_date
 from advisor.orders.bookkeeper import Booking, Bookkeeper
 from advisor.orders.refusals import AlreadyEnteredError, RefusalError
+from advisor.web.entry_words import entry_text, refusal_text
 from advisor.web.forms import Form
+from advisor.web.letters import AnsweredAdvice
 from advisor.web.visit import done, visit
 from policies.terms.material import Material
-from reports.wording.language import translatable
 from reports.wording.notices import notice_sentence
 
 _MOST_NOTICES = 3  # they travel in the cookie
-_REFUSALS = {
-    "no_advice": translatable("No advice is recorded for that day."),
-    "advice_changed": translatable(
-        "The advice has changed since it was shown, so nothing was recorded. This is the new one."
-    ),
-    "ordered_already": translatable(
-        "This was answered as ordered, and that holds. If it was not placed, undo the answer or "
-        "cancel the order."
-    ),
-    "too_much": translatable(
-        "Only {open} are open. Receive those, and put any surplus in with a stock count."
-    ),
-    "before_placed": translatable("The order was only placed on {placed}."),
-    "not_come_yet": translatable("That day has not come yet. Record the load once it is there."),
-    "twin": translatable("This order is recorded already, as order {order}."),
-    "order_ended": translatable("This order is no longer open."),
-    "backwards": translatable("This is before the first day."),
-    "undone_already": translatable("That entry was undone already."),
-    "built_on": translatable("Entry {later} builds on that one. Undo it first."),
-}
-_ENTRIES = {
-    "accept": translatable("Order {order} placed: {quantity}, due {day}"),
-    "add": translatable("Order {order} added: {quantity}, due {day}"),
-    "decline": translatable("The advice of {morning} was not followed"),
-    "receive": translatable("Order {order}: {quantity} received on {day}"),
-    "move": translatable("Order {order} moved to {day}"),
-    "cancel": translatable("Order {order} cancelled"),
-    "count": translatable("Stock on the morning of {day}: {quantity}"),
-    "unavailable": translatable("An order type is unavailable from {morning} to {day}"),
-    "import": translatable("Exports imported as of {day}"),
-    "carry_over": translatable("The books were carried over to new settings"),
-    "undo": translatable("Entry {undoes} undone"),
-}
+_FIELDS = ("quantity", "due", "day", "last", "reason", "rate")
 
 
 def book(
@@ -72,10 +42,16 @@ def book(
             entry = entry_text(repeat.entry, material)
             return done(here.words.say("This form was sent before. {entry}.", entry=entry), then)
         except RefusalError as refusal:
-            _refuse(form, refusal, (fields or {}).get(refusal.field, refusal.field))
+            field = (fields or {}).get(refusal.field, refusal.field)
+            field = field if field in _FIELDS and field in form.values else ""
+            form.faults[field], form.status = refusal_text(refusal), 422 if field else 409
             return None
-        for notice in booking.notices[:_MOST_NOTICES]:
-            flash(notice_sentence(here.mail_words, notice, material, here.today), "warning")
+        warnings = _warnings(booking, material)
+        if booking.entry:
+            warnings += _new_advice(material)
+        for warning in warnings:
+            flash(warning, "warning")
+        then = then.partition("#")[0] if warnings else then  # they stand at the top
         if booking.entry is None:
             return done(here.words.say("The books say so already, so nothing was added."), then)
         entry = entry_text(booking.entry, material)
@@ -83,28 +59,51 @@ def book(
     return None
 
 
-def entry_text(entry: Entry, material: Material | None) -> str:
-    words, content = visit().words, entry.content
-    if content.action == "accept" and len(content.loads) > 1:
-        return words.say("{count} loads ordered", count=len(content.loads))
-    return words.say(
-        _ENTRIES[content.action],
-        order=content.order_id,
-        quantity=words.quantity(content.quantity_teu or 0, material),
-        day=words.full_day(content.day or entry.day),
-        morning=words.full_day(entry.day),
-        undoes=content.undoes,
-    )
+def update_advice(numbers: Collection[str]) -> Update:
+    """If their books have changed. What cannot be done now is left to the next request."""
+    here = visit()
+    with suppress(LedgerBusyError):
+        if not here.site.lacks_demand_plan:
+            update = bring_up_to_date(here.site, here.ledger, here.now, numbers)
+            if update.changed:
+                here.desk.advice_changed.set()
+            return update
+    return Update()
 
 
-def _refuse(form: Form, refusal: RefusalError, field: str) -> None:
-    words = visit().words
-    field = field if field in ("quantity", "due", "day", "last", "reason") else ""
-    field = field if field in form.values else ""
-    values = {
-        name: words.full_day(value) if isinstance(value, date) else value
-        for name, value in refusal.values.items()
-    }
-    known = _REFUSALS.get(refusal.code)
-    form.faults[field] = words.say(known, **values) if known else refusal.cause
-    form.status = 422 if field else 409
+def _warnings(booking: Booking, material: Material | None) -> list[str]:
+    here = visit()
+    found = [notice_sentence(here.mail_words, n, material, here.today) for n in booking.notices]
+    makers = {order.follows.by: order for order in booking.known if order.follows}
+    found += [
+        here.words.say(
+            "{by} has recorded this as ordered already (order {order}). If you have ordered it "
+            "too, it comes twice: cancel one with the supplier, or add yours.",
+            by=by,
+            order=order.id,
+        )
+        for by, order in makers.items()
+        if by != here.person.address and order.is_typed
+    ]
+    return found[:_MOST_NOTICES]
+
+
+def _new_advice(material: Material | None) -> list[str]:
+    here = visit()
+    changed = update_advice([material.number] if material else here.person.materials).changed
+    changed &= here.person.materials
+    if len(changed) != 1:
+        text = here.words.say("The advice for {count} materials has changed.", count=len(changed))
+        return [text] * bool(changed)
+    (number,) = changed
+    if (morning := here.desk.mornings.of(here.ledger, number, here.today)) is None:
+        return []
+    advice = AnsweredAdvice.of(morning, number, here.ledger.advice.of(number, morning.day))
+    if advice.loads and not advice.waiting and advice.action().tone != "alarm":
+        return []  # all is answered, as before
+    title = advice.action().title
+    return [
+        here.words.say(
+            "The advice for {material} has changed: {advice}", material=number, advice=title
+        )
+    ]

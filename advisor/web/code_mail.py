@@ -5,7 +5,7 @@ from datetime import datetime
 
 from advisor.delivery.dispatch import SIGN_IN_MARK, transmit
 from advisor.delivery.pacing import THROTTLE_PAUSE, pause_after
-from advisor.morning.recording import envelope_for
+from advisor.morning.mailing import envelope_for
 from advisor.sign_in.codes import LIFETIME, Codes, WaitingCode
 from advisor.sign_in.store import cookie_key, digest
 from advisor.site.site import Site

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Generic, TypeVar
 
-from advisor.ledger.advice import AdvisedLoad
+from advisor.ledger.advice import CurrentAdvice
 from advisor.ledger.ledger import Ledger
-from advisor.ledger.orders import Order
 from advisor.service.stamp import settings_stamp
 from advisor.site.site import Site
-from advisor.web.charts import Charts
 from advisor.web.mornings import Mornings
 from advisor.web.people import Person, people_of
+from policies.books.answers import AdvisedLoad
 from policies.errors import InputError
 
 _Rows = TypeVar("_Rows")
@@ -56,9 +55,10 @@ class Desk:
         self.clock = clock
         self.patience_s = patience_s
         self.mornings = Mornings()
-        self.open_orders = KeptReading[list[Order]]()
-        self.advised_loads = KeptReading[dict[str, list[AdvisedLoad]]]()
-        self.charts = Charts()
+        self.advice_of_day = KeptReading[
+            tuple[dict[str, CurrentAdvice], dict[str, list[AdvisedLoad]]]
+        ]()
+        self.advice_changed = threading.Event()  # wakes whoever mails the corrections
         self.code_asked = threading.Event()  # wakes whoever mails the codes
         self._site = site
         self._environment = environment
@@ -83,8 +83,5 @@ class Desk:
         self._site = site = Site.load(self._site.config_path, environment=self._environment)
         if not site.settings.web.url:
             raise InputError("web.url is no longer set, so the desk is closed.")
-        try:
-            return Current(site, site, people_of(site))
-        except InputError:
-            books = site.without_demand_plan()
-            return Current(site, books, people_of(books))
+        books = site.for_the_books()
+        return Current(site, books, people_of(books))

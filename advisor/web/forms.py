@@ -2,25 +2,26 @@
 
 import re
 import secrets
-from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
 from datetime import date
+from typing import TypeVar
 
 from flask import request
 
 from advisor.ledger.database import LedgerBusyError
+from advisor.orders.typed import parse_teu
 from advisor.web.visit import visit
+from feeds.typed import split_unit, typed_day, typed_number
 from policies.errors import InputError, NotDoneError
 from policies.terms.material import Material
+from reports.wording.file_messages import file_message
 from reports.wording.language import translatable
 
 BUSY = translatable("The ledger is busy, so nothing was recorded. Please try again in a minute.")
 LONGEST_TEXT = 500
 
-_YEARS = range(2000, 2100)
-_PLAIN = re.compile(r"-?\d{1,9}([.,]\d{1,9})?", re.ASCII)
-_EITHER = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)  # 1.250: a thousand and more, or one?
-_GROUPED = re.compile(r"-?[1-9]\d{0,2}([., ])\d{3}(\1\d{3})?((?!\1)[.,]\d{1,9})?", re.ASCII)
+_Value = TypeVar("_Value")
 
 
 class _FaultyError(Exception):
@@ -58,23 +59,7 @@ class Form:
         return text
 
     def number(self, field: str) -> float:
-        """With a decimal point or comma. What could mean two things is refused."""
-        text = self.text(field).replace("−", "-")
-        if _EITHER.fullmatch(text):
-            self.refuse(
-                field,
-                translatable("{text} can be read in two ways. Write {whole}, or {part}."),
-                text=text,
-                whole=re.sub("[.,]", "", text),
-                part=text[:-1] if text.endswith("0") else text + "0",
-            )
-        elif _PLAIN.fullmatch(text):
-            return float(text.replace(",", "."))
-        elif grouped := _GROUPED.fullmatch(text):
-            return float(text.replace(grouped[1], "").replace(",", "."))
-        else:
-            self.refuse(field, translatable("Write a number, such as 82.5."))
-        return 0
+        return self._read(field, typed_number, 0.0)
 
     def whole_number(self, field: str, least: int, most: int) -> int:
         number = self.number(field)
@@ -84,31 +69,35 @@ class Form:
         return int(number)
 
     def quantity_teu(self, field: str, material: Material, *, may_be_zero: bool = False) -> float:
-        """Typed in the material's own unit, which the label names and the entry may repeat."""
-        typed = self.values.get(field, "")
-        self.values[field] = re.sub(rf"(?i)\s*{material.unit}\s*$", "", typed[: 2 * LONGEST_TEXT])
-        number = self.number(field)
-        if number < 0 and may_be_zero:
+        """In the material's own unit, which the label names, unless the entry names the other."""
+
+        def read(text: str) -> float:
+            if typed_number(split_unit(text)[0], at_most=0) < 0:
+                return -1
+            return parse_teu(text, material, material.unit)
+
+        teu = self._read(field, read, 1.0)
+        if teu < 0 and may_be_zero:
             self.refuse(field, translatable("Write 0 or more."))
-        elif number <= 0 and not may_be_zero:
+        elif teu <= 0 and not may_be_zero:
             self.refuse(field, translatable("Write a quantity above 0."))
-        return number / material.units_per_teu
+        return teu
 
     def day(self, field: str, default: date | None = None) -> date:
         if default and not self.has(field):
             return default
-        text = self.text(field)
-        with suppress(ValueError):
-            german = re.fullmatch(r"(\d\d?)\.(\d\d?)\.(\d{4})", text)
-            day = date(*map(int, german.groups()[::-1])) if german else date.fromisoformat(text)
-            if day.year in _YEARS:
-                return day
-        self.refuse(field, translatable("Write a date, such as 2026-07-31."))
-        return date(_YEARS[0], 1, 1)
+        return self._read(field, typed_day, date(2000, 1, 1))
 
-    def numbers(self, field: str) -> list[int] | None:
-        """Ids that the page put there. None if it put none."""
-        return [int(part) for part in re.findall("[0-9]{1,12}", self.values.get(field, ""))] or None
+    def numbers(self, field: str) -> list[int]:
+        """Ids or places that the page put there."""
+        return [int(part) for part in re.findall("[0-9]{1,12}", self.values.get(field, ""))]
+
+    def _read(self, field: str, read: Callable[[str], _Value], stand_in: _Value) -> _Value:
+        try:
+            return read(self.text(field))
+        except InputError as error:
+            self.faults.setdefault(field, file_message(visit().mail_words, str(error)))
+            return stand_in
 
     def choice(self, field: str, options: Collection[str]) -> str:
         if (chosen := self.values.get(field, "")) not in options:
@@ -137,7 +126,7 @@ class Form:
             self.refuse("", BUSY)
             self.status = 503
         except (InputError, NotDoneError) as error:
-            self.faults[""] = str(error)
+            self.faults[""] = file_message(visit().mail_words, str(error))
             self.status = 422 if isinstance(error, InputError) else 503
 
 

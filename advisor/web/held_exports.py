@@ -1,11 +1,13 @@
 """Uploaded exports, held in the data folder between their preview and its confirmation."""
 
 import hashlib
+import os
 import re
 import shutil
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
 from werkzeug.datastructures import FileStorage
@@ -26,7 +28,7 @@ class HeldExports:
     def of(cls, site: Site, address: str, upload: str) -> "HeldExports":
         return cls(site.data_dir / "uploads" / _digest(address) / _digest(upload))
 
-    def hold(self, files: Mapping[str, FileStorage]) -> None:
+    def hold(self, files: Mapping[str, FileStorage], now: datetime) -> None:
         """`files` are by kind, "stock" or "orders". Each keeps its name, for the messages."""
         own = self.folder.parent
         own.parent.mkdir(0o700, exist_ok=True)
@@ -36,7 +38,8 @@ class HeldExports:
         for kind, file in files.items():
             name = re.sub(r"[^\w .-]", "_", re.split(r"[/\\]", file.filename or "")[-1])
             (self.folder / kind).mkdir(parents=True)
-            file.save(self.folder / kind / (name[-_LONGEST_NAME:].strip(". ") or kind))
+            file.save(path := self.folder / kind / (name[-_LONGEST_NAME:].strip(". ") or kind))
+            os.utime(path, (now.timestamp(),) * 2)  # its day, unless it states one
 
     def path(self, kind: str) -> Path | None:
         return next((self.folder / kind).glob("*"), None)

@@ -1,13 +1,14 @@
 """A morning's advice in the mail's own words, brought up to date with the answers given since."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 
-from advisor.ledger.advice import AdvisedLoad, Answer
-from advisor.ledger.orders import Order
 from advisor.web.mornings import Morning
 from advisor.web.visit import visit
-from policies.briefing.briefing import MaterialBriefing, MorningBriefing
+from policies.books.answers import AdvisedLoad, LoadAnswer
+from policies.books.orders import Order
+from policies.briefing.briefing import MaterialBriefing, MorningBriefing, has_doubts
 from policies.briefing.inputs import advice_key
 from policies.terms.material import Material
 from reports.mail.letter import Entry, Letter
@@ -22,10 +23,13 @@ def morning_words(day: date) -> Words:
     return visit().mail_words.as_of(day, visit().today)
 
 
-def material_letter(briefing: MorningBriefing, item: MaterialBriefing) -> Letter:
-    """The mail that a planner with only this material got."""
-    own = replace(briefing, materials=(item,))
-    return morning_letter(morning_words(briefing.day), own, banner="", name_material=False)
+def material_letter(briefing: MorningBriefing) -> Letter:
+    """The mail that a planner with only its one material got."""
+    return morning_letter(morning_words(briefing.day), briefing, banner="", name_material=False)
+
+
+def places_text(loads: Iterable[AdvisedLoad]) -> str:
+    return ",".join(str(load.place) for load in loads)
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,10 @@ class AlikeLoads:
     def first(self) -> AdvisedLoad:
         return self.loads[0]
 
+    @property
+    def places(self) -> str:
+        return places_text(self.loads)
+
     def text(self, count: int | None = None) -> str:
         teu = self.orders[0].ordered_teu if self.orders else self.first.quantity_teu
         one = load_text(visit().mail_words, teu, self.first.mode, self.material)
@@ -47,34 +55,54 @@ class AlikeLoads:
         return f"{count} × {one}" if count > 1 else one
 
     def choices(self) -> dict[str, str]:
-        """All of them, or fewer: each choice's ids, and its words."""
+        """All of them, or fewer: each choice's places, and its words."""
         return {
-            ",".join(str(load.id) for load in self.loads[:count]): self.text(count)
+            places_text(self.loads[:count]): self.text(count)
             for count in range(len(self.loads), 0, -1)
         }
 
 
 @dataclass(frozen=True)
 class AnsweredAdvice:
-    day: date
+    morning: Morning
     item: MaterialBriefing
-    loads: list[AdvisedLoad]
+    loads: list[AdvisedLoad]  # with those that were answered and then withdrawn
+
+    @classmethod
+    def of(cls, morning: Morning, number: str, loads: list[AdvisedLoad]) -> "AnsweredAdvice":
+        return cls(morning, morning.briefing(number).materials[0], loads)
+
+    @property
+    def day(self) -> date:
+        return self.morning.day
 
     @property
     def key(self) -> str:
-        return advice_key(self.day, self.item.material.number, (load.order for load in self.loads))
+        standing = (load for load in self.loads if not load.withdrawn)
+        return advice_key(self.day, self.item.material.number, standing)
 
     @property
     def waiting(self) -> list[AdvisedLoad]:
         return [load for load in self.loads if load.answer == "open"]
 
-    def alike(self, *answers: Answer) -> list[AlikeLoads]:
+    @property
+    def waiting_places(self) -> str:
+        return places_text(self.waiting)
+
+    def alike(self, *answers: LoadAnswer) -> list[AlikeLoads]:
         """The loads with one of these answers."""
         groups: dict[object, AlikeLoads] = {}
         for load in (load for load in self.loads if load.answer in answers):
             order = visit().ledger.orders.get(load.order_id) if load.order_id else None
             placed = order and (order.ordered_teu, order.due)
-            key = load.order, load.answer, load.answered_by, load.reason, placed
+            key = (
+                load.load,
+                load.answer,
+                load.answered_by,
+                load.reason,
+                placed,
+                load.withdrawn and not order,
+            )
             group = groups.setdefault(key, AlikeLoads([], [], self.item.material))
             group.loads.append(load)
             group.orders.extend([order] if order else [])
@@ -84,15 +112,15 @@ class AnsweredAdvice:
         """It asks only for the loads that still wait for an answer."""
         item = self.item
         if item.advice and self.waiting:
-            advice = replace(item.advice, orders=tuple(load.order for load in self.waiting))
-            item = replace(item, advice=advice, recorded_today=())
+            orders = tuple(item.advice.orders[load.place] for load in self.waiting)
+            item = replace(item, advice=replace(item.advice, orders=orders), recorded_today=())
         words = morning_words(self.day)
         return MaterialReport(words=words, item=item, today=self.day, name_material=False)
 
-    def row(self, morning: Morning) -> Entry:
+    def row(self) -> Entry:
         """The action, as short as a list needs it. Where nothing can be answered, it is kept."""
         key = self.item.material.number, visit().language, visit().today
-        if kept := morning.rows.get(key):
+        if not self.loads and (kept := self.morning.rows.get(key)):
             return kept
         entry, lines = self.action(), list[str]()
         if self.waiting:
@@ -102,13 +130,13 @@ class AnsweredAdvice:
         elif entry.tone == "warning":
             lines = list(warning_lines(morning_words(self.day), self.item))[:1]
         entry = replace(entry, lines=tuple(lines))
-        if not self.item.orders and not self.loads:
-            morning.rows[key] = entry
+        if not self.loads:
+            self.morning.rows[key] = entry
         return entry
 
     def action(self) -> Entry:
         entry = self.report().action()
-        if self.waiting or not self.loads:
+        if self.waiting or not self.loads or self.item.advice is None:
             return entry
         words, ordered, declined = visit().words, self.alike("ordered"), self.alike("declined")
         loads = words.listing([group.text() for group in ordered or declined])
@@ -118,7 +146,11 @@ class AnsweredAdvice:
             else words.say("Not ordered: {loads}", loads=loads)
         )
         if entry.tone == "alarm":
-            return Entry(title=title, lead=entry.lead, tone="alarm")
+            return Entry(title=title, lead=self.report().alarm(), tone="alarm")
+        if has_doubts(self.item.notices):
+            return Entry(
+                title=title, lines=(words.say("A figure needs checking."),), tone="warning"
+            )
         if any(self.report().load_alerts):
             return Entry(title=title, lines=(words.say("A load needs attention."),), tone="warning")
         return Entry(title=title, tone="warning" if declined else "calm")

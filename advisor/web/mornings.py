@@ -1,71 +1,71 @@
-"""Recorded mornings as the mail showed them. A record never changes, so each is read once."""
+"""Recorded decisions as the mail showed them. A record never changes, so each is read once."""
 
 import threading
-from dataclasses import dataclass, field
-from datetime import date, datetime, timedelta
+from collections import OrderedDict
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from datetime import date
 
-from advisor.ledger.contents import DecisionContent
 from advisor.ledger.ledger import Ledger
-from advisor.morning.gathering import Gathered
-from policies.briefing.briefing import MaterialBriefing, MorningBriefing
-from policies.briefing.morning_brief import brief_morning
+from advisor.morning.recorded import RecordedDecision
+from policies.briefing.briefing import MorningBriefing
 from reports.mail.letter import Entry
 
-_MOST_KEPT = 3  # today's, yesterday's, and one that an auditor reads
-_USUAL_GAP = timedelta(7)
+# What is kept is weighed in materials: about three large mornings, and a day's corrections.
+_MOST_KEPT = 12_000
+_RIVER_WEIGHT = 20
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Morning:
-    record: int
-    recorded_at: datetime
-    gathered: Gathered
-    briefing: MorningBriefing
-    items: dict[str, MaterialBriefing]  # by material, most urgent first
-    # What has been made of it, by material, language and the reader's day:
+    """A material is worked out when a page first shows it."""
+
+    decision: RecordedDecision
+    _briefings: dict[str, MorningBriefing] = field(default_factory=dict)
+    # Its rows in the list, by material, language and the reader's day:
     rows: dict[tuple[str, str, date], Entry] = field(default_factory=dict)
-    charts: dict[tuple[str, str, date], bytes] = field(default_factory=dict)
 
     @property
     def day(self) -> date:
-        return self.briefing.day
+        return self.decision.day
+
+    @property
+    def size(self) -> int:
+        return len(self.decision.gathered.inputs.materials)
+
+    def work_out(self, numbers: Collection[str]) -> None:
+        """Several at once share the work on the river."""
+        if new := [number for number in numbers if number not in self._briefings]:
+            briefing = self.decision.briefing(new)
+            for item in briefing.materials:
+                self._briefings[item.material.number] = replace(briefing, materials=(item,))
+
+    def briefing(self, number: str) -> MorningBriefing:
+        """Of that material alone."""
+        self.work_out([number])
+        return self._briefings[number]
 
 
 class Mornings:
     def __init__(self) -> None:
-        self._kept: dict[tuple[int, str], Morning] = {}
-        self._reading = threading.Lock()
+        self._kept: OrderedDict[tuple[int, str], Morning] = OrderedDict()
+        self._lock = threading.Lock()
 
-    def latest(self, ledger: Ledger, until: date) -> Morning | None:
-        """The last decision of the latest day up to `until`."""
-        records = ledger.records
-        index = records.index("decision", until - _USUAL_GAP, until)
-        index = index or records.index("decision", last=until)
-        if not index:
-            return None
-        number, _ = max(index, key=lambda entry: entry[::-1])
+    def of(self, ledger: Ledger, number: str, until: date) -> Morning | None:
+        """The last decision on that material, of the latest morning up to `until`."""
+        day = ledger.records.last_day("decision", until)
+        current = day and ledger.advice.summary(number, day)
+        return self.get(ledger, current.decision) if current else None
+
+    def get(self, ledger: Ledger, record: int) -> Morning:
         # With its hash, since a restored backup goes on to give other records the same numbers.
-        query = "SELECT hash FROM records WHERE number = ?"
-        key = number, ledger.connection.execute(query, (number,)).fetchone()[0]
-        if morning := self._kept.get(key):
-            return morning
-        with self._reading:
+        key = record, ledger.records.hash_of(record)
+        with self._lock:
             if key not in self._kept:
-                older = sorted(self._kept.items())[1 - _MOST_KEPT :]
-                self._kept = dict([*older, (key, _read(ledger, number))])
+                self._kept[key] = Morning(RecordedDecision.read(ledger, record))
+                while sum(_RIVER_WEIGHT + it.size for it in self._kept.values()) > _MOST_KEPT:
+                    if len(self._kept) == 1:
+                        break
+                    self._kept.popitem(last=False)
+            self._kept.move_to_end(key)
             return self._kept[key]
-
-
-def _read(ledger: Ledger, number: int) -> Morning:
-    record = ledger.records.get(number)
-    decision = DecisionContent.from_json(record.content)
-    checksums = {item.policy.checksum for item in decision.inputs.materials if item.policy}
-    policies = {checksum: ledger.policies.get(checksum) for checksum in checksums}
-    briefing = brief_morning(decision.inputs, policies)
-    return Morning(
-        record=number,
-        recorded_at=record.recorded_at,
-        gathered=Gathered(decision.inputs, policies),
-        briefing=briefing,
-        items={item.material.number: item for item in briefing.materials},
-    )

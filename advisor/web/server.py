@@ -11,6 +11,7 @@ from flask import Blueprint
 from waitress.server import create_server
 
 from advisor.morning.failure import describe_unexpected
+from advisor.morning.updating import send_corrections
 from advisor.sign_in.store import cookie_key
 from advisor.web.app import create_app
 from advisor.web.code_mail import send_due_codes
@@ -18,7 +19,7 @@ from advisor.web.desk import Desk
 from advisor.web.pages.uploads import LARGEST_UPLOAD_BYTES
 from policies.errors import InputError, NotDoneError
 
-_THREADS = 32  # most of them wait, for the ledger or a chart, while the others serve pages
+_THREADS = 32  # most of them wait, for the ledger, while the others serve pages
 _LOOK_EVERY_S = 2
 
 _log = logging.getLogger(__name__)
@@ -64,6 +65,8 @@ def serving(
     reader.start()
     mailer = threading.Thread(target=_mail_codes, args=(desk, stopped), daemon=True)
     mailer.start()
+    corrector = threading.Thread(target=_mail_corrections, args=(desk, stopped), daemon=True)
+    corrector.start()
     _log.info("The desk listens on %s, for %s.", desk.web.listen, desk.web.url)
     try:
         yield
@@ -75,7 +78,8 @@ def serving(
         reader.join()
         desk.code_asked.set()
         mailer.join(desk.patience_s)  # what it leaves is sent after the next start
-        desk.charts.close()
+        desk.advice_changed.set()
+        corrector.join(desk.patience_s)
 
 
 def _read_ahead(desk: Desk, stopped: threading.Event) -> None:
@@ -84,8 +88,24 @@ def _read_ahead(desk: Desk, stopped: threading.Event) -> None:
         with suppress(Exception):  # a page meets the same fault, and says so
             site = desk.current().books
             with site.ledger() as ledger:
-                desk.mornings.latest(ledger, site.day_of(desk.clock()))
+                if day := ledger.records.last_day("decision", site.day_of(desk.clock())):
+                    desk.mornings.get(ledger, ledger.records.index("decision", day, day)[0][0])
         stopped.wait(_LOOK_EVERY_S)
+
+
+def _mail_corrections(desk: Desk, stopped: threading.Event) -> None:
+    """Apart from the request, which need not wait for a chart or a mail server."""
+    while desk.advice_changed.wait() and not stopped.is_set():
+        stopped.wait(_LOOK_EVERY_S)  # a planner's next entries may change it again
+        desk.advice_changed.clear()
+        try:
+            site = desk.current().site
+            with site.ledger() as ledger:
+                send_corrections(site, ledger, desk.clock())
+        except Exception as error:
+            _log.error("No correction was mailed. %s", describe_unexpected(error))
+        if stopped.is_set():
+            return
 
 
 def _mail_codes(desk: Desk, stopped: threading.Event) -> None:

@@ -33,12 +33,16 @@ _DOUBTS: frozenset[NoticeCode] = frozenset(
         "unit_changed",
         "entry_ahead",
         "material_unlisted",
+        "export_failed",
+        "stock_impossible",
+        "export_too_old",
+        "receipt_not_in_erp",
     }
 )
 
 
 def has_doubts(notices: Iterable[Notice]) -> bool:
-    return any(notice.code in _DOUBTS for notice in notices)
+    return any(notice.is_held or notice.code in _DOUBTS for notice in notices)
 
 
 @dataclass(frozen=True, kw_only=True)

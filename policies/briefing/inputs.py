@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Protocol
 
 from pydantic import Field
 
@@ -20,6 +20,7 @@ from policies.values import Stored
 # `gauge` is the 05:00 reading, and `nearest` another reading that stands in for it.
 LevelSource = Literal["typed", "gauge", "file", "nearest", "simulated"]
 OrderSource = Literal["planner", "advice", "erp"]
+INSPECTION = "inspection"  # as the mode of stock that is there, and cannot be used yet
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +33,7 @@ class MorningRules(Stored):
     unmatched_order_days: Annotated[int, Field(ge=1)] = 2
     likely_stop_chance: Annotated[float, Field(gt=0, le=1)] = 0.5
     count_likely_stops: bool = True
+    receipt_tolerance_percent: Annotated[float, Field(ge=0, le=25)] = 3
     review_after_days: Annotated[int, Field(ge=1)] = 92
 
     @property
@@ -73,6 +75,7 @@ class OpenOrder(Stored):
     due: date
     source: OrderSource
     placed: date | None = None
+    supplier: str = ""
     loaded: bool = False  # it has sailed with this much, or is in inspection: it counts in full
 
 
@@ -83,7 +86,16 @@ class PastAdvice(Stored):
     key: str = ""  # of that day's advice
 
 
-def advice_key(day: date, material: str, orders: Iterable[AdvisedOrder]) -> str:
+class _Advised(Protocol):
+    @property
+    def order_type(self) -> str: ...
+    @property
+    def quantity_teu(self) -> float: ...
+    @property
+    def due(self) -> date: ...
+
+
+def advice_key(day: date, material: str, orders: Iterable[_Advised]) -> str:
     """Names the loads that a reader was shown, so that an answer cannot fall on other advice."""
     loads = sorted((o.order_type, f"{o.quantity_teu:.3f}", str(o.due)) for o in orders)
     return hashlib.sha256(repr((str(day), material, loads)).encode()).hexdigest()[:6]
@@ -122,7 +134,8 @@ class MaterialInputs(Stored):
     orders_exported: date | None = None  # the day of the newest ERP export of open orders
     unanswered: tuple[PastAdvice, ...] = ()  # the last morning's advice, if nothing came of it
     shortage_told: ShortageTold | None = None
-    fault: str | None = None  # why this material cannot be advised on
+    fault: str | None = None  # why this material cannot be advised on,
+    stopped_by: Notice | None = None  # or this, if its figures are the cause
     notices: tuple[Notice, ...] = ()
 
 

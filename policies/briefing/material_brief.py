@@ -1,6 +1,6 @@
 """The part of the morning of materials that share limits, or of one alone."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -52,6 +52,8 @@ def _hindrance(member: Member, morning: MorningInputs) -> Notice | None:
     inputs = member.inputs
     if inputs.fault:
         return Notice("material_fault", detail=inputs.fault)
+    if inputs.stopped_by:
+        return inputs.stopped_by
     if inputs.stock is None:
         return Notice("no_stock")
     if not _knows_stock(inputs, morning):
@@ -193,14 +195,15 @@ def _stock_notices(
             amount=loads * past.order.quantity_teu,
             key=past.key,
         )
+    unmatched = defaultdict(list)  # a day's trucks are asked about together
     for order in inputs.orders if inputs.orders_exported else ():
         if _is_unmatched(order, account.case, today, rules):
-            yield Notice(
-                "order_not_in_erp",
-                day=order.placed,
-                detail=str(order.id),
-                amount=order.quantity_teu,
-            )
+            unmatched[order.placed, order.mode, order.due].append(order)
+    for (placed, *_), alike in unmatched.items():
+        ids, teu = " ".join(str(order.id) for order in alike), sum(o.quantity_teu for o in alike)
+        yield Notice("order_not_in_erp", day=placed, detail=ids, amount=teu)
+    if stock.expiring_teu > TEU_TOLERANCE:
+        yield Notice("batch_expires", day=min(inputs.batches).last_day, amount=stock.expiring_teu)
     overfull = (stock.projected_teu > account.case.capacity_teu + TEU_TOLERANCE).nonzero()[0]
     if len(overfull) and inputs.orders:  # stock alone above the capacity has a notice of its own
         ahead = int(overfull[0])

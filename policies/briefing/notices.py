@@ -26,6 +26,7 @@ NoticeCode = Literal[
     "no_level",  # day: of the last good level, if there is one
     "no_stock",
     "stock_too_old",  # day: of the figure; amount: its age in days
+    "no_good_figure",  # the last is held back, and no recent one passed the gate
     "material_fault",  # detail: cause and remedy
     # Stock and orders
     "export_failed",  # detail: cause and remedy; the earlier figures are used
@@ -33,7 +34,7 @@ NoticeCode = Literal[
     "stock_rolled_forward",  # day: of the figure; amount: its age in days
     "stock_untrained",  # amount: the position in days, outside what the policy was trained on
     "advice_not_followed",  # day: of the advice; detail: the order type; amount: TEU
-    "order_not_in_erp",  # day: placed; detail: the order's id; amount: TEU
+    "order_not_in_erp",  # day: placed; detail: the orders' ids, with spaces; amount: TEU
     "file_doubt",  # detail: file, row, cause and remedy; the figures are used as read
     "stock_above_capacity",  # day: of the figure; amount: TEU
     "stock_jump",  # day: of the figure; other_day: of the one before; amount: TEU, up or down
@@ -43,6 +44,21 @@ NoticeCode = Literal[
     "entry_ahead",  # day: that a count or an import is dated; detail: the entry's number
     "material_unlisted",  # detail: its number; amount: its open orders
     "unit_changed",  # amount: the tonnes per TEU that the books had before
+    "stock_impossible",  # day: of the figure; amount: TEU. It is never used.
+    "as_of_contradicted",  # day: that the file states; other_day: that was given; detail: where
+    "file_held",  # day: of the export; detail: file, row, cause and remedy
+    "export_cut_off",  # day: of the export; amount: the orders to come that it lacks
+    "entered_ahead",  # day: of a figure that was entered days before it
+    "export_too_old",  # day: of the open orders; amount: its age in days
+    "order_twin",  # day: due; detail: its id; amount: TEU; key: the name of the ERP's order
+    "order_too_large",  # day: due; detail: its id; amount: TEU; key: its type or mode
+    "load_in_stock",  # day: of the figure that shows it; detail: its id; amount: TEU
+    "receipt_in_stock",  # day: of the figure that is taken to hold it; detail: order; amount: TEU
+    "receipt_not_in_erp",  # day: received; detail: the order's name; amount: TEU
+    "in_inspection",  # day: from which it counts; amount: TEU
+    "batch_expires",  # day: the first batch's last; amount: TEU that will not be used in time
+    "slot_exceeded",  # detail: the type or limit; amount: its slots; key: "week", "day" or "due"
+    "whole_barge",  # amount: the share that the tariff has it bring at that level
     "overfull",  # day: on which open orders overfill the store; amount: TEU in store
     # Terms, policy and service
     "other_terms",  # detail: keys of Case.proportions, separated by spaces
@@ -54,6 +70,14 @@ NoticeCode = Literal[
 
 
 @dataclass(frozen=True)
+class Slip(Stored):
+    """What may have been meant by a figure that cannot be right."""
+
+    kind: Literal["tonnes", "kilograms", "digit"]
+    meant_teu: float
+
+
+@dataclass(frozen=True)
 class Notice(Stored):
     code: NoticeCode
     day: date | None = None
@@ -61,3 +85,5 @@ class Notice(Stored):
     amount: float | None = None
     detail: str = ""
     key: str = ""  # of the advice that it asks about
+    slip: Slip | None = None
+    is_held: bool = False  # what it speaks of is not used until someone confirms it

@@ -1,4 +1,4 @@
-"""The alarm: a store that is empty or nearly so, and a shortage that no order can avert."""
+"""The alarm: a store that is empty or below its minimum, and a shortage that no order can avert."""
 
 from collections.abc import Iterator, Sequence
 
@@ -17,6 +17,7 @@ def alarm_text(words: Words, item: MaterialBriefing) -> str:
     stores = {"empty": words.say("Store empty"), "nearly_empty": words.say("Store nearly empty")}
     return joined(
         stores[stock.low_store] if stock.low_store else "",
+        words.say("Stock below the minimum") * _is_only_below_minimum(stock),
         _shortage_text(words, stock.unavoidable, item.material) if stock.unavoidable else "",
     )
 
@@ -58,6 +59,15 @@ def site_alarms(words: Words, materials: Sequence[MaterialBriefing]) -> tuple[st
                 material=low[0].material.number,
             )
         )
+    if below := [it for it in materials if it.stock and _is_only_below_minimum(it.stock)]:
+        news.append(
+            words.plural(
+                "Stock of {material} below the minimum",
+                "{count} stocks below the minimum, such as {material}",
+                len(below),
+                material=below[0].material.number,
+            )
+        )
     if known := [item for _, item in short if not is_news(item)]:
         standing = words.plural(
             "Known shortage of {material} still stands",
@@ -74,6 +84,14 @@ def alarm_entries(words: Words, item: MaterialBriefing) -> Iterator[Entry]:
     if stock is None or not stock.alarm:
         return
     lines = [" ".join(_store_lines(words, stock, item.material))] if stock.low_store else []
+    if _is_only_below_minimum(stock):
+        lines.append(
+            words.say(
+                "Tonight's stock is below the minimum of {days} of use. Bring an open order "
+                "forward, if you can.",
+                days=words.days(item.material.case.minimum_stock_days),
+            )
+        )
     if stock.unavoidable and is_news(item):
         lines.append(
             words.say(
@@ -92,6 +110,10 @@ def alarm_entries(words: Words, item: MaterialBriefing) -> Iterator[Entry]:
             )
         )
     yield Entry(lines=tuple(lines), tone="alarm")
+
+
+def _is_only_below_minimum(stock: StockOutlook) -> bool:
+    return stock.below_minimum and not (stock.low_store or stock.unavoidable)
 
 
 def _shortage_text(words: Words, shortage: Shortage, material: Material) -> str:

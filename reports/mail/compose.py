@@ -114,8 +114,8 @@ def _marked(words: Words, letter: Letter, envelope: Envelope) -> Letter:
             letter,
             subject=words.say("Correction: {subject}", subject=letter.subject),
             correction=words.say(
-                "Correction: new inputs changed the advice. This mail replaces the earlier one. "
-                "If you have ordered on that, record the order and run the morning again."
+                "Correction: new inputs changed the advice. For each material below, this mail "
+                "replaces the earlier one. If you have ordered on that, record the order."
             ),
         )
     return letter

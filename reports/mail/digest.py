@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from policies.briefing.briefing import MaterialBriefing, MorningBriefing
+from policies.briefing.briefing import MaterialBriefing, MorningBriefing, has_doubts
 from policies.briefing.inputs import PolicyStamp
 from policies.briefing.notices import Notice, NoticeCode
 from reports.mail.alarm import alarm_entries, site_alarms
@@ -66,7 +66,7 @@ def digest_letter(words: Words, briefing: MorningBriefing) -> Letter:
         *(entry for entry in remarks if entry.tone == "plain"),
     )
     return Letter(
-        subject=_subject(words, briefing.materials),
+        subject=_subject(words, briefing),
         about=words.plural("{count} material", "{count} materials", len(reports)),
         action=_action(words, briefing),
         figures=tuple(_figures(words, briefing.materials)),
@@ -82,8 +82,8 @@ def digest_letter(words: Words, briefing: MorningBriefing) -> Letter:
     )
 
 
-def _headline(words: Words, materials: Sequence[MaterialBriefing]) -> str:
-    when = words.when
+def _headline(words: Words, briefing: MorningBriefing) -> str:
+    when, materials = words.when, briefing.materials
     if orders := sum(len(item.orders_to_place) for item in materials):
         text = words.plural(
             "Place {count} order {when}", "Place {count} orders {when}", orders, when=when
@@ -92,6 +92,8 @@ def _headline(words: Words, materials: Sequence[MaterialBriefing]) -> str:
         text = words.say("No advice {when}", when=when)
     elif any(item.orders for item in materials):
         text = words.say("Today's orders are already recorded")
+    elif has_doubts(briefing.notices) or any(has_doubts(item.notices) for item in materials):
+        text = words.say("Check the figures")
     else:
         text = words.say("Nothing to order {when}", when=when)
     return capitalised(text)
@@ -116,7 +118,8 @@ def _troubles(words: Words, materials: Sequence[MaterialBriefing]) -> list[str]:
     return troubles
 
 
-def _subject(words: Words, materials: Sequence[MaterialBriefing]) -> str:
+def _subject(words: Words, briefing: MorningBriefing) -> str:
+    materials = briefing.materials
     news, standing = site_alarms(words, materials)
     covers = [item.stock.cover_days for item in materials if item.stock]
     cover = ""
@@ -124,7 +127,7 @@ def _subject(words: Words, materials: Sequence[MaterialBriefing]) -> str:
         cover = words.say("Least stock cover {days}", days=cover_text(words, min(covers)))
     parts = [
         standing,
-        "" if (news or standing) and _is_idle(materials) else _headline(words, materials),
+        "" if (news or standing) and _is_idle(materials) else _headline(words, briefing),
     ]
     if any(item.orders_to_place for item in materials):
         parts.reverse()
@@ -148,7 +151,7 @@ def _action(words: Words, briefing: MorningBriefing) -> Entry:
     elif troubles and tone == "calm":
         tone = "warning"
     title, lead = (
-        (alarm, "") if alarm and _is_idle(materials) else (_headline(words, materials), alarm)
+        (alarm, "") if alarm and _is_idle(materials) else (_headline(words, briefing), alarm)
     )
     return Entry(
         title=title,
@@ -168,9 +171,9 @@ def _figures(words: Words, materials: Sequence[MaterialBriefing]) -> Iterator[Ke
     if covers:
         days, number = min(covers)
         yield KeyFigure(words.say("Least cover"), cover_text(words, days), number)
-    ordering = sum(bool(item.orders_to_place) for item in materials)
-    out_of = words.plural("of {count} material", "of {count} materials", len(materials))
-    yield KeyFigure(words.say("To order"), words.number(ordering), out_of)
+    loads = [len(item.orders_to_place) for item in materials if item.orders_to_place]
+    whose = words.plural("for {count} material", "for {count} materials", len(loads))
+    yield KeyFigure(words.say("To order"), words.number(sum(loads)), whose)
 
 
 def _freight(words: Words, materials: Sequence[MaterialBriefing]) -> Iterator[Section]:
@@ -208,6 +211,7 @@ def _task(report: MaterialReport, *, with_stranded: bool) -> Entry | None:
         for why in dict.fromkeys(why for kind, why in reasons if kind in to_place):
             lines += filter(None, (f"{why.title}: {why.lead}", " ".join(why.lines)))
         lines += report.arrivals()
+    lines += report.recorded()
     for alert in alerts:
         lines.append(
             " ".join((sentence(alert.title), *alert.lines) if alert.title else alert.lines)

@@ -25,7 +25,12 @@ ACTION_LABELS: dict[ActionKind, str] = {
     "receive": translatable("Record the receipt"),
     "move": translatable("Give a new date"),
     "cancel": translatable("Cancel the order"),
+    "confirm": translatable("Confirm the figure"),
+    "undo": translatable("See the entries"),
 }
+_OF_A_MATERIAL = {"set_stock": "/books"} | dict.fromkeys(
+    ("receive", "move", "cancel"), "/books/loads"
+)
 
 
 def as_command(action: Action) -> Offer | None:
@@ -49,13 +54,16 @@ def desk_path(action: Action) -> str:
     """Such as "/orders/7?do=move", or "/material?number=100234&day=2026-07-13"."""
     path = "/"
     if action.material:  # in the query: it may hold a slash, which proxies do not pass on in a path
-        path = "/books" if action.kind == "set_stock" else "/material"
+        path = _OF_A_MATERIAL.get(action.kind, "/material")
     elif action.kind in ("receive", "move", "cancel"):
         path = f"/orders/{quote(action.order, safe='')}".rstrip("/")
+    elif action.kind == "undo":
+        path = "/orders"
     fields = {
         "number": action.material,
         "day": action.day,
-        "advice": action.advice,
+        "advice": action.advice * (action.kind != "confirm"),
+        "orders": ",".join(map(str, action.orders)),
         "do": "" if action.kind == "open" else action.kind,
     }
     query = urlencode({name: value for name, value in fields.items() if value}, quote_via=quote)

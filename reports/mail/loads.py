@@ -13,7 +13,7 @@ from reports.mail.letter import Entry, Section, joined
 from reports.mail.stock import cover_text
 from reports.wording.commands import MaterialCommands
 from reports.wording.language import Words, capitalised, sentence
-from reports.wording.orders import loads_text, mode_text, order_name, quantities_text
+from reports.wording.orders import load_text, loads_text, mode_text, order_name
 
 
 class LoadAlerts(NamedTuple):
@@ -102,6 +102,8 @@ def _alike(standings: Sequence[OrderStanding], material: Material) -> list[list[
 def _open_order(words: Words, alike: list[OrderStanding], material: Material) -> Entry:
     standing, order = alike[0], alike[0].order
     facts = ["; ".join(order_name(words, each.order) for each in alike)]
+    if order.supplier:
+        facts.append(words.say("supplier {name}", name=order.supplier))
     if standing.days_late:
         facts.append(words.say("{days} late", days=words.days(standing.days_late)))
     if standing.waits_for:
@@ -122,6 +124,8 @@ def _open_order(words: Words, alike: list[OrderStanding], material: Material) ->
 def _expected(words: Words, standing: OrderStanding, material: Material) -> str:
     """Nothing if it counts as it was promised."""
     day, teu = standing.expected_day, standing.expected_teu
+    if standing.withheld:
+        return words.say("It is not counted, since its order type cannot be had on that day.")
     if day is None or teu is None:
         return words.say("It is not counted.")
     part_loads = material.case.tariff.has_part_loads
@@ -155,7 +159,7 @@ def _stranded(words: Words, stock: StockOutlook, material: Material) -> Entry:
         count,
         days=cover_text(words, stock.cover_without_stranded_days),
     )
-    order_id = stock.stranded[0].order.id if count == 1 else None
+    ids = [stock.stranded[0].order.id] * (count == 1)  # each barge has a fate of its own
     commands = MaterialCommands(material)
     return Entry(
         title=words.plural(
@@ -163,8 +167,8 @@ def _stranded(words: Words, stock: StockOutlook, material: Material) -> Entry:
             "{count} loads are stranded, waiting for water",
             count,
         ),
-        lines=(*lines, advice),
-        actions=(commands.receive(order_id), commands.move(order_id)),
+        lines=(*lines, f"{advice} {_suppliers(words, stock.stranded)}".strip()),
+        actions=(commands.receive(*ids), commands.move(*ids)),
         tone="warning",
     )
 
@@ -178,6 +182,7 @@ def _late_order(words: Words, alike: list[OrderStanding], material: Material) ->
             else words.say("They no longer count toward cover, until they get a new date.")
         )
         names = "; ".join(order_name(words, each.order) for each in alike)
+        ids = [each.order.id for each in alike]
         return Entry(
             title=words.say(
                 "{loads} are {days} late",
@@ -185,7 +190,7 @@ def _late_order(words: Words, alike: list[OrderStanding], material: Material) ->
                 days=words.days(standing.days_late),
             ),
             lines=(f"{names}. {counting} {words.say('Record each receipt or new date.')}",),
-            actions=(commands.receive(None), commands.move(None)),
+            actions=(commands.receive(*ids), commands.move(*ids)),
             tone="warning",
         )
     sentences = [
@@ -197,6 +202,7 @@ def _late_order(words: Words, alike: list[OrderStanding], material: Material) ->
         else words.say("It no longer counts toward cover, until it gets a new date."),
         _without(words, standing),
         words.say("Record its receipt, or its new date."),
+        _suppliers(words, alike),
     ]
     return Entry(
         title=words.say(
@@ -235,7 +241,7 @@ def _likely_stops(words: Words, standings: Sequence[OrderStanding], material: Ma
             count,
         ),
         lines=(*lines, f"{counting} {words.say('Ask the carrier, and record any new date.')}"),
-        actions=(MaterialCommands(material).move(standings[0].order.id if count == 1 else None),),
+        actions=(MaterialCommands(material).move(*[standings[0].order.id] * (count == 1)),),
         tone="warning",
     )
 
@@ -256,10 +262,15 @@ def _without(words: Words, standing: OrderStanding) -> str:
     return f"{words.say('Cover without it: {days}.', days=cover)} {rescue}"
 
 
+def _suppliers(words: Words, standings: Sequence[OrderStanding]) -> str:
+    """Whom to call."""
+    names = dict.fromkeys(filter(None, (standing.order.supplier for standing in standings)))
+    return words.say("The supplier is {name}.", name=words.listing(list(names))) if names else ""
+
+
 def _named(words: Words, order: OpenOrder, material: Material) -> str:
     return f"{order_name(words, order)} ({_load(words, order, material)})"
 
 
 def _load(words: Words, order: OpenOrder, material: Material, count: int = 1) -> str:
-    quantity = quantities_text(words, [order.quantity_teu] * count, material)
-    return words.say("{quantity} by {mode}", quantity=quantity, mode=mode_text(words, order.mode))
+    return f"{count} × " * (count > 1) + load_text(words, order.quantity_teu, order.mode, material)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
+from itertools import groupby
 
 from policies.briefing.briefing import MaterialBriefing, has_doubts
 from policies.briefing.inputs import advice_key
@@ -41,7 +42,7 @@ BACKGROUND: frozenset[NoticeCode] = frozenset(
     }
 )
 _QUESTIONS: frozenset[NoticeCode] = frozenset(
-    {"advice_not_followed", "order_not_in_erp", "overfull"}
+    {"advice_not_followed", "order_not_in_erp", "overfull", "load_in_stock", "receipt_in_stock"}
 )
 
 
@@ -66,11 +67,11 @@ class MaterialReport:
     item: MaterialBriefing
     today: date
     name_material: bool  # in commands
+    site_notices: tuple[Notice, ...] = ()  # of the morning as a whole
 
-    def letter(self, notices: Iterable[Notice] = (), river_inputs: Iterable[Entry] = ()) -> Letter:
-        """`notices` and `river_inputs` are those of the morning as a whole."""
+    def letter(self, river_inputs: Iterable[Entry] = ()) -> Letter:
         words, item = self.words, self.item
-        remarks = self.remarks((*item.notices, *notices))
+        remarks = self.remarks((*item.notices, *self.site_notices))
         alerts = (
             *self.load_alerts.stranded,
             *alarm_entries(words, item),
@@ -107,6 +108,8 @@ class MaterialReport:
         elif item.orders:
             loads = loads_text(words, item.orders, item.material)
             text = words.say("Already ordered {when}: {loads}", loads=loads, when=words.when)
+        elif has_doubts((*item.notices, *self.site_notices)):  # no all-clear on such a figure
+            text = words.say("Check the figures")
         else:
             text = words.say("Nothing to order {when}", when=words.when)
         return capitalised(text)
@@ -134,12 +137,14 @@ class MaterialReport:
         if item.no_advice:
             cause = self.remark(item.no_advice)
             return replace(cause, title=self.headline(), lead=self.alarm(), tone="alarm")
-        lines, tone = [*self.arrivals(), *self._recorded()], self.tone()
-        if has_doubts(item.notices):
+        lines, tone = [*self.arrivals(), *self.recorded()], self.tone()
+        if any(notice.is_held for notice in item.notices):
+            lines.append(words.say("A doubtful figure is not used: confirm or correct it, below."))
+        elif has_doubts((*item.notices, *self.site_notices)):
             lines.append(words.say("A figure may be wrong: see below before you act."))
         if item.orders_to_place:
             lines.append(words.say("Once you have ordered, record it:"))
-        elif tone == "warning" and not has_doubts(item.notices):
+        elif tone == "warning" and not has_doubts((*item.notices, *self.site_notices)):
             lines.append(words.say("Please check the orders named below."))
         elif not lines:
             lines.append(self._why_nothing())
@@ -205,13 +210,19 @@ class MaterialReport:
             return headline, self.alarm()
         return self.alarm(), headline
 
-    def _recorded(self) -> Iterator[str]:
-        for order in self.item.recorded_today:
-            yield self.words.say(
+    def recorded(self) -> Iterator[str]:
+        """Today's orders, whether they are part of the advice or it comes on top of them."""
+        words, item = self.words, self.item
+        counted = (standing.order for standing in item.stock.orders) if item.stock else ()
+        todays = (*item.recorded_today, *(o for o in counted if o.placed == self.today))
+        for (teu, mode, due), alike in groupby(todays, lambda o: (o.quantity_teu, o.mode, o.due)):
+            orders = list(alike)
+            load = load_text(words, teu, mode, item.material)
+            yield words.say(
                 "Already recorded: {load}, due {day} ({order}).",
-                load=load_text(self.words, order.quantity_teu, order.mode, self.item.material),
-                day=self.words.day(order.due),
-                order=order_name(self.words, order),
+                load=f"{len(orders)} × " * bool(orders[1:]) + load,
+                day=words.day(due),
+                order="; ".join(order_name(words, order) for order in orders),
             )
 
     def _why_nothing(self) -> str:

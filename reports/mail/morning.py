@@ -21,9 +21,13 @@ def morning_letter(
     name, about = "", commands.MaterialCommands()
     if len(briefing.materials) == 1:
         report = MaterialReport(
-            words=words, item=briefing.materials[0], today=briefing.day, name_material=name_material
+            words=words,
+            item=briefing.materials[0],
+            today=briefing.day,
+            name_material=name_material,
+            site_notices=briefing.notices,
         )
-        letter = report.letter(briefing.notices, river_inputs(words, briefing))
+        letter = report.letter(river_inputs(words, briefing))
         name = clipped(letter.about, _LONGEST_NAME_IN_SUBJECT) if name_material else ""
         about = commands.MaterialCommands(report.item.material)
     else:
@@ -37,11 +41,12 @@ def morning_letter(
         "Gauge data: Wasserstraßen- und Schifffahrtsverwaltung des Bundes (WSV), PEGELONLINE, "
         "unchecked raw values. Official forecasts: Bundesanstalt für Gewässerkunde (BfG)."
     )
+    check = words.say("Check the figures")
     return replace(
         letter,
         subject=joined(
             letter.subject,
-            words.say("Check the figures") * doubted,
+            check * (doubted and check not in letter.subject),
             name,
             river_summary(words, briefing),
         ),

@@ -1,7 +1,7 @@
 """What a mail asks its reader to do, as values. Each reads as a command, ready for a shell."""
 
 import shlex
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal
 
@@ -15,6 +15,10 @@ ActionKind = Literal[
     "receive",
     "move",
     "cancel",
+    "confirm",
+    "undo",
+    "carry_over",
+    "confirm_unit",
     "type_level",
     "run",
     "doctor",
@@ -30,6 +34,10 @@ _COMMANDS: dict[ActionKind, str] = {
     "receive": "advisor order receive {order}",
     "move": "advisor order move {order} --due YYYY-MM-DD",
     "cancel": "advisor order cancel {order}",
+    "confirm": "advisor books confirm{options}",
+    "undo": "advisor books undo {order}",
+    "carry_over": "advisor books carry-over --from {order} --material NEW",
+    "confirm_unit": "advisor books carry-over --keep tonnes|teu{options}",
     "type_level": "advisor run --level CM",
     "run": "advisor run",
     "doctor": "advisor doctor",
@@ -46,15 +54,17 @@ class Action:
     unit: Unit = "TEU"
     day: date | None = None  # of the advice that is answered
     advice: str = ""  # the code of the loads that the reader was shown
-    order: str = ""  # its id; empty if the reader has to choose one
+    order: str = ""  # its id, or an entry's or a former material's; empty if the reader chooses
+    orders: tuple[int, ...] = ()  # or several, which one entry settles
 
     def __str__(self) -> str:
-        options = f" --advice {self.advice}" if self.advice else ""
+        flag = "--figure" if self.kind == "confirm" else "--advice"
+        options = f" {flag} {self.advice}" if self.advice else ""
         if self.named and self.material:
             options += f" --material {shlex.quote(self.material)}"
         return _COMMANDS[self.kind].format(
             day=self.day,
-            order=self.order or "ID",
+            order=" ".join(map(str, self.orders)) or shlex.quote(self.order or "ID"),
             # A planner who thinks in tonnes must see the t, as a bare number may be refused.
             quantity="...t" if self.unit == "t" else "TEU",
             options=options,
@@ -85,12 +95,26 @@ class MaterialCommands:
     def set_stock(self) -> Action:
         return self._action("set_stock")
 
-    def receive(self, order_id: int | None) -> Action:
-        """Without an id, the reader chooses one of the material's orders."""
-        return Action("receive", order=str(order_id)) if order_id else self._action("receive")
+    def confirm(self, key: str) -> Action:
+        return self._action("confirm", advice=key)
 
-    def move(self, order_id: int | None) -> Action:
-        return move(order_id) if order_id else self._action("move")
+    def confirm_unit(self) -> Action:
+        return self._action("confirm_unit")
+
+    def receive(self, *ids: int) -> Action:
+        """Without an id, the reader chooses among the material's orders."""
+        return self._about_orders("receive", ids)
+
+    def move(self, *ids: int) -> Action:
+        return self._about_orders("move", ids)
+
+    def cancel(self, *ids: int) -> Action:
+        return self._about_orders("cancel", ids)
+
+    def _about_orders(self, kind: ActionKind, ids: tuple[int, ...]) -> Action:
+        if len(ids) == 1:
+            return Action(kind, order=str(ids[0]))
+        return replace(self._action(kind), orders=ids)
 
     def _action(self, kind: ActionKind, day: date | None = None, advice: str = "") -> Action:
         if self.material is None:

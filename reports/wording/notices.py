@@ -1,11 +1,11 @@
 """Each notice in words: what happened, and what to do."""
 
-import shlex
 from datetime import date
 
 from policies.briefing.notices import Notice, NoticeCode
 from policies.terms.material import Material
 from reports.wording import commands
+from reports.wording.file_messages import file_message
 from reports.wording.language import Words, translatable, words_in
 from reports.wording.orders import load_text
 
@@ -50,6 +50,10 @@ NOTICE_WORDS: dict[NoticeCode, str] = {
         "The stock figure of {day} is {days} old, too old to advise on. "
         "Import a new ERP export, or type one in."
     ),
+    "no_good_figure": translatable(
+        "The newest figures are not used, and there are no recent good ones. Confirm them if "
+        "they are right, or enter the right ones."
+    ),
     "material_fault": translatable("A fault stops the advice for this material: {detail}."),
     "export_failed": translatable(
         "The ERP export could not be imported, so the earlier figures are used: {detail}."
@@ -71,16 +75,16 @@ NOTICE_WORDS: dict[NoticeCode, str] = {
         "Record it if you placed it, or say why not."
     ),
     "order_not_in_erp": translatable(
-        "Order {detail} ({quantity}, recorded on {day}) is in no ERP export yet, and still "
-        "counts. Was it placed? Enter it in the ERP, or cancel it here."
+        "Order {detail} ({quantity}, recorded on {day}) is in no ERP export yet. "
+        "Was it placed? Enter it in the ERP, or cancel it here."
     ),
     "stock_above_capacity": translatable(
         "The stock of {day}, {quantity}, is more than the store holds ({capacity}). Check the "
         "figure and its unit."
     ),
     "stock_jump": translatable(
-        "The exported stock of {day} is {change} than that of {other_day}, which usage and "
-        "deliveries do not explain. Check the export."
+        "The stock of {day} is {change} than that of {other_day}, which usage and deliveries do "
+        "not explain. Check the figure."
     ),
     "order_vanished": translatable(
         "Order {detail} ({quantity}) has vanished from the ERP export, though it is not due "
@@ -96,23 +100,71 @@ NOTICE_WORDS: dict[NoticeCode, str] = {
     ),
     "entry_ahead": translatable(
         "A stock count or an import is dated {full_day}, which has not come yet, so it is not "
-        "used before then. If the date is a slip, undo it: `advisor books undo {detail}`"
+        "used. If the date is a slip, undo entry {detail}."
     ),
     "material_unlisted": translatable(
         "The books hold stock or open orders ({amount}) of material {detail}, which is not in "
-        "the settings, so they do not count. If it was renamed, carry them over: `advisor books"
-        " carry-over --from {former} --material NEW`"
+        "the settings, so they do not count. If it was renamed, have them carried over."
     ),
     "unit_changed": translatable(
         "tonnes_per_teu has changed from {amount} to {tonnes}. Stock and orders are taken to be"
-        " the same in {unit} as before. Check them and confirm, with --keep tonnes or --keep "
-        "teu if the other unit was right: `advisor books carry-over --material {number}`"
+        " the same in {unit} as before. Check them, and have it confirmed which unit was right."
     ),
     "mode_taken_for_barge": translatable(
         'The mode "{detail}" has no rate of its own, so it is read as a barge, which the river '
         "prices and stops. Give its order types a rate, or set on_river = true."
     ),
     "file_doubt": translatable("Check this file, since a figure may be misread. {detail}"),
+    "stock_impossible": translatable(
+        "The stock of {day}, {quantity}, cannot be right and is not used: the store holds "
+        "{capacity}. Correct the export, or enter a count."
+    ),
+    "file_held": translatable("A figure in the export of {day} may be misread. {detail}"),
+    "export_cut_off": translatable(
+        "The export of {day} lacks {amount} orders that are not due yet, so it may be cut off."
+    ),
+    "entered_ahead": translatable("The figures for {day} were entered days before that day."),
+    "as_of_contradicted": translatable(
+        "The file says that it is of {full_day}, not of {other_day}, and that holds ({detail})."
+    ),
+    "export_too_old": translatable(
+        "The ERP export is of {day}, {days} old. Check the job that writes it."
+    ),
+    "order_twin": translatable(
+        "Order {detail} ({quantity}, due {day}) looks like the ERP's order {key}. If they are the "
+        "same, cancel order {detail} here."
+    ),
+    "order_too_large": translatable(
+        "Order {detail} ({quantity}, due {day}) is far more than one such load brings. Check the "
+        "quantity and its unit."
+    ),
+    "load_in_stock": translatable(
+        "The stock of {day} seems to hold order {detail} (about {estimate}), so that no longer "
+        "counts as on order. Record its receipt or, if it has not come, its new date."
+    ),
+    "receipt_in_stock": translatable(
+        "The {quantity} received on order {detail} are taken to be in the stock of {day} already, "
+        "and are not added again. If they came after that, count the stock again."
+    ),
+    "receipt_not_in_erp": translatable(
+        "The ERP has not booked the {quantity} received on {day} on order {detail}. After a week "
+        "they no longer count. Book them there, or undo the receipt."
+    ),
+    "in_inspection": translatable(
+        "{quantity} are in inspection. They are not stock yet, and count as coming on {day}."
+    ),
+    "batch_expires": translatable(
+        "About {estimate} expire before they can be used, the first on {day}, and do not count "
+        "after that."
+    ),
+    "slot_exceeded": translatable(
+        "That is more than the slots for {detail} allow ({amount} {period}). It counts as on "
+        "order, so make sure that the slot is agreed."
+    ),
+    "whole_barge": translatable(
+        "The whole order was recorded, but at that day's level the tariff has a barge bring "
+        "{share}. If less came, undo the entry and give the quantity."
+    ),
     "overfull": translatable(
         "Open orders overfill the store on {day}, with {quantity}. Ask for a later delivery."
     ),
@@ -131,6 +183,21 @@ NOTICE_WORDS: dict[NoticeCode, str] = {
         "The mail of {day} could not be delivered. Today's advice replaces it."
     ),
 }
+SLIP_WORDS = {
+    "tonnes": translatable("{typed} looks like tonnes: {meant}."),
+    "kilograms": translatable("{typed} looks like kilograms: {meant}."),
+    "digit": translatable("{typed} may have a digit too many: {meant}."),
+}
+_SLOT_PERIODS = {
+    "week": translatable("a week"),
+    "day": translatable("a day"),
+    "due": translatable("due on one day"),
+}
+_SEVERAL_NOT_IN_ERP = translatable(
+    "Orders {detail} ({quantity} in all, recorded on {day}) are in no ERP export yet. Were they "
+    "placed? Enter them in the ERP, or cancel them here."
+)
+_HELD = translatable("It is not used until you confirm it.")
 _NEVER_A_LEVEL = translatable("There is no river level. Look up today's level and type it in.")
 _UNTRAINED_ABOVE_MINIMUM = translatable(
     "Stock is outside the range that the policy was trained on ({days} above the minimum stock, "
@@ -169,15 +236,30 @@ def notice_text(
     if not remedies:
         return sentence
     quoted = words.say(" or ").join(f"`{command}`" for command in remedies)
+    if notice.slip or notice.is_held:
+        return f"{sentence} {quoted}"
     return f"{sentence.removesuffix('.')}: {quoted}"
 
 
 def notice_sentence(
     words: Words, notice: Notice, material: Material | None, today: date | None
 ) -> str:
+    sentences = [_what_happened(words, notice, material, today)]
+    if (slip := notice.slip) and material:
+        typed = words.number((notice.amount or 0) * material.units_per_teu)
+        meant = words.quantity(slip.meant_teu, material)
+        sentences.append(words.say(SLIP_WORDS[slip.kind], typed=typed, meant=meant))
+    return " ".join([*sentences, *[words.say(_HELD)] * notice.is_held])
+
+
+def _what_happened(
+    words: Words, notice: Notice, material: Material | None, today: date | None
+) -> str:
     day, amount = notice.day, notice.amount or 0
     values = {
-        "detail": notice.detail.strip(),
+        "detail": file_message(words, notice.detail).strip(),
+        "key": notice.key,
+        "estimate": words.quantity(amount, material, estimate=True),
         "day": day and words.day(day),
         "full_day": day and words.full_day(day),
         "other_day": notice.other_day and words.day(notice.other_day),
@@ -190,16 +272,21 @@ def notice_sentence(
             "capacity": words.quantity(material.case.capacity_teu, material),
             "tonnes": words.number(material.tonnes_per_teu),
             "unit": material.unit,
-            "number": shlex.quote(material.number),
         }
-    if notice.code == "material_unlisted":
-        values["former"] = shlex.quote(notice.detail)
+    if notice.code == "slot_exceeded":
+        values["period"] = words.say(_SLOT_PERIODS[notice.key])
+    if notice.code == "whole_barge":
+        values["share"] = words.chance(amount)
     if notice.code == "stock_jump":
         quantity = words.quantity(abs(amount), material)
         values["change"] = (
             words.say("{quantity} higher", quantity=quantity)
             if amount > 0
             else words.say("{quantity} lower", quantity=quantity)
+        )
+    if notice.code == "order_not_in_erp" and " " in notice.detail:
+        return words.say(
+            _SEVERAL_NOT_IN_ERP, **values | {"detail": notice.detail.replace(" ", ", ")}
         )
     if notice.code == "no_level" and day is None:
         return words.say(_NEVER_A_LEVEL)
@@ -226,6 +313,20 @@ def notice_sentence(
 def notice_commands(
     notice: Notice, material: commands.MaterialCommands
 ) -> tuple[commands.Action, ...]:
+    if notice.is_held:
+        if notice.code in ("order_twin", "order_too_large"):
+            return material.confirm(""), commands.cancel(notice.detail)
+        is_of_stock = notice.code in ("stock_jump", "stock_above_capacity")
+        return material.confirm(notice.key), *[material.set_stock()] * is_of_stock
+    order = notice.detail
+    of_the_books: dict[NoticeCode, tuple[commands.Action, ...]] = {
+        "order_not_in_erp": (material.cancel(*map(int, filter(str.isdecimal, order.split()))),),
+        "due_implausible": (commands.move(order),),
+        "load_in_stock": (commands.Action("receive", order=order), commands.move(order)),
+        "entry_ahead": (commands.Action("undo", order=order),),
+        "material_unlisted": (commands.Action("carry_over", order=order),),
+        "unit_changed": (material.confirm_unit(),),
+    }
     match notice.code:
         case "gauge_failed" | "mail_missed":
             return (commands.DOCTOR,)
@@ -233,15 +334,11 @@ def notice_commands(
             return (commands.TYPE_LEVEL,)
         case "history_padded":
             return (commands.DOWNLOAD_HISTORY,)
-        case "no_stock" | "stock_too_old":
+        case "no_stock" | "stock_too_old" | "stock_impossible" | "receipt_in_stock":
             return (material.set_stock(),)
         case "advice_not_followed" if notice.day:
             return material.accept(notice.day, notice.key), material.decline(notice.day, notice.key)
-        case "order_not_in_erp":
-            return (commands.cancel(notice.detail),)
-        case "due_implausible":
-            return (commands.move(notice.detail),)
         case "other_terms" | "policy_review_due":
             return (commands.RETRAIN,)
         case _:
-            return ()
+            return of_the_books.get(notice.code, ())

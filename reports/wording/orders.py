@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from policies.briefing.advice import AdvisedOrder, Guard, GuardStep
-from policies.briefing.inputs import OpenOrder
+from policies.briefing.inputs import INSPECTION, OpenOrder
 from policies.terms.case import Case, OrderType
 from policies.terms.cut import CUT, CutTerms
 from policies.terms.material import Material
@@ -87,6 +87,8 @@ def cut_text(words: Words, cut: CutTerms) -> str:
 
 def load_text(words: Words, teu: float, mode: str, material: Material | None) -> str:
     """Such as "20 TEU by rail"."""
+    if mode == INSPECTION:
+        return words.say("{quantity} in inspection", quantity=words.quantity(teu, material))
     return words.say(
         "{quantity} by {mode}", quantity=words.quantity(teu, material), mode=mode_text(words, mode)
     )
@@ -133,6 +135,8 @@ def guard_reason(words: Words, step: GuardStep, material: Material) -> str:
 
 
 def order_name(words: Words, order: OpenOrder) -> str:
+    if order.mode == INSPECTION:
+        return words.say("Stock in inspection")
     name = words.say("Order {id}", id=order.id)
     return f"{name}, {order.reference}" if order.reference else name
 

@@ -60,6 +60,8 @@ class Page(HTMLParser):
         attrs = dict(attrs)
         if tag == "form":
             self.forms.append(SentForm(attrs.get("action", ""), attrs.get("method", "get")))
+        elif tag == "input" and attrs.get("type") == "checkbox" and "checked" not in attrs:
+            pass
         elif tag == "input" and attrs.get("type") != "file":
             self.forms[-1].values[attrs["name"]] = attrs.get("value", "")
         elif tag == "select":

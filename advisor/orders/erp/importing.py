@@ -1,188 +1,130 @@
 """Storing exports as one entry of the books: on command, from the desk, or each morning."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from pathlib import Path
 
 from advisor.ledger.contents import EntryContent
 from advisor.ledger.entries import Entry
-from advisor.ledger.ledger import Ledger
-from advisor.ledger.orders import by_material
-from advisor.orders.answers import follow_advice, recent_advice
+from advisor.orders import standing
 from advisor.orders.bookkeeper import Bookkeeper
-from advisor.orders.erp.reading import ExportFile, Exports, read_exports
-from advisor.orders.erp.reconciling import BooksBefore, Exported, OrderChanges, reconcile
-from advisor.orders.standing import Books
-from advisor.orders.undoing import take_back
-from feeds.erp.orders import FinishedLine, OrderExport, OrderLine
-from feeds.erp.stock import StockExport
-from policies.briefing.inputs import StockFigure
+from advisor.orders.erp.changes import BookChanges
+from advisor.orders.erp.dating import Dating
+from advisor.orders.erp.export_facts import export_facts, files_read
+from advisor.orders.erp.reading import ExportFiles, read_exports
+from advisor.orders.figures import is_ahead
+from feeds.erp.export import collector_paused
+from policies.books.facts import Figure, Filed, Listing, Unread
+from policies.books.state import Books
 from policies.briefing.notices import Notice
 from policies.errors import InputError
-
-_REMEMBERED_DAYS = 14  # an order that ended longer ago is not looked for among the lines
-_UNBOOKED_DAYS = 60  # nor an older receipt among the ERP's bookings
 
 
 @dataclass(frozen=True, kw_only=True)
 class Imported:
-    stock: StockExport | None
-    orders: OrderExport | None
-    changes: OrderChanges
-    entry: Entry | None  # None if it changed nothing
-    undone: list[Entry]  # earlier imports that were dated after today
+    files: ExportFiles
+    day: date  # the morning that they show, or the later one
+    changes: BookChanges
+    entry: Entry | None  # None if the books say so already
+    books: dict[str, Books]  # of the materials that it changed, as they are now
     # What may be wrong, each with its material, or with None for a whole file.
     notices: list[tuple[str | None, Notice]] = field(default_factory=list)
 
 
-def import_exports(
+def read_named(
     keeper: Bookkeeper,
     stock_path: Path | None,
     orders_path: Path | None,
-    as_of: date,
-    *,
+    as_of: date | None,
     materials: Collection[str] | None = None,
-    preview: bool = False,
-) -> Imported:
-    """All or nothing: any fault in either file stops it. A preview changes nothing."""
-    stock, orders = (
-        ExportFile(path, as_of) if path else None for path in (stock_path, orders_path)
-    )
-    exports = read_exports(keeper.site, stock, orders, materials)
-    if exports.faults:
-        raise InputError.listing(list(exports.fault_lines()))
-    with keeper.ledger.transaction(keep=not preview):
-        if orders and (newer := _newer_orders(keeper, as_of)):
-            raise InputError(
-                f"{orders.path}: open orders as of {newer} are imported already, and an older "
-                "export would bring back finished ones. Check the day that it is imported as of."
-            )
-        imported = _store(keeper, exports)
-        return replace(imported, notices=list(_notices(keeper, exports, imported, as_of)))
+) -> Dating:
+    """All or nothing: any fault in either file stops it."""
+    files = read_exports(keeper.site, stock_path, orders_path, as_of or keeper.today, materials)
+    if files.faults:
+        raise InputError.listing(list(files.fault_lines()))
+    return Dating(ledger=keeper.ledger, files=files, today=keeper.today, as_of=as_of)
 
 
-def store_newest(keeper: Bookkeeper, exports: Exports) -> None:
-    """Each morning's. A fault of one material leaves its figures as they were."""
+@collector_paused()
+def import_exports(keeper: Bookkeeper, dating: Dating) -> Imported:
+    """An older export takes its place in the past, and the newer ones still hold."""
     with keeper.ledger.transaction():
-        if exports.orders_file and _newer_orders(keeper, exports.orders_file.as_of):
-            exports = replace(exports, orders_file=None, orders=None)
-        if exports.stock or exports.orders:
-            _store(keeper, exports)
+        imported = _store(keeper, dating, keeper.day)
+        imported.notices.extend(_notices(keeper, dating, imported))
+    return imported
 
 
-def _newer_orders(keeper: Bookkeeper, as_of: date) -> date | None:
-    """An export that is dated after today does not stand in the way of one that is not."""
-    until = keeper.today if as_of <= keeper.today else date.max
-    newest = keeper.ledger.exports.last_day(until=until)
-    return newest if newest and newest > as_of else None
+@collector_paused()
+def store_newest(keeper: Bookkeeper, files: ExportFiles, day: date) -> None:
+    """Each morning's. What was read before is no new entry, even if that was undone."""
+    if files.files:
+        dating = Dating(ledger=keeper.ledger, files=files, today=day, is_scheduled=True)
+        _store(keeper, dating, day)
 
 
-def _store(keeper: Bookkeeper, exports: Exports) -> Imported:
-    ledger, files = keeper.ledger, list(filter(None, (exports.stock_file, exports.orders_file)))
-    as_of = max((file.as_of for file in files), default=keeper.today)
-    undone = ledger.entries.misdated("import", keeper.today) if as_of <= keeper.today else []
-    for entry in undone:
-        with replace(keeper, once=None).entry("undo") as draft:
-            draft.record(keeper.today, take_back(ledger, entry, "It was dated after today."))
-    with keeper.entry("import") as draft:
-        changes = _store_orders(keeper, exports)
-        if exports.stock and exports.stock_file:
-            day = exports.stock_file.as_of
-            for number in exports.stock.on_hand_teu:
-                if figure := _figure(exports, number):
-                    ledger.stock.add(number, figure)
-            ledger.exports.put_doubts("stock", day, exports.stock.doubts)
-        summary = f"Imported {' and '.join(file.path.name for file in files)} as of {as_of}."
-        summary += f" {changes_text(changes)}." if exports.orders else ""
-        content = EntryContent(material="", summary=summary, day=as_of)
-        made = draft.record(as_of, content) if draft.changes else None
-    return Imported(
-        stock=exports.stock, orders=exports.orders, changes=changes, entry=made, undone=undone
+def _store(keeper: Bookkeeper, dating: Dating, morning: date) -> Imported:
+    files, changes = dating.files, BookChanges()
+    with keeper.entry("import", files.materials) as draft:
+        read = tuple(files_read(dating))
+        day = max((file.day for file in read), default=keeper.today)
+        facts = [item for item in export_facts(keeper, dating) if _is_news(keeper, item, dating)]
+        faults = files.faults
+        for number, books in draft.before.items():
+            if number in faults or (books.unread and books.unread.day == morning):
+                unread = Filed(number, morning, Unread(cause=" ".join(faults.get(number, ()))))
+                facts += [unread] * (number not in faults or _is_news(keeper, unread, dating))
+        if not facts:
+            return Imported(files=files, day=day, changes=changes, entry=None, books={})
+        draft.file(facts)
+        after = {item.material: keeper.books(item.material) for item in facts}
+        for number, books in after.items():
+            changes.add(draft.before[number], books)
+        summary = f"Imported {' and '.join(file.path.name for file in files.files)} as of {day}."
+        summary += f" {changes}." if files.orders else ""
+        entry = draft.record(day, EntryContent(material="", summary=summary, day=day, files=read))
+    return Imported(files=files, day=day, changes=changes, entry=entry, books=after)
+
+
+def _is_news(keeper: Bookkeeper, item: Filed, dating: Dating) -> bool:
+    """By hand, a file is news unless it is that day's last word already."""
+    fact, is_scheduled = item.fact, dating.is_scheduled
+    assert isinstance(fact, Figure | Listing | Unread)
+    earlier = keeper.ledger.facts.of_day(item.material, item.day, fact.kind, struck=is_scheduled)
+    return not any(
+        isinstance(other.fact, Figure | Listing | Unread) and other.fact.says() == fact.says()
+        for other in (earlier if is_scheduled else earlier[-1:])
     )
-
-
-def changes_text(changes: OrderChanges) -> str:
-    return (
-        f"Orders: {len(changes.added)} new, {len(changes.matched)} matched to recorded ones, "
-        f"{len(changes.updated)} changed, {len(changes.closed)} closed"
-    )
-
-
-def _figure(exports: Exports, number: str) -> StockFigure | None:
-    teu = exports.stock.on_hand_teu.get(number) if exports.stock else None
-    if teu is None or exports.stock_file is None:
-        return None
-    return StockFigure(day=exports.stock_file.as_of, quantity_teu=teu, source="erp")
-
-
-def _store_orders(keeper: Bookkeeper, exports: Exports) -> OrderChanges:
-    """Before the stock, whose last figure shows whether a line that fell has come."""
-    ledger, export, every = keeper.ledger, exports.orders, OrderChanges()
-    if export is None or exports.orders_file is None:
-        return every
-    as_of = exports.orders_file.as_of
-    lines: dict[str, list[OrderLine]] = defaultdict(list)
-    finished: dict[str, list[FinishedLine]] = defaultdict(list)
-    for line in export.lines:
-        lines[line.material].append(line)
-    for done in export.finished:
-        finished[done.material].append(done)
-    orders = by_material(ledger.orders.live_or_ended_since(as_of - timedelta(_REMEMBERED_DAYS)))
-    receipts = ledger.orders.receipts_since(as_of - timedelta(_UNBOOKED_DAYS))
-    advice = recent_advice(ledger, as_of)
-    for number in (number for number in exports.materials if number not in export.faults):
-        figure = _figure(exports, number) or ledger.stock.latest(number, as_of)
-        last_export = ledger.exports.last_day(number, as_of)
-        books = BooksBefore(
-            case=keeper.site.materials[number].case,
-            orders=orders[number],
-            receipts=receipts[number],
-            last_export=last_export,
-            stock=ledger.stock.latest(number, last_export or as_of),
-        )
-        exported = Exported(
-            as_of=as_of,
-            lines=lines[number],
-            finished=finished[number],
-            unclear_orders=export.unclear_orders,
-            stock=figure if figure and figure.day == as_of else None,
-        )
-        changes = reconcile(books, exported)
-        _apply(ledger, changes)
-        changes.added = follow_advice(ledger, advice[number], changes.added, "the ERP")
-        ledger.exports.note(number, as_of)
-        every.extend(changes)
-    ledger.exports.put_doubts("orders", as_of, export.doubts)
-    return every
-
-
-def _apply(ledger: Ledger, changes: OrderChanges) -> None:
-    for order in (*changes.matched, *changes.updated, *changes.closed, *changes.unlisted):
-        ledger.orders.update(order)
-    for receipt in changes.receipts:
-        ledger.orders.put_receipt(receipt)
-    for amendment in changes.amendments:
-        ledger.orders.amend(amendment)
-    changes.added = list(map(ledger.orders.add, changes.added))
 
 
 def _notices(
-    keeper: Bookkeeper, exports: Exports, imported: Imported, as_of: date
+    keeper: Bookkeeper, dating: Dating, imported: Imported
 ) -> Iterator[tuple[str | None, Notice]]:
     """Those that the next mail will have, said at once."""
-    ledger, books = keeper.ledger, Books(keeper.site, keeper.ledger, as_of)
-    if imported.entry and as_of > keeper.today:
-        yield None, Notice("entry_ahead", day=as_of, detail=str(imported.entry.number))
-    for export in filter(None, (exports.stock, exports.orders)):
-        yield from ((d.material, Notice("file_doubt", detail=d.text)) for d in export.doubts)
+    site, day = keeper.site, imported.day
+    yield from ((None, notice) for notice in dating.contradictions())
+    if imported.entry and is_ahead(day, keeper.today):
+        yield None, Notice("entry_ahead", day=day, detail=str(imported.entry.number))
+        return
+    present = max(keeper.day, day) if dating.as_of else keeper.today
+    for file_day in sorted({*filter(None, (dating.stock_day, dating.orders_day))}):
+        if file_day < present - timedelta(site.settings.morning.max_stock_age_days):
+            yield None, Notice("export_too_old", file_day, amount=(present - file_day).days)
+    for doubt in (doubt for file in imported.files.files for doubt in file.export.doubts):
+        if not doubt.in_question:
+            own = doubt.materials[0] if len(doubt.materials) == 1 else None
+            yield own, Notice("file_doubt", detail=doubt.text)
     gaps = set()
-    for number in exports.materials:
-        stock = ledger.stock.latest(number, as_of)
-        material = keeper.site.materials[number].material
-        yield from ((number, notice) for notice in books.notices(material, stock, since=as_of))
-        if stock and (exported := ledger.exports.last_day(number, as_of)) not in (None, stock.day):
-            gaps.add((stock.day, exported))
+    for number in imported.files.materials:
+        books = imported.books.get(number) or keeper.books(number)
+        found = (
+            *standing.stock_notices(books, site.materials[number].material, day),
+            *standing.order_notices(books, day),
+            *standing.ending_notices(books, day),
+        )
+        yield from ((number, notice) for notice in found)
+        figure = books.stock.figure if books.stock and not books.held_stock else None
+        if figure and books.exported not in (None, figure.day) and not books.held_export:
+            gaps.add((figure.day, books.exported))
     for stock_day, orders_day in sorted(gaps):
         yield None, Notice("export_days_differ", day=stock_day, other_day=orders_day)

@@ -131,8 +131,8 @@ def rules(version: str, suffix: str) -> Response:
     entry = next((entry for entry in history if entry.checksum[:12] == version), None) or abort(404)
     book = named_rules(entry.checksum, None, lambda: here.site)
     if number := request.args.get("number"):
-        then = here.desk.mornings.latest(here.ledger, asked_day("day", here.today))
-        item = then.items.get(number) if then else None
+        then = here.desk.mornings.of(here.ledger, number, asked_day("day", here.today))
+        item = then.briefing(number).materials[0] if then else None
         book = Rulebook(
             book.policy, item.material if item else here.material(number), book.approval
         )

@@ -1,80 +1,27 @@
-"""The books: open orders, and a planner's entries about them and about a material."""
+"""A material's books, and a planner's entries about it as a whole."""
 
+from collections.abc import Callable
 from datetime import date
 
 from flask import Blueprint, abort, request, url_for
 from werkzeug.wrappers import Response
 
 from advisor.ledger.entries import Entry
-from advisor.ledger.orders import Order
-from advisor.orders import answers, loads, materials, undoing
-from advisor.orders.placing import may_sail_part_loaded
+from advisor.orders import figures, order_types, standing, undoing
+from advisor.orders.bookkeeper import Booking, Bookkeeper
+from advisor.orders.ordering import NewOrder, add_order
 from advisor.web.access import only
-from advisor.web.booking import book, entry_text
+from advisor.web.booking import book, update_advice
+from advisor.web.entry_words import entry_text
 from advisor.web.forms import Form
-from advisor.web.paging import is_sought, paged
+from advisor.web.letters import AnsweredAdvice
 from advisor.web.visit import show, visit
 from policies.terms.material import Material
+from reports.wording.notices import notice_sentence
 
 routes = Blueprint("entries", __name__)
 
 _ENTRIES_SHOWN = 20
-
-
-@routes.get("/orders")
-@only("planner", "analyst")
-def orders() -> Response:
-    here = visit()
-    known = here.site.materials
-    numbers = known.keys() if here.person.sees_all else here.person.materials
-    if len(numbers) == 1:
-        return books_page(here.material(next(iter(numbers))))
-    rows = [
-        (order, known[order.material].material)
-        for order in here.desk.open_orders.get(here.ledger, here.ledger.orders.open)
-        if order.material in numbers and is_sought(known[order.material].material, order.reference)
-    ]
-    return show("orders.html", page=paged(rows))
-
-
-@routes.get("/orders/<path:name>")
-@only("planner", "analyst")
-def order(name: str, form: Form | None = None) -> Response:
-    form, found = form or Form(), _order(name)
-    material = visit().material(found.material)
-    return show(
-        "order.html",
-        form.status,
-        form=form,
-        order=found,
-        material=material,
-        rest_follows=not may_sail_part_loaded(found, material.case),
-    )
-
-
-@routes.post("/orders/<name>/<any(receive, move, cancel):verb>")
-@only("planner")
-def change_order(name: str, verb: str) -> Response:
-    form, found = Form.sent(verb), _order(name)
-    material = visit().material(found.material, to_change=True)
-    then = url_for(".books", number=material.number)
-    if verb == "receive":
-        day, quantity_teu = form.day("day"), form.quantity_teu("quantity", material)
-        if form.values["quantity"] == visit().typed(found.open_teu, material):
-            quantity_teu = found.open_teu  # the field shows it rounded
-        follows = form.values.get("rest") != "never"
-        made = book(
-            form,
-            material,
-            lambda keeper: loads.receive(keeper, found.id, day, quantity_teu, rest_follows=follows),
-            then,
-        )
-    elif verb == "move":
-        due = form.day("due")
-        made = book(form, material, lambda keeper: loads.move(keeper, found.id, due), then)
-    else:
-        made = book(form, material, lambda keeper: loads.cancel(keeper, found.id), then)
-    return made or order(name, form)
 
 
 @routes.get("/books")
@@ -86,23 +33,33 @@ def books() -> Response:
 def books_page(material: Material, form: Form | None = None) -> Response:
     here, number, form = visit(), material.number, form or Form()
     ledger = here.ledger
-    latest = ledger.entries.latest(number, _ENTRIES_SHOWN, imports=False)
-    entries = [entry for entry in latest if entry.content.material == number]
-    advised = ledger.records.index("decision", here.today, here.today)
-    since = [e.content.action for e in entries if advised and e.number > advised[-1][0]]
-    return show(
-        "books.html",
-        form.status,
-        form=form,
-        material=material,
-        stock=ledger.stock.latest(number, here.today),
-        orders=ledger.orders.open(number),
-        unavailable=ledger.unavailable.since(here.today)[number],
-        entries=entries,
-        entry_text=entry_text,
-        may_undo=may_undo,
-        is_stale=bool(set(since) - {"accept", "decline"}),
-    )
+    update_advice([number])
+    with ledger.snapshot():
+        own, today = ledger.books.on(number), ledger.books.on(number, here.today)
+        morning = here.desk.mornings.of(ledger, number, here.today)
+        is_todays = morning is not None and morning.day == here.today
+        held = [*standing.held_notices(today, material), *standing.order_notices(today, here.today)]
+        ended = (order for order in own.orders if order.status != "open")
+        return show(
+            "books.html",
+            form.status,
+            form=form,
+            material=material,
+            advice=AnsweredAdvice.of(morning, number, ledger.advice.of(number, here.today))
+            if morning and is_todays
+            else None,
+            held=[notice_sentence(here.mail_words, n, material, here.today) for n in held],
+            held_key=standing.held_key(today) if any(notice.is_held for notice in held) else None,
+            stock=today.stock,
+            received_teu=sum(receipt.quantity_teu for receipt in standing.receipts(today)),
+            orders=own.open_orders,
+            ended=sorted(ended, key=lambda order: order.ended or date.min, reverse=True),
+            unavailable=[ban for ban in own.unavailable if ban.last >= here.today],
+            prices=[price for price in own.prices if (price.change.last or date.max) >= here.today],
+            entries=ledger.entries.of_material(number, _ENTRIES_SHOWN),
+            entry_text=entry_text,
+            may_undo=may_undo,
+        )
 
 
 @routes.post("/books/count")
@@ -110,12 +67,17 @@ def books_page(material: Material, form: Form | None = None) -> Response:
 def count() -> Response:
     form, material = Form.sent("set_stock"), _own_material()
     teu, day = form.quantity_teu("quantity", material, may_be_zero=True), form.day("day")
-    return book(
-        form,
-        material,
-        lambda keeper: materials.count_stock(keeper, material.number, teu, day),
-        url_for(".books", number=material.number),
-    ) or books_page(material, form)
+    return _book(form, material, lambda it: figures.count_stock(it, material.number, teu, day))
+
+
+@routes.post("/books/confirm")
+@only("planner")
+def confirm() -> Response:
+    form, material = Form.sent("confirm"), _own_material()
+    number, key = material.number, form.values.get("figure", "")
+    then = url_for("today.material", number=number)
+    made = book(form, material, lambda keeper: figures.confirm(keeper, [number], key), then)
+    return made or books_page(material, form)
 
 
 @routes.post("/books/unavailable")
@@ -123,32 +85,45 @@ def count() -> Response:
 def mark_unavailable() -> Response:
     form, material = Form.sent("unavailable"), _own_material()
     number, kind = material.number, form.order_type(material)
-    first, last, reason = form.day("first"), form.day("last"), form.text("reason", required=False)
-    return book(
+    days, reason = (form.day("first"), form.day("last")), form.text("reason", required=False)
+    too = form.has("booked_too")
+    return _book(
         form,
         material,
-        lambda keeper: materials.mark_unavailable(keeper, number, kind, first, last, reason),
-        url_for(".books", number=number),
+        lambda it: order_types.mark_unavailable(it, number, kind, days, reason, booked_too=too),
         {"day": "last"},
-    ) or books_page(material, form)
+    )
+
+
+@routes.post("/books/price")
+@only("planner")
+def reprice() -> Response:
+    form, material = Form.sent("price"), _own_material()
+    number, kind = material.number, form.order_type(material)
+    fields = order_types.PriceFigures._fields
+    stated = order_types.PriceFigures(*(form.number(f) if form.has(f) else None for f in fields))
+    days = form.day("first"), form.day("last") if form.has("last") else None
+    reason = form.text("reason", required=False)
+    return _book(
+        form,
+        material,
+        lambda keeper: order_types.reprice(keeper, number, kind, stated, days, reason),
+        {"day": "last", "quantity": "rate"},
+    )
 
 
 @routes.post("/books/add")
 @only("planner")
-def add_order() -> Response:
+def add() -> Response:
     form, material = Form.sent("add"), _own_material()
-    number, kind, due = material.number, form.order_type(material), form.day("due")
-    teu = form.quantity_teu("quantity", material)
-    placed: date | None = form.day("placed") if form.has("placed") else None
-    reference = form.text("reference", required=False)
-    return book(
-        form,
-        material,
-        lambda keeper: answers.add_order(
-            keeper, number, kind, due, quantity_teu=teu, reference=reference, placed=placed
-        ),
-        url_for(".books", number=number),
-    ) or books_page(material, form)
+    new = NewOrder(
+        order_type=form.order_type(material),
+        due=form.day("due"),
+        quantity_teu=form.quantity_teu("quantity", material),
+        reference=form.text("reference", required=False),
+    )
+    placed = form.day("placed") if form.has("placed") else None
+    return _book(form, material, lambda keeper: add_order(keeper, material.number, new, placed))
 
 
 @routes.post("/entries/<int(max=1000000000000):number>/undo")
@@ -176,16 +151,14 @@ def may_undo(entry: Entry) -> bool:
     return content.action not in ("undo", "carry_over") and person.plans(content.material)
 
 
-def _order(name: str) -> Order:
-    """By its id, or by the ERP's number, as a mail names it."""
-    here = visit()
-    is_id = name.isascii() and name.isdecimal() and len(name) < 10
-    by_id = here.ledger.orders.get(int(name)) if is_id else None
-    named = [by_id] if by_id else here.ledger.orders.by_reference(name)
-    own = [order for order in named if here.person.may_see(order.material)]
-    if not own:
-        abort(404 if here.person.sees_all else 403)
-    return min(own, key=lambda order: order.status != "open")
+def _book(
+    form: Form,
+    material: Material,
+    make: Callable[[Bookkeeper], Booking],
+    fields: dict[str, str] | None = None,
+) -> Response:
+    then = url_for(".books", number=material.number)
+    return book(form, material, make, then, fields) or books_page(material, form)
 
 
 def _own_material() -> Material:

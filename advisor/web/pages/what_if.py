@@ -3,12 +3,15 @@
 from flask import Blueprint, request
 from werkzeug.wrappers import Response
 
+from advisor.morning.gathering import gather
 from advisor.morning.what_if import Assumptions, what_if
+from advisor.orders.bookkeeper import is_rehearsal
 from advisor.web.access import only
 from advisor.web.forms import Form
 from advisor.web.letters import material_letter
 from advisor.web.visit import show, visit
 from policies.briefing.briefing import MaterialBriefing
+from policies.briefing.morning_brief import brief_morning
 from policies.errors import InputError
 from reports.wording.language import translatable
 
@@ -22,18 +25,19 @@ _CHANGES = ("level", "stock", "demand", "late_days")
 def ask() -> Response:
     here, form = visit(), Form.sent()
     material = here.material(request.args.get("number"))
-    morning = here.desk.mornings.latest(here.ledger, here.today)
-    item = morning.items.get(material.number) if morning else None
+    day = here.ledger.records.last_day("decision", here.today)
+    day = day if day and is_rehearsal(here.site, here.ledger, here.today) else here.today
+    with here.ledger.snapshot():
+        gathered = gather(here.site, here.ledger, day, numbers=[material.number])
+    briefing = brief_morning(gathered.inputs, gathered.policies)
+    (item,) = briefing.for_materials(frozenset([material.number])).materials
     letters = []
-    if morning and item and any(field in request.args for field in _CHANGES):
+    if any(field in request.args for field in _CHANGES):
         with form.faults_kept():
             assume = _assumptions(form, item)
             form.check()
-            result = what_if(morning.gathered, material.number, assume)
-            letters = [
-                material_letter(briefing, briefing.materials[0])
-                for briefing in (result.today, result.changed)
-            ]
+            result = what_if(gathered, material.number, assume)
+            letters = [material_letter(result.today), material_letter(result.changed)]
     return show(
         "what_if.html", form.status, form=form, material=material, item=item, letters=letters
     )

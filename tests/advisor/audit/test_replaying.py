@@ -17,7 +17,7 @@ def test_replay_still_agrees_after_history_settings_and_policy_have_changed(week
     result = week.json("audit", "replay", "--from", MARCH, "--to", later(MARCH, 3))
 
     assert [(item["record"], item["agrees"]) for item in result["decisions"]] == [
-        (number, True) for number in (4, 7, 10, 13)
+        (number, True) for number in (4, 7, 10, 14)
     ]
     assert week.dump() == before
 

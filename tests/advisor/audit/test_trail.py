@@ -40,7 +40,7 @@ def test_one_sheet_tells_what_was_advised_ordered_overridden_missed_and_changed(
     assert changed["Changed settings and terms"] == (
         "morning.max_stock_age_days: 7 → 5; case.capacity_teu: 175.0 → 200.0"
     )
-    assert [row["Record"] for row in sheets["Mails"]] == [5, 8, 11, 14]
+    assert [row["Record"] for row in sheets["Mails"]] == [5, 8, 11, 15]
     assert [row["Order"] for row in sheets["Orders"]] == [2, 1]
 
 
@@ -122,7 +122,7 @@ def test_csv_holds_the_first_sheet(week):
     summary = week.json("audit", "export", "--to", later(MARCH, 3), "--out", path)
 
     rows = list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
-    assert [row["Record"] for row in rows] == ["4", "7", "10", "", "13"]
+    assert [row["Record"] for row in rows] == ["4", "7", "10", "", "14"]
     assert rows[2]["Reason for override"] == "'=Lock closed"
     assert (summary["from"], summary["mornings"], summary["missed_mornings"]) == (
         "2026-03-10",

@@ -30,7 +30,7 @@ def test_an_untouched_chain_holds_every_head_that_a_mail_quotes(week):
 
     result = week.json("audit", "verify", *heads)
 
-    assert (result["intact"], result["records"]) == (True, 14)
+    assert (result["intact"], result["records"]) == (True, 15)
     assert list(result["witnessed"].values()) == [4, 7, 10, 13]
 
 
@@ -44,7 +44,7 @@ def test_an_untouched_chain_holds_every_head_that_a_mail_quotes(week):
         ("UPDATE records SET content = x'789c00' WHERE number = 4", 4, "is corrupt"),
         ("DELETE FROM records WHERE number IN (5, 6)", 5, "Records 5 to 6 were removed"),
         ("DELETE FROM records WHERE number = 1", 1, "Record 1 was removed"),
-        ("DELETE FROM records WHERE number = 14", 14, "Record 14 was removed from the end"),
+        ("DELETE FROM records WHERE number = 15", 15, "Record 15 was removed from the end"),
         ("DELETE FROM records WHERE number > 9; DELETE FROM sqlite_sequence", 10, "from the end"),
         (
             "DELETE FROM records WHERE number = 9;"
@@ -81,7 +81,7 @@ def test_a_record_given_a_fitting_hash_no_longer_joins_the_next(week, database):
 
 def test_only_a_mailbox_shows_up_a_chain_that_was_rewritten_whole(week, database):
     database.execute(FORGED)
-    rehash(database, last=14)
+    rehash(database, last=15)
     first, *_, last = map(quoted_head, week.mails())
 
     week.do("audit", "verify", "--head", first[:12].upper())

@@ -47,4 +47,4 @@ def bulk(_sites, tmp_path):
 @pytest.fixture
 def _blank_mails(monkeypatch):
     """Drawing the charts is most of a morning's time."""
-    monkeypatch.setattr("advisor.morning.recording.advice_mail", lambda *_: EmailMessage())
+    monkeypatch.setattr("advisor.morning.mailing.advice_mail", lambda *_: EmailMessage())

@@ -6,12 +6,12 @@ def said(plant):
 
 
 def test_it_speaks_of_a_bulk_material_in_tonnes(bulk):
-    bulk.do("stock", "set", 90_000)
+    bulk.do("stock", "set", 12_000)
     bulk.do("order", "add", "rail", "--due", "2099-01-01")
 
     text = " ".join(said(bulk))
 
-    assert "90,000 t, is more than the store holds (9,000 t)" in text
+    assert "12,000 t, is more than the store holds (9,000 t)" in text
     assert "TEU" not in text
 
 

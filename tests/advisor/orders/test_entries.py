@@ -106,14 +106,14 @@ def test_a_new_date_makes_a_long_overdue_order_count_again(plant):
     ("arguments", "cause"),
     [
         (("order", "add", "ship", "--due", MARCH), "Use one of: large, regular, rail"),
-        (("order", "add", "rail", "--due", "03/10/2026"), "is not a date"),
+        (("order", "add", "rail", "--due", "03/10/2026"), "is no clear date"),
         (("order", "add", "rail", "--due", MARCH, "--quantity", 0), "more than 0"),
-        (("order", "receive", 1, "--quantity", 21), "Only 20 TEU"),
+        (("order", "receive", 1, "--quantity", 26), "Only 20 TEU"),
         (("order", "receive", 2), "No order 2"),
         (("order", "accept"), "no recorded advice"),
         (("stock", "set", -5), "not a quantity"),
-        (("stock", "set", "nan"), "not a quantity"),
-        (("stock", "set", "1,250"), "no thousands separator"),
+        (("stock", "set", "nan"), "not a number"),
+        (("stock", "set", "1,250"), "ambiguous"),
         (("run", "--offline", "--level", 99999), "from -200 to 1200"),
     ],
 )

@@ -38,11 +38,11 @@ def test_a_dry_run_and_a_failed_import_change_nothing(plant):
     assert plant.dump() == before
 
 
-def test_an_order_gone_from_a_newer_export_is_closed_and_an_older_export_is_refused(plant):
+def test_an_order_gone_from_a_newer_export_is_closed_and_an_older_one_does_not_bring_it_back(plant):
     lines = [("A1", BARGE, 20, MARCH), ("A2", RAIL, 20, DUE)]
     plant.import_exports(MARCH, 80, lines)
     plant.import_exports(NEXT_DAY, 95, lines[1:])
-    assert "older export" in plant.import_exports(MARCH, 80, lines, exit_code=2).stderr
+    plant.import_exports(MARCH, 81, lines)
     assert open_orders(plant) == [("A2", 20, str(DUE))]
 
 

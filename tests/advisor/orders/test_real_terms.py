@@ -1,28 +1,12 @@
 """The order book of a plant with part-loaded barges, weekly slots and several trucks a day."""
 
-from datetime import date
-
 import pytest
 
+from tests.support.bulk_books import BARGE, RAIL, TRUCK, export, open_t
+from tests.support.bulk_books import LOW as MONDAY
 from tests.support.sites import later
 
-MONDAY = date(2026, 7, 13)  # barges bring about a third
-BARGE, RAIL, TRUCK = 700100, 700200, 700300
-
 pytestmark = pytest.mark.usefixtures("_blank_mails")
-
-
-def export(bulk, day, stock_t, lines, columns="quantity"):
-    """A line is (order, supplier, its figures, due)."""
-    stock, orders = bulk.folder / "stock.csv", bulk.folder / "orders.csv"
-    stock.write_text(f"material,quantity,unit\n200410,{stock_t},t\n")
-    rows = "".join(f"{name},200410,{by},{t},t,{due}\n" for name, by, t, due in lines)
-    orders.write_text(f"order,material,supplier,{columns},unit,due\n{rows}")
-    return bulk.do("import", "--stock", stock, "--orders", orders, "--as-of", day)
-
-
-def open_t(bulk):
-    return [order["quantity_teu"] for order in bulk.json("order", "list")]
 
 
 def stock_days(bulk, day):

@@ -8,11 +8,10 @@ from datetime import UTC, date, datetime
 import pytest
 
 from advisor.ledger.database import LedgerBusyError
-from advisor.morning.run import advise_again
-from advisor.orders import answers, loads, materials, undoing
+from advisor.orders import answers, loads
 from advisor.orders.bookkeeper import Bookkeeper
-from advisor.orders.erp.importing import import_exports
-from advisor.orders.refusals import AlreadyEnteredError, RefusalError
+from advisor.orders.erp.importing import import_exports, read_named
+from advisor.orders.refusals import AlreadyEnteredError
 from tests.support.sites import MARCH, later
 
 BARGE, RAIL = 700100, 700200
@@ -34,10 +33,10 @@ def text_of(mail):
     return " ".join(mail.get_body(["plain"]).get_content().split())
 
 
-def amendments(plant):
+def falls(plant):
     with plant.site.ledger() as ledger:
-        found = ledger.orders.amendments_since(date.min)["100234"]
-    return [(amendment.kind, amendment.quantity_teu) for amendment in found]
+        orders = ledger.orders.open_or_ended_since(date.min)
+    return [(fall.kind, fall.quantity_teu) for order in orders for fall in order.falls]
 
 
 @pytest.fixture
@@ -114,7 +113,7 @@ def test_so_does_one_listed_in_the_very_export_that_closes_it(plant):
 def test_a_line_that_falls_is_cut_unless_the_stock_shows_a_receipt(plant, stock_teu, kind):
     plant.import_exports(MARCH, 80, [("A1", BARGE, 50, MARCH)])
     plant.import_exports(NEXT_DAY, stock_teu, [("A1", BARGE, 20, MARCH)])
-    assert amendments(plant) == [(kind, 30)]
+    assert falls(plant) == [(kind, 30)]
 
 
 def test_an_export_that_shows_receipts_tells_them_from_cuts(plant):
@@ -125,10 +124,10 @@ def test_an_export_that_shows_receipts_tells_them_from_cuts(plant):
             f"A1,100234,{BARGE},{ordered},{received},TEU,{NEXT_DAY}\n"
         )
         plant.do("import", "--orders", path, "--as-of", later(MARCH, days))
-    assert amendments(plant) == [("cut", 10), ("received", 15), ("received", 25)]
+    assert falls(plant) == [("cut", 10), ("received", 15), ("received", 25)]
 
 
-def test_an_import_dated_next_year_is_named_and_gives_way_to_the_next(plant):
+def test_an_import_dated_next_year_is_named_and_never_used(plant):
     plant.import_exports(MARCH, 80, [("A1", BARGE, 20, DUE)])
     assert "books undo" in plant.import_exports(NEXT_YEAR, 9, [("A2", RAIL, 20, DUE)]).stderr
     position, warnings = morning(plant, MARCH)
@@ -137,8 +136,9 @@ def test_an_import_dated_next_year_is_named_and_gives_way_to_the_next(plant):
     plant.import_exports(NEXT_DAY, 75, [("A1", BARGE, 20, DUE), ("A3", RAIL, 20, DUE)])
 
     assert [order for order, *_ in open_orders(plant)] == ["A1", "A3"]
-    position, warnings = morning(plant, NEXT_DAY)
-    assert (position, "books undo" in warnings) == (22, False)
+    assert morning(plant, NEXT_DAY)[0] == 22
+    plant.do("books", "undo", re.search(r"books undo (\d+)", warnings)[1])
+    assert "books undo" not in morning(plant, NEXT_DAY)[1]
 
 
 def test_a_run_dated_next_year_leaves_the_present_advice_and_its_mail(advised):
@@ -158,7 +158,7 @@ def test_a_run_dated_next_year_leaves_the_present_advice_and_its_mail(advised):
 
 def test_a_receipt_dated_next_year_leaves_the_order_open(plant):
     plant.do("order", "add", "rail", "--due", MARCH)
-    assert "stays open" in plant.do("order", "receive", 1, "--date", NEXT_YEAR).stderr
+    assert "stays open" in plant.do("order", "receive", 1, "--date", NEXT_YEAR, exit_code=2).stderr
     assert plant.json("order", "receive", 1)["status"] == "received"
 
 
@@ -239,7 +239,7 @@ def test_a_faulty_demand_plan_does_not_block_the_books(plant):
 
 def test_a_point_that_may_separate_thousands_is_refused(plant, bulk):
     assert "ambiguous" in plant.do("stock", "set", "1.250t", exit_code=2).stderr
-    assert "Write 1250 or" in bulk.do("stock", "set", "1.250", exit_code=2).stderr
+    assert "Write 1250, or" in bulk.do("stock", "set", "1.250", exit_code=2).stderr
     assert plant.json("stock", "set", "82.125")["on_hand_teu"] == 82.125
 
 
@@ -247,7 +247,7 @@ def test_a_point_that_may_separate_thousands_is_refused(plant, bulk):
 @pytest.mark.parametrize(
     ("stock_teu", "lines", "words"),
     [
-        (900, [("A1", BARGE, 20, DUE)], "more than the store holds"),
+        (900, [("A1", BARGE, 20, DUE)], "900 looks like tonnes: 75 TEU"),
         (8, [("A1", BARGE, 20, DUE)], "72 TEU lower"),
         (160, [("A1", BARGE, 20, DUE)], "80 TEU higher"),
         (75, [], "A1 (20 TEU) has vanished"),
@@ -266,8 +266,8 @@ def test_a_readers_doubt_is_shown_until_the_export_is_corrected(plant):
     twice = [("A1", BARGE, 20, DUE)] * 2
     assert "both were counted" in plant.import_exports(MARCH, 80, twice, "--dry-run").stderr
     plant.import_exports(MARCH, 80, twice)
-    said = plant.do("run", "--offline", "--date", NEXT_DAY, "--dry-run")
-    assert "both were counted" in said.stderr
+    said = plant.do("run", "--offline", "--date", NEXT_DAY, "--dry-run", exit_code=1)
+    assert "both were counted" in said.stdout
 
     plant.import_exports(MARCH, 80, twice[:1])
 
@@ -281,9 +281,9 @@ def test_thousands_of_lines_under_one_number_keep_their_orders(plant):
         ]
 
     plant.import_exports(MARCH, 80, lines(0))
-    assert "0 new, 0 matched to recorded ones, 3000 changed" in (
-        plant.import_exports(MARCH, 80, lines(1)).stdout
-    )
+    for day, shift in ((MARCH, 1), (NEXT_DAY, 2)):
+        said = plant.import_exports(day, 80, lines(shift)).stdout
+        assert "0 new, 0 matched to recorded ones, 3000 changed" in said
 
 
 @pytest.mark.parametrize(
@@ -301,10 +301,10 @@ def test_thousands_of_lines_under_one_number_keep_their_orders(plant):
 )
 def test_an_entry_is_in_the_chain_with_its_maker_and_can_be_undone(advised, command):
     def books():
-        kept = ("stock", "orders", "receipts", "amendments", "advised_loads", "unavailable")
-        return [
-            row for row in advised.dump() if re.match(rf'INSERT INTO "({"|".join(kept)})"', row)
-        ]
+        with advised.site.ledger() as ledger:
+            now = ledger.books.on("100234")
+        answered = [advice.declined for advice in now.advice if advice.declined]
+        return now.stock, now.orders, answered, now.unavailable
 
     advised.do("order", "add", "rail", "--due", NEXT_DAY, "--quantity", 2, "--reference", "A1")
     before = books()
@@ -318,15 +318,7 @@ def test_an_entry_is_in_the_chain_with_its_maker_and_can_be_undone(advised, comm
 
     advised.do("books", "undo", undone["entry"])
     assert books() == after
-    assert advised.json("audit", "verify")["records"] == entry["entry"] + 2
-
-
-def test_entries_on_one_order_are_undone_newest_first(keeper):
-    accepted = answers.accept(keeper, answers.Shown("100234", MARCH))
-    received = loads.receive(keeper, accepted.order.id, DUE, 5)
-
-    with pytest.raises(RefusalError, match=f"Entry {received.entry.number} builds on"):
-        undoing.undo(keeper, accepted.entry.number)
+    assert advised.json("audit", "verify")["intact"]
 
 
 def test_an_undo_leaves_an_order_that_the_erp_has_listed_since(advised):
@@ -334,28 +326,31 @@ def test_an_undo_leaves_an_order_that_the_erp_has_listed_since(advised):
     entry = advised.json("books", "list")[-1]["entry"]
     advised.import_exports(NEXT_DAY, 95, [("A1", BARGE, 20, DUE)])
 
-    assert "Order 1 stays as it is" in advised.do("books", "undo", entry).stdout
-    assert open_orders(advised) == [("A1", 20, str(DUE))]
+    advised.do("books", "undo", entry)
+
+    assert [(o["id"], o["order"], o["source"]) for o in advised.json("order", "list")] == [
+        (1, "A1", "erp")
+    ]
 
 
-def test_an_order_that_an_undo_brings_back_is_closed_again_by_the_export(plant):
+def test_an_order_whose_receipt_is_undone_is_still_closed_by_the_export(plant):
     plant.import_exports(MARCH, 80, [("A1", BARGE, 20, MARCH)])
     entry = plant.json("order", "receive", "A1", "--date", MARCH)["entry"]
     plant.import_exports(NEXT_DAY, 95, [])
 
     plant.do("books", "undo", entry)
-    plant.import_exports(NEXT_DAY, 95, [])
 
     assert open_orders(plant) == []
 
 
 def test_a_form_that_is_sent_twice_records_once(keeper):
-    order = answers.accept(keeper, answers.Shown("100234", MARCH), quantity_teu=30).order
+    given = answers.Answer(followed=[answers.Followed(places=[0], quantity_teu=30)])
+    order = answers.answer(keeper, answers.Shown("100234", MARCH), given).order
     form = Bookkeeper(keeper.site, keeper.ledger, keeper.name, keeper.now, once="form 1")
-    loads.receive(form, order.id, DUE, 10)
+    loads.receive(form, [order.id], DUE, 10)
 
     with pytest.raises(AlreadyEnteredError):
-        loads.receive(form, order.id, DUE, 10)
+        loads.receive(form, [order.id], DUE, 10)
 
     assert keeper.ledger.orders.get(order.id).open_teu == 20
 
@@ -375,15 +370,13 @@ def test_a_busy_ledger_says_so_and_records_nothing(advised, keeper):
 
 def test_an_import_can_be_limited_to_some_materials(advised, keeper):
     stock, orders = advised.write_exports(10, [("A1", BARGE, 20, DUE)])
-    assert import_exports(keeper, stock, orders, MARCH, materials=()).entry is None
-    assert import_exports(keeper, stock, orders, MARCH, materials=["100234"]).entry
+    assert import_exports(keeper, read_named(keeper, stock, orders, MARCH, ())).entry is None
+    assert import_exports(keeper, read_named(keeper, stock, orders, MARCH, ["100234"])).entry
 
 
-def test_advising_again_records_new_figures_and_mails_only_other_advice(advised, keeper):
-    materials.count_stock(keeper, "100234", 99, MARCH)
-
-    for _ in range(2):
-        advise_again(keeper.site, MARCH, keeper.now)
+def test_a_count_records_new_figures_and_mails_only_other_advice(advised, keeper):
+    advised.set_stock(99, MARCH)
+    advised.run(MARCH)
 
     assert keeper.ledger.advice.summary("100234", MARCH).stock_teu == 99
     assert len(keeper.ledger.records.index("decision")) == 2

@@ -1,4 +1,5 @@
 from collections import Counter
+from datetime import timedelta
 from pathlib import Path
 
 import pytest
@@ -75,6 +76,7 @@ def test_a_material_without_a_stock_figure_is_named_and_the_rest_go_on(plant):
 
 
 def test_a_stock_figure_in_doubt_is_flagged_beside_the_headline(plant):
+    plant.import_exports(MARCH - timedelta(1), 100, [])
     plant.import_exports(MARCH, 1200, [])
 
     result = plant.do(*words())

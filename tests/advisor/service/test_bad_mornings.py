@@ -207,7 +207,7 @@ def test_an_unexpected_error_reaches_the_operator_once_and_leaves_the_ledger_who
         raise KeyError("surprise")
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("advisor.morning.recording.advice_mail", broken_renderer)
+        patch.setattr("advisor.morning.mailing.advice_mail", broken_renderer)
         results = [live.plant.do("run", "--date", TODAY, exit_code=1) for _ in range(2)]
 
     assert "KeyError: 'surprise'" in results[0].stderr

@@ -4,7 +4,8 @@ import random
 from collections import Counter, defaultdict
 from datetime import date, time, timedelta
 
-from policies.briefing.inputs import StockFigure
+from advisor.orders.bookkeeper import Bookkeeper
+from advisor.orders.figures import confirm, count_stock
 from policies.terms.calendar import days_from
 from tests.support.live_plant import at
 from tests.support.mail_server import PLANNER
@@ -57,8 +58,9 @@ def test_every_due_date_gets_exactly_one_message_id_per_recipient(live):
         river.today = day
         if day.weekday() == FIRST.weekday():
             with site.ledger() as ledger:
-                figure = StockFigure(day=day, quantity_teu=rng.randrange(60, 170), source="erp")
-                ledger.stock.add("100234", figure)
+                keeper = Bookkeeper(site, ledger, "p", at(5, day=day))
+                count_stock(keeper, "100234", rng.randrange(60, 170), day)
+                confirm(keeper, ["100234"])
         break_feeds(river, rng)
         down_until = time(7) if rng.random() < 0.05 else time(0)
         for river.clock in WAKE_UPS:

@@ -23,15 +23,18 @@ ROUTES = {
     "POST /sessions/end": SIGNED_IN,
     "GET /": SIGNED_IN,
     f"GET /material{OF_OWN}": {PLANNER, ANALYST, AUDITOR},
-    f"GET /chart.png{OF_OWN}": {PLANNER, ANALYST, AUDITOR},
+    f"GET /chart.svg{OF_OWN}": {PLANNER, ANALYST, AUDITOR},
     **{f"POST /material/{verb}{OF_OWN}": {PLANNER} for verb in ("accept", "decline", "instead")},
-    f"POST /advise-again{OF_OWN}": {PLANNER},
     f"GET /what-if{OF_OWN}&stock=5": {PLANNER, ANALYST},
     "GET /orders": {PLANNER, BUYER, ANALYST},
     "GET /orders/1": {PLANNER, ANALYST},
-    **{f"POST /orders/1/{verb}": {PLANNER} for verb in ("receive", "move", "cancel")},
+    **{f"POST /orders/1/{verb}": {PLANNER} for verb in ("receive", "loaded", "move", "cancel")},
     f"GET /books{OF_OWN}": {PLANNER, ANALYST},
-    **{f"POST /books/{verb}{OF_OWN}": {PLANNER} for verb in ("count", "unavailable", "add")},
+    f"GET /books/loads{OF_OWN}": {PLANNER},
+    **{
+        f"POST /books/{verb}{OF_OWN}": {PLANNER}
+        for verb in ("count", "confirm", "unavailable", "price", "add", "loads")
+    },
     "POST /entries/{entry}/undo": {PLANNER},
     "GET /upload": {PLANNER, BUYER},
     "POST /upload": {PLANNER, BUYER},

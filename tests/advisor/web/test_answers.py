@@ -21,7 +21,7 @@ def test_the_first_page_has_the_advice_its_chart_and_its_trace(planner):
     assert "Order 20 TEU by barge today" in page.text
     assert "Regular barge · rule" in page.text
     assert OTHER not in page.text
-    assert planner.client.get(f"/chart.png?number={OWN}").data.startswith(b"\x89PNG")
+    assert planner.client.get(f"/chart.svg?number={OWN}").data.startswith(b"<svg")
 
 
 def test_an_answer_that_is_sent_twice_is_recorded_once_with_its_planners_name(plant, planner):
@@ -70,7 +70,7 @@ def test_a_refusal_keeps_its_reason_as_text_and_can_still_become_an_order(plant,
 
 
 def test_something_else_can_be_ordered_instead(plant, planner):
-    form = planner.open("/").form("Record the order", 1)
+    form = planner.open("/").form("Record the other order")
 
     page = planner.send(form, order_type="rail", quantity="20", due=later(MARCH, 14), reason="Lock")
 
@@ -83,7 +83,7 @@ def test_each_of_several_loads_takes_its_own_answer(new_plant):
     new_plant.morning()
     planner = new_plant.visitor(PLANNER)
     whole = planner.open("/")
-    barge = whole.form("Record the order").values["loads"]
+    barge = whole.form("Record: Regular barge").values["loads"]
 
     rest = planner.send(whole.form("Record the refusal"), loads=barge, reason="Lock closed")
     page = planner.send(rest.form("I ordered this"))
@@ -102,10 +102,10 @@ def test_like_loads_share_a_form_and_some_of_them_can_be_ordered(new_plant):
     whole = planner.open("/")
     form = whole.form("Record the order")
 
-    rest = planner.send(form, loads=form.values["loads"].rpartition(",")[0])
-    page = planner.send(rest.form("Record the refusal"), reason="No third slot")
+    page = planner.send(form, loads=form.values["loads"].rpartition(",")[0])
 
-    assert whole.text.count("I ordered another quantity or date (3 × 20 TEU by rail)") == 1
+    assert whole.text.count("I ordered fewer, or another quantity or date (3 × 20 TEU") == 1
+    assert "20 TEU by rail Not ordered Only part of it was ordered." in page.text
     assert "Ordered: 2 × 20 TEU by rail" in page.text
     assert [order.open_teu for order in new_plant.open_orders()] == [20, 20]
 
@@ -127,12 +127,10 @@ def test_after_a_correction_an_old_form_shows_the_new_advice_and_records_nothing
     counted = planner.send(
         planner.open(f"/books?number={OWN}").form("Record the stock"), quantity=170
     )
-    again = planner.send(counted.form("Get today's advice again"))
 
     page = planner.send(old)
 
-    assert "Nothing to order today" in again.text
-    assert "The books have changed" not in again.text
+    assert f"The advice for {OWN} has changed: Nothing to order today" in counted.text
     assert page.status == 409
     assert "The advice has changed" in page.text
     assert "Nothing to order today" in page.text
@@ -163,34 +161,33 @@ def test_a_load_is_moved_received_in_part_and_cancelled_and_each_step_undone(pla
     page = planner.send(planner.open(url).form("Cancel the order"))
     assert not plant.open_orders()
 
-    assert "Undo it first" in planner.send(page.form("Undo", 1)).text
-    for _ in range(3):
-        page = planner.send(page.form("Undo"))
+    for place in (2, 0, 0):  # the move first, though the others came after it
+        page = planner.send(page.form("Undo", place))
     assert [(o.open_teu, o.due) for o in plant.open_orders()] == [(20, DUE)]
 
 
 def test_a_type_that_is_marked_unavailable_is_not_advised_until_that_is_lifted(plant, planner):
-    form = planner.open("/orders").form("Record it")
+    form = planner.open("/orders").form("Record that it is unavailable")
 
     backwards = planner.send(form, order_type="regular", last=later(MARCH, -1))
-    page = planner.send(form, order_type="regular", last=later(MARCH, 3), reason="No slot")
-    advice = planner.send(page.form("Get today's advice again"))
+    planner.send(form, order_type="regular", last=later(MARCH, 3), reason="No slot")
+    advice = planner.open("/")
 
     assert "This is before the first day." in backwards.text
     assert "Order 20 TEU by barge" not in advice.text
     page = planner.send(planner.open("/orders").form("It can be had again"))
-    assert "Order 20 TEU by barge" in planner.send(page.form("Get today's advice again")).text
+    assert "Order 20 TEU by barge" in page.text
 
 
 @pytest.mark.parametrize(
     ("typed", "cause"),
     [
-        ({"quantity": "1.250"}, "1.250 can be read in two ways. Write 1250, or 1.25."),
-        ({"quantity": "1,250"}, "can be read in two ways"),
-        ({"quantity": "nan"}, "Write a number"),
-        ({"quantity": "240 t"}, "Write a number"),
+        ({"quantity": "1.250"}, "1.250 is ambiguous. Write 1250, or 1.25."),
+        ({"quantity": "1,250"}, "is ambiguous"),
+        ({"quantity": "nan"}, "is not a number"),
+        ({"quantity": "240"}, "240 looks like tonnes: 20"),
         ({"quantity": "-3"}, "Write a quantity above 0."),
-        ({"due": "2026-02-30"}, "Write a date"),
+        ({"due": "2026-02-30"}, "is no clear date"),
         ({"due": "2026-03-01"}, "The order was only placed on 10 Mar 2026."),
         ({"reason": "x" * 501}, "Use at most 500 characters."),
     ],
@@ -247,8 +244,7 @@ def test_what_if_shows_both_mornings_and_records_nothing(plant, planner):
 def test_several_materials_are_listed_most_urgent_first_and_answered_from_the_list(plant):
     plant.edit(f'\nplanners = ["{BUYER}"]', "")
     planner = plant.visitor(PLANNER)
-    page = planner.send(planner.open(f"/books?number={OWN}").form("Record the stock"), quantity=170)
-    planner.send(page.form("Get today's advice again"))
+    planner.send(planner.open(f"/books?number={OWN}").form("Record the stock"), quantity=170)
 
     page = planner.open("/")
     listed = page.text.partition("Most urgent first")[2]

@@ -1,6 +1,5 @@
 """The desk as it is deployed: as a process."""
 
-import multiprocessing
 import sys
 from datetime import UTC, datetime
 
@@ -8,7 +7,6 @@ import pytest
 import requests
 
 from advisor.service.desk_checks import check_desk
-from advisor.web import charts
 from advisor.web.server import listen_on
 from policies.errors import NotDoneError
 from tests.support.desk import OWN, PLANNER, Page
@@ -56,15 +54,3 @@ def test_a_morning_with_links_does_not_import_flask(plant):
 
     assert exit_code == 0, output
     assert "http://localhost/" in plant.mails()[-1].get_body(["plain"]).get_content()
-
-
-def test_a_large_sites_chart_is_drawn_in_a_second_process(plant, planner, monkeypatch):
-    here = planner.client.get(f"/chart.png?number={OWN}").data
-    monkeypatch.setattr(charts, "_MANY_MATERIALS", 2)
-
-    apart = plant.open_desk().visitor(PLANNER).client.get(f"/chart.png?number={OWN}").data
-    helpers = multiprocessing.active_children()
-    plant.desk.charts.close()
-
-    assert apart == here
-    assert len(multiprocessing.active_children()) == len(helpers) - 1

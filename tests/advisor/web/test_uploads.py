@@ -12,7 +12,7 @@ ORDERS = (
 
 def upload(planner, name="export.csv", **texts):
     files = {kind: (io.BytesIO(text.encode()), name) for kind, text in texts.items()}
-    return planner.send(planner.open("/upload").form("See what would be counted"), **files)
+    return planner.send(planner.open("/upload").form("See what would change"), **files)
 
 
 def test_an_upload_is_shown_first_and_then_changes_only_the_planners_own_materials(plant, planner):
@@ -53,7 +53,10 @@ def test_a_faulty_file_is_named_with_its_row_but_not_with_the_servers_folders(pl
 
 
 def test_a_request_past_the_limit_is_refused_unread(planner):
-    for url, size in (("/upload", uploads.LARGEST_UPLOAD_BYTES + 1), ("/advise-again", 200_000)):
+    for url, size in (
+        ("/upload", uploads.LARGEST_UPLOAD_BYTES + 1),
+        (f"/books/count?number={OWN}", 200_000),
+    ):
         reply = planner.client.post(
             url, data={"a": "b"}, environ_overrides={"CONTENT_LENGTH": str(size)}
         )

@@ -3,7 +3,6 @@ from dataclasses import replace
 import pytest
 
 from policies.briefing.inputs import Level, MorningInputs, MorningRules, Receipt
-from policies.briefing.matching import MatchKey, pair_up
 from policies.briefing.morning_brief import brief_morning
 from policies.terms.calendar import Calendar
 from tests.support.briefings import MATERIAL, STAMP, TODAY, day, open_order, stocked
@@ -97,17 +96,6 @@ def test_other_terms_and_untrained_values_are_flagged():
         "level_untrained",
         "stock_untrained",
     ]
-
-
-def test_an_expected_load_is_matched_once_and_by_the_closest():
-    expected = [MatchKey("barge", 20, day(21))]
-    seen = [
-        MatchKey("rail", 20, day(21)),
-        MatchKey("barge", 20, day(24)),
-        MatchKey("barge", 19, day(22)),
-    ]
-    assert pair_up(expected, seen) == {2: 0}
-    assert pair_up(expected, [MatchKey("barge", 20, day(17)), MatchKey("barge", 50, day(21))]) == {}
 
 
 def test_only_open_orders_are_said_to_overfill_the_store():

@@ -110,7 +110,7 @@ def test_a_correction_is_marked_and_answers_the_mail_that_it_replaces():
 
     assert received(message)["Subject"].startswith("Correction: Order 20 TEU by rail today")
     assert f"In-Reply-To: {earlier}\r\n".encode() in message.as_bytes()
-    assert "This mail replaces the earlier one." in body(message, "html")
+    assert "this mail replaces the earlier one." in body(message, "html")
 
 
 def test_a_failure_mail_gives_the_cause_and_the_remedy():

@@ -213,7 +213,7 @@ def test_a_doubt_about_a_figure_reaches_the_subject_and_comes_before_the_orders(
 
     text = advice_text(briefing_of(doubted, *many_materials(2)))
 
-    assert subject_of(doubted).startswith("Nothing to order today · Check the figures")
+    assert subject_of(doubted).startswith("Check the figures · Kaub")
     assert text.index("100234 Soda ash") < text.index("200001 Resin")
 
 

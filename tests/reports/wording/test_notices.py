@@ -19,7 +19,7 @@ UNANSWERED = Notice("advice_not_followed", day=day(-1), detail="rail", amount=20
 @pytest.mark.parametrize("language", LOCALES)
 def test_every_notice_has_words_of_its_own(language):
     codes = get_args(NoticeCode)
-    notices = [Notice(code, day(-3), day(-1), 3, "tariff") for code in codes]
+    notices = [Notice(code, day(-3), day(-1), 3, "tariff", "week") for code in codes]
 
     texts = {notice_text(notice, language, MATERIAL) for notice in notices}
 

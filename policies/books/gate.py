@@ -1,0 +1,172 @@
+"""The one gate for every figure, whether it is typed, uploaded or read by schedule.
+
+What is impossible is never used. What is doubtful is not used until someone confirms it.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+from policies.books.balance import Balance
+from policies.books.facts import FileDoubt, Listing
+from policies.books.matching import Distance, likeness, pair_up
+from policies.books.orders import Order
+from policies.books.settling import EARLY_DAYS
+from policies.books.state import Books, HeldBack, Stock
+from policies.books.terms import BookTerms
+from policies.briefing.notices import Notice, Slip
+from policies.terms.case import MAX_LEAD_DAYS
+from policies.terms.material import Material
+
+_OVERFULL_SHARE = 1.1  # a store is often filled a little beyond its stated capacity,
+_IMPOSSIBLE_SHARE = 2.0  # but not this far
+_JUMP_DAYS = 3  # of usual demand, beyond what variation explains,
+_JUMP_SHARE = 0.15  # and of the capacity
+_SLIP_RATIO = 5  # a digit too many or too few, or tonnes for TEU, is off by more than this
+# Beyond these, a due day is far more likely to be in the wrong year than true.
+_MOST_DAYS_AHEAD = 2 * MAX_LEAD_DAYS
+_MOST_DAYS_LATE = 3 * MAX_LEAD_DAYS
+
+
+def likely_slip(teu: float, most_teu: float, material: Material) -> Slip | None:
+    """What may have been meant by a figure that should be at most `most_teu`."""
+    slips = [Slip("digit", teu / 10), Slip("kilograms", teu / 1000)]
+    if material.unit == "TEU":
+        tonnes = material.tonnes_per_teu
+        slips = [Slip("tonnes", teu / tonnes), slips[0], Slip("kilograms", teu / 1000 / tonnes)]
+    return next((slip for slip in slips if most_teu / 200 <= slip.meant_teu <= most_teu), None)
+
+
+def is_impossible_stock(teu: float, capacity_teu: float) -> bool:
+    return teu > _IMPOSSIBLE_SHARE * capacity_teu
+
+
+def is_impossible_order(teu: float, mode: str, terms: BookTerms) -> bool:
+    """The store could not take it, and no load of its mode comes near it."""
+    return teu > terms.capacity_teu and teu > terms.most_in_one_order_teu(mode)
+
+
+def is_due_plausibly(order: Order, day: date) -> bool:
+    return -_MOST_DAYS_LATE <= (order.due - day).days <= _MOST_DAYS_AHEAD
+
+
+def file_hold(day: date, doubts: Iterable[FileDoubt], confirmed: Sequence[str]) -> HeldBack | None:
+    open_doubts = [doubt for doubt in doubts if doubt.topic and doubt.topic not in confirmed]
+    if not open_doubts:
+        return None
+    why = Notice("file_held", day=day, detail=" ".join(doubt.text for doubt in open_doubts))
+    return HeldBack(day=day, why=why, topics=tuple(doubt.topic for doubt in open_doubts))
+
+
+def cut_off_hold(day: date, listing: Listing, orders: Iterable[Order]) -> HeldBack | None:
+    """One order may vanish, but if most of those to come do, the file is likelier to be cut off."""
+    ahead = {
+        order.reference
+        for order in orders
+        if order.status == "open" and order.exported_teu and (order.due - day).days > EARLY_DAYS
+    }
+    named = {line.order for line in listing.lines} | {line.order for line in listing.ended}
+    gone = ahead - named - set(listing.unclear)
+    if listing.is_settled or len(gone) < max(2, len(ahead) / 2):
+        return None
+    return HeldBack(day=day, why=Notice("export_cut_off", day=day, amount=len(gone)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Expected:
+    """What the last good figure, the plan and the loads allow."""
+
+    before: Stock
+    balance: Balance
+    least_came_teu: float
+    most_came_teu: float
+
+    @property
+    def least_teu(self) -> float:
+        """If all that expires has gone too."""
+        expired_teu = sum(batch.quantity_teu for batch in self.before.expiring)
+        came_teu = self.least_came_teu - self.balance.planned_teu - expired_teu
+        return max(self.before.total_teu + came_teu, 0)
+
+    @property
+    def most_teu(self) -> float:
+        """If the plant stood still."""
+        return self.before.total_teu + self.most_came_teu
+
+
+def stock_hold(
+    stock: Stock,
+    terms: BookTerms,
+    expected: Expected | None,
+    *,
+    replaces: Stock | None,
+    held: HeldBack | None,
+) -> HeldBack | None:
+    """`replaces` is a good figure of the same day, and `held` the last doubtful one."""
+    figure, teu = stock.figure, stock.total_teu
+    if _is_overfull(stock, terms, replaces or (expected.before if expected else None)):
+        why = Notice("stock_above_capacity", day=figure.day, amount=teu)
+        impossible = is_impossible_stock(teu, terms.capacity_teu)
+        return HeldBack(day=figure.day, why=why, figure=figure, is_impossible=impossible)
+    leeway_teu = max(_JUMP_DAYS * terms.daily_teu, _JUMP_SHARE * terms.capacity_teu)
+    other = held.figure if held else None
+    is_like_held = other is not None and abs(other.quantity_teu - teu) <= leeway_teu
+    if other and is_like_held and (other.source, figure.source) == ("erp", "planner"):
+        return None  # a count that bears the export out
+    if expected:
+        leeway_teu = max(
+            _JUMP_DAYS * terms.daily_teu + 3 * expected.balance.deviation_teu, leeway_teu
+        )
+        before, is_low = expected.before, teu < expected.least_teu - leeway_teu
+        if figure.source == "planner":  # who counts less than the books hold is believed,
+            is_low &= 0 < teu * _SLIP_RATIO < expected.least_teu  # unless it looks like a slip
+        is_odd = is_low or teu > expected.most_teu + leeway_teu
+    elif replaces:
+        before = replaces
+        is_odd = 0 < _SLIP_RATIO * before.total_teu < teu - leeway_teu
+    else:  # the last good figure is too old to compare, which makes a doubtful one no better
+        keeps = held and held.why.code == "stock_jump" and figure.source == "erp"
+        return HeldBack(day=figure.day, why=held.why, figure=figure) if held and keeps else None
+    if not is_odd:
+        return None
+    why = Notice("stock_jump", figure.day, before.figure.day, amount=teu - before.total_teu)
+    return HeldBack(day=figure.day, why=why, figure=figure)
+
+
+def _is_overfull(stock: Stock, terms: BookTerms, before: Stock | None) -> bool:
+    """A store that was confirmed to be overfull is not asked about while it drains."""
+    most_teu = max(_OVERFULL_SHARE * terms.capacity_teu, before.total_teu if before else 0)
+    return stock.total_teu > most_teu
+
+
+def doubtful_orders(books: Books) -> dict[int, Notice]:
+    """The open ones that do not count until someone confirms them, by id."""
+    terms = books.terms
+    orders = [order for order in books.orders if order.status == "open" and not order.cut]
+    found = {}
+
+    def distance(typed: Order, listed: Order) -> Distance | None:
+        if typed.mode != listed.mode:
+            return None
+        if typed.placed is None:
+            is_open_question = typed.due == listed.due and not typed.reference
+        else:
+            is_missed = books.exported is not None and books.exported > typed.placed
+            is_open_question = is_missed and (listed.known_since or date.min) >= typed.placed
+        apart = likeness([typed.due], [typed.ordered_teu], listed.due, listed.ordered_teu)
+        return apart if is_open_question else None
+
+    unlisted = [o for o in orders if o.exported_teu is None and not o.is_confirmed]
+    unclaimed = [o for o in orders if o.exported_teu and not o.is_typed and not o.follows]
+    for typed, listed in pair_up(unlisted, unclaimed, distance):
+        found[typed.id] = _about(typed, "order_twin", key=listed.name)
+    for order in (order for order in orders if not order.is_confirmed):
+        if terms and order.open_teu > terms.most_in_one_order_teu(order.mode, order.order_type):
+            found[order.id] = _about(order, "order_too_large", key=order.order_type or order.mode)
+    return found
+
+
+def _about(order: Order, code: Literal["order_twin", "order_too_large"], key: str) -> Notice:
+    name = str(order.id)
+    return Notice(code, order.due, amount=order.open_teu, detail=name, key=key, is_held=True)
