@@ -107,9 +107,9 @@ def compare_costs(
         kind.name in policy.trees for policy in policies for kind in case.order_types
     )
     policy = policies[-1] if policies else None
-    benchmarks = filter(None, [Benchmark.former(case, former), tuned and tuned.dual(case, policy)])
+    benchmarks = Benchmark.former(case, former), tuned.dual(case, policy) if tuned else None
     levels_cm = river.bridged.between(period.first, period.last).levels_cm
-    rivals = {each: replays.play(_by_rule(each.rule, levels_cm)) for each in benchmarks}
+    rivals = {each: replays.play(_by_rule(each.rule, levels_cm)) for each in benchmarks if each}
     if not rivals:
         return InsufficientData(
             reason="There is no rule to measure against. Put a policy in force, or set "
