@@ -1,4 +1,4 @@
-"""Whether the last morning that was due has reached its planners."""
+"""Whether the last morning that was due has given its planners sound advice."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ from advisor.delivery.dispatch import planners_mail, planners_without_mail
 from advisor.ledger.deliveries import MailDelivery
 from advisor.ledger.ledger import Ledger
 from advisor.ledger.runs import Run
+from advisor.service.soundness import unsound_advice
 from advisor.site.settings import ScheduleSettings
 from advisor.site.site import Site
 
@@ -35,6 +36,9 @@ def site_status(site: Site, now: datetime, *, may_be_new: bool = False) -> Statu
         else:
             deliveries = planners_mail(site, ledger, run.day)
         left_out = _left_out(site, ledger, run, today) if run else []
+        unsound = (
+            list(unsound_advice(site, ledger, run.day)) if run and run.outcome != "failed" else []
+        )
     mornings = _mornings_around(schedule, today)
     last_due = max(day for day, instant in mornings.items() if instant + _GRACE <= now)
     upcoming = min(instant for instant in mornings.values() if instant > now)
@@ -43,7 +47,7 @@ def site_status(site: Site, now: datetime, *, may_be_new: bool = False) -> Statu
         last_run=run,
         deliveries=tuple(deliveries),
         next_morning=upcoming.astimezone(schedule.timezone),
-        problems=() if is_waiting else (*_problems(run, deliveries, last_due), *left_out),
+        problems=() if is_waiting else (*_problems(run, deliveries, last_due), *left_out, *unsound),
     )
 
 

@@ -2,10 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
-from functools import cached_property
 from itertools import takewhile
 
 from feeds.erp import signs
@@ -14,7 +13,7 @@ from feeds.erp.options import DATE_REMEDY, WantedMaterial
 from feeds.erp.quantities import is_ledger
 from feeds.erp.reading import ExportReading
 from feeds.erp.signs import shows
-from feeds.tables.cells import Cell, CellError, Row, quoted, text_of, word_key
+from feeds.tables.cells import Cell, Row, quoted, text_of, word_key
 from feeds.tables.dates import is_date
 from feeds.tables.table import RowError
 
@@ -70,38 +69,11 @@ class Overlaps:
             rows = self._without_sums(material, self._without_earlier_days(material, rows))
             self._name_copies(material, rows)
             self._name_conversions(material, rows)
-        if rows and self._dates_balances and not is_ledger(self._table):
-            self._name_old_day(material, rows)
         return rows
 
     def vessel_of(self, row: Row) -> tuple[Cell, ...]:
         """Where the row's stock lies, whatever its batch."""
         return tuple(row.cells[at] for at in self._vessel_indexes)
-
-    def _name_old_day(self, material: WantedMaterial, rows: Sequence[Row]) -> None:
-        """Stock that says it is from an earlier day would hide the usage since.
-
-        A date in a title is left alone: in a hand-kept sheet it is seldom kept up.
-        """
-        stated = max(self._days({self._table.cell(row, "as_of") for row in rows}), default=None)
-        if stated and self._as_of and (self._as_of - stated).days > OLD_AFTER_DAYS:
-            text = (
-                f"the file dates this stock {stated}, and it was taken as that of {self._as_of}. "
-                "Export it anew, or import it with --as-of"
-            )
-            self._reading.doubt_unless_expected("old-balances", rows[0], material, text)
-
-    @cached_property
-    def _dates_balances(self) -> bool:
-        """Beside a batch, a plain "Date" is more likely the day on which it came."""
-        columns = self._table.columns
-        is_stated = "as_of" in self._reading.options.columns
-        return "as_of" in columns and ("batch" not in columns or is_stated)
-
-    def _days(self, cells: Iterable[Cell]) -> Iterator[date]:
-        for cell in cells:
-            with suppress(CellError):
-                yield self._dates.day(cell)
 
     def _heaps(self, rows: Iterable[Row]) -> list[list[Row]]:
         """The rows that speak of the same stock."""

@@ -1,7 +1,7 @@
 """What a reader could not be sure of, and whose figures that puts in question."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from policies.listing import first_few
@@ -9,21 +9,12 @@ from policies.listing import first_few
 _MOST_MATERIALS = 20  # with more, a cause is said once for all of them
 
 
-@dataclass(frozen=True, kw_only=True, slots=True)
-class _Scope:
-    materials: tuple[str, ...] = field(default=(), compare=False)  # none: all of the file's
-    # The same in tomorrow's file if the cause is, whatever the rows, figures and language.
-    topic: str = field(default="", compare=False)
-    in_question: bool = field(default=True, compare=False)  # False: a remark; the figures stand
-
-    def concerns(self, material: str) -> bool:
-        return not self.materials or material in self.materials
-
-
-@dataclass(frozen=True)
-class Doubt(_Scope):
+@dataclass(frozen=True, kw_only=True)
+class Doubt:
     text: str  # file, row, cause and remedy
-    material: str | None = None  # None: it may concern every material of the file
+    materials: tuple[str, ...]  # none: all of the file's
+    topic: str  # the same in tomorrow's file if the cause is, whatever the rows and figures
+    in_question: bool  # False: it is only a remark, and the figures stand
 
 
 class _Finding(NamedTuple):
@@ -70,8 +61,7 @@ class Doubts:
                 place = f"{self._name}, {_rows_named(rows)}" if rows else self._name
                 doubts.append(
                     Doubt(
-                        f"{place}: {text}",
-                        group[0] if len(group) == 1 else None,
+                        text=f"{place}: {text}",
                         materials=() if None in group else tuple(filter(None, group)),
                         topic=topic,
                         in_question=in_question,

@@ -158,7 +158,11 @@ NAMED = [
     column("Material;Bestand;Dimension / 100234;240000;kg"),
     column(f"{STOCK};Buchungstag / 100234;Kai;660;t;17.6.26 / 100234;Kai;600;t;18.6.26"),
     column(f"{STOCK};Monat / 100234;Kai;660;t;Mai / 100234;Kai;600;t;Juni"),
-    (f"Date;{STOCK} / 2025-06-18;100234;Kai;240;t", "2025", {"expected": ["old-balances"]}),
+    (
+        f"Date;{STOCK} / 1.6.25;100234;Kai;9;t / 2.6.25;100234;Kai;8;t / 18.6.26;100234;Silo;7;t",
+        "2025",
+        {"expected": ["old-balances"]},
+    ),
     (f"{STOCK} / 100234;Kai;240;t / 100234;Kai;20;TEU", "unit", {"expected": ["repeated-rows"]}),
     (two_heaps("Status", "frei", "B2"), "B2", {"closed_statuses": ["B2"]}),
     (two_heaps("MHD", "1.1.27", "1.6.26"), "expired", {"expected": ["expired-batches"]}),
