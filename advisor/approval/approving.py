@@ -132,6 +132,16 @@ def roll_back(
         return rollbacks
 
 
+def next_rollback(site: Site, in_force: PoliciesInForce) -> list[tuple[str, list[str]]]:
+    """Each policy that `roll_back` would bring back, with its materials."""
+    try:
+        steps = _steps_back(site, in_force, ())
+    except InputError:
+        return []
+    usual = [n for n in site.materials if in_force.tenure(n) is in_force.approvals.usual]
+    return [(checksum, named or usual) for checksum, named in steps if named or usual]
+
+
 def restore(site: Site, ledger: Ledger) -> list[Restored]:
     """Write each changed or lost file in force again, from the ledger's copy."""
     restored = []

@@ -1,20 +1,17 @@
 """`advisor compare`: the evidence that a way of training is worth using."""
 
-from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from advisor.atomic import write_atomically
 from advisor.commands.backtest import (
     ActualsPath,
     Seed,
     Solver,
     Workers,
     refuse_to_overwrite,
-    window_to_test,
 )
 from advisor.commands.context import (
     HistoryFile,
@@ -28,10 +25,9 @@ from advisor.commands.context import (
     warn,
 )
 from advisor.commands.progress import progress_bars
+from advisor.jobs.queue import USUAL_POLICIES
 from policies.errors import InputError
 from training.backtest.names import NAMES
-
-_USUAL_POLICIES = "search,cddt,threshold,sq,rail,perfect"
 
 
 def compare(
@@ -47,7 +43,7 @@ def compare(
     ] = None,
     policies: Annotated[
         str, typer.Option(help=f"With commas, of {', '.join(NAMES)}; or all.")
-    ] = _USUAL_POLICIES,
+    ] = ",".join(USUAL_POLICIES),
     seeds: Annotated[int, typer.Option(min=1, max=100, help="How many seeds to try.")] = 3,
     seed: Seed = 0,
     out: Annotated[Path, typer.Option(help="The report. The CSV is written beside it.")] = Path(
@@ -67,44 +63,29 @@ def compare(
 
     from joblib import cpu_count
 
-    from reports.assumptions import actuals_text
+    from advisor.jobs.method_comparison import MethodComparison, compare_methods
     from reports.comparison import summary
-    from reports.comparison.page import comparison_html
-    from reports.comparison.table import comparison_table
-    from reports.spreadsheet import csv_bytes
     from training.backtest.learning import Teaching
-    from training.backtest.planners import RiverRecord
-    from training.comparison.compare import compare as compare_policies
-    from training.comparison.compare import default_first_day
 
     site = site_or_reference(context)
     chosen, history = site.material(material).material, load_history(site, history_file)
-    last = last or history.levels.last_day
-    first = first or default_first_day(history.levels, last)
-    window, doubts = window_to_test(chosen.case, history, first, last, actuals_file, seed)
-    out.parent.mkdir(parents=True, exist_ok=True)  # fail now, not after minutes of training
+    request = MethodComparison(
+        page=out,
+        policies=names,
+        first=first,
+        last=last,
+        train_from=train_from,
+        actuals_file=actuals_file,
+        seeds=seeds,
+        teaching=Teaching(seed=seed, workers=workers or cpu_count(), solver=solver),
+    )
     with progress_bars() as progress:
-        comparison = compare_policies(
-            names,
-            window,
-            RiverRecord(history.levels, history.issues),
-            seeds=seeds,
-            teaching=Teaching(seed=seed, workers=workers or cpu_count(), solver=solver),
-            train_from=train_from,
-            progress=progress,
-        )
-
-    comparison = replace(comparison, warnings=(*doubts, *comparison.warnings))
-    simulated = history.is_simulated_from(first)
-    actuals = actuals_text(chosen, actuals_file.name if actuals_file else None, seed)
-    html = comparison_html(comparison, chosen, simulated=simulated, actuals=actuals)
-    write_atomically(out, html.encode())
-    table = comparison_table(comparison, chosen, simulated=simulated)
-    write_atomically(table_path, csv_bytes(table))
-    for warning in (*comparison.warnings, *[summary.SIMULATED] * simulated):
+        compared = compare_methods(chosen, history, request, progress)
+    for warning in compared.warnings:
         warn(warning)
+    comparison, actuals = compared.comparison, compared.actuals
     paragraphs = (
-        f"{first} to {last}: " + "\n".join(summary.finding(comparison, chosen)),
+        f"{compared.first} to {compared.last}: " + "\n".join(summary.finding(comparison, chosen)),
         text_table(*summary.ranking(comparison, chosen)),
         comparison.bound_remark,
         actuals,
@@ -112,7 +93,7 @@ def compare(
         f"Wrote {out} and {table_path}.",
     )
     more = {
-        "simulated_history": simulated,
+        "simulated_history": compared.is_simulated,
         "actuals": actuals or None,
         "html": out,
         "csv": table_path,

@@ -23,7 +23,7 @@ class _ToStandardError(logging.Handler):
 
 
 def serve(context: typer.Context) -> None:
-    """Run the morning on schedule, retry its mail and serve the desk, until stopped."""
+    """Run the morning on schedule, its mail, the desk and the analysts' jobs, until stopped."""
     from advisor.service import scheduler
 
     site = open_site(context)
@@ -34,11 +34,12 @@ def serve(context: typer.Context) -> None:
                 stack.enter_context(_desk(site))
             except (InputError, NotDoneError) as error:  # the morning must not depend on the desk
                 _log.error("The desk is not served until the next start. %s", error)
+        stack.enter_context(_jobs(site, is_regular=True))
         scheduler.serve(site, signals)
 
 
 def web(context: typer.Context) -> None:
-    """Serve the desk alone, until stopped."""
+    """Serve the desk and do the jobs started there, until stopped."""
     site = open_site(context)
     if not site.settings.web.url:
         raise InputError(
@@ -46,7 +47,7 @@ def web(context: typer.Context) -> None:
             'reach the desk, such as "http://127.0.0.1:8080" for a trial on this machine.'
         )
     _begin_service(site)
-    with stop_signals() as signals, _desk(site):
+    with stop_signals() as signals, _desk(site), _jobs(site, is_regular=False):
         signals.wait()
 
 
@@ -55,6 +56,12 @@ def _desk(site: Site) -> AbstractContextManager[None]:
     from advisor.web.server import serving
 
     return serving(Desk(site))
+
+
+def _jobs(site: Site, *, is_regular: bool) -> AbstractContextManager[None]:
+    from advisor.jobs.supervisor import Supervisor, supervising
+
+    return supervising(Supervisor(site, is_regular=is_regular))
 
 
 def _begin_service(site: Site) -> None:

@@ -10,6 +10,7 @@ from flask import Blueprint, redirect, url_for
 from werkzeug.wrappers import Response
 
 from advisor.demo.example_site import at_dawn, play_drought_morning
+from advisor.jobs.supervisor import Supervisor, supervising
 from advisor.sign_in.store import new_secret
 from advisor.web.access import begin_session, public
 from advisor.web.desk import Desk
@@ -38,7 +39,10 @@ def demo_desk(folder: Path) -> Iterator[dict[str, str]]:
             "analyst": (roles.analysts[0], "policies.overview"),
             "auditor": (roles.auditors[0], "audit.overview"),
         }
-        with serving(desk, listener, _entrance_routes(door, entrances)):
+        with (
+            serving(desk, listener, _entrance_routes(door, entrances)),
+            supervising(Supervisor(site, is_isolated=True), desk.clock),
+        ):
             yield {role: f"{desk.web.url}/demo/{door}/{role}" for role in entrances}
 
 

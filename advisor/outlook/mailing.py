@@ -7,7 +7,7 @@ from advisor.delivery.dispatch import dispatch
 from advisor.ledger.deliveries import MailDelivery
 from advisor.morning.lock import site_lock
 from advisor.morning.mailing import envelope_for, queue_mail
-from advisor.outlook.monthly import analysts_owed, months_mail
+from advisor.outlook.monthly import analysts_owed, periods_mail
 from advisor.site.site import Site
 from reports.outlook.letter import outlook_mail
 from training.outlook.site import SiteOutlook
@@ -27,4 +27,4 @@ def mail_outlook(
                 ledger, day, "outlook", outlook_mail(outlook, page, envelope), envelope, gist
             )
         dispatch(site, ledger, day, now)
-        return months_mail(site, ledger, day)
+        return periods_mail(site, ledger, day)

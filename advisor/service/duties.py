@@ -17,7 +17,6 @@ from advisor.morning.failure import cause_of, report_failure
 from advisor.morning.lock import site_lock
 from advisor.morning.run import MorningRequest, MorningResult, run_morning
 from advisor.morning.updating import bring_up_to_date, current_morning, send_corrections
-from advisor.outlook.monthly import MonthlyOutlook
 from advisor.service.downloading import archive_forecasts
 from advisor.service.heartbeat import ping_heartbeat
 from advisor.service.stamp import settings_stamp
@@ -45,7 +44,6 @@ class Duties:
         self._schedule = site.settings.schedule
         self._failures: _Failures | None = None
         self._archived_at: datetime | None = None
-        self._outlook = MonthlyOutlook()
         self._just_started = True
         self._settings_stamp = settings_stamp(site)
         self._accounted_for: date | None = None  # the last morning of which the log has told
@@ -60,7 +58,6 @@ class Duties:
             self._corrections,
             self._undelivered_mail,
             self._forecast_archive,
-            self._look_ahead,
         ):
             if stopping():
                 return
@@ -69,10 +66,6 @@ class Duties:
             except Exception as error:
                 self._log_once(day, cause_of(error, self._site))
         self._just_started = False
-
-    def stop(self) -> None:
-        """End what a duty left running."""
-        self._outlook.stop()
 
     def _morning(self, day: date, now: datetime) -> None:
         due = self._schedule.morning_of(day)
@@ -172,9 +165,6 @@ class Duties:
             for feed in archive_forecasts(self._site, ledger):
                 if feed.fault or feed.is_new:
                     _log.log(logging.WARNING if feed.fault else logging.INFO, "%s", feed)
-
-    def _look_ahead(self, day: date, now: datetime) -> None:
-        self._outlook.attend(self._site, day)
 
     def _log_once(self, day: date, cause: str) -> None:
         """A lasting fault is met at every wake-up, and would flood the log."""

@@ -53,4 +53,3 @@ def serve(site: Site, signals: StopSignals) -> None:
     signals.wait()
     _log.info("Stopping.")
     scheduler.shutdown(wait=True)
-    duties.stop()

@@ -3,16 +3,13 @@
 import hashlib
 import secrets
 import sqlite3
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager
 from pathlib import Path
 
+from advisor.ledger.side_store import side_store
 from advisor.site.site import Site
-from policies.errors import NotDoneError
 
-_PATIENCE_S = 20
 _TABLES = """
-    BEGIN IMMEDIATE;
     CREATE TABLE IF NOT EXISTS cookie_key (id INTEGER PRIMARY KEY CHECK (id = 1), key TEXT);
     CREATE TABLE IF NOT EXISTS sessions (
         id INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -38,9 +35,6 @@ _TABLES = """
     );
     CREATE INDEX IF NOT EXISTS codes_by_asker ON codes (asker_digest);
     CREATE INDEX IF NOT EXISTS codes_by_address ON codes (address);
-    INSERT OR IGNORE INTO cookie_key VALUES (1, '{key}');
-    PRAGMA user_version = 1;
-    COMMIT;
 """
 
 
@@ -48,28 +42,15 @@ def store_path(site: Site) -> Path:
     return site.data_dir / "sessions.sqlite"
 
 
-@contextmanager
-def open_store(site: Site) -> Iterator[sqlite3.Connection]:
-    """One transaction, from the first write on. The file is made at first use."""
-    path = store_path(site)
-    try:
-        if not path.exists():
-            path.touch(0o600)
-        with closing(sqlite3.connect(path, _PATIENCE_S, isolation_level="IMMEDIATE")) as store:
-            store.row_factory = sqlite3.Row
-            if not store.execute("PRAGMA user_version").fetchone()[0]:
-                store.executescript(_TABLES.format(key=secrets.token_hex(32)))
-            with store:
-                yield store
-    except (OSError, sqlite3.Error) as error:
-        raise NotDoneError(
-            f"The desk's sessions, {path}, cannot be used ({error}). Check that the service's "
-            "user may write there. If the file is damaged, delete it, which signs everyone out."
-        ) from error
+def open_store(site: Site) -> AbstractContextManager[sqlite3.Connection]:
+    return side_store(store_path(site), _TABLES, "signs everyone out")
 
 
 def cookie_key(site: Site) -> str:
+    """Made at first use."""
     with open_store(site) as store:
+        if not store.execute("SELECT 1 FROM cookie_key").fetchone():
+            store.execute("INSERT OR IGNORE INTO cookie_key VALUES (1, ?)", [new_secret()])
         return str(store.execute("SELECT key FROM cookie_key").fetchone()["key"])
 
 

@@ -27,10 +27,12 @@ ACTION_LABELS: dict[ActionKind, str] = {
     "cancel": translatable("Cancel the order"),
     "confirm": translatable("Confirm the figure"),
     "undo": translatable("See the entries"),
+    "see_policies": translatable("See the candidates"),
 }
 _OF_A_MATERIAL = {"set_stock": "/books"} | dict.fromkeys(
     ("receive", "move", "cancel"), "/books/loads"
 )
+_OWN_PAGES: dict[ActionKind, str] = {"see_policies": "/policies"}
 
 
 def as_command(action: Action) -> Offer | None:
@@ -52,6 +54,8 @@ class AsLink:
 
 def desk_path(action: Action) -> str:
     """Such as "/orders/7?do=move", or "/material?number=100234&day=2026-07-13"."""
+    if action.kind in _OWN_PAGES:
+        return _OWN_PAGES[action.kind]
     path = "/"
     if action.material:  # in the query: it may hold a slash, which proxies do not pass on in a path
         path = _OF_A_MATERIAL.get(action.kind, "/material")

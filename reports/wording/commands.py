@@ -24,6 +24,7 @@ ActionKind = Literal[
     "doctor",
     "download_history",
     "retrain",
+    "see_policies",  # only at the desk, like "open"
 ]
 
 _COMMANDS: dict[ActionKind, str] = {
@@ -43,6 +44,7 @@ _COMMANDS: dict[ActionKind, str] = {
     "doctor": "advisor doctor",
     "download_history": "advisor history download",
     "retrain": "advisor retrain",
+    "see_policies": "",
 }
 
 

@@ -70,6 +70,10 @@ class Page(HTMLParser):
             self.forms[-1].values[self._select] = attrs["value"]
         elif tag == "a":
             self.links.append(attrs["href"])
+        elif tag == "button" and "name" in attrs:  # each is a form of its own, to `form`
+            if (last := self.forms[-1]).button:
+                self.forms.append(SentForm(last.action, last.method, dict(last.values)))
+            self.forms[-1].values[attrs["name"]] = attrs["value"]
         self._in_button = tag == "button"
 
     def handle_data(self, data):

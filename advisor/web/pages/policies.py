@@ -1,29 +1,32 @@
-"""The analyst's pages: what is in force, and comparing, approving and rolling back."""
+"""The analyst's pages: what is in force, and comparing, proposing, approving and rolling back."""
 
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 
 from flask import Blueprint, abort, redirect, request, url_for
 from werkzeug.wrappers import Response
 
-from advisor.approval import signing
-from advisor.approval.approving import suited_materials
-from advisor.approval.candidates import Proposal, candidates, hand_in, proposal_for
-from advisor.approval.comparing import compare_policies
+from advisor.approval.approving import next_rollback, suited_materials
+from advisor.approval.candidates import Candidate, candidates, hand_in
+from advisor.approval.evidence import Evidence, evidence_on
 from advisor.approval.in_force import PoliciesInForce
 from advisor.approval.policy_files import read_policy
+from advisor.approval.proposals import Standing, standings
+from advisor.approval.signing import OvertakenError, Signer, last_change
 from advisor.audit.trail import policy_history
-from advisor.site.history import site_history
-from advisor.web.access import only, require_fresh_code, takes_files, this_page
+from advisor.jobs.queue import Job, JobQueue, JobRequest
+from advisor.web.access import only, require_fresh_code, takes_files
 from advisor.web.forms import Form
 from advisor.web.visit import done, show, visit
-from policies.errors import InputError
+from policies.errors import InputError, NotDoneError
 from policies.rules.checking import check_policy
 from policies.rules.policy import Policy
 from policies.rules.policy_format import MAX_POLICY_BYTES, policy_checksum, policy_from_json
+from policies.terms.material import Material
 from reports.rules.comparison import advice_summary
 from reports.rules.rulebook import Rulebook
+from reports.rules.side_by_side import rule_pairs
 from reports.rules.text import finding_text
 from reports.wording.language import translatable
 
@@ -33,21 +36,30 @@ _OVERTAKEN = translatable(
     "Nothing was recorded this time: the policies have changed since this page was shown, perhaps "
     "by this very form. It now shows them as they are."
 )
-_comparing = threading.Lock()  # a backtest takes seconds, and planners must not wait behind many
+
+
+@dataclass(frozen=True)
+class _Listed:
+    candidate: Candidate
+    standing: Standing | None
+    evidence: Evidence | None
 
 
 @routes.get("/policies")
 @only("analyst")
 def overview(form: Form | None = None) -> Response:
     here, form = visit(), form or Form()
+    seen = last_change(here.ledger)  # first, so that it is never newer than the page
+    in_force = PoliciesInForce(here.site, here.ledger)
     return show(
         "policies.html",
         form.status,
         form=form,
-        in_force=PoliciesInForce(here.site, here.ledger).materials_by_policy(),
-        candidates=candidates(here.site).values(),
+        in_force=in_force.materials_by_policy(),
+        candidates=_by_state(in_force),
         history=policy_history(here.site, here.ledger)[::-1],
-        last_change=signing.last_change(here.ledger),
+        returning=next_rollback(here.site, in_force),
+        last_change=seen,
     )
 
 
@@ -66,16 +78,28 @@ def upload() -> Response:
     return overview(form)
 
 
+@routes.post("/policies/keep")
+@only("analyst")
+def keep() -> Response:
+    """Leads to approving the policy in force once more, which records a review of it."""
+    here = visit()
+    number = here.material(request.args.get("number")).number
+    name = hand_in(here.site, PoliciesInForce(here.site, here.ledger).policy(number))
+    return redirect(url_for(".candidate", name=name, number=number), 303)
+
+
 @routes.post("/policies/rollback")
 @only("analyst")
 def roll_back() -> Response:
     here, form = visit(), Form.sent("rollback")
-    require_fresh_code(here, url_for(".overview"))
+    require_fresh_code(here, url_for(".overview", do="rollback"))
     with _signing(form):
-        reason, seen = form.text("reason"), int(form.number("last_change"))
-        form.check()
-        signing.roll_back(here.site, here.ledger, here.person.address, reason, seen, here.now)
-        return done(here.words.say("The earlier policy is back in force."), url_for(".overview"))
+        reason = form.text("reason")
+        versions = [checksum[:12] for checksum in _signer(form).roll_back(reason)]
+        message = here.words.say(
+            "Policy {version} is back in force.", version=here.words.listing(versions)
+        )
+        return done(message, url_for(".overview"))
     return overview(form)
 
 
@@ -83,61 +107,117 @@ def roll_back() -> Response:
 @only("analyst")
 def candidate(form: Form | None = None) -> Response:
     here, form, policy = visit(), form or Form(), _asked_policy()
-    site, suited = here.site, []
+    site, checksum, suited = here.site, policy_checksum(policy), []
     with suppress(InputError):
         suited = suited_materials(site, policy)
-    material = here.material(request.args.get("number") or next(iter(suited or site.materials)))
-    last_change = signing.last_change(here.ledger)  # first, so that it is never newer than the page
-    old = PoliciesInForce(site, here.ledger).policy(material.number)
-    with _comparing:
-        comparison = compare_policies(
-            site, material, ("", old), ("", policy), lambda: site_history(here.ledger)
-        )
+    seen = last_change(here.ledger)
+    in_force = PoliciesInForce(site, here.ledger)
+    prepared = evidence_on(site, in_force, checksum)
+    usual = next(iter(prepared or suited or site.materials))
+    material = here.material(request.args.get("number") or usual)
+    policy.require_trees_for(material.case)
+    is_in_force = in_force.stamp(material.number).checksum == checksum
+    evidence = prepared.get(material.number)
     findings = map(finding_text, check_policy(policy, material.case))
     # Without their pointers to commands: this page is what those would show.
     cautions = (text.partition(" `")[0] for text in Rulebook(policy, material).cautions)
     return show(
-        "candidate.html",
+        "proposal.html",
         form.status,
         form=form,
         name=request.args["name"],
-        checksum=policy_checksum(policy),
-        is_in_force=policy_checksum(old) == policy_checksum(policy),
+        checksum=checksum,
+        is_in_force=is_in_force,
         material=material,
         suited=suited,
-        comparison=comparison,
+        evidence=evidence,
+        job=None if evidence or is_in_force else _preparing(material),
+        rules=rule_pairs(in_force.policy(material.number), policy, material),
         doubts=[*cautions, *findings],
-        proposal=proposal_for(site, policy) if site.settings.approval.two_names else None,
-        last_change=last_change,
+        standing=standings(site, here.ledger).get(checksum),
+        last_change=seen,
         summary=advice_summary,
     )
+
+
+@routes.post("/policies/candidate/compare")
+@only("analyst")
+def compare_again() -> Response:
+    here = visit()
+    _asked_policy()
+    asked = _evidence_request(here.material(request.args.get("number")))
+    number = JobQueue(here.site).add(asked, here.person.address, here.now)
+    return redirect(url_for("reports.job", number=number), 303)
 
 
 @routes.post("/policies/candidate")
 @only("analyst")
 def approve() -> Response:
-    require_fresh_code(visit(), this_page())
-    here, form, policy = visit(), Form.sent(), _asked_policy()
-    site, name = here.site, here.person.address
+    """Or propose. A proposal is the first of two signatures, so it needs a fresh code too."""
+    require_fresh_code(visit(), _candidate_url())
+    here, form, policy = visit(), Form.sent("approve"), _asked_policy()
     with _signing(form):
-        seen = int(form.number("last_change"))
-        if form.values.get("checksum") != policy_checksum(policy):
-            raise signing.OvertakenError("The candidate's file has changed.")
-        if form.has("proposal"):
-            form.check()
-            key = form.values["proposal"]
-            signing.countersign(site, here.ledger, policy, name, key, seen, here.now)
+        step = form.choice("step", ("approve", "propose", "countersign"))
+        if step == "countersign":
+            _signer(form, policy).countersign(policy)
         else:
-            number = form.text("only", required=False)
+            number, reason = form.text("only", required=False), form.text("reason")
             scope = (here.material(number).number,) if number else None
-            own = Proposal(author=name, reason=form.text("reason"), materials=scope)
-            form.check()
-            if not signing.sign(site, here.ledger, policy, own, seen, here.now):
+            if step == "propose":
+                _signer(form, policy).propose(policy, reason, scope)
                 message = here.words.say("It is proposed. A second analyst must now approve it.")
-                return done(message, url_for(".candidate", name=request.args["name"]))
+                return done(message, _candidate_url())
+            _signer(form, policy).approve(policy, reason, scope)
         message = here.words.say("The policy is in force from the next advice on.")
         return done(message, url_for(".overview"))
     return candidate(form)
+
+
+@routes.post("/policies/candidate/turn-down")
+@only("analyst")
+def turn_down() -> Response:
+    here, form, policy = visit(), Form.sent("turn_down"), _asked_policy()
+    with _signing(form):
+        reason = form.text("reason")
+        _signer(form, policy).turn_down(policy, reason)
+        return done(here.words.say("Recorded. The policy in force stays."), url_for(".overview"))
+    return candidate(form)
+
+
+def _by_state(in_force: PoliciesInForce) -> dict[str, list[_Listed]]:
+    """Each policy once, under its newest file."""
+    here = visit()
+    words = standings(here.site, here.ledger)
+    newest: dict[str, Candidate] = {}
+    for item in candidates(here.site).values():
+        newest.setdefault(item.checksum or item.name, item)
+    lists: dict[str, list[_Listed]] = {"proposed": [], "waiting": [], "settled": []}
+    for item in newest.values():
+        standing = words.get(item.checksum)
+        if standing and standing.state != "proposed":
+            lists["settled"].append(_Listed(item, standing, None))
+        else:
+            prepared = evidence_on(here.site, in_force, item.checksum) if item.checksum else {}
+            evidence = next(iter(prepared.values()), None)
+            lists["proposed" if standing else "waiting"].append(_Listed(item, standing, evidence))
+    return lists
+
+
+def _preparing(material: Material) -> Job | None:
+    """The job that prepares the page. One that failed today is not asked for again unbidden."""
+    here, asked = visit(), _evidence_request(material)
+    queue = JobQueue(here.site)
+    last = next((job for job in reversed(queue.all()) if job.request == asked), None)
+    if last is None or last.state == "done":
+        with suppress(NotDoneError):  # too many are waiting, and the page offers to try again
+            return queue.get(queue.add(asked, here.person.address, here.now))
+        return None
+    return last
+
+
+def _evidence_request(material: Material) -> JobRequest:
+    name = request.args["name"]
+    return JobRequest(kind="evidence", day=visit().today, material=material.number, candidate=name)
 
 
 def _asked_policy() -> Policy:
@@ -145,11 +225,32 @@ def _asked_policy() -> Policy:
     return read_policy(found.path) if found else abort(404)
 
 
+def _candidate_url() -> str:
+    name, number = request.args.get("name"), request.args.get("number")
+    return url_for(".candidate", name=name, number=number)
+
+
+def _signer(form: Form, policy: Policy | None = None) -> Signer:
+    """Checks the form, so the caller reads its fields first."""
+    here, seen_change = visit(), int(form.number("last_change"))
+    form.check()
+    if policy and form.values.get("checksum") != policy_checksum(policy):
+        raise OvertakenError("The candidate's file has changed.")
+    return Signer(
+        site=here.site,
+        ledger=here.ledger,
+        name=here.person.address,
+        now=here.now,
+        seen_change=seen_change,
+        seen_standing=(form.numbers("standing") or [0])[0],
+    )
+
+
 @contextmanager
 def _signing(form: Form) -> Iterator[None]:
     with form.faults_kept():
         try:
             yield
-        except signing.OvertakenError:
+        except OvertakenError:
             form.refuse("", _OVERTAKEN)
             form.status = 409

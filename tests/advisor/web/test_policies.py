@@ -10,6 +10,8 @@ import pytest
 from openpyxl import load_workbook
 
 from advisor.audit.trail import policy_history
+from advisor.jobs.queue import JobQueue
+from advisor.jobs.worker import work_on_next
 from policies.rules.policy_format import policy_checksum, policy_to_json
 from tests.support.desk import ANALYST, AUDITOR, OWN, SECOND
 from tests.support.policies import policy_with, reorder_at
@@ -29,36 +31,113 @@ def compare(analyst, content=None):
     return analyst.send(analyst.open("/policies").form("Compare it"), policy=file)
 
 
-def test_a_candidate_is_compared_approved_and_rolled_back_once_each(plant):
-    analyst, before = plant.visitor(ANALYST), history(plant)
+def reloaded(visitor, page):
+    return visitor.open(page.response.request.full_path)
 
-    page = compare(analyst)
+
+@pytest.fixture
+def analyst(plant):
+    return plant.visitor(ANALYST)
+
+
+@pytest.fixture
+def second(plant):
+    return plant.visitor(SECOND)
+
+
+@pytest.fixture
+def proposed(plant, analyst):
+    """The candidate's page, as its proposer then sees it."""
+    plant.edit("[approval]\n", "[approval]\ntwo_names = true\n")
+    return analyst.send(compare(analyst).form("Propose it"), reason="Rail is safer")
+
+
+def test_a_candidates_page_is_prepared_once_and_again_when_its_basis_changes(plant, analyst):
+    waiting = compare(analyst)
+    reloaded(analyst, waiting)
+    work_on_next(plant.site, is_isolated=True)
+
+    page = analyst.open(next(url for url in waiting.links if url.startswith("/jobs/")))
+
+    assert "being prepared" in waiting.text
+    assert "Rules that differ" in waiting.text
+    for text in ("Verdict: keep", "The candidate costs", "would have differed on 1 of 1"):
+        assert text in page.text
+    assert "Verdict: keep" in analyst.open("/policies").text
+    assert not JobQueue(plant.site).open()
+    plant.edit("shortage_eur_per_teu = 1150", "shortage_eur_per_teu = 2000")
+    assert "being prepared" in reloaded(analyst, page).text
+
+
+def test_a_candidate_is_approved_and_rolled_back_once_each(plant, analyst):
+    before, page = history(plant), compare(analyst)
+
     for _ in range(2):
         analyst.send(page.form(APPROVE), reason="Rail is safer")
-    back = analyst.open("/policies").form("Return to the earlier policy")
-    statuses = [analyst.send(back, reason="Too dear").status for _ in range(2)]
+    overview = analyst.open("/policies")
+    back = overview.form("Return to the earlier policy")
+    replies = [analyst.send(back, reason="Too dear") for _ in range(2)]
 
-    assert "The candidate costs" in page.text
-    assert "would have differed on 1 of 1" in page.text
-    assert statuses == [200, 409]
+    assert f"Policy {before[-1].checksum[:12]} returns" in overview.text
+    assert f"Policy {before[-1].checksum[:12]} is back in force" in replies[0].text
+    assert [reply.status for reply in replies] == [200, 409]
     assert [(e.action, e.checksum, e.approver) for e in history(plant)[len(before) :]] == [
         ("approve", policy_checksum(CANDIDATE), ANALYST),
         ("rollback", before[-1].checksum, ANALYST),
     ]
 
 
-def test_with_two_names_the_proposer_cannot_be_the_approver(plant):
-    plant.edit("[approval]\n", "[approval]\ntwo_names = true\n")
-    analyst, second, before = plant.visitor(ANALYST), plant.visitor(SECOND), history(plant)
+def test_a_rollback_after_a_keep_still_changes_the_policy(plant, analyst):
+    starter, in_force = (entry.checksum for entry in history(plant))
 
-    page = analyst.send(compare(analyst).form("Propose it"), reason="Rail is safer")
-    approval = second.open(page.form("Propose it").action).form(APPROVE)
-    by_proposer = analyst.send(approval, **page.form("Sign out").values)
+    def keep():
+        page = analyst.send(analyst.open("/policies").form("Keep it, and record that"))
+        return analyst.send(page.form(APPROVE), reason="Still fits")
 
-    assert by_proposer.status == 422
-    assert history(plant) == before
-    second.send(approval)
+    overview = keep()
+    analyst.send(overview.form("Return to the earlier policy"), reason="It does not")
+
+    assert f"Policy {starter[:12]} returns" in overview.text
+    assert [entry.checksum for entry in history(plant)] == [starter, in_force, in_force, starter]
+    assert "Roll back" not in keep().text
+
+
+def test_another_analyst_sees_a_proposal_and_only_they_can_approve_it(
+    plant, analyst, second, proposed
+):
+    before, listed = history(plant), second.open("/policies")
+    approval = second.open(next(url for url in listed.links if "/candidate?" in url)).form(APPROVE)
+
+    by_proposer = analyst.send(approval, **proposed.form("Sign out").values)
+    alone = analyst.send(approval, **proposed.form("Sign out").values, step="approve", reason="x")
+
+    assert f"Proposed by {ANALYST}, 10 Mar 2026, 08:00: Rail is safer" in listed.text
+    assert (by_proposer.status, alone.status, history(plant)) == (422, 422, before)
+    assert "Proposed" not in second.send(approval).text
     assert (history(plant)[-1].author, history(plant)[-1].approver) == (ANALYST, SECOND)
+
+
+def test_a_withdrawn_proposal_cannot_be_approved_from_an_old_page(plant, analyst, second, proposed):
+    before, approval = history(plant), reloaded(second, proposed).form(APPROVE)
+
+    listed = analyst.send(proposed.form("Withdraw it"), reason="Wrong file")
+
+    assert f"Withdrawn by {ANALYST}" in listed.text
+    assert (second.send(approval).status, history(plant)) == (409, before)
+
+
+def test_a_rejection_is_on_record_and_the_candidate_can_be_proposed_anew(
+    plant, analyst, second, proposed
+):
+    rejection = reloaded(second, proposed).form("Reject it")
+
+    statuses = [second.send(rejection, reason=reason).status for reason in ("", "Dear", "Dear")]
+
+    assert statuses == [422, 200, 409]
+    page = reloaded(analyst, proposed)
+    assert f"Rejected by {SECOND}, 10 Mar 2026, 08:00: Dear" in page.text
+    assert analyst.send(page.form("Propose it"), reason="Cheaper now").form("Withdraw it")
+    plant.do("audit", "verify")
 
 
 def test_a_file_that_is_no_policy_comes_back_with_its_fault(plant):
@@ -67,16 +146,17 @@ def test_a_file_that_is_no_policy_comes_back_with_its_fault(plant):
     assert (page.status, "mine.json" in page.text) == (422, True)
 
 
-@pytest.mark.parametrize("name", ["ledger.sqlite", "desk.key", "reports/../../config.toml"])
+@pytest.mark.parametrize("name", ["ledger.sqlite", "sessions.sqlite", "reports/../../config.toml"])
 def test_reports_are_listed_and_nothing_else_is_handed_out(plant, name):
     (folder := plant.site.data_dir / "reports").mkdir()
-    (folder / "outlook-2026-03-01.html").write_text("<h1>Outlook</h1>")
+    (folder / "outlook-2026-03-01.html").write_text("<title>Outlook for Werk S&uuml;d</title>")
     (folder / "link.html").symlink_to(plant.config)
     analyst = plant.visitor(ANALYST)
 
     (link,) = (url for url in analyst.open("/reports").links if url.startswith("/reports/"))
 
-    assert analyst.open(link).text == "Outlook"
+    assert analyst.open(link).text == "Outlook for Werk Süd"
+    assert "Outlook for Werk Süd" in analyst.open("/reports").text
     assert analyst.open(f"/reports/{name}").status == 404
     assert analyst.open(f"/policies/candidate?name={name}").status == 404
 

@@ -1,0 +1,76 @@
+"""What analysts have said of a candidate short of approving it. Each word is on record."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
+
+from advisor.approval.approvals import Approvals
+from advisor.ledger.contents import Content
+from advisor.ledger.ledger import Ledger
+from advisor.site.site import Site
+
+ProposalAction = Literal["propose", "reject", "withdraw"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProposalContent(Content):
+    action: ProposalAction
+    checksum: str
+    by: str
+    reason: str
+    materials: tuple[str, ...] | None = None  # None: those with the policy's terms
+
+
+@dataclass(frozen=True, kw_only=True)
+class Standing:
+    """The last word on a candidate."""
+
+    state: Literal["proposed", "rejected", "withdrawn", "approved"]
+    record: int
+    at: datetime
+    by: str
+    reason: str
+    materials: tuple[str, ...] | None = None
+
+
+def record_word(site: Site, ledger: Ledger, content: ProposalContent, now: datetime) -> None:
+    ledger.records.append("proposal", site.day_of(now), now, content.to_json())
+
+
+def standings(site: Site, ledger: Ledger) -> dict[str, Standing]:
+    """By checksum. The proposal of someone who is no longer an analyst has lapsed."""
+    words = [
+        (
+            change.content.checksum,
+            Standing(
+                state="approved",
+                record=change.record,
+                at=change.at,
+                by=change.content.approver,
+                reason=change.content.reason,
+            ),
+        )
+        for change, _ in Approvals(ledger).history()
+        if change.content.action == "approve"
+    ]
+    for record in ledger.records.between("proposal"):
+        said = ProposalContent.from_json(record.content)
+        standing = Standing(
+            state=_STATES[said.action],
+            record=record.number,
+            at=record.recorded_at,
+            by=said.by,
+            reason=said.reason,
+            materials=said.materials,
+        )
+        words.append((said.checksum, standing))
+    analysts = {address.lower() for address in site.settings.roles.analysts}
+    last = dict(sorted(words, key=lambda word: word[1].record))
+    return {key: it for key, it in last.items() if it.state != "proposed" or it.by in analysts}
+
+
+_STATES: dict[ProposalAction, Literal["proposed", "rejected", "withdrawn"]] = {
+    "propose": "proposed",
+    "reject": "rejected",
+    "withdraw": "withdrawn",
+}
