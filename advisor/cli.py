@@ -24,6 +24,7 @@ _SUBCOMMANDS = {
     "run": ("run.run", "Run the morning: fetch the river, decide, record and mail."),
     "what-if": ("what_if.what_if_command", "Show the advice under other assumptions."),
     "import": ("erp_import.import_command", "Import stock and open orders from ERP exports."),
+    "remind": ("service.remind", "Mail advice that has no answer yet once more."),
     "serve": ("service.serve", "Run the mornings, the desk and the jobs, until stopped."),
     "web": ("service.web", "Serve the desk alone, until stopped."),
     "doctor": ("service.doctor", "Check the settings, ledger, policy, feeds and mail login."),

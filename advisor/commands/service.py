@@ -1,4 +1,4 @@
-"""`advisor serve`, `web`, `doctor`, `status` and `backup`."""
+"""`advisor serve`, `web`, `remind`, `doctor`, `status` and `backup`."""
 
 import logging
 from contextlib import AbstractContextManager, ExitStack
@@ -77,6 +77,26 @@ def _begin_service(site: Site) -> None:
         logging.getLogger(name).setLevel(level)
 
 
+def remind(context: typer.Context, as_json: Json = False) -> None:
+    """From schedule.remind_time on, mail unanswered advice once more. `serve` does so itself."""
+    from advisor.delivery.dispatch import dispatch
+    from advisor.morning.lock import site_lock
+    from advisor.service.reminding import queue_reminders
+
+    site, at = open_site(context), now()
+    day = site.day_of(at)
+    with site.ledger() as ledger, site_lock(site):
+        queue_reminders(site, ledger, at)
+        dispatch(site, ledger, day, at)
+        mails = ledger.deliveries.between(day, day)
+    mails = [it for it in mails if it.kind == "reminder" and it.state != "superseded"]
+    value = [{key: getattr(it, key) for key in ("recipient", "state", "detail")} for it in mails]
+    lines = [f"Today's reminder for {it.recipient}: {it.state}." for it in mails]
+    emit(as_json, {"reminders": value}, "\n".join(lines) or "No reminder is due.")
+    if failed := next((it for it in mails if it.state != "sent"), None):
+        raise NotDoneError(f"No mail for {failed.recipient}: {failed.detail}")
+
+
 def doctor(
     context: typer.Context,
     offline: Annotated[
@@ -123,7 +143,7 @@ def status(
     ] = False,
     as_json: Json = False,
 ) -> None:
-    """Show the last run and its mail. Exit 1 unless the last morning due was advised and sent."""
+    """Show the last run and its mail. Exit 1 unless planners are getting sound advice."""
     try:
         site = open_site(context)
         found = site_status(site, now(), may_be_new=health)

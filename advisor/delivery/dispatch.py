@@ -27,6 +27,7 @@ def dispatch(site: Site, ledger: Ledger, day: date, now: datetime) -> set[int]:
     server asks for fewer mails a minute, the rest wait, and no call tries any until that is over.
     """
     _drop_former_planners(site, ledger, day, now)
+    _drop_outdated_reminders(ledger, now)
     waiting = [delivery for delivery in ledger.deliveries.undelivered() if delivery.day == day]
     if (until := resumption(waiting)) and until - THROTTLE_PAUSE <= now < until:
         return set()
@@ -59,6 +60,13 @@ def _drop_former_planners(site: Site, ledger: Ledger, day: date, now: datetime) 
         for item in ledger.deliveries.undelivered():
             if item.day == day and item.kind == "advice" and item.recipient.lower() not in planners:
                 ledger.deliveries.mark(item, "superseded", now, item.detail)
+
+
+def _drop_outdated_reminders(ledger: Ledger, now: datetime) -> None:
+    """After an entry, one may ask for what is ordered already. What is open is asked anew."""
+    for item in ledger.deliveries.undelivered():
+        if item.kind == "reminder" and ledger.entries.materials_after(item.mail):
+            ledger.deliveries.mark(item, "superseded", now, item.detail)
 
 
 def _state(before: MailDelivery, outcome: SendResult) -> DeliveryState:

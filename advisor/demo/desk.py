@@ -11,12 +11,14 @@ from werkzeug.wrappers import Response
 
 from advisor.demo.example_site import at_dawn, play_drought_morning
 from advisor.jobs.supervisor import Supervisor, supervising
+from advisor.setup.simulated_history import simulated_years
 from advisor.sign_in.store import new_secret
 from advisor.web.access import begin_session, public
 from advisor.web.desk import Desk
 from advisor.web.server import listen_on, serving
 from advisor.web.visit import visit
 
+_SIMULATED_YEARS = 6
 _DAY_AT_THE_DESK_S = 12 * 3600  # after which the clock stands, so that it stays the demo's day
 
 
@@ -25,6 +27,9 @@ def demo_desk(folder: Path) -> Iterator[dict[str, str]]:
     """Yields a link for each role."""
     with listen_on("127.0.0.1", 0) as listener:
         site, result = play_drought_morning(folder, f"http://127.0.0.1:{listener.getsockname()[1]}")
+        with site.ledger() as ledger:  # or the analyst could neither retrain nor compare
+            years = simulated_years(site, ledger, _SIMULATED_YEARS, seed=0)
+            ledger.river.add_levels(years.by_day(), "simulated")
         dawn, started = at_dawn(site, result.briefing.day), time.monotonic()
         desk = Desk(
             site,

@@ -19,11 +19,13 @@ from advisor.morning.run import MorningRequest, MorningResult, run_morning
 from advisor.morning.updating import bring_up_to_date, current_morning, send_corrections
 from advisor.service.downloading import archive_forecasts
 from advisor.service.heartbeat import ping_heartbeat
+from advisor.service.reminding import queue_reminders
 from advisor.service.stamp import settings_stamp
 from advisor.site.site import Site
 from policies.errors import InputError, NotDoneError
 
 _ARCHIVE_PAUSE = timedelta(hours=1)
+_REMINDER_PAUSE = timedelta(minutes=1)  # between two looks for unanswered advice
 _DONE_ALREADY = "The mail of %s was dealt with already, so this process did nothing."
 
 _log = logging.getLogger(__name__)
@@ -44,6 +46,7 @@ class Duties:
         self._schedule = site.settings.schedule
         self._failures: _Failures | None = None
         self._archived_at: datetime | None = None
+        self._reminded_at: datetime | None = None
         self._just_started = True
         self._settings_stamp = settings_stamp(site)
         self._accounted_for: date | None = None  # the last morning of which the log has told
@@ -56,6 +59,7 @@ class Duties:
             self._follow_clock,
             self._morning,
             self._corrections,
+            self._reminders,
             self._undelivered_mail,
             self._forecast_archive,
         ):
@@ -96,9 +100,7 @@ class Duties:
 
     def _lacks_a_planner(self, day: date) -> bool:
         """A corrected address gets today's advice without anyone running a command."""
-        if (stamp := settings_stamp(self._site)) != self._settings_stamp:
-            self._settings_stamp = stamp
-            self._reload_if_sound()
+        self._follow_settings()
         with self._site.ledger() as ledger:
             return bool(planners_without_mail(self._site, ledger, day))
 
@@ -109,6 +111,19 @@ class Duties:
                 self._reload_if_sound()
                 bring_up_to_date(self._site, ledger, now)
             _log_deliveries(send_corrections(self._site, ledger, now))
+
+    def _reminders(self, day: date, now: datetime) -> None:
+        if self._reminded_at and timedelta(0) <= now - self._reminded_at < _REMINDER_PAUSE:
+            return
+        self._reminded_at = now
+        self._follow_settings()
+        with self._site.ledger() as ledger:
+            queue_reminders(self._site, ledger, now)
+
+    def _follow_settings(self) -> None:
+        if (stamp := settings_stamp(self._site)) != self._settings_stamp:
+            self._settings_stamp = stamp
+            self._reload_if_sound()
 
     def _follow_clock(self, day: date, now: datetime) -> None:
         with suppress(NotDoneError, InputError), self._site.ledger() as ledger:

@@ -3,7 +3,7 @@
 import json
 from datetime import UTC, date, datetime, time
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo
 
@@ -99,6 +99,7 @@ class ScheduleSettings(SettingsSection):
     timezone: ZoneInfo = ZoneInfo("Europe/Berlin")
     weekdays: tuple[Weekday, ...] = Field(WEEKDAYS, min_length=1)
     forecast_time: TimeOfDay = TimeOfDay(14)
+    remind_time: TimeOfDay | Literal[""] | None = None  # "": never. None: at 11:00, with a desk
     retry_s: float = Field(30, ge=0.1, le=1800)  # the first pause; each later one is twice as long
     heartbeat_url: Url = ""
 
@@ -181,6 +182,13 @@ class Settings(SettingsSection):
     web: WebSettings = WebSettings()
     tariffs: dict[str, CarrierTariff] = Field(min_length=1)
     materials: dict[str, MaterialSettings] = Field(min_length=1)
+
+    @property
+    def remind_time(self) -> time | None:
+        """Without a desk most planners answer through the ERP, which shows only the next day."""
+        if (chosen := self.schedule.remind_time) is None:
+            return time(11) if self.web.url else None
+        return chosen or None
 
     @property
     def http(self) -> Http:

@@ -44,6 +44,7 @@ class RoleSettings(BaseModel):
 
     analysts: Addresses = ()
     auditors: Addresses = ()
+    deputies: Addresses = ()  # whom a planner may name, beside the planners and analysts
 
 
 class WebSettings(BaseModel):

@@ -7,8 +7,8 @@ from urllib.parse import quote, urlencode
 from flask import abort, current_app, request, session
 from werkzeug.exceptions import Forbidden
 
+from advisor.people.roles import Role
 from advisor.sign_in.proxy import SECRET_HEADER, is_from_proxy
-from advisor.web.people import Role
 from advisor.web.visit import Visit
 from reports.wording.language import LOCALES
 
@@ -57,7 +57,7 @@ def admit(visit: Visit) -> None:
     has_sign_on = visit.site.settings.web.has_sign_on
     found = visit.sessions.find(session["token"]) if "token" in session else None
     address = _signed_on(visit) if has_sign_on else found.address if found else ""
-    if person := visit.current.people.get(address):
+    if person := visit.people.get(address) if address else None:
         _belong_to(address)
         visit.person = person
         visit.language = visit.site.settings.mail.language_of(address)

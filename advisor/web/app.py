@@ -25,7 +25,9 @@ from advisor.web.page_queue import PageQueue
 from advisor.web.pages import (
     answers,
     audit,
+    deputies,
     entries,
+    level,
     orders,
     policies,
     reports,
@@ -43,7 +45,20 @@ from reports.wording.language import capitalised, translatable
 from reports.wording.notices import notice_sentence
 from reports.wording.orders import load_text, material_text, order_type_text
 
-_PAGES = (sign_in, today, answers, entries, orders, uploads, what_if, policies, reports, audit)
+_PAGES = (
+    sign_in,
+    today,
+    answers,
+    entries,
+    orders,
+    uploads,
+    what_if,
+    deputies,
+    level,
+    policies,
+    reports,
+    audit,
+)
 _EVERYDAY = ("today.overview", "today.material", "orders.overview", "entries.books")
 _LARGEST_FORM_BYTES = 100_000  # a route that takes files states its own limit
 _IN_A_QUANTITY = re.compile(r"(?<=\d) (?=(?:t|TEU|cm|EUR|%|€|×)(?!\w))|(?<=×) (?=\d)")

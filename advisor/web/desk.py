@@ -8,10 +8,11 @@ from typing import Generic, TypeVar
 
 from advisor.ledger.advice import CurrentAdvice
 from advisor.ledger.ledger import Ledger
+from advisor.people.deputies import DeputyContent
+from advisor.people.roles import Person, people_of
 from advisor.service.stamp import settings_stamp
 from advisor.site.site import Site
 from advisor.web.mornings import Mornings
-from advisor.web.people import Person, people_of
 from policies.books.answers import AdvisedLoad
 from policies.errors import InputError
 
@@ -58,6 +59,7 @@ class Desk:
         self.advice_of_day = KeptReading[
             tuple[dict[str, CurrentAdvice], dict[str, list[AdvisedLoad]]]
         ]()
+        self.deputies = KeptReading[list[DeputyContent]]()
         self.advice_changed = threading.Event()  # wakes whoever mails the corrections
         self.code_asked = threading.Event()  # wakes whoever mails the codes
         self._site = site

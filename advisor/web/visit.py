@@ -9,10 +9,11 @@ from flask import abort, flash, g, redirect, render_template, request
 from werkzeug.wrappers import Response
 
 from advisor.ledger.ledger import Ledger
+from advisor.people.deputies import namings, with_deputies
+from advisor.people.roles import Person
 from advisor.sign_in.sessions import Session, Sessions
 from advisor.site.site import Site
 from advisor.web.desk import Current, Desk
-from advisor.web.people import Person
 from advisor.web.wording import desk_words
 from policies.terms.material import Material
 from reports.wording.language import Words, words_in
@@ -40,6 +41,13 @@ class Visit:
     @property
     def today(self) -> date:
         return self.site.day_of(self.now)
+
+    @cached_property
+    def people(self) -> dict[str, Person]:
+        """Those of the settings, and today's deputies."""
+        ledger = self.ledger
+        named = self.desk.deputies.get(ledger, lambda: list(namings(ledger).values()))
+        return with_deputies(self.site, self.current.people, named, self.today)
 
     @property
     def sessions(self) -> Sessions:

@@ -27,12 +27,13 @@ ACTION_LABELS: dict[ActionKind, str] = {
     "cancel": translatable("Cancel the order"),
     "confirm": translatable("Confirm the figure"),
     "undo": translatable("See the entries"),
+    "type_level": translatable("Type in the level"),
     "see_policies": translatable("See the candidates"),
 }
 _OF_A_MATERIAL = {"set_stock": "/books"} | dict.fromkeys(
     ("receive", "move", "cancel"), "/books/loads"
 )
-_OWN_PAGES: dict[ActionKind, str] = {"see_policies": "/policies"}
+_OWN_PAGES: dict[ActionKind, str] = {"see_policies": "/policies", "type_level": "/level"}
 
 
 def as_command(action: Action) -> Offer | None:

@@ -57,7 +57,7 @@ def send_code() -> Response:
             session.setdefault("asker", new_secret()),
             address,
             "signed_in" if is_own else "anyone",
-            is_known=is_welcome and address in here.current.people,
+            is_known=is_welcome and address in here.people,
         )
         session["asked_for"] = address
         here.desk.code_asked.set()
@@ -92,7 +92,7 @@ def enter_code() -> Response:
             form.refuse("code", translatable("The code has {digits} digits."), digits=DIGITS)
         form.check()
         address = Codes(here.site, here.now).redeem(session.get("asker", ""), typed)
-        if address not in here.current.people:
+        if address not in here.people:
             form.refuse("code", _WRONG_CODE, minutes=LIFETIME.seconds // 60, tries=MOST_TRIES)
         form.check()
         assert address

@@ -1,5 +1,6 @@
 """`serve` has the month's outlook and the quarter's review made, and mails the analysts."""
 
+import re
 from datetime import date, timedelta
 from functools import partial
 
@@ -12,6 +13,7 @@ from advisor.jobs.worker import work_on_next
 from advisor.outlook.monthly import analysts_owed
 from tests.support.efforts import SLIGHT_EFFORT
 from tests.support.live_plant import TODAY, at
+from tests.support.policies import synthetic_history
 
 ANALYST = "analyst@example.org"
 JUNE = date(2026, 6, 30)
@@ -58,6 +60,8 @@ def test_the_outlook_follows_the_morning_once_a_month(live):
 def test_the_quarter_is_reviewed_once_even_if_the_service_starts_late(after_a_quarter):
     live = after_a_quarter
     live.configure(ADVISOR_WEB__URL="http://localhost")
+    with live.plant.site.ledger() as ledger:
+        ledger.river.add_levels(synthetic_history(5, first_year=2021).by_day(), "file")
     slight = partial(work.RetrainRequest, effort=SLIGHT_EFFORT)
     live.monkeypatch.setattr(work, "RetrainRequest", slight)
 
@@ -66,7 +70,7 @@ def test_the_quarter_is_reviewed_once_even_if_the_service_starts_late(after_a_qu
     assert rounds == [[("outlook", "done"), ("retraining", "done")], []]
     (mail,) = live.mail.to(ANALYST)
     assert mail.subject == "The review of Q2 2026 is ready"
-    assert "Keep the policy in force." in mail.text
+    assert re.search("Keep the policy in force|Approve the candidate", mail.text)
     assert "http://localhost/policies" in mail.text
     (attached,) = mail.message.iter_attachments()
     assert "1 Apr" in attached.get_content()

@@ -36,6 +36,11 @@ ROUTES = {
         for verb in ("count", "confirm", "unavailable", "price", "add", "loads")
     },
     "POST /entries/{entry}/undo": {PLANNER},
+    "GET /level": {PLANNER, BUYER},
+    "POST /level": {PLANNER, BUYER},
+    "GET /deputies": {PLANNER, BUYER},
+    "POST /deputies": {PLANNER, BUYER},
+    "POST /deputies/1/end": {PLANNER, BUYER},
     "GET /upload": {PLANNER, BUYER},
     "POST /upload": {PLANNER, BUYER},
     "POST /upload/confirm": {PLANNER, BUYER},
