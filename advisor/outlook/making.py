@@ -2,29 +2,22 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from pathlib import Path
 from urllib.parse import quote
 
 from advisor.atomic import write_atomically
 from advisor.morning.run import MorningRequest, preview_morning
+from advisor.outlook.outset import Outset
 from advisor.site.site import Site
 from policies.briefing.briefing import MorningBriefing, has_doubts
-from policies.briefing.inputs import MaterialInputs, MorningInputs
-from policies.briefing.morning_brief import brief_morning
 from policies.briefing.notices import Notice
-from policies.briefing.stock_account import StockAccount
 from policies.errors import InputError, NotDoneError
 from policies.listing import first_few
-from policies.river.levels import LevelHistory
-from policies.river.outlook import RiverOutlook, RiverState
-from policies.river.simulation import CLIMATE_DAYS
-from policies.rules.policy import Policy
 from policies.terms.material import Material
 from reports.outlook.page import outlook_page
 from reports.wording.notices import notice_text
 from training.outlook.site import LeftOut, SiteOutlook, site_outlook
-from training.outlook.start import Start
 from training.progress import Progress, silent
 
 # About the planner's own chores, and not about the figures that an outlook starts from.
@@ -49,35 +42,34 @@ class OutlookRequest:
 def look_ahead(site: Site, request: OutlookRequest, progress: Progress = silent) -> SiteOutlook:
     """A material that the morning could not advise on is left out, and named."""
     morning = MorningRequest(day=request.day, now=request.now, offline=request.offline)
-    gathered = preview_morning(site, morning)
-    inputs = gathered.inputs
-    if request.material is not None:
-        wanted = site.material(request.material).number
-        chosen = tuple(item for item in inputs.materials if item.material.number == wanted)
-        inputs = replace(inputs, materials=chosen)
-    briefing = brief_morning(inputs, gathered.policies)
-    briefed = {item.material.number: item for item in briefing.materials}
-
-    starts, left_out, river = [], [], None
-    for item in inputs.materials:
-        brief = briefed[item.material.number]
-        if brief.no_advice:
-            cause = notice_text(brief.no_advice, "en", item.material, today=request.day)
-            left_out.append(LeftOut(material=item.material, cause=cause))
-        elif item.policy:
-            policy, river = gathered.policies[item.policy.checksum], brief.river
-            starts.append(_start(item, inputs, policy, request.demand_change))
-    if river is None:
+    asked = None if request.material is None else [site.material(request.material).number]
+    gathered = preview_morning(site, morning, asked)
+    with site.ledger() as ledger:
+        outset = Outset.of(gathered, ledger)
+    briefing = outset.briefing.for_materials(frozenset(asked)) if asked else outset.briefing
+    left_out = [
+        LeftOut(
+            material=item.material,
+            cause=notice_text(item.no_advice, "en", item.material, today=request.day),
+        )
+        for item in briefing.materials
+        if item.no_advice
+    ]
+    if outset.river is None or len(left_out) == len(briefing.materials):
         causes = _by_text((item.material.number, item.cause) for item in left_out)
         raise NotDoneError("\n".join([f"There is no outlook from {request.day}.", *causes]))
     outlook = site_outlook(
-        RiverOutlook(
-            _best_informed(gathered.policies.values()).river, _with_years(site, river.state)
-        ),
-        starts,
+        outset.river,
+        [
+            replace(start, material=_with_demand_change(start.material, request.demand_change))
+            if asked is None or start.material.number in asked
+            else start
+            for start in outset.starts
+        ],
         days=request.days,
         paths=request.paths,
         seed=request.seed,
+        only=asked,
         workers=request.workers,
         scheduler=request.scheduler,
         progress=progress,
@@ -87,8 +79,8 @@ def look_ahead(site: Site, request: OutlookRequest, progress: Progress = silent)
         demand_change=request.demand_change,
         left_out=tuple(left_out),
         in_doubt=tuple(
-            number
-            for number, item in briefed.items()
+            item.material.number
+            for item in briefing.materials
             if item.advice and has_doubts((*briefing.notices, *item.notices))
         ),
         warnings=tuple(_warnings(briefing)),
@@ -113,36 +105,6 @@ def _file_name(site: Site, outlook: SiteOutlook) -> str:
     if change := outlook.demand_change:
         parts.append(f"demand-{'up' if change > 0 else 'down'}-{abs(100 * change):g}")
     return "-".join(parts) + ".html"
-
-
-def _best_informed(policies: Iterable[Policy]) -> Policy:
-    """One river model draws the rivers for all: that of the newest and longest real levels."""
-    return max(
-        policies,
-        key=lambda policy: (
-            not policy.training.simulated_history,
-            policy.training.last_day,
-            -policy.training.first_day.toordinal(),
-        ),
-    )
-
-
-def _with_years(site: Site, morning: RiverState) -> RiverState:
-    """A morning reads two months of levels. Its paths also remember the measured years before."""
-    with site.ledger() as ledger:
-        earlier = ledger.river.levels(morning.day - timedelta(CLIMATE_DAYS), morning.day)
-    measured = {day: it.level_cm for day, it in earlier.items() if it.source != "simulated"}
-    return replace(morning, levels=LevelHistory.from_days(measured | morning.levels.by_day()))
-
-
-def _start(
-    item: MaterialInputs, morning: MorningInputs, policy: Policy, demand_change: float
-) -> Start:
-    return Start(
-        material=_with_demand_change(item.material, demand_change),
-        policy=policy,
-        opening=StockAccount(item, morning.day).opening,
-    )
 
 
 def _with_demand_change(material: Material, change: float) -> Material:

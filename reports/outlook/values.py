@@ -36,6 +36,8 @@ def _material(item: MaterialOutlook) -> dict[str, object]:
         "shortage_days": _range(item.shortage_days),
         "lost_teu": _range(item.lost_teu),
         "waiting_eur": _range(item.waiting_eur),
+        "cut_days": _range(item.cut_days),
+        "cut_eur": _range(item.cut_eur),
         "opening_stock_teu": item.opening_stock_teu,
         "overdue_teu": sum(load.quantity_teu for load in item.given_up),
         "stock_teu": _by_day(item.stock_teu),

@@ -104,6 +104,11 @@ def caveats(outlook: SiteOutlook) -> Iterator[str]:
     if outlook.left_out:
         numbers = first_few([item.material.number for item in outlook.left_out])
         yield f"The totals leave out what has no outlook: {numbers}."
+    if outlook.bystanders:
+        yield (
+            f"Of {first_few(outlook.bystanders)}, only the loads on order take shared slots here. "
+            "Further orders would leave the others fewer, and make running dry likelier."
+        )
     if outlook.in_doubt:
         yield (
             f"The stock or the open orders of {first_few(outlook.in_doubt)} may be wrong. The "
@@ -133,6 +138,8 @@ def overdue_sentence(item: MaterialOutlook) -> str:
 
 def change_name(option: Option, material: Material) -> str:
     change, case = option.change, material.case
+    if change.limit:
+        return f"One more slot a week in the limit {change.limit} ({change.value:g} in all)"
     if change.order_type:
         kind = order_type_text(_WORDS, case.order_type(change.order_type))
         return f"One more {kind} slot a week ({change.value:g} in all)"

@@ -11,6 +11,7 @@ from policies.river.outlook import RiverOutlook, RiverState
 from policies.terms.material import Material
 from tests.support.cases import REFERENCE_CASE
 from tests.support.policies import policy_with, reorder_at, small_river_model
+from tests.support.works import WORKS
 from training.outlook.site import site_outlook
 from training.outlook.start import Start
 
@@ -33,3 +34,23 @@ def start(trees=BY_BARGE, case=REFERENCE_CASE, opening=None, number="1", today=(
 
 def outlook_of(*starts, river=None, days=60, paths=30, **more):
     return site_outlook(river or steady_river(), starts, days=days, paths=paths, **more)
+
+
+def works_starts(days_of_stock):
+    """Each material takes barges while they pay, then trains, then trucks, and at last cuts."""
+    rules = {
+        "barge": reorder_at(26),
+        "rail": reorder_at(17, "cautious_cover_days"),
+        "truck": reorder_at(8, "cautious_cover_days"),
+        "cut": reorder_at(4, "cautious_cover_days"),
+    }
+    return [
+        start(
+            {name: rules[name] for name in case.decisions},
+            case,
+            Opening(days_of_stock * case.demand.teu_per_day),
+            number,
+            tonnes_per_teu=1,
+        )
+        for number, case in WORKS.items()
+    ]

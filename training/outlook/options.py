@@ -1,48 +1,72 @@
 """What more safety stock, more storage or another weekly slot would cost and save."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
+from policies.day.costs import DayRates, day_costs
+from policies.day.state import Floats
 from policies.terms.case import Case
-from training.outlook.paths import PathTotals
+from training.outlook.player import Paths
+from training.outlook.significance import is_clear
+from training.outlook.start import Start
 
 Lever = Literal["minimum_stock_days", "capacity_teu", "most_per_week"]
 
 _MINIMUM_DAYS = (0, 1, 2, 4, 7, 14, 21)
 _MOST_OF_THE_STORE = 0.6  # a higher minimum leaves too little room to order into
 _MORE_STORAGE = (1.25, 1.5)
-_CLEAR_ERRORS = 2  # a saving within so many standard errors may be the luck of the draw
 
 
 @dataclass(frozen=True, kw_only=True)
 class Change:
     lever: Lever
     value: float
-    order_type: str | None = None  # whose weekly slots
+    order_type: str | None = None  # whose own weekly slots
+    limit: str | None = None  # or those of this shared limit
 
     def applied_to(self, case: Case) -> Case:
         if self.lever == "minimum_stock_days":
             return replace(case, minimum_stock_days=self.value)
         if self.lever == "capacity_teu":
             return replace(case, capacity_teu=self.value)
-        kinds = tuple(
-            replace(kind, most_per_week=int(self.value)) if kind.name == self.order_type else kind
+        most = int(self.value)
+        kinds = (
+            replace(
+                kind,
+                most_per_week=most if kind.name == self.order_type else kind.most_per_week,
+                shares=tuple(
+                    replace(it, most_per_week=most) if it.name == self.limit else it
+                    for it in kind.shares
+                ),
+            )
             for kind in case.order_types
         )
-        return replace(case, order_types=kinds)
+        return replace(case, order_types=tuple(kinds))
+
+    def variant(self, starts: Sequence[Start], material: int) -> list[Start]:
+        """A shared limit changes for the whole group."""
+        return [
+            replace(start, material=replace(start.material, case=self.applied_to(start.case)))
+            if self.limit or place == material
+            else start
+            for place, start in enumerate(starts)
+        ]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Option:
-    """Means over the paths, which are the same for every option."""
+    """Means over the paths, which are the same for every option.
+
+    Euros are those of all the materials that share limits, since one's gain may be another's loss.
+    """
 
     change: Change
     is_present: bool  # the settings say so already
-    cost_eur: float  # see PathTotals
+    cost_eur: float  # all but lost demand, less the closing credit on any stock gained
     shortage_eur: float
     shortage_days: float
     shortage_chance: float
@@ -50,16 +74,22 @@ class Option:
     saving_error_eur: float  # its standard error
 
     @classmethod
-    def of(cls, change: Change, case: Case, totals: PathTotals, present: PathTotals) -> "Option":
-        averted_eur = case.shortage_eur_per_teu * (present.lost_teu - totals.lost_teu)
-        savings_eur = present.cost_eur - totals.cost_eur + averted_eur
+    def of(
+        cls, change: Change, material: int, group: Sequence[Paths], present: Sequence[Paths]
+    ) -> "Option":
+        total_eur, own = _total_eur(group), group[material]
+        savings_eur = _total_eur(present) - total_eur
+        shortage_eur = sum(
+            day_costs(DayRates.of(it.start.case), lost_teu=it.days["lost_teu"].sum()).shortage_eur
+            for it in group
+        ) / len(total_eur)
         return cls(
             change=change,
-            is_present=change.applied_to(case) == case,
-            cost_eur=float(totals.cost_eur.mean()),
-            shortage_eur=case.shortage_eur_per_teu * float(totals.lost_teu.mean()),
-            shortage_days=float(totals.shortage_days.mean()),
-            shortage_chance=float(np.mean(totals.shortage_days > 0)),
+            is_present=own.start.case == present[material].start.case,
+            cost_eur=float(total_eur.mean() - shortage_eur),
+            shortage_eur=float(shortage_eur),
+            shortage_days=float(own.is_short.sum(axis=1).mean()),
+            shortage_chance=float(own.is_short.any(axis=1).mean()),
             saving_eur=float(savings_eur.mean()),
             saving_error_eur=float(savings_eur.std()) / math.sqrt(len(savings_eur)),
         )
@@ -67,7 +97,16 @@ class Option:
     @property
     def is_clear(self) -> bool:
         """Whether it differs from the present settings by more than chance."""
-        return abs(self.saving_eur) > max(_CLEAR_ERRORS * self.saving_error_eur, 0.5)
+        return is_clear(self.saving_eur, self.saving_error_eur)
+
+
+def _total_eur(group: Sequence[Paths]) -> Floats:
+    def own_eur(paths: Paths) -> Floats:
+        gained_teu = paths.owned_teu[:, -1] - paths.start.opening.stock_teu
+        credit_eur = DayRates.of(paths.start.case).credit_eur_per_teu * gained_teu
+        return np.asarray(paths.cost_eur.sum(axis=1) - credit_eur)
+
+    return np.asarray(sum(map(own_eur, group)))
 
 
 def changes_to_try(case: Case) -> Iterator[Change]:
@@ -79,8 +118,12 @@ def changes_to_try(case: Case) -> Iterator[Change]:
     for factor in _MORE_STORAGE:
         yield Change(lever="capacity_teu", value=factor * case.capacity_teu)
     for kind in case.order_types:
-        if kind.slots_per_week < kind.most_per_day * len(set(case.calendar.order_days)):
-            yield Change(lever="most_per_week", value=kind.slots_per_week + 1, order_type=kind.name)
+        most = kind.most_per_day * len(set(case.calendar_of(kind).order_days))
+        if kind.most_per_week is not None and kind.most_per_week < most:
+            yield Change(lever="most_per_week", value=kind.most_per_week + 1, order_type=kind.name)
+    for limit in case.limits:
+        if limit.most_per_week is not None:
+            yield Change(lever="most_per_week", value=limit.most_per_week + 1, limit=limit.name)
 
 
 def cheapest_minimum(options: tuple[Option, ...]) -> Option:

@@ -1,11 +1,15 @@
 """The simulated rivers of an outlook, and what a material's terms make of them."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
 from datetime import timedelta
+from typing import TypeVar
 
 import numpy as np
 
+from policies.day.opening import Opening
+from policies.day.state import River
 from policies.river.fan import Floats
 from policies.river.levels import LevelHistory
 from policies.river.model import RiverModel
@@ -15,10 +19,17 @@ from policies.river.recent import RecentLevels
 from policies.river.simulation import simulate_coming
 from policies.terms.calendar import DAY, Period
 from policies.terms.case import Case
-from training.river.features import RiverTable, river_feature_tables
+from training.outlook.start import Start
+from training.river.features import RiverTable, tables_by_river
 from training.simulation.actuals import Actuals
+from training.simulation.window import Window
+from training.simulation.world import World
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 _FORTNIGHT_DAYS = 14
+_MORNINGS_AT_ONCE = 4000  # keeps the working arrays small
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +38,7 @@ class Rivers:
 
     state: RiverState
     levels_cm: Floats  # [path, day]; day 0 is the morning's own level
+    _expectations: dict[RiverModel, RiverOutlook] = field(default_factory=dict, init=False)
 
     @classmethod
     def ahead(cls, outlook: RiverOutlook, days: int, paths: int, seed: int) -> "Rivers":
@@ -57,35 +69,61 @@ class Rivers:
     def period(self) -> Period:
         return Period(self.state.day, self.state.day + timedelta(self.levels_cm.shape[1] - 1))
 
-    def tables(self, model: RiverModel, case: Case, threads: int = 1) -> list[RiverTable]:
-        """What each morning of each path expects. The first is the real one, forecasts and all."""
-        period, past_cm = self.period, self._past_cm(LOOKBACK_DAYS)
-        first = period.first - timedelta(LOOKBACK_DAYS)
-        histories = [LevelHistory(first, np.append(past_cm, path)) for path in self.levels_cm]
-        tables = list(
-            river_feature_tables(model, histories, case, period.first, period.last, threads)
-        )
-        morning = RiverOutlook(model, self.state)
-        for table in tables:
-            table.set_morning(0, morning, case)
-        return tables
+    def expectation(self, model: RiverModel) -> RiverOutlook:
+        """That of the first morning, which is the real one."""
+        return self._expectations.setdefault(model, RiverOutlook(model, self.state))
 
-    def actuals(self, case: Case, days: int) -> list[Actuals]:
-        """As planned, for `days` days. Past the period, a river keeps its last level."""
-        before = case.tariff.priced_days_before
+    def mornings(self, starts: Sequence[Start], threads: int = 1) -> list[River]:
+        """What each morning of each path expects. The first has the official forecasts."""
+        period, past_cm = self.period, self._past_cm(LOOKBACK_DAYS)
+        first, cases = period.first - timedelta(LOOKBACK_DAYS), [start.case for start in starts]
+        actuals = Actuals.as_planned(cases[0], self.levels_cm[0])
+        world = World(
+            [
+                Window(case=it, first_day=period.first, actuals=actuals, opening=Opening(0))
+                for it in cases
+            ]
+        )
+        models = dict.fromkeys(start.policy.river for start in starts)
+
+        def of_paths(levels_cm: Floats) -> list[River]:
+            histories = [LevelHistory(first, np.append(past_cm, path)) for path in levels_cm]
+            tables: list[dict[int, RiverTable]] = [{} for _ in histories]
+            for model in models:
+                places = [at for at, start in enumerate(starts) if start.policy.river == model]
+                own = [cases[place] for place in places]
+                found = tables_by_river(model, histories, own, period.first, period.last)
+                for by_material, path in zip(tables, found, strict=True):
+                    for place, table in zip(places, path, strict=True):
+                        table.set_morning(0, self.expectation(model), cases[place])
+                        by_material[place] = table
+            return [world.river([each[place] for place in sorted(each)]) for each in tables]
+
+        batches = np.array_split(self.levels_cm, -(-self.levels_cm.size // _MORNINGS_AT_ONCE))
+        return [river for rivers in in_threads(of_paths, batches, threads) for river in rivers]
+
+    def actuals(self, case: Case) -> Actuals:
+        """As planned, one path after the other."""
+        tariffs = (tariff for kind in case.order_types for tariff in case.tariffs_of(kind))
+        before = max((tariff.priced_days_before for tariff in tariffs), default=0)
         past_cm = np.nan_to_num(self._past_cm(before), nan=self.levels_cm[0, 0])
         levels_cm = np.hstack([np.tile(past_cm, (len(self), 1)), self.levels_cm])
-        levels_cm = np.pad(levels_cm, ((0, 0), (0, days - self.period.days)), "edge")
-        in_a_row = Actuals.as_planned(case, levels_cm.ravel())
-        return [
-            in_a_row[first : first + days] for first in range(before, len(in_a_row), days + before)
-        ]
+        places = np.arange(levels_cm.size).reshape(levels_cm.shape)[:, before:]
+        return Actuals.as_planned(case, levels_cm.ravel())[places.ravel()]
 
     def _past_cm(self, days: int) -> Floats:
         today = self.state.day
         return self.state.levels.between(today - timedelta(days), today - DAY).levels_cm
 
 
-def table_terms(model: RiverModel, case: Case) -> Hashable:
-    """Materials that agree in these can share their `Rivers.tables`."""
-    return model, offer_terms(case)
+def table_terms(start: Start) -> Hashable:
+    """Materials that agree in these can share their `Rivers.mornings`."""
+    return start.policy.river, offer_terms(start.case), start.case.cut is None
+
+
+def in_threads(work: Callable[[Item], Result], items: Sequence[Item], threads: int) -> list[Result]:
+    """Each takes a run of the items. The simulator and numpy release the GIL."""
+    size = -(-len(items) // threads)
+    runs = (items[first : first + size] for first in range(0, len(items), size))
+    with ThreadPoolExecutor(threads) as pool:
+        return [it for run in pool.map(lambda run: list(map(work, run)), runs) for it in run]

@@ -1,5 +1,6 @@
 """Where a material's outlook starts: the stock and the open loads of one morning."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
@@ -14,15 +15,28 @@ from policies.terms.case import Case, OrderType
 from policies.terms.material import Material
 
 
+@dataclass(frozen=True)
+class Bystander:
+    """A material without advice. It is not played, but the slots that it has taken are gone."""
+
+    material: Material
+    opening: Opening
+
+
 @dataclass(frozen=True, kw_only=True)
 class Start:
     material: Material
     policy: Policy
     opening: Opening
+    bystanders: tuple[Bystander, ...] = ()  # that share a limit with it
 
     @property
     def case(self) -> Case:
         return self.material.case
+
+
+def bystanders_of(starts: Iterable[Start]) -> list[Bystander]:
+    return list({it.material.number: it for start in starts for it in start.bystanders}.values())
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from policies.river.fan import Floats
 from policies.terms.calendar import Period, days_from
 from policies.terms.case import Case
-from training.outlook.paths import Paths
+from training.outlook.player import Paths
 
 QUANTILES = (0.1, 0.5, 0.9)
 _TO_ORDER, _DUE = range(2)
@@ -89,8 +89,8 @@ class Tally:
             loads.setdefault(mode, np.zeros(shape, np.int32))[_DUE] += in_week
         return cls(
             period=period,
-            freight_eur=paths.freight_eur @ _membership(days, _months(period)),
-            is_short=paths.lost_teu > 0,
+            freight_eur=paths.days["freight_eur"] @ _membership(days, _months(period)),
+            is_short=paths.is_short,
             loads=loads,
         )
 

@@ -2,7 +2,6 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -130,22 +129,6 @@ def _in_a_row(parts: Sequence[RiverTable]) -> RiverTable:
         np.concatenate([part.rates_eur for part in parts if part.rates_eur is not None]),
         tuple(map(sailings, range(len(parts[0].sailings or ())))),
     )
-
-
-def river_feature_tables(
-    model: RiverModel,
-    histories: Sequence[LevelHistory],
-    case: Case,
-    first: date,
-    last: date,
-    threads: int = 1,
-) -> Iterator[RiverTable]:
-    """The same days on each of many rivers, by the model alone. Quicker than one by one."""
-    at_once = max(_DAYS_AT_ONCE // ((last - first).days + 1), 1)
-    batches = (histories[start : start + at_once] for start in range(0, len(histories), at_once))
-    with ThreadPoolExecutor(threads) as pool:
-        for rivers in pool.map(lambda it: tables_by_river(model, it, [case], first, last), batches):
-            yield from (table for (table,) in rivers)
 
 
 def tables_by_river(

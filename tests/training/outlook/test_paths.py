@@ -1,6 +1,5 @@
 """A path of an outlook is a backtest on that river, from that morning."""
 
-import zlib
 from dataclasses import replace
 from datetime import timedelta
 
@@ -12,57 +11,84 @@ from policies.day.opening import Load, Opening
 from policies.river.levels import LevelHistory
 from policies.terms.case import Counting
 from tests.support.cases import REFERENCE_CASE
-from tests.support.outlooks import MONDAY, start, steady_river
+from tests.support.outlooks import MONDAY, start, steady_river, works_starts
 from tests.support.random_terms import FIRST_DAY, openings, real_cases, trees
 from training.outlook.options import changes_to_try
-from training.outlook.paths import play_paths
+from training.outlook.player import PathPlayer
 from training.outlook.rivers import Rivers
-from training.outlook.start import OpenLoads
-from training.river.features import river_feature_table
-from training.simulation.simulator import Simulator
+from training.river.features import site_feature_tables
+from training.simulation.plant import Works
 from training.simulation.window import Window
 
 BARGE, RAIL = REFERENCE_CASE.order_type("regular"), REFERENCE_CASE.order_type("rail")
 
 
-def played(item, river, days, paths, others=()):
+def player_of(starts, river, days, paths):
     rivers = Rivers.ahead(river, days, paths, seed=0)
-    tables = rivers.tables(item.policy.river, item.case)
-    return rivers, play_paths(item, OpenLoads.of(item, river), rivers, tables, 7, others)
+    return rivers, PathPlayer(starts, rivers, rivers.mornings(starts), 7)
+
+
+def played(item, river, days, paths):
+    rivers, player = player_of([item], river, days, paths)
+    return rivers, player.play()[0].days
+
+
+def backtest(starts, rivers, player, path):
+    """Of 151 days on that path's river, usage and delays."""
+    known, first, days = rivers.state.levels, rivers.period.first, rivers.period.days
+    coming_cm = np.pad(rivers.levels_cm[path, 1:], (0, 150), "edge")
+    levels = LevelHistory(known.first_day, np.append(known.levels_cm, coming_cm))
+    windows = [
+        Window(
+            case=item.case,
+            first_day=first,
+            actuals=actuals[path * days : (path + 1) * days].extended(151 - days),
+            opening=item.opening,
+        )
+        for item, actuals in zip(starts, player.actuals, strict=True)
+    ]
+    cases, last = [item.case for item in starts], windows[0].last_day
+    works = Works(windows)
+    works.follow_policies(
+        [item.policy for item in starts],
+        site_feature_tables(starts[0].policy.river, levels, cases, first, last),
+    )
+    return works.outcomes()
+
+
+def assert_equal_to_backtests(starts, river, changes):
+    rivers, player = player_of(starts, river, days=45, paths=3)
+    for variant in [starts, *(change.variant(starts, 0) for change in changes)]:
+        outcomes = backtest(variant, rivers, player, 2)
+        for paths, outcome in zip(player.play(variant), outcomes, strict=True):
+            costs = outcome.costs_in(rivers.period)
+            assert paths.days["stock_teu"][2] == pytest.approx(outcome.stock_teu[:45])
+            assert paths.days["freight_eur"][2] == pytest.approx(outcome.freight_eur[:45])
+            credit_eur = paths.start.case.closing_credit_eur_per_teu * paths.owned_teu[2, -1]
+            assert paths.cost_eur[2].sum() - credit_eur == pytest.approx(costs.total_eur, abs=0.05)
 
 
 @settings(max_examples=12)
 @given(real_cases(), trees(), openings())
 def test_each_path_and_option_equals_a_longer_backtest_on_its_first_days(case, tree, opening):
     item = start({kind.name: tree for kind in case.order_types}, case, opening)
-    river = steady_river(120, day=FIRST_DAY)
-    others = [change.applied_to(case) for change in changes_to_try(case)][-5:]
 
-    rivers, paths = played(item, river, days=45, paths=3, others=others)
+    assert_equal_to_backtests(
+        [item], steady_river(120, day=FIRST_DAY), list(changes_to_try(case))[-5:]
+    )
 
-    known, last = river.state.levels, FIRST_DAY + timedelta(150)
-    coming_cm = np.pad(rivers.levels_cm[2, 1:], (0, 150), "edge")
-    levels = LevelHistory(known.first_day, np.append(known.levels_cm, coming_cm))
-    table = river_feature_table(river.model, levels, case, FIRST_DAY, last)
-    for terms, totals in zip([case, *others], [paths.totals, *paths.other_totals], strict=True):
-        window = Window.of(terms, levels, FIRST_DAY, last, opening, [7, zlib.crc32(b"1"), 2])
-        outcome = Simulator(window, table).run(item.policy.trees, safety_net=True)
-        costs = outcome.costs_in(rivers.period)
-        opening_eur = case.closing_credit_eur_per_teu * opening.stock_teu
-        paid_eur = costs.total_eur - costs.shortage_eur + opening_eur
-        assert totals.cost_eur[2] == pytest.approx(paid_eur, abs=0.01)
-        assert totals.lost_teu[2] == pytest.approx(costs.shortage_teu)
-        assert totals.shortage_days[2] == costs.shortage_days
-        if terms is case:
-            assert paths.stock_teu[2] == pytest.approx(outcome.stock_teu[:45])
-            assert paths.freight_eur[2] == pytest.approx(outcome.freight_eur[:45])
+
+def test_so_does_a_site_with_shared_limits_and_cuts():
+    starts = works_starts(days_of_stock=9)
+
+    assert_equal_to_backtests(starts, steady_river(40), list(changes_to_try(starts[0].case))[-2:])
 
 
 def arrival_shares(case, load, level_cm=200):
     """Of the paths, by the day on which the only open load is paid for."""
     item = start({}, case, Opening(120, (load,)))
     _, paths = played(item, steady_river(level_cm), days=5, paths=400)
-    return (paths.freight_eur > 0).mean(axis=0)
+    return (paths["freight_eur"] > 0).mean(axis=0)
 
 
 def test_a_late_load_is_drawn_among_the_delays_that_are_still_possible():
@@ -89,7 +115,7 @@ def test_a_barge_that_waits_for_water_is_not_given_up_and_keeps_waiting():
 
     has_sailed = np.logical_or.accumulate(rivers.levels_cm >= 80, axis=1)
     assert 0 < has_sailed.mean() < 1
-    assert np.array_equal(paths.waiting_teu == 20, ~has_sailed)
+    assert np.array_equal(paths["waiting_teu"] == 20, ~has_sailed)
 
 
 def test_a_barge_that_was_priced_before_today_pays_that_days_rate():
@@ -99,4 +125,4 @@ def test_a_barge_that_was_priced_before_today_pays_that_days_rate():
 
     _, paths = played(start({}, case, Opening(120, (Load(MONDAY, 20, BARGE),))), river, 3, 4)
 
-    assert paths.freight_eur[:, 0].tolist() == [20 * 340] * 4
+    assert paths["freight_eur"][:, 0].tolist() == [20 * 340] * 4

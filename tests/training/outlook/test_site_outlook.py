@@ -9,9 +9,10 @@ from policies.rules.trees import Split
 from policies.terms.variation import UsageVariation
 from tests.support.cases import REFERENCE_CASE
 from tests.support.forecasts import daily_issue
-from tests.support.outlooks import MONDAY, outlook_of, start, steady_river
+from tests.support.outlooks import MONDAY, outlook_of, start, steady_river, works_starts
 from tests.support.policies import ALWAYS, NEVER
 from training.outlook.options import cheapest_minimum
+from training.outlook.start import Bystander
 from training.outlook.summary import Range
 
 TRAIN = replace(REFERENCE_CASE.order_type("rail"), most_per_week=1)
@@ -123,6 +124,30 @@ def test_a_lasting_drought_is_never_safer_than_the_forecast(level_cm):
     assert forecast.shortage_chance > 0
     by_day = zip(drought.shortage_chance_by_day, forecast.shortage_chance_by_day, strict=True)
     assert all(lasting >= expected for lasting, expected in by_day)
+
+
+def test_one_material_of_a_works_still_competes_with_the_others_for_slots():
+    starts, river = works_starts(days_of_stock=12), steady_river(40)
+
+    site, one = (outlook_of(*starts, river=river, only=only) for only in (None, ["300500"]))
+
+    (soda,) = (item for item in site.materials if item.material.number == "300500")
+    assert [item.summary for item in one.materials] == [one.total] == [soda.summary]
+    assert outlook_of(starts[2], river=river).total.shortage_chance < one.total.shortage_chance
+    assert max(week.to_order["rail"].p90 for week in site.total.weeks) == 2
+    assert soda.cut_eur.mean == pytest.approx(soda.cut_days.mean * 150 * 90)
+    (train,) = (option for option in soda.options if option.change.limit == "trains")
+    assert train.saving_eur > 2 * train.saving_error_eur
+
+
+def test_a_material_without_advice_keeps_the_slots_that_it_has_taken():
+    methanol, _, soda = works_starts(days_of_stock=12)
+    taken = Bystander(methanol.material, Opening(0, ordered_this_week=("rail", "rail")))
+
+    outlook = outlook_of(replace(soda, bystanders=(taken,)), river=steady_river(40))
+
+    assert [week.to_order["rail"].mean > 0 for week in outlook.total.weeks[:2]] == [False, True]
+    assert outlook.bystanders == ("300100",)
 
 
 def test_a_cluster_gives_the_same_outlook():
