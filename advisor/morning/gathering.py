@@ -183,7 +183,5 @@ def _terms_notices(site: Site, item: SiteMaterial, books: Books, day: date) -> I
     if former := former_weight(site, books):
         yield Notice("unit_changed", amount=former)
     yield from (Notice("mode_taken_for_barge", detail=mode) for mode in item.taken_for_barges)
-    due = item.case.arrival_day(item.case.barge, day)
-    priced = item.case.tariff.pricing_day(due)
-    if not item.carrier.covers(priced):
+    if due := item.unpriced_arrival(day):
         yield Notice("tariff_not_valid", day=due)

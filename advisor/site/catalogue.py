@@ -8,6 +8,7 @@ from pydantic import ValidationError
 
 from advisor.site.materials import MaterialBuilder, SiteMaterial
 from advisor.site.settings import MaterialSettings, OrderTypeSettings, Settings
+from advisor.site.tariffs import SiteTariffs
 from feeds.demand.plan import read_demand_plan
 from feeds.material_table import read_material_table
 from feeds.tables.doubts import Doubt
@@ -16,7 +17,10 @@ from policies.terms.material import Material
 from policies.values import faults_by_key
 
 # Their defaults hold, or else the material's other terms ask for them.
-_MAY_BE_BLANK = ("planners", "suppliers", "opening_stock", "minimum_stock_days", "tonnes_per_teu")
+_MAY_BE_BLANK = (
+    *("planners", "production", "suppliers"),
+    *("opening_stock", "minimum_stock_days", "tonnes_per_teu", "restart_eur"),
+)
 
 
 @dataclass(frozen=True)
@@ -28,12 +32,18 @@ class Catalogue:
 def configured_materials(settings: Settings, config_path: Path) -> dict[str, SiteMaterial]:
     """A fault in config.toml itself stops everything, like any other wrong setting."""
     builder, found = MaterialBuilder(settings), {}
-    gauge = settings.feeds.gauge_name
-    faults = [
-        f"tariffs.{name}.gauge: the tariff reads {tariff.gauge}, but feeds.gauge_name is {gauge}. "
-        "A site follows one gauge."
-        for name, tariff in settings.tariffs.items()
-        if tariff.gauge and tariff.gauge.casefold() != gauge.casefold()
+    faults = list(SiteTariffs(settings).faults())
+    shared = {
+        name
+        for entry in settings.materials.values()
+        for kind in entry.order_types.values()
+        for name in kind.shares or ()
+    }
+    faults += [
+        f'limits.{name}: no order type shares it. Add shares = ["{name}"] to those that it '
+        "limits, or remove it."
+        for name in settings.limits
+        if name not in shared
     ]
     for number, entry in settings.materials.items():
         try:

@@ -74,6 +74,7 @@ class MailSettings(BaseModel):
     sender: str = Field("", validate_default=True)  # may carry a name: "Advisor <a@example.org>"
     recipients: list[Address] = Field([], validate_default=True)
     operator: Address | None = None  # gets the failure mails
+    production: list[Address] = []  # hears of each cut that is accepted or ended
     language: Language = "en"
     languages: dict[Address, Language] = {}
 

@@ -2,36 +2,40 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
-from typing import Any
 
-from advisor.site.settings import MaterialSettings, OrderTypeSettings, Settings
+from advisor.site.likeness import completed
+from advisor.site.material_faults import material_faults
+from advisor.site.modes import is_on_river, is_taken_for_barge
+from advisor.site.settings import CutSettings, MaterialSettings, OrderTypeSettings, Settings
+from advisor.site.tariffs import SiteTariffs
+from advisor.site.twin_keys import per_teu
 from feeds.erp.options import WantedMaterial
+from policies.day.costs import calm_eur_per_teu
 from policies.errors import InputError
 from policies.terms.carrier_tariff import CarrierTariff
 from policies.terms.case import Case, OrderType
+from policies.terms.cut import CutTerms
 from policies.terms.demand import DemandPlan
 from policies.terms.former_rule import FormerRule
 from policies.terms.material import Material
-from policies.terms.tariff import Tariff
+from policies.terms.prices import ALWAYS, PriceBasis, PriceChange
 from policies.terms.variation import UsageVariation
 
-_REQUIRED = ("demand_per_day", "capacity", "holding_eur_per_teu_day", "shortage_eur_per_teu")
-# Modes that plainly leave the river, and that plainly do not. Any other is named in a notice.
-_LAND_MODES = (
-    *("rail", "train", "truck", "lorry", "road", "pipeline", "air"),
-    *("bahn", "zug", "ganzzug", "schiene", "kesselwagen", "lkw", "tkw", "tankwagen", "straße"),
-)
-_RIVER_MODES = ("barge", "ship", "vessel", "tanker", "schiff", "binnenschiff", "tankschiff")
 _USUAL_OPENING_SHARE = 0.6  # of the capacity, as in the reference case
+# For what is left out. Taking it to be exact would keep no safety stock.
+_USUAL_USAGE = UsageVariation(spread=0.2, persistence=0.6)
+_USUAL_BARGE_DELAYS = (50.0, 20.0, 12.0, 8.0, 6.0, 4.0)
 
 
 @dataclass(frozen=True, kw_only=True)
 class SiteMaterial:
     material: Material
     planners: tuple[str, ...]
-    suppliers: dict[str, str]  # number or name in the ERP, and its mode
-    carrier: CarrierTariff
+    production: tuple[str, ...]  # who hears of a cut
+    suppliers: dict[str, str]  # number or name in the ERP, and its mode or order type
+    carriers: dict[str, list[CarrierTariff]]  # for each barge type, those that price it in turn
     fault: str | None = None  # its terms cannot be trusted, so it gets no advice
     former_rule: FormerRule | None = None
     density_kg_per_m3: float | None = None
@@ -57,227 +61,153 @@ class SiteMaterial:
             density_kg_per_m3=self.density_kg_per_m3,
         )
 
+    def unpriced_arrival(self, ordered: date) -> date | None:
+        """That of a barge which is ordered on that day, if no tariff is valid for it."""
+        for name, carriers in self.carriers.items():
+            kind = self.case.order_type(name)
+            due, tariff = self.case.arrival_day(kind, ordered), kind.tariff or self.case.tariff
+            if not any(carrier.covers(tariff.pricing_day(due)) for carrier in carriers):
+                return due
+        return None
+
 
 class MaterialBuilder:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._tariffs: dict[tuple[str, float], Tariff] = {}  # thousands of materials share a few
+        self._tariffs = SiteTariffs(settings)
+        self._limits = {name: limit.named(name) for name, limit in settings.limits.items()}
 
     def build(self, number: str, own: MaterialSettings, unlike: Iterable[str] = ()) -> SiteMaterial:
         """The keys in `unlike` are not taken from the `like` material.
 
         Raises InputError with one line per fault, each starting with its key.
         """
-        entry = self._completed(own, unlike)
-        name = entry.tariff or next(iter(self._settings.tariffs))
-        if faults := self._faults(entry):
+        entry, mail = completed(own, self._settings.materials, unlike), self._settings.mail
+        if faults := list(material_faults(entry, self._settings, self._tariffs)):
             raise InputError("\n".join(faults))
-        tonnes_per_teu = entry.tonnes_per_teu or 1.0
-        values = _per_teu(dict(entry), tonnes_per_teu)
-        per_teu = tonnes_per_teu if entry.unit == "t" else 1.0
-        tariff = self._tariff(name, tonnes_per_teu)
-        opening = entry.opening_stock
-        if opening is None:
-            opening = _USUAL_OPENING_SHARE * values["capacity"]
-        credit = values["closing_credit_eur_per_teu"]
+        tariff_names = {
+            name: kind.tariff or entry.tariff or self._tariffs.firsts[0]
+            for name, kind in entry.order_types.items()
+            if is_on_river(kind)
+        }
         try:
-            case = Case(
-                demand=DemandPlan(teu_per_day=values["demand_per_day"] / per_teu),
-                capacity_teu=values["capacity"] / per_teu,
-                holding_eur_per_teu_day=values["holding_eur_per_teu_day"],
-                shortage_eur_per_teu=values["shortage_eur_per_teu"],
-                order_types=tuple(
-                    _order_type(key, _per_teu(dict(kind), tonnes_per_teu), per_teu)
-                    for key, kind in entry.order_types.items()
-                ),
-                tariff=tariff,
-                calendar=entry.calendar or self._settings.calendar,
-                opening_stock_teu=opening / per_teu,
-                closing_credit_eur_per_teu=tariff.base_eur_per_teu if credit is None else credit,
-                usage=UsageVariation(
-                    spread=entry.usage_spread or 0.0, persistence=entry.usage_persistence or 0.0
-                ),
-                waiting_eur_per_teu_day=values["waiting_eur_per_teu_day"] or 0.0,
-                minimum_stock_days=entry.minimum_stock_days or 0.0,
-                counting=self._settings.morning.counting,
-            )
+            case = self._case(entry, tariff_names)
         except ValueError as error:
             raise InputError(f"terms: {error}") from None
+        material = Material(
+            number=number,
+            name=entry.name,
+            unit=entry.unit or "TEU",
+            tonnes_per_teu=entry.tonnes_per_teu or 1.0,
+            has_teu=entry.tonnes_per_teu is not None,
+            case=case,
+        )
         return SiteMaterial(
-            material=Material(
-                number=number,
-                name=entry.name,
-                unit=entry.unit or "TEU",
-                tonnes_per_teu=tonnes_per_teu,
-                has_teu=entry.tonnes_per_teu is not None,
-                case=case,
-            ),
-            planners=tuple(entry.planners or self._settings.mail.recipients),
+            material=material,
+            planners=tuple(entry.planners or mail.recipients),
+            production=tuple(entry.production or mail.production),
             suppliers=entry.suppliers or {},
-            carrier=self._settings.tariffs[name],
+            carriers={kind: self._tariffs.succession(name) for kind, name in tariff_names.items()},
             density_kg_per_m3=own.density_kg_per_m3,  # no likeness in terms makes one as heavy
             former_rule=FormerRule(
                 order_type=entry.former_order_type,
-                reorder_point_teu=entry.former_reorder_point / per_teu,
+                reorder_point_teu=entry.former_reorder_point / material.units_per_teu,
             )
             if entry.former_order_type and entry.former_reorder_point
             else None,
             taken_for_barges=tuple(
                 dict.fromkeys(
-                    kind.mode
-                    for kind in case.order_types
-                    if kind.on_river
-                    and entry.order_types[kind.name].on_river is None
-                    and kind.mode.lower() not in _RIVER_MODES
+                    str(kind.mode)
+                    for kind in entry.order_types.values()
+                    if is_taken_for_barge(kind)
                 )
             ),
         )
 
-    def _completed(self, own: MaterialSettings, unlike: Iterable[str]) -> MaterialSettings:
-        """Fills what is left out from the `like` material, with quantities scaled to demand."""
-        if own.like is None:
-            return own
-        model = self._settings.materials.get(own.like)
-        if model is None or model.like is not None or model.demand_per_day is None:
-            raise InputError(
-                f"like: {own.like!r} is no material with terms of its own in the settings."
-            )
-        if own.demand_per_day is None:
-            raise InputError("demand_per_day: missing. Add it.")
-        scale = own.demand_per_day / model.demand_per_day
-        order_types = {
-            name: _overlaid(kind, own.order_types.get(name), scale, ("quantity",))
-            for name, kind in model.order_types.items()
-        }
-        order_types |= {k: kind for k, kind in own.order_types.items() if k not in order_types}
-        values = _overlay(
-            dict(model) | dict.fromkeys(unlike),
-            dict(own),
-            scale,
-            ("capacity", "opening_stock", "former_reorder_point"),
+    def _case(self, entry: MaterialSettings, tariff_names: dict[str, str]) -> Case:
+        tonnes_per_teu = entry.tonnes_per_teu or 1.0
+        values = per_teu(dict(entry), tonnes_per_teu)
+        units = tonnes_per_teu if entry.unit == "t" else 1.0
+        kinds = [
+            self._order_type(name, kind, tariff_names.get(name), tonnes_per_teu, units)
+            for name, kind in entry.order_types.items()
+        ]
+        tariff = next((kind.tariff for kind in kinds if kind.tariff), None)
+        tariff = tariff or self._tariffs.idle(min(map(_calm_eur_per_teu, kinds)))
+        opening, credit = entry.opening_stock, values["closing_credit_eur_per_teu"]
+        if opening is None:
+            opening = _USUAL_OPENING_SHARE * values["capacity"]
+        if credit is None:  # a tariff of lump sums has no rate per TEU
+            credit = tariff.base_eur_per_teu or min(map(_calm_eur_per_teu, kinds))
+        return Case(
+            demand=DemandPlan(teu_per_day=values["demand_per_day"] / units),
+            capacity_teu=values["capacity"] / units,
+            holding_eur_per_teu_day=values["holding_eur_per_teu_day"],
+            shortage_eur_per_teu=values["shortage_eur_per_teu"],
+            order_types=tuple(replace(k, tariff=None) if k.tariff == tariff else k for k in kinds),
+            tariff=tariff,
+            calendar=entry.calendar or self._settings.calendar,
+            opening_stock_teu=opening / units,
+            closing_credit_eur_per_teu=credit,
+            usage=_usage(entry),
+            waiting_eur_per_teu_day=values["waiting_eur_per_teu_day"] or 0.0,
+            minimum_stock_days=entry.minimum_stock_days or 0.0,
+            counting=self._settings.morning.counting,
+            restart_eur=entry.restart_eur or 0.0,
+            cut=_cut(entry.cut, tonnes_per_teu) if entry.cut else None,
         )
-        if own.capacity is not None and own.opening_stock is None:
-            values["opening_stock"] = None
-        return own.model_copy(update=values | {"order_types": order_types})
 
-    def _faults(self, entry: MaterialSettings) -> list[str]:
-        values, tariffs = _per_teu(dict(entry), 1.0), self._settings.tariffs
-        has_teu = entry.tonnes_per_teu is not None or entry.unit != "t"
-        faults = [
-            f"{key if has_teu else _twin(key)}: missing. Add it."
-            for key in _REQUIRED
-            if values[key] is None
-        ]
-        faults += _unit_faults(dict(entry), "", has_teu)
-        if entry.tonnes_per_teu is None and has_teu:
-            faults.append('tonnes_per_teu: missing. Add it, or unit = "t" for bulk goods.')
-        carrier = tariffs.get(entry.tariff or next(iter(tariffs)))
-        if carrier and carrier.keys_per_teu and not has_teu:
-            faults.append(
-                f"tonnes_per_teu: missing, but the tariff has {carrier.keys_per_teu[0]}. Add it, "
-                'or state the tariff per tonne, with unit = "tonne".'
-            )
-        if entry.tariff not in tariffs and (entry.tariff is not None or len(tariffs) > 1):
-            faults.append(f"tariff: expected one of {', '.join(tariffs)}.")
-        if not entry.order_types:
-            faults.append("order_types: missing. Add at least one.")
-        for name, kind in entry.order_types.items():
-            faults += [
-                f"order_types.{name}.{key}: missing. Add it."
-                for key in ("mode", "quantity", "lead_days")
-                if getattr(kind, key) is None
-            ]
-            faults += _unit_faults(dict(kind), f"order_types.{name}.", has_teu)
-            on_land = kind.on_river is False or (kind.mode or "").lower() in _LAND_MODES
-            if on_land and kind.eur_per_teu is None and kind.eur_per_tonne is None:
-                key = "eur_per_teu" if has_teu else "eur_per_tonne"
-                faults.append(f"order_types.{name}.{key}: missing. The river prices barges only.")
-        faults += _capacity_faults(entry)
-        if entry.former_order_type is not None and entry.former_reorder_point is None:
-            faults.append("former_reorder_point: missing. Add it, or remove former_order_type.")
-        if entry.former_reorder_point and entry.former_order_type not in entry.order_types:
-            faults.append(f"former_order_type: expected one of {', '.join(entry.order_types)}.")
-        modes = sorted({kind.mode for kind in entry.order_types.values() if kind.mode})
-        faults += [
-            f"suppliers.{supplier}: {mode!r} is no order type's mode. Use {' or '.join(modes)}."
-            for supplier, mode in (entry.suppliers or {}).items()
-            if modes and mode not in modes
-        ]
-        return faults
-
-    def _tariff(self, name: str, tonnes_per_teu: float) -> Tariff:
-        if (name, tonnes_per_teu) not in self._tariffs:
-            tariff = self._settings.tariffs[name].tariff(tonnes_per_teu)
-            gauge = self._settings.feeds.gauge_name
-            self._tariffs[name, tonnes_per_teu] = replace(tariff, gauge=gauge)
-        return self._tariffs[name, tonnes_per_teu]
+    def _order_type(
+        self,
+        name: str,
+        kind: OrderTypeSettings,
+        tariff: str | None,
+        tonnes_per_teu: float,
+        units_per_teu: float,
+    ) -> OrderType:
+        values = per_teu(dict(kind), tonnes_per_teu)
+        changes = list(self._tariffs.changes(tariff, tonnes_per_teu)) if tariff else []
+        if kind.surcharge_percent is not None:
+            changes.append(PriceChange(first=ALWAYS, surcharge_percent=kind.surcharge_percent))
+        for price in kind.prices or ():
+            stated = per_teu(dict(price), tonnes_per_teu)
+            changes.append(PriceChange(**{k: v for k, v in stated.items() if "_tonne" not in k}))
+        usual_delays = _USUAL_BARGE_DELAYS if tariff else (100.0,)
+        return OrderType(
+            name=name,
+            mode=values["mode"],
+            quantity_teu=values["quantity"] / units_per_teu,
+            lead_days=values["lead_days"],
+            on_river=tariff is not None,
+            eur_per_teu=values["eur_per_teu"] if tariff else values["eur_per_teu"] or 0.0,
+            eur_per_voyage=kind.eur_per_voyage or 0.0,
+            tariff=self._tariffs.rates(tariff, tonnes_per_teu) if tariff else None,
+            price_changes=tuple(changes),
+            suspended=kind.suspended or (),
+            late_days_percent=kind.late_days_percent or usual_delays,
+            most_per_day=kind.most_per_day or 1,
+            most_per_week=kind.most_per_week,
+            order_days=kind.order_days,
+            unloading_days=kind.unloading_days,
+            shares=tuple(self._limits[limit] for limit in dict.fromkeys(kind.shares or ())),
+        )
 
 
-def _twin(key: str) -> str:
-    """Every price can be stated per TEU or per tonne."""
-    if "_per_tonne" in key:
-        return key.replace("eur_per_tonne", "eur_per_teu")
-    return key.replace("eur_per_teu", "eur_per_tonne")
-
-
-def _per_teu(values: dict[str, Any], tonnes_per_teu: float) -> dict[str, Any]:
-    return values | {
-        _twin(key): round(eur * tonnes_per_teu, 6)
-        for key, eur in values.items()
-        if "eur_per_tonne" in key and eur is not None
-    }
-
-
-def _unit_faults(values: dict[str, Any], prefix: str, has_teu: bool) -> list[str]:
-    stated = [key for key, eur in values.items() if "eur_per_teu" in key and eur is not None]
-    if not has_teu:
-        return [
-            f"{prefix}{key}: the material has no TEU. Use {_twin(key)}, or add tonnes_per_teu."
-            for key in stated
-        ]
-    return [
-        f"{prefix}{key}: {_twin(key)} is given too. Keep one."
-        for key in stated
-        if values[_twin(key)] is not None
-    ]
-
-
-def _capacity_faults(entry: MaterialSettings) -> list[str]:
-    loads = [kind.quantity for kind in entry.order_types.values() if kind.quantity]
-    if not (entry.capacity and loads) or entry.capacity >= min(loads):
-        return []
-    unit = entry.unit or "TEU"
-    return [
-        f"capacity: {entry.capacity:g} {unit} holds no load, since the smallest is "
-        f"{min(loads):g} {unit}. Check its unit, and write it without a thousands separator."
-    ]
-
-
-def _order_type(name: str, values: dict[str, Any], units_per_teu: float) -> OrderType:
-    return OrderType(
-        name=name,
-        mode=values["mode"],
-        quantity_teu=values["quantity"] / units_per_teu,
-        lead_days=values["lead_days"],
-        on_river=values["on_river"] or values["eur_per_teu"] is None,
-        eur_per_teu=values["eur_per_teu"],
-        suspended=values["suspended"] or (),
-        late_days_percent=values["late_days_percent"] or (100.0,),
-        most_per_day=values["most_per_day"] or 1,
-        most_per_week=values["most_per_week"],
+def _calm_eur_per_teu(kind: OrderType) -> float:
+    basis = PriceBasis(
+        eur_per_teu=kind.eur_per_teu, eur_per_voyage=kind.eur_per_voyage, tariff=kind.tariff
     )
+    return calm_eur_per_teu(basis, kind.quantity_teu)
 
 
-def _overlaid(
-    model: OrderTypeSettings, own: OrderTypeSettings | None, scale: float, scaled: tuple[str, ...]
-) -> OrderTypeSettings:
-    values = _overlay(dict(model), dict(own or ()), scale, scaled)
-    return model.model_copy(update=values)
+def _usage(entry: MaterialSettings) -> UsageVariation:
+    spread = _USUAL_USAGE.spread if entry.usage_spread is None else entry.usage_spread
+    persistence = entry.usage_persistence
+    if persistence is None:
+        persistence = _USUAL_USAGE.persistence if spread else 0.0
+    return UsageVariation(spread=spread, persistence=persistence)
 
 
-def _overlay(
-    model: dict[str, Any], own: dict[str, Any], scale: float, scaled: tuple[str, ...]
-) -> dict[str, Any]:
-    quantities = {key: model[key] * scale for key in scaled if model[key] is not None}
-    stated = {key: value for key, value in own.items() if value is not None}
-    return model | quantities | dict.fromkeys(map(_twin, stated)) | stated
+def _cut(cut: CutSettings, tonnes_per_teu: float) -> CutTerms:
+    eur_per_teu = per_teu(dict(cut), tonnes_per_teu)["eur_per_teu"]
+    return CutTerms(rate=cut.rate, days=cut.days, lead_days=cut.lead_days, eur_per_teu=eur_per_teu)

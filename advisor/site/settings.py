@@ -3,7 +3,7 @@
 import json
 from datetime import UTC, date, datetime, time
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo
 
@@ -15,6 +15,7 @@ from pydantic import (
     Field,
     NonNegativeFloat,
     PositiveFloat,
+    model_validator,
 )
 
 from advisor.site.mail_settings import Address, MailSettings
@@ -27,7 +28,10 @@ from policies.river.levels import LevelRange
 from policies.terms.calendar import WEEKDAYS, Calendar, Period, Weekday
 from policies.terms.carrier_tariff import CarrierTariff
 from policies.terms.case import MAX_LEAD_DAYS, MOST_LOADS_PER_DAY
+from policies.terms.cut import CutTerms
 from policies.terms.material import Unit
+from policies.terms.prices import PriceChange
+from policies.terms.sharing import SharedLimit
 from policies.terms.variation import check_late_days
 
 _BFG = "https://vorhersage.bafg.de"
@@ -121,6 +125,53 @@ def _delays(percent: tuple[float, ...]) -> tuple[float, ...]:
     return percent
 
 
+class LimitSettings(SettingsSection):
+    most_per_day: int | None = Field(None, ge=0)
+    most_per_week: int | None = Field(None, ge=0)
+    most_due_per_day: int | None = Field(None, ge=0)
+
+    def named(self, name: str) -> SharedLimit:
+        return SharedLimit(name=name, **dict(self))
+
+    @model_validator(mode="after")
+    def _limits_something(self) -> Self:
+        self.named("")
+        return self
+
+
+class CutSettings(SettingsSection):
+    rate: float
+    days: int
+    lead_days: int
+    eur_per_teu: NonNegativeFloat | None = None
+    eur_per_tonne: NonNegativeFloat | None = None
+
+    @model_validator(mode="after")
+    def _is_possible(self) -> Self:
+        CutTerms(rate=self.rate, days=self.days, lead_days=self.lead_days, eur_per_teu=0)
+        return self
+
+
+class PriceSettings(SettingsSection):
+    """For the loads that are ordered from `first` on."""
+
+    first: date
+    last: date | None = None
+    eur_per_teu: NonNegativeFloat | None = None
+    eur_per_tonne: NonNegativeFloat | None = None
+    eur_per_voyage: NonNegativeFloat | None = None
+    surcharge_percent: float | None = Field(None, gt=-100)
+    surcharge_eur_per_teu: NonNegativeFloat | None = None
+    surcharge_eur_per_tonne: NonNegativeFloat | None = None
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        PriceChange(first=self.first, last=self.last)
+        if self.model_fields_set <= {"first", "last"}:
+            raise ValueError("it states no price. Add one, such as eur_per_tonne.")
+        return self
+
+
 class OrderTypeSettings(SettingsSection):
     """A key that is left out comes from the `like` material."""
 
@@ -129,11 +180,18 @@ class OrderTypeSettings(SettingsSection):
     lead_days: int | None = Field(None, ge=1, le=MAX_LEAD_DAYS)
     eur_per_teu: NonNegativeFloat | None = None
     eur_per_tonne: NonNegativeFloat | None = None
+    eur_per_voyage: NonNegativeFloat | None = None
+    surcharge_percent: float | None = Field(None, gt=-100)
+    prices: tuple[PriceSettings, ...] | None = None
+    tariff: str | None = None  # None: the material's
     on_river: bool | None = None  # None: if it has no rate of its own
     suspended: tuple[Period, ...] | None = None
     late_days_percent: Annotated[tuple[float, ...], AfterValidator(_delays)] | None = None
     most_per_day: int | None = Field(None, ge=1, le=MOST_LOADS_PER_DAY)
     most_per_week: int | None = Field(None, ge=1, le=7 * MOST_LOADS_PER_DAY)
+    order_days: tuple[Weekday, ...] | None = Field(None, min_length=1)  # None: the calendar's
+    unloading_days: tuple[Weekday, ...] | None = Field(None, min_length=1)
+    shares: tuple[str, ...] | None = None  # the names of limits
 
 
 class MaterialSettings(SettingsSection):
@@ -160,12 +218,15 @@ class MaterialSettings(SettingsSection):
     shortage_eur_per_tonne: PositiveFloat | None = None
     closing_credit_eur_per_tonne: NonNegativeFloat | None = None
     waiting_eur_per_tonne_day: NonNegativeFloat | None = None
+    restart_eur: NonNegativeFloat | None = None
+    cut: CutSettings | None = None
     former_reorder_point: PositiveFloat | None = None
     former_order_type: str | None = None
     tariff: str | None = None
     calendar: CalendarSection | None = None  # None: the site's
     suppliers: dict[str, str] | None = None
     planners: tuple[Address, ...] | None = None
+    production: tuple[Address, ...] | None = None
     order_types: dict[str, OrderTypeSettings] = {}
 
 
@@ -180,7 +241,8 @@ class Settings(SettingsSection):
     approval: ApprovalSettings = ApprovalSettings()
     roles: RoleSettings = RoleSettings()
     web: WebSettings = WebSettings()
-    tariffs: dict[str, CarrierTariff] = Field(min_length=1)
+    limits: dict[str, LimitSettings] = {}
+    tariffs: dict[str, CarrierTariff] = {}
     materials: dict[str, MaterialSettings] = Field(min_length=1)
 
     @property

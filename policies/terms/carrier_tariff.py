@@ -6,6 +6,7 @@ a daily mean of 80.5 cm falls under both.
 
 import math
 import re
+from dataclasses import replace
 from datetime import date
 from itertools import pairwise
 from typing import Annotated, Literal, NamedTuple, Self
@@ -43,6 +44,7 @@ class CarrierBand(BaseModel):
     rate: Rate | None = None
     rate_40ft: Rate | None = None  # the second figure of "25/30"
     load: Annotated[float, Field(gt=0)] = 1.0  # the share of an order that a barge brings
+    payload: Positive | None = None  # the most tonnes that it brings, however much was ordered
     stop: bool = False
     by_agreement: bool = False
 
@@ -76,8 +78,10 @@ class CarrierBand(BaseModel):
             raise ValueError("give exactly one of rate, stop = true and by_agreement = true.")
         if self.load > 1:
             raise ValueError(f"load is {self.load:g}; expected a share up to 1, such as 0.35.")
-        if self.load < 1 and self.rate is None:
-            raise ValueError("only a band with a rate has a load. Remove it.")
+        if (self.load < 1 or self.payload) and self.rate is None:
+            raise ValueError("only a band with a rate has a load or a payload. Remove it.")
+        if self.load < 1 and self.payload:
+            raise ValueError("a band has a payload or a load, not both. Keep one.")
         return self
 
     @property
@@ -115,13 +119,16 @@ class CarrierTariff(BaseModel):
 
     carrier: str = ""
     gauge: str = "Kaub"
+    follows: str | None = None  # the tariff that it replaces, from `valid_from`
     valid_from: date | None = None
     valid_to: date | None = None
     currency: str = "EUR"
     eur_per_currency_unit: Positive | None = None
-    unit: Literal["TEU", "20ft", "40ft", "tonne", "percent"] = "TEU"
+    unit: Literal["TEU", "20ft", "40ft", "tonne", "voyage", "percent"] = "TEU"
     base_eur_per_teu: Positive | None = None
     base_eur_per_tonne: Positive | None = None
+    surcharge_percent: float = Field(default=0, gt=-100)  # on every price, as a diesel clause is
+    least_billed: Rate = 0  # tonnes a voyage
     priced_days_before: int = Field(default=0, ge=0)
     no_guarantee_below_cm: int | None = None
     sails_without_guarantee: bool = False  # true: the bands below that level keep their rates
@@ -146,18 +153,15 @@ class CarrierTariff(BaseModel):
         """A band by agreement has an unknown cost, so it is priced as a stop: never as 0."""
         spans, lowest_cm = self._spans(), usual_range(self.gauge or "Kaub").lowest_cm
         rates = {
-            max(span.start_cm, lowest_cm): (
-                self._eur_per_teu(span.band, tonnes_per_teu),
-                span.band.load,
-            )
-            for span in spans
+            max(span.start_cm, lowest_cm): self._all_in(span.band, tonnes_per_teu) for span in spans
         }
         if spans[-1].end_cm < math.inf:
-            rates[spans[-1].end_cm] = self._base_eur_per_teu(tonnes_per_teu), 1.0
+            base = self._base_eur_per_teu(tonnes_per_teu)
+            rates[spans[-1].end_cm] = Band(from_cm=0, eur_per_teu=base)
         floor_cm = None if self.sails_without_guarantee else self.no_guarantee_below_cm
         if floor_cm is not None and (cut := [cm for cm in rates if cm <= floor_cm]):
             rates = {floor_cm: rates[cut[-1]]} | {cm: rates[cm] for cm in rates if cm > floor_cm}
-        bands = [Band(from_cm=cm, eur_per_teu=eur, load=load) for cm, (eur, load) in rates.items()]
+        bands = [replace(band, from_cm=cm) for cm, band in rates.items()]
         while bands and bands[0].eur_per_teu is None:
             del bands[0]  # barges stop below the first band anyway
         return Tariff(
@@ -165,6 +169,7 @@ class CarrierTariff(BaseModel):
             stop_eur_per_teu=self._stop_eur_per_teu(tonnes_per_teu),
             priced_days_before=self.priced_days_before,
             gauge=self.gauge,
+            least_billed_teu=self.least_billed / tonnes_per_teu,
         )
 
     def warnings(self, tonnes_per_teu: float | None = None) -> list[str]:
@@ -194,7 +199,8 @@ class CarrierTariff(BaseModel):
     def keys_per_teu(self) -> list[str]:
         """The settings that mean nothing for a material without TEU."""
         keys = [key for key in ("base_eur_per_teu", "stop_eur_per_teu") if getattr(self, key)]
-        return keys if self.unit in ("tonne", "percent") else [*keys, f'unit = "{self.unit}"']
+        needs_no_teu = self.unit in ("tonne", "voyage", "percent")
+        return keys if needs_no_teu else [*keys, f'unit = "{self.unit}"']
 
     def covers(self, day: date) -> bool:
         return (self.valid_from or date.min) <= day <= (self.valid_to or date.max)
@@ -235,13 +241,24 @@ class CarrierTariff(BaseModel):
         use_40ft = self.unit == "40ft" and band.rate_40ft is not None
         return (band.rate_40ft if use_40ft else band.rate) or 0
 
+    def _all_in(self, band: CarrierBand, tonnes_per_teu: float) -> Band:
+        """But for its limit."""
+        lump_sum = self._rate(band) if self.unit == "voyage" else 0.0
+        return Band(
+            from_cm=0,
+            eur_per_teu=self._eur_per_teu(band, tonnes_per_teu),
+            load=band.load,
+            payload_teu=band.payload and band.payload / tonnes_per_teu,
+            eur_per_voyage=round(lump_sum * (self.eur_per_currency_unit or 1), 6),
+        )
+
     def _eur_per_teu(self, band: CarrierBand, tonnes_per_teu: float) -> float | None:
         if band.rate is None:
             return None
         base = self._base_eur_per_teu(tonnes_per_teu)
         if self.unit == "percent":
             return round(base * (1 + band.rate / 100), 6)
-        units_per_teu = {"40ft": 0.5, "tonne": tonnes_per_teu}.get(self.unit, 1)
+        units_per_teu = {"40ft": 0.5, "tonne": tonnes_per_teu, "voyage": 0}.get(self.unit, 1)
         return round(base + self._rate(band) * units_per_teu * (self.eur_per_currency_unit or 1), 6)
 
     def _spans(self) -> list[_Span]:
@@ -263,6 +280,8 @@ class CarrierTariff(BaseModel):
         faults = []
         if self.valid_from and self.valid_to and self.valid_to < self.valid_from:
             faults.append("valid_to is before valid_from.")
+        if self.follows is not None and self.valid_from is None:
+            faults.append(f"Add valid_from: the first day on which it replaces {self.follows}.")
         if self.currency != "EUR" and self.eur_per_currency_unit is None and self.unit != "percent":
             faults.append(f"Add eur_per_currency_unit: what 1 {self.currency} costs in EUR.")
         if self.currency == "EUR" and self.eur_per_currency_unit not in (None, 1):

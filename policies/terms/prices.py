@@ -6,6 +6,8 @@ from datetime import date
 from policies.terms.tariff import Tariff
 from policies.values import Stored, require_not_negative
 
+ALWAYS = date(1900, 1, 1)  # the start of a standing surcharge, which a later one replaces
+
 
 @dataclass(frozen=True, kw_only=True)
 class PriceBasis(Stored):

@@ -118,7 +118,7 @@ def test_the_referee_prices_the_orders_to_the_cent(name, policy, tmp_path):
 @pytest.fixture(scope="module")
 def varying(tmp_path_factory):
     plant = Plant(tmp_path_factory.mktemp("varying"))
-    plant.edit("\ndemand_per_day = 5", "\nusage_spread = 0.2\ndemand_per_day = 5")
+    plant.edit("usage_spread = 0 ", "usage_spread = 0.2\nusage_persistence = 0 ")
     return plant
 
 

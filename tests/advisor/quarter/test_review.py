@@ -75,7 +75,7 @@ def test_daily_exports_of_the_bulk_plant_give_the_referees_days_short_and_tonnes
 def test_a_bulk_site_that_states_no_variation_is_told_the_lines_that_make_it_fit(tmp_path):
     played = played_by_rule(BULK, DROUGHT, 22)
     plant = bulk_site(tmp_path)
-    plant.edit("usage_spread = 0.2", "former_reorder_point = 6600")
+    plant.edit("usage_spread = 0.2", "usage_spread = 0\nformer_reorder_point = 6600")
     plant.edit("usage_persistence = 0.6", 'former_order_type = "regular"')
     import_daily_exports(plant, played)
     before = plant.dump()
