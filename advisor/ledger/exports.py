@@ -19,11 +19,15 @@ class Exports:
     def add(self, entry: int, files: Iterable[ExportRead]) -> None:
         insert(self.connection, "exports", ({"entry": entry, **vars(file)} for file in files))
 
-    def first_day(self, digest: str, *, undone: bool) -> date | None:
+    def day_of(self, digest: str, *, undone: bool) -> date | None:
         """The day that a file with these cells was last taken for. `undone`: even if it was."""
         query = f"SELECT day FROM exports WHERE digest = ? AND (? OR {_STANDS}) ORDER BY entry DESC"
         row = self.connection.execute(query, (digest, undone)).fetchone()
         return day_from(row and row[0])
+
+    def has_stock_after(self, day: date) -> bool:
+        query = f"SELECT 1 FROM exports WHERE kind = 'stock' AND day > ? AND {_STANDS}"
+        return self.connection.execute(query, (day.isoformat(),)).fetchone() is not None
 
     def remarks(self, first: date, last: date) -> list[str]:
         """Those on a whole file, for the newest of each kind in those days."""

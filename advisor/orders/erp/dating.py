@@ -57,8 +57,19 @@ class Dating:
     def _day_of(self, file: ExportFile[Export]) -> date:
         if stated := file.export.stated:
             return self._stated(stated)
-        known = self.ledger.exports.first_day(file.export.digest, undone=self.is_scheduled)
+        known = self._known(file)
+        if known and file is self.files.stock and self._has_come_back(known):
+            known = None
         return self.as_of or min(known or date.max, self._written(file))
+
+    def _known(self, file: ExportFile[Export]) -> date | None:
+        return self.ledger.exports.day_of(file.export.digest, undone=self.is_scheduled)
+
+    def _has_come_back(self, day: date) -> bool:
+        """A delivery can bring the stock back to that day's. Then the orders have changed too."""
+        if (orders := self.files.orders) is None or not self.ledger.exports.has_stock_after(day):
+            return False
+        return (self._known(orders) or date.max) > day
 
     def _stated(self, stated: StatedDay) -> date:
         """An evening's export shows the next morning."""

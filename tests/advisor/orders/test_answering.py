@@ -11,6 +11,7 @@ TUESDAY = later(LOW, 1)
 
 @pytest.fixture
 def advised(bulk, _blank_mails):
+    bulk.do("order", "unavailable", "large", "--from", LOW, "--to", TUESDAY)
     export(bulk, LOW, 900, [])
     assert bulk.advised(LOW) == ["regular", "rail", *["truck"] * 6]
     return bulk
@@ -78,7 +79,7 @@ def test_an_order_beyond_a_weekly_slot_is_recorded_with_a_remark(advised):
 
 def test_a_correction_goes_to_everyone_but_who_made_the_change(bulk):
     bulk.edit(f'["{PLANNER}"]', f'["{PLANNER}", "{COLLEAGUE}"]')
-    bulk.set_stock(8000, LOW)
+    bulk.set_stock(9000, LOW)
     assert bulk.advised(LOW) == []
 
     said = bulk.do("stock", "set", 5000, "--date", LOW, "--by", PLANNER).stdout

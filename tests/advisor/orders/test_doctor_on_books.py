@@ -18,9 +18,9 @@ def test_it_speaks_of_a_bulk_material_in_tonnes(bulk):
 def test_a_changed_unit_and_a_mode_without_a_rate_are_named_once(plant):
     plant.do("stock", "set", 80)
     plant.edit("tonnes_per_teu = 12", "tonnes_per_teu = 24")
-    plant.edit('mode = "barge"', 'mode = "Bahn"')
+    plant.edit('mode = "barge"', 'mode = "Ganzzüge"')
 
     messages = said(plant)
 
     assert sum("from 12 to 24" in message for message in messages) == 1
-    assert sum('"Bahn" has no rate' in message for message in messages) == 1
+    assert sum('"Ganzzüge" has no rate' in message for message in messages) == 1

@@ -69,6 +69,17 @@ def test_an_unchanged_file_that_is_copied_anew_is_no_newer(scheduled):
     assert "31 days old" in warnings(scheduled, LOW, exit_code=1)
 
 
+def test_stock_that_a_delivery_brings_back_to_an_earlier_figure_is_new(scheduled):
+    scheduled.append('order_files = "orders.csv"')
+    line = ("B1", BARGE, 1500, later(HIGH, 4))
+    for days, stock_t, lines in [(0, 8000, [line]), (3, 7100, [line]), (5, 8000, [])]:
+        for path in write_exports(scheduled, stock_t, lines):
+            saved(path, later(HIGH, days))
+        scheduled.run(later(HIGH, days))
+
+    assert supply(scheduled, later(HIGH, 5)) == (8000, [])
+
+
 def test_an_empty_store_is_rightly_the_same_each_day(scheduled):
     stock, _ = write_exports(scheduled, 0, [])
     saved(stock, later(LOW, -10))
@@ -107,7 +118,7 @@ def test_an_impossible_export_leaves_the_last_good_figure_and_cannot_be_confirme
 
     assert "Nothing is held back" in bulk.do("books", "confirm").stdout
     assert supply(bulk, TUESDAY) == (7700, [])
-    assert subject(bulk, TUESDAY).startswith("Check the figures")
+    assert "Check the figures" in subject(bulk, TUESDAY)
     assert subject(bulk, later(LOW, 8), exit_code=1).startswith("No advice today")
 
 

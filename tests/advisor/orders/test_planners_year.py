@@ -38,7 +38,7 @@ def test_no_order_is_counted_twice_or_lost(tmp_path):
         plant.edit(f'{week}, "sat", "sun"]', f"{week}]")
     plant.edit('# holidays = "RP"', 'holidays = "RP"')
     plant.edit("# demand_plan", "demand_plan")
-    plant.edit("[erp]\n", '[erp]\nstock_files = "stock.csv"\norder_files = "orders.csv"\n')
+    plant.edit("[erp]\n", '[erp]\nstock_files = "stock*"\norder_files = "orders*"\n')
     (plant.folder / "demand.csv").write_text(
         f"from,to,quantity,unit\n{SHUTDOWN.first},{SHUTDOWN.last},0,TEU\n"
     )
@@ -49,7 +49,8 @@ def test_no_order_is_counted_twice_or_lost(tmp_path):
     for day in days_from(date(2026, 1, 5), date(2026, 11, 6)):
         if is_working_day(day):
             in_erp = [load for load in underway if load.in_erp_from <= day]
-            plant.export_at_dawn(day, stock, [(x.number, x.supplier, x.teu, x.due) for x in in_erp])
+            lines = [(x.number, x.supplier, x.teu, x.due) for x in in_erp]
+            plant.export_at_dawn(day, stock, lines, f"-{day}")
 
             (material,) = plant.run(day)["materials"]
 

@@ -116,13 +116,13 @@ def test_what_if_and_the_audit_speak_of_tonnes(bulk):
 
 
 def test_a_mode_without_a_rate_is_said_to_be_read_as_a_barge(bulk):
-    bulk.config.write_text(bulk.config.read_text().replace('"rail"', '"Bahn"'))
+    bulk.config.write_text(bulk.config.read_text().replace('"rail"', '"Ganzzüge"'))
     bulk.edit("eur_per_tonne = 38\n", "")
     bulk.set_stock(6000, MONDAY)
-    assert any('"Bahn"' in warning for warning in bulk.run(MONDAY)["warnings"])
+    assert any('"Ganzzüge"' in warning for warning in bulk.run(MONDAY)["warnings"])
 
-    bulk.edit('mode = "Bahn"', 'mode = "Bahn"\non_river = true')
-    assert not any("Bahn" in warning for warning in bulk.run(MONDAY)["warnings"])
+    bulk.edit('mode = "Ganzzüge"', 'mode = "Ganzzüge"\non_river = true')
+    assert not any("Ganzzüge" in warning for warning in bulk.run(MONDAY)["warnings"])
 
 
 def test_a_forecast_that_is_switched_off_is_no_warning(bulk):

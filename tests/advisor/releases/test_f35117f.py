@@ -7,6 +7,7 @@ Never make these files again with later code.
 
 import json
 import shutil
+from copy import deepcopy
 from datetime import date
 from pathlib import Path
 
@@ -51,7 +52,7 @@ def test_each_of_its_mornings_has_the_books_that_it_had(plant):
     with site.ledger() as ledger:
         for day, then in ANSWERS["books"].items():
             for item in gather(site, ledger, date.fromisoformat(day)).inputs.materials:
-                now, stored = to_jsonable_python(item), then[item.material.number]
+                now, stored = to_jsonable_python(item), deepcopy(then[item.material.number])
                 for books in (now, stored):
                     books["ordered_earlier_this_week"].sort()
                     # That release showed an old morning what the ERP said of an order later.
