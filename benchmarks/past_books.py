@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import UTC, date, datetime, time, timedelta
+from itertools import count
 
 import numpy as np
 
@@ -13,6 +14,34 @@ from advisor.site.site import Site
 from policies.books.facts import Figure, Filed, Line, Listing
 
 _CYCLE_DAYS, _LEAD_DAYS = 4, 12
+TEN_YEARS_DAYS, _OWN_DAYS = 3653, 21
+_COPIED = {  # each table's day by which a row is old, and its columns as a copy has them
+    "facts": ("day", ":number, day, entry, kind, lasting, NULL, content"),
+    "stock": ("day", ":number, day, quantity_teu, source"),
+    "books": ("day", ":number, day, monthly, content"),
+    "orders": ("last_live", "spare(), NULL, :number, key, '', due, ended, last_live, content"),
+}
+
+
+def add_ten_years(site: Site, ledger: Ledger, last: date) -> None:
+    """The tables get the size of ten years for every material, which is 6 GB for 1,000.
+
+    One material has all its years worked out. The others have three weeks of their own, and
+    copies of its rows before that. No record holds the copies, so `audit verify` would fail.
+    """
+    model, *others = site.materials
+    first, own = last - timedelta(TEN_YEARS_DAYS - 1), last - timedelta(_OWN_DAYS - 1)
+    with ledger.transaction():
+        add_past_books(site, ledger, [model], first, TEN_YEARS_DAYS)
+        add_past_books(site, ledger, others, own, _OWN_DAYS)
+        ledger.connection.create_function("spare", 0, count(-1, -1).__next__)  # ids of no order
+        copy = {"model": model, "first": str(first), "own": str(own)}
+        for table, (day, columns) in _COPIED.items():
+            ledger.connection.executemany(
+                f"INSERT INTO {table} SELECT {columns} FROM {table} "
+                f"WHERE material = :model AND {day} >= :first AND {day} < :own",
+                [copy | {"number": number} for number in others],
+            )
 
 
 def add_past_books(
