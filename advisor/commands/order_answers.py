@@ -134,20 +134,25 @@ def add(
         str | None,
         typer.Option(metavar="TYPE", help="With --reason: which, if several were advised."),
     ] = None,
+    extra: Annotated[
+        bool, typer.Option("--extra", help="A spot load: it takes no slot and answers no advice.")
+    ] = False,
     number: MaterialNumber = None,
     by: By = None,
     as_json: Json = False,
 ) -> None:
     """Record an order, of the type's usual size unless --quantity says otherwise."""
-    if instead_of and reason is None:
-        raise InputError("Say why you order this instead, with --reason.")
+    if instead_of and (reason is None or extra):
+        raise InputError("--instead-of needs a --reason, and does not go with --extra.")
     with change_books(context, by) as session, session.keeper.ledger.transaction():
         keeper = session.keeper
         material = keeper.site.material(number).material
         teu = None if quantity is None else parse_teu(quantity, material)
-        new = NewOrder(order_type=order_type, due=due, quantity_teu=teu, reference=reference)
-        if reason is None:
-            booking = add_order(keeper, material.number, new, placed)
+        new = NewOrder(
+            order_type=order_type, due=due, quantity_teu=teu, reference=reference, is_extra=extra
+        )
+        if reason is None or extra:
+            booking = add_order(keeper, material.number, new, placed, reason or "")
         else:
             shown = Shown(material.number, answers.advice_day(keeper, placed))
             given = choosing.replacing(keeper, shown, new, instead_of)

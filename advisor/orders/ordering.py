@@ -35,6 +35,7 @@ class NewOrder:
     follows: FollowedAdvice | None = None
     price: PriceBasis | None = None  # None: the type's on the day of ordering
     is_sure: bool = False  # it comes in full, whatever the river does
+    is_extra: bool = False  # see `Order`
 
 
 def add_order(
@@ -94,6 +95,7 @@ def placing(
             price=price,
             cut=cut,
             is_loaded=new.is_sure,
+            is_extra=new.is_extra,
         )
         yield Filed(number, day, fact)
 

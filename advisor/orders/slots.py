@@ -37,7 +37,8 @@ def ordered_earlier_this_week(books: Books, case: Case, day: date) -> Iterator[s
     """The type of each load that takes a slot, but for those known to be placed today."""
     monday = day - timedelta(day.weekday())
     for order, kind, placed in taken_slots(books, case, day):
-        if (kind.most_per_week or kind.shares) and order.placed != day and monday <= placed:
+        is_limited = (kind.most_per_week or kind.shares) and not order.is_extra
+        if is_limited and order.placed != day and monday <= placed:
             yield kind.name
 
 
@@ -58,22 +59,17 @@ def slot_notices(
             name=kind.name, most_per_day=kind.most_per_day, most_per_week=kind.most_per_week
         )
         for limit in (own, *kind.shares):
+            is_own = limit is own
             rivals = [
                 (other, when)
                 for n, other, its_kind, when in taken
-                if (
-                    limit in its_kind.shares
-                    if limit is not own
-                    else (n, its_kind) == (number, kind)
-                )
+                if ((n, its_kind) == (number, kind) if is_own else limit in its_kind.shares)
             ]
+            # An extra load needs the jetty like any other.
+            days = [when for other, when in rivals if not (other.is_extra or order.is_extra)]
             for key, most, used in (
-                (
-                    "week",
-                    limit.most_per_week,
-                    (_monday(when) == _monday(placed) for _, when in rivals),
-                ),
-                ("day", limit.most_per_day, (when == placed for _, when in rivals)),
+                ("week", limit.most_per_week, (_monday(when) == _monday(placed) for when in days)),
+                ("day", limit.most_per_day, (when == placed for when in days)),
                 ("due", limit.most_due_per_day, (other.due == order.due for other, _ in rivals)),
             ):
                 if most is not None and sum(used) > most and limit.name not in found:

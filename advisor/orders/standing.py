@@ -50,7 +50,7 @@ def open_orders(books: Books, day: date) -> Iterator[OpenOrder]:
                 quantity_teu=teu,
                 due=order.due,
                 source=order.source,
-                placed=order.placed,
+                placed=None if order.is_extra else order.placed,
                 supplier=order.supplier,
                 loaded=order.loaded_teu is not None,
             )

@@ -89,7 +89,7 @@ def following(
     makers: Mapping[int, str],
 ) -> Iterator[Order]:
     """The new orders that are like an advised load. Each counts as placed on that advice's day."""
-    unasked = [order for order in new if order.follows is None and order.status != "cancelled"]
+    unasked = [o for o in new if not (o.follows or o.is_extra or o.status == "cancelled")]
     waiting = [item for day in reversed(list(advice)) for item in _waiting(day, orders) if unasked]
 
     def distance(item: tuple[AdvisedLoad, Advised], order: Order) -> Distance | None:

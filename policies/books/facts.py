@@ -132,6 +132,7 @@ class Placed(Stored):
     price: PriceBasis | None = None
     cut: BookedCut | None = None
     is_loaded: bool = False
+    is_extra: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -134,6 +134,7 @@ class _Day:
                 due=item.due,
                 known_since=None if self._day == fact.LONG_AGO else self._day,
                 is_typed=True,
+                is_extra=item.is_extra,
                 follows=item.follows,
                 price=item.price,
                 cut=item.cut,

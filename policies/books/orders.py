@@ -109,6 +109,7 @@ class Order(Stored):
     restated_on: date | None = None  # by a migration. Nothing is filed on it before that day.
     is_typed: bool = False  # a planner recorded it, whether or not the ERP lists it too
     is_confirmed: bool = False  # that it is as large as it says, and no other order's twin
+    is_extra: bool = False  # bought beyond the contract: it takes no slot, and answers no advice
     follows: FollowedAdvice | None = None
     price: PriceBasis | None = None  # as it was when the order was placed
     cut: BookedCut | None = None

@@ -77,6 +77,15 @@ def test_an_order_beyond_a_weekly_slot_is_recorded_with_a_remark(advised):
     assert ("slots for rail allow (1 a week)" in said, open_t(advised)) == (True, [1100, 1100])
 
 
+def test_an_extra_load_takes_no_slot_and_answers_no_advice(advised):
+    extra = ("order", "add", "rail", "--due", later(LOW, 12), "--quantity", 100, "--extra")
+
+    assert advised.do(*extra, "--placed", LOW).stderr == ""
+
+    assert ("rail", "open") in answers(advised)
+    assert (advised.do("order", "accept", "rail").stderr, open_t(advised)) == ("", [1100, 100])
+
+
 def test_a_correction_goes_to_everyone_but_who_made_the_change(bulk):
     bulk.edit(f'["{PLANNER}"]', f'["{PLANNER}", "{COLLEAGUE}"]')
     bulk.set_stock(9000, LOW)
