@@ -83,7 +83,7 @@ def test_an_extra_load_takes_no_slot_and_answers_no_advice(advised):
     assert advised.do(*extra, "--placed", LOW).stderr == ""
 
     assert ("rail", "open") in answers(advised)
-    assert (advised.do("order", "accept", "rail").stderr, open_t(advised)) == ("", [1100, 100])
+    assert (advised.do("order", "accept", "rail").stderr, open_t(advised)) == ("", [100, 1100])
 
 
 def test_a_correction_goes_to_everyone_but_who_made_the_change(bulk):
