@@ -36,6 +36,7 @@ _SUBCOMMANDS = {
     "review": ("review.review", "Look back: what happened, and what the advice saved."),
     "retrain": ("retrain.retrain", "Review the quarter and train a candidate."),
     "outlook": ("outlook.outlook", "Look ahead: freight, stock and the chance of running dry."),
+    "worth": ("worth.worth", "Say what a spot load, a cancellation or more slots are worth."),
     "stock": ("stock.app", "Record stock."),
     "order": ("order.app", "Record orders and what becomes of them."),
     "books": ("books.app", "List, undo and carry over the entries of the books."),

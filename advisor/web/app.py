@@ -35,6 +35,7 @@ from advisor.web.pages import (
     today,
     uploads,
     what_if,
+    worth,
 )
 from advisor.web.visit import Visit, show, visit
 from policies.errors import InputError, NotDoneError
@@ -53,6 +54,7 @@ _PAGES = (
     orders,
     uploads,
     what_if,
+    worth,
     deputies,
     level,
     policies,

@@ -13,6 +13,7 @@ from advisor.people.roles import Person, people_of
 from advisor.service.stamp import settings_stamp
 from advisor.site.site import Site
 from advisor.web.mornings import Mornings
+from advisor.worth.appraisals import Appraisals
 from policies.books.answers import AdvisedLoad
 from policies.errors import InputError
 
@@ -56,6 +57,7 @@ class Desk:
         self.clock = clock
         self.patience_s = patience_s
         self.mornings = Mornings()
+        self.appraisals = Appraisals()
         self.advice_of_day = KeptReading[
             tuple[dict[str, CurrentAdvice], dict[str, list[AdvisedLoad]]]
         ]()

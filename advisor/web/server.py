@@ -72,6 +72,7 @@ def serving(
         yield
     finally:
         stopped.set()
+        desk.appraisals.close()
         server.task_dispatcher.shutdown(timeout=desk.patience_s + 10)
         server.trigger.pull_trigger(lambda: server.asyncore.close_all(server._map))
         loop.join(5)

@@ -72,10 +72,12 @@ class Fan:
         """[morning, lead, band], starting with the levels under the first band."""
         # A certain level on a band's lower bound belongs to that band.
         edges = self.scale.score([band.from_cm for band in tariff.bands]) - 1e3 * _NO_SPREAD
-        undercut = np.empty((*self.median.shape, len(edges)))
+        # By [lead, edge, morning]: neighbours are alike, so the interpolation finds them quickly.
+        undercut = np.ones((len(self.shapes), len(edges) + 2, len(self.median)))
+        undercut[:, 0] = 0.0
+        below, above = (np.maximum(spread.T, _NO_SPREAD) for spread in (self.below, self.above))
         for lead, shape in enumerate(self.shapes):
-            distance = edges - self.median[:, lead, None]
-            spread = np.where(distance < 0, self.below[:, lead, None], self.above[:, lead, None])
-            steps = distance / np.maximum(spread, _NO_SPREAD)
-            undercut[:, lead] = np.interp(steps, shape, SHAPE_PROBABILITIES)
-        return np.diff(undercut, prepend=0.0, append=1.0)
+            distance = edges[:, None] - self.median[:, lead]
+            steps = distance / np.where(distance < 0, below[lead], above[lead])
+            undercut[lead, 1:-1] = np.interp(steps, shape, SHAPE_PROBABILITIES)
+        return np.ascontiguousarray(np.diff(undercut, axis=1).transpose(2, 0, 1))

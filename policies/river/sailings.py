@@ -68,7 +68,7 @@ def depends_on_level(tariff: Tariff, counting: Counting) -> bool:
 
 def _by_lead(tariff: Tariff, chances: Floats, caution: float) -> NDArray[np.float32]:
     """The expected view has the mean share and the median payload."""
-    bands = tariff.sailing_bands
+    bands, chances = tariff.sailing_bands, np.ascontiguousarray(chances)
     shares = np.array([band.load for band in bands])
     payloads_teu = np.array([band.payload_teu or math.inf for band in bands])
     sailing = chances @ (tariff.load(tariff.floors_cm) > 0)
@@ -89,10 +89,9 @@ def _by_lead(tariff: Tariff, chances: Floats, caution: float) -> NDArray[np.floa
 
 def _undercut(values: Floats, chances: Floats, chance: float) -> Floats:
     """The quantile of a figure that each band has."""
-    found = np.full(chances.shape[:-1], values.max())
-    for value in np.unique(values)[-2::-1]:
-        found[chances @ (values <= value) > chance] = value
-    return found
+    steps, rows = np.unique(values), chances.reshape(-1, len(values))
+    reached = (values <= steps[:-1, None]).astype(np.float64) @ rows.T > chance
+    return np.asarray(steps[len(reached) - reached.sum(axis=0)].reshape(chances.shape[:-1]))
 
 
 def _percent(shares: Floats) -> Floats:

@@ -1,13 +1,12 @@
 """The outlook's figures and findings in a manager's words. The page and the letter share them."""
 
-import math
 from collections.abc import Iterator
 from datetime import date
 
 from policies.listing import first_few
 from policies.terms.calendar import Period
 from policies.terms.material import Material
-from reports.page.numbers import eur, number, percent
+from reports.page.numbers import eur, number, percent, rounded
 from reports.wording.language import words_in
 from reports.wording.orders import order_type_text
 from training.outlook.options import Option, cheapest_minimum, lowest_safe_minimum
@@ -16,11 +15,6 @@ from training.outlook.summary import Range, Summary
 
 _SMALL, _WORTH_A_WARNING, _LIKELY = 0.01, 0.05, 0.5  # chances of running dry
 _WORDS = words_in("en")
-
-
-def rounded(value: float, digits: int = 3) -> float:
-    """An estimate has no more digits than it deserves."""
-    return round(value, min(digits - 1 - math.floor(math.log10(abs(value))), 0)) if value else 0.0
 
 
 def about(value: float, digits: int = 3) -> str:

@@ -26,3 +26,8 @@ def percent(share: float | None, decimals: int = 0, *, signed: bool = False) -> 
 
 def _with_unit(digits: str, unit: str) -> str:
     return digits if digits == "–" else digits + unit
+
+
+def rounded(value: float, digits: int = 3) -> float:
+    """An estimate has no more digits than it deserves."""
+    return round(value, min(digits - 1 - math.floor(math.log10(abs(value))), 0)) if value else 0.0

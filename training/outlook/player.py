@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -85,12 +86,16 @@ class PathPlayer:
     ) -> None:
         """`mornings` are those of `Rivers.mornings`, for materials with these `table_terms`."""
         self.starts, self._rivers, self._mornings, self._threads = starts, rivers, mornings, threads
-        self._seeds = [[seed, zlib.crc32(start.material.number.encode())] for start in starts]
-        self.actuals = [
-            rivers.actuals(start.case).drawn(start.case, own)
-            for start, own in zip(starts, self._seeds, strict=True)
-        ]
+        self._seed = seed
+        self._planned = [rivers.actuals(start.case) for start in starts]
         self._exposed_days = np.full((len(rivers), len(starts), rivers.period.days), NONE)
+        self._draw(0)
+
+    def redrawn(self, draw: int) -> "PathPlayer":
+        """On the same rivers, with other usage and delays."""
+        other = copy(self)
+        other._draw(draw)
+        return other
 
     def play(
         self,
@@ -106,8 +111,10 @@ class PathPlayer:
         opening, _ = world.opening()
         for bystander in bystanders_of(starts):
             _take_slots(bystander, world.layout, opening.allowance)
+        usual = opening.allowance.copy()
         if allow:
             allow(world.layout, opening.allowance)
+        more_loads = int(np.maximum(opening.allowance - usual, 0).sum())
         # They depend on the terms alone, and take long to work out.
         exposed_days = self._exposed_days
         if [each.case for each in starts] != [each.case for each in self.starts]:
@@ -116,7 +123,7 @@ class PathPlayer:
         ordered = np.empty((len(rivers), *opening.ordered.shape), opening.ordered.dtype)
 
         def play_path(path: int) -> None:
-            state, _ = world.opening()
+            state, _ = world.opening(more_loads)
             state.allowance[:], state.loads[:, : queues.shape[2]] = opening.allowance, queues[path]
             river, own = (
                 self._mornings[path]._replace(exposed_days=exposed_days[path]),
@@ -153,14 +160,16 @@ class PathPlayer:
             trees = [it.policy.trees_for(it.case.on(layout.day(first))) for it in starts]
             yield slice(first, stop), site_forest(world, trees, weights, list(FEATURES))
 
-    @cached_property
-    def _late_days(self) -> Ints:
-        """[path, kind, promised day]."""
+    def _draw(self, draw: int) -> None:
+        numbers = (start.material.number.encode() for start in self.starts)
+        self._seeds = [[self._seed, zlib.crc32(number), draw] for number in numbers]
+        cases = [start.case for start in self.starts]
+        self.actuals = list(map(Actuals.drawn, self._planned, cases, self._seeds))
         rows: list[Ints] = []
-        for start, actuals in zip(self.starts, self.actuals, strict=True):
-            rows += map(actuals.late_days_of, start.case.order_types)
-            rows += [np.zeros(len(actuals), np.int64)] * (start.case.cut is not None)
-        return np.asarray(self._by_path(np.array(rows)))
+        for case, actuals in zip(cases, self.actuals, strict=True):
+            rows += map(actuals.late_days_of, case.order_types)
+            rows += [np.zeros(len(actuals), np.int64)] * (case.cut is not None)
+        self._late_days = self._by_path(np.array(rows))  # [path, kind, promised day]
 
     def _events(self, world: World) -> Callable[[int], Events]:
         usage = self._by_path(np.array([actuals.usage_factor for actuals in self.actuals]))

@@ -84,6 +84,9 @@ class Rivers:
                 for it in cases
             ]
         )
+        todays = [
+            self.expectation(it.policy.river).offers(it.case.on(period.first)) for it in starts
+        ]
         models = dict.fromkeys(start.policy.river for start in starts)
 
         def of_paths(levels_cm: Floats) -> list[River]:
@@ -95,7 +98,7 @@ class Rivers:
                 found = tables_by_river(model, histories, own, period.first, period.last)
                 for by_material, path in zip(tables, found, strict=True):
                     for place, table in zip(places, path, strict=True):
-                        table.set_morning(0, self.expectation(model), cases[place])
+                        table.set_morning(0, todays[place])
                         by_material[place] = table
             return [world.river([each[place] for place in sorted(each)]) for each in tables]
 
@@ -123,6 +126,8 @@ def table_terms(start: Start) -> Hashable:
 
 def in_threads(work: Callable[[Item], Result], items: Sequence[Item], threads: int) -> list[Result]:
     """Each takes a run of the items. The simulator and numpy release the GIL."""
+    if threads == 1:
+        return list(map(work, items))
     size = -(-len(items) // threads)
     runs = (items[first : first + size] for first in range(0, len(items), size))
     with ThreadPoolExecutor(threads) as pool:

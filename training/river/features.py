@@ -17,6 +17,7 @@ from policies.river.outlook import (
     LOOKBACK_DAYS,
     RiverOutlook,
     RiverState,
+    TodaysOffers,
 )
 from policies.river.recent import (
     FORECAST_LEADS,
@@ -55,10 +56,9 @@ class RiverTable:
             self.sailings and tuple(each and each[days] for each in self.sailings),
         )
 
-    def set_morning(self, row: int, river: RiverOutlook, case: Case) -> None:
+    def set_morning(self, row: int, offers: TodaysOffers) -> None:
         """Put in what a real morning expects, with its official forecasts."""
         assert self.rates_eur is not None
-        offers = river.offers(case.on(river.day))
         self.features[row], self.rates_eur[row] = offers.features, offers.rates_eur
         for own, real in zip(self.sailings or (), offers.sailings, strict=True):
             if own and real:
@@ -107,7 +107,7 @@ def site_feature_tables(
     for state in _mornings_with_issues(history, first, last, issues):
         river = RiverOutlook(model, state)
         for table, case in zip(tables, cases, strict=True):
-            table.set_morning((state.day - first).days, river, case)
+            table.set_morning((state.day - first).days, river.offers(case.on(state.day)))
     return tables
 
 
