@@ -28,17 +28,46 @@ class ActualsFile:
 
 
 def read_actuals(path: Path, modes: Collection[str], days: Period) -> ActualsFile:
-    """A mode without a column `<mode>_late_days` is left out, and so is punctual."""
+    return read_site_actuals(path, [""], modes, days)[""]
+
+
+def read_site_actuals(
+    path: Path, numbers: Collection[str], modes: Collection[str], days: Period
+) -> dict[str, ActualsFile]:
+    """By material number. More than one material needs a column `material`.
+
+    A mode without a column `<mode>_late_days` is left out, and so is punctual.
+    """
     table = read_table(path, _layout(modes))
     table.require_single(list(table.columns))
-    delayed = [mode for mode in modes if mode + _LATE in table.columns]
-    by_day = _rows_by_day(table, delayed)
-    wanted = list(days_from(days.first, days.last))
-    if missing := [str(day) for day in wanted if day not in by_day]:
+    if len(numbers) > 1 and "material" not in table.columns:
         raise InputError(
-            f"{table.name} has no row for {len(missing):,} of the days from {days.first} to "
-            f"{days.last}: {first_few(missing)}. Add them, or choose other days."
+            f"{table.name} has no column material. Add it, with a row for each material and day."
         )
+    delayed = [mode for mode in modes if mode + _LATE in table.columns]
+    rows, wanted = _rows(table, delayed), list(days_from(days.first, days.last))
+    warnings, found = _doubts(table, modes, delayed), {}
+    for number in numbers:
+        by_day = rows.get(number if "material" in table.columns else "", {})
+        if missing := [str(day) for day in wanted if day not in by_day]:
+            whose = f" of {number}" if "material" in table.columns else ""
+            raise InputError(
+                f"{table.name} has no row{whose} for {len(missing):,} of the days from "
+                f"{days.first} to {days.last}: {first_few(missing)}. Add them, or choose other "
+                "days."
+            )
+        found[number] = ActualsFile(
+            usage_factor=[by_day[day][0] for day in wanted],
+            late_days={
+                mode: [int(by_day[day][place]) for day in wanted]
+                for place, mode in enumerate(delayed, 1)
+            },
+            warnings=warnings,
+        )
+    return found
+
+
+def _doubts(table: Table, modes: Collection[str], delayed: list[str]) -> list[str]:
     warnings, undelayed = [], [mode for mode in modes if mode not in delayed]
     for column in (
         column for column in table.unknown_columns() if "late" in word_key(column.label)
@@ -51,14 +80,7 @@ def read_actuals(path: Path, modes: Collection[str], days: Period) -> ActualsFil
             raise InputError(f"{warnings[-1]} Name it like {undelayed[0]}{_LATE}, or remove it.")
     if table.other_sheets:
         warnings.append(f"{table.name}: {table.other_sheets_doubt()}")
-    return ActualsFile(
-        usage_factor=[by_day[day][0] for day in wanted],
-        late_days={
-            mode: [int(by_day[day][place]) for day in wanted]
-            for place, mode in enumerate(delayed, 1)
-        },
-        warnings=warnings,
-    )
+    return warnings
 
 
 def _layout(modes: Collection[str]) -> Layout:
@@ -69,15 +91,19 @@ def _layout(modes: Collection[str]) -> Layout:
         return delays.get(word_key(cell)) if isinstance(cell, str) else None
 
     return Layout(
-        names={"date": ["date", "day", "Datum", "Tag"], "usage": ["usage_factor"]},
+        names={
+            "date": ["date", "day", "Datum", "Tag"],
+            "usage": ["usage_factor"],
+            "material": ["material", "material number", "Materialnummer"],
+        },
         required=[("date",), ("usage",)],
         recognise=delay_column,
         remedy=f"Head the columns date, usage_factor and any of {', '.join(delays.values())}.",
     )
 
 
-def _rows_by_day(table: Table, modes: list[str]) -> dict[date, tuple[float, ...]]:
-    """The factor, then each mode's delay."""
+def _rows(table: Table, modes: list[str]) -> dict[str, dict[date, tuple[float, ...]]]:
+    """By material, or "" without that column, and by day: the factor, then each mode's delay."""
     late = [mode + _LATE for mode in modes]
     dates, numbers = table.dates(["date"]), table.numbers(["usage", *late])
 
@@ -92,7 +118,7 @@ def _rows_by_day(table: Table, modes: list[str]) -> dict[date, tuple[float, ...]
                 raise table.cell_fault(row, name, cause)
         return factor, *delays
 
-    by_day: dict[date, tuple[float, ...]] = {}
+    rows: dict[str, dict[date, tuple[float, ...]]] = {}
     faults = []
     for row in table.rows:
         # A note or a total has no date. If it was meant as a day, that day is found missing.
@@ -101,13 +127,14 @@ def _rows_by_day(table: Table, modes: list[str]) -> dict[date, tuple[float, ...]
         try:
             table.require_unshifted(row)
             day, found = table.read(row, "date", dates.day), figures(row)
-            if by_day.setdefault(day, found) != found:
+            number = text_of(table.cell(row, "material")) if "material" in table.columns else ""
+            if rows.setdefault(number, {}).setdefault(day, found) != found:
                 raise table.fault(row, f"{day} already has other figures. Keep one row.")
         except RowError as fault:
             faults.append(str(fault))
     if faults:
         raise InputError.listing(faults)
-    return by_day
+    return rows
 
 
 def _is_note(row: Row) -> bool:

@@ -8,6 +8,7 @@ from reports.assumptions import days_text, quantity_text, stop_text
 from reports.spreadsheet import Sheet, csv_bytes
 from training.backtest.names import RIVALS
 from training.backtest.run import Backtest
+from training.simulation.accounting import Costs
 
 
 def backtest_json(
@@ -19,9 +20,7 @@ def backtest_json(
         "from": outcome.window.first_day,
         "to": outcome.window.last_day,
         "unit": material.unit,
-        "total_eur": costs.total_eur,
-        **{name: round(value, 2) for name, value in vars(costs).items()},
-        "fill_rate": round(costs.fill_rate, 5),
+        **costs_json(costs),
         "orders": outcome.order_counts(),
     }
     for name in ("sq", *RIVALS):
@@ -72,10 +71,22 @@ def backtest_text(
 
 
 def orders_csv(result: Backtest) -> bytes:
-    """One row for each load. For scripts, so without the byte order mark of spreadsheets."""
+    """One row for each load and each cut."""
     rows = [(order.day, order.order_type) for order in result.outcome.orders]
-    table = Sheet(title="Orders", columns=("date", "order_type"), rows=rows)
+    return plain_csv(Sheet(title="Orders", columns=("date", "order_type"), rows=rows))
+
+
+def plain_csv(table: Sheet) -> bytes:
+    """For scripts, so without the byte order mark of spreadsheets."""
     return csv_bytes(table).removeprefix(codecs.BOM_UTF8)
+
+
+def costs_json(costs: Costs) -> dict[str, float]:
+    return {
+        "total_eur": costs.total_eur,
+        **{name: round(value, 2) for name, value in vars(costs).items()},
+        "fill_rate": round(costs.fill_rate, 5),
+    }
 
 
 def _amounts(result: Backtest, material: Material) -> Iterator[tuple[str, float, str]]:
@@ -88,6 +99,10 @@ def _amounts(result: Backtest, material: Material) -> Iterator[tuple[str, float,
     if costs.shortage_days:
         lost += f" on {days_text(costs.shortage_days)}, a fill rate of {costs.fill_rate:.3%}"
     yield "Shortage", costs.shortage_eur, lost
+    if outcome.window.case.restart_eur:
+        yield "Restarts", costs.restart_eur, ""
+    if outcome.window.case.cut:
+        yield "Cuts", costs.cut_eur, f"on {days_text(costs.cut_days)}"
     closing_teu = float(outcome.stock_teu[-1] + outcome.outside_teu[-1])
     yield "Closing stock", 0 - costs.closing_credit_eur, quantity_text(closing_teu, material)
     baseline = "reorder" if "reorder" in result.others else "sq"

@@ -36,6 +36,8 @@ def candidate_json(
         "to": training.last_day,
         "simulated_history": training.simulated_history,
         "leaves": {name: leaf_count(tree) for name, tree in policy.trees.items()},
+        "trained_with": policy.trained_with,
+        "urgency_weight": policy.urgency_weight,
         "unit": material.unit,
         "validation": training.validation,
         "reorder_days": training.reorder_days,
@@ -88,10 +90,19 @@ def groups_text(groups: Sequence[TrainedGroup], folder: Path) -> str:
     for group in groups:
         name = folder / group.file_name if group.policy else "No candidate"
         lines.append(f"{name}: for {first_few(group.materials)}")
+        if group.policy and group.policy.trained_with:
+            lines[-1] += (
+                f", trained with {first_few(_companions(group.policy))}; urgency weight "
+                f"{group.policy.urgency_weight:g}"
+            )
         lines += [f"  {line}" for line in _findings(group.findings) if group.findings]
     if any(group.policy for group in groups):
-        lines.append(_NOT_IN_FORCE.format("FILE"))
+        lines.append(_NOT_IN_FORCE.format(shlex.quote(str(folder))))
     return "\n".join(lines)
+
+
+def _companions(policy: Policy) -> list[str]:
+    return [number for number in policy.trained_with if number != policy.trained_for]
 
 
 def _validation(policy: Policy, material: Material) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""One training for each group of materials with the same proportions."""
+"""One training for materials with the same proportions, and one for those that share a limit."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -13,7 +13,9 @@ from policies.errors import InputError, NotDoneError
 from policies.rules.checking import Finding, check_policy
 from policies.rules.policy import Policy
 from policies.terms.case import Case
-from training.progress import Progress, silent
+from policies.terms.sharing import sharing_groups
+from training.progress import silent
+from training.train import Training
 
 Result = TypeVar("Result")
 
@@ -34,29 +36,32 @@ class TrainedGroup:
 
 
 def train_groups(
-    cases: Mapping[str, Case],
-    train: Callable[[Case], Policy],
-    *,
-    workers: int = 1,
-    scheduler: str | None = None,
-    progress: Progress = silent,
+    cases: Mapping[str, Case], training: Training, scheduler: str | None = None
 ) -> list[TrainedGroup]:
     """`cases` is by material number. A group that is refused does not stop the others.
 
-    `train` runs in `workers` processes, or on the Dask cluster whose address is `scheduler`.
+    Materials that share a limit are trained together, and each gets a policy of its own. The
+    trainings run in `training.workers` processes, or on the Dask cluster at `scheduler`.
     """
-    members: dict[object, list[str]] = {}
-    for number, case in cases.items():
-        members.setdefault(tuple(case.proportions().items()), []).append(number)
+    lots: dict[object, list[list[str]]] = {}
+    for numbers in sharing_groups({number: case.limits for number, case in cases.items()}):
+        key = tuple(cases[numbers[0]].proportions().items()) if len(numbers) == 1 else numbers[0]
+        if len(numbers) == 1 and key in lots:
+            lots[key][0] += numbers
+        else:
+            lots[key] = [[number] for number in numbers]
+    if len(lots) == 1 and scheduler is None:
+        return _train_together(next(iter(lots.values())), cases, training)
+    each = replace(training, workers=1, progress=silent)
     jobs = [
-        partial(_train_group, tuple(numbers), _undated(cases[numbers[0]]), train)
-        for numbers in members.values()
+        partial(_train_together, lot, {own[0]: cases[own[0]] for own in lot}, each)
+        for lot in lots.values()
     ]
     trained: list[TrainedGroup] = []
-    progress("Training groups", 0, len(jobs))
-    for group in in_parallel(jobs, workers, scheduler):
-        trained.append(group)
-        progress("Training groups", len(trained), len(jobs))
+    training.progress("Training groups", 0, len(jobs))
+    for done, groups in enumerate(in_parallel(jobs, training.workers, scheduler), 1):
+        trained += groups
+        training.progress("Training groups", done, len(jobs))
     return trained
 
 
@@ -68,24 +73,18 @@ def in_parallel(
         yield from Parallel(return_as="generator", batch_size=1)(delayed(job)() for job in jobs)
 
 
-def _train_group(
-    materials: tuple[str, ...], case: Case, train: Callable[[Case], Policy]
-) -> TrainedGroup:
+def _train_together(
+    groups: list[list[str]], cases: Mapping[str, Case], training: Training
+) -> list[TrainedGroup]:
+    """One policy for each group, trained on its first material."""
     try:
-        policy = train(case)
-        return TrainedGroup(materials=materials, policy=policy, findings=check_policy(policy))
+        policies = training.policies({own[0]: cases[own[0]].undated() for own in groups})
+        return [
+            TrainedGroup(materials=tuple(own), policy=policy, findings=check_policy(policy))
+            for own, policy in zip(groups, policies, strict=True)
+        ]
     except (InputError, NotDoneError) as error:
-        return TrainedGroup(materials=materials, fault=str(error))
-
-
-def _undated(case: Case) -> Case:
-    """One member's shutdowns, closures and suspensions must not shape the others' policy."""
-    return replace(
-        case,
-        demand=replace(case.demand, periods=()),
-        calendar=replace(case.calendar, closures=()),
-        order_types=tuple(replace(kind, suspended=()) for kind in case.order_types),
-    )
+        return [TrainedGroup(materials=tuple(own), fault=str(error)) for own in groups]
 
 
 @contextmanager

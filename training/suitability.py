@@ -5,14 +5,16 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
+from policies.day.costs import barge_tariff
 from policies.errors import InputError
-from policies.river.levels import LONGEST_INTERPOLATED_GAP_DAYS, LevelHistory
+from policies.river.levels import LONGEST_INTERPOLATED_GAP_DAYS, LevelHistory, usual_range
 from policies.terms.case import Case
 from training.simulation.window import complete_levels
 
 FEWEST_YEARS = 4  # two to learn from and two to validate on
 ADVISED_YEARS = 10
 FEWEST_LOW_DAYS = 14
+_NEVER_REACHED_CM = 0  # a flat tariff's one band is mostly written from here
 
 
 def training_levels(case: Case, history: LevelHistory, first: date, last: date) -> LevelHistory:
@@ -27,8 +29,7 @@ def training_levels(case: Case, history: LevelHistory, first: date, last: date) 
             "or add years with `advisor history download`."
         )
     levels_cm = complete_levels(levels, levels.first_day, levels.last_day).levels_cm
-    dear_eur = _dear_eur(case)
-    if dear_eur is not None:
+    if (dear_eur := _dear_eur(case)) is not None:
         low_days = int((_low_water_eur(case, levels_cm) >= dear_eur).sum())
         if low_days < FEWEST_LOW_DAYS:
             raise InputError(
@@ -66,16 +67,22 @@ def _without_short_open_ends(levels: LevelHistory) -> LevelHistory:
 
 
 def _dear_eur(case: Case) -> float | None:
-    """A barge rate at which low water matters. None if no order type depends on the river."""
-    if not any(kind.on_river for kind in case.order_types):
+    """A barge rate at which low water matters. None if it never makes a load dearer."""
+    tariff = barge_tariff(case)
+    base_eur, low_water_eur = (
+        tariff.base_eur_per_teu,
+        _low_water_eur(case, np.array(tariff.floors_cm)),
+    )
+    if not case.barge.on_river or low_water_eur.max(initial=0) <= base_eur:
         return None
-    base_eur = case.tariff.base_eur_per_teu
     others = [kind.eur_per_teu for kind in case.order_types if (kind.eur_per_teu or 0) > base_eur]
-    return min([2 * base_eur, case.tariff.dearest_eur_per_teu, *filter(None, others)])
+    return min([2 * base_eur, float(low_water_eur.max()), *filter(None, others)])
 
 
 def _low_water_eur(case: Case, levels_cm: NDArray[np.float64]) -> NDArray[np.float64]:
-    """The rates of the days below the tariff's cheapest band."""
-    tariff = case.tariff
+    """The rates of the days below the tariff's cheapest band, and that a gauge can read."""
+    tariff = barge_tariff(case)
     cheapest = next(band for band in tariff.bands if band.eur_per_teu == tariff.base_eur_per_teu)
+    if cheapest.from_cm <= max(usual_range(tariff.gauge).lowest_cm, _NEVER_REACHED_CM):
+        return np.zeros(0)
     return tariff.eur_per_teu(levels_cm[levels_cm < cheapest.from_cm])

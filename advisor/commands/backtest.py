@@ -20,6 +20,7 @@ from advisor.commands.context import (
     site_or_reference,
     warn,
 )
+from advisor.commands.policy_folder import policies_for
 from advisor.commands.progress import progress_bars
 from advisor.site.history import History
 from advisor.site.site import Site
@@ -28,14 +29,13 @@ from policies.errors import InputError
 from policies.river.levels import LevelRange
 from policies.rules.policy import Policy
 from policies.terms.calendar import Period
-from policies.terms.case import Case
-from training.backtest.names import LEARNERS, NAMES
+from policies.terms.material import Material
+from training.backtest.names import LEARNERS, NAMES, SITE_RIVALS
 
 if TYPE_CHECKING:
     from training.backtest.run import Playable
+    from training.backtest.site import SiteBacktest
     from training.simulation.window import Window
-
-_TESTING_STREAM = 0x54  # keeps a test's draws apart from those of a training with the same seed
 
 Solver = Annotated[
     Literal["auto", "dp", "highs", "gurobi"],
@@ -58,7 +58,11 @@ Workers = Annotated[
 def backtest(
     context: typer.Context,
     policy: Annotated[
-        str, typer.Option(help=f"A policy file, active, or one of {', '.join(NAMES)}.")
+        str,
+        typer.Option(
+            help=f"A policy file, active, or one of {', '.join(NAMES)}. With --all: a "
+            f"folder of policies, active, {' or '.join(SITE_RIVALS)}."
+        ),
     ],
     first: Annotated[date, day_option("--from", "The first day.")],
     last: Annotated[date, day_option("--to", "The last day.")],
@@ -86,32 +90,47 @@ def backtest(
     ] = 60,
     workers: Workers = None,
     material: MaterialNumber = None,
+    every_material: Annotated[
+        bool, typer.Option("--all", help="The whole site, beside alone and together.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Play a policy or a benchmark over past levels, and price its orders."""
     from joblib import cpu_count
 
+    from advisor.site.testing_windows import window_to_test, windows_to_test
     from reports.assumptions import actuals_text
     from reports.backtest import backtest_json, backtest_text, orders_csv
-    from training.backtest.learning import Teaching, years_before
+    from training.backtest.learning import Teaching
     from training.backtest.planners import RiverRecord
     from training.backtest.run import run_backtest, with_rivals
     from training.perfect.milp import MilpLimits
 
     refuse_to_overwrite(orders, history_file, actuals_file, Path(policy))
     site = site_or_reference(context)
+    if every_material:
+        if (material, level_cm, reorder_days) != (None, None, None):
+            raise InputError("--all does not go with --material, --level-cm or --reorder-days.")
+        materials = [site.material(number).material for number in site.materials]
+        history = load_history(site, history_file)
+        windows, doubts = windows_to_test(materials, history, first, last, actuals_file, seed)
+        years = _years(history, first, train_from, train_to)
+        played = _backtest_all(site, policy, history, windows, years)
+        played = replace(played, warnings=(*doubts, *played.warnings))
+        _show_all(policy, played, materials, history, actuals_file, seed, orders, as_json)
+        return
     levels = site.settings.feeds.gauge.level_range
     chosen = _given_rule(policy, level_cm, reorder_days, levels) or _policy(site, policy, material)
     history, own = load_history(site, history_file), site.material(material).material
-    window, doubts = window_to_test(own.case, history, first, last, actuals_file, seed)
+    window, doubts = window_to_test(own, history, first, last, actuals_file, seed)
     river = RiverRecord(history.levels, history.issues)
 
-    years = None
     if (train_from or train_to) and chosen not in LEARNERS and not own.case.states_variation:
         warn("This policy learns nothing here, so --train-from and --train-to are ignored.")
-    elif train_from or train_to:
-        until = train_to or years_before(history.levels, first).last
-        years = _period(train_from or years_before(history.levels, until).first, until)
+        train_from = train_to = None
+    if own.case.limits and len(site.materials) > 1:
+        doubts.append("It has the shared slots to itself here. --all plays the whole site.")
+    years = _years(history, first, train_from, train_to)
     with progress_bars() as progress:
         result = run_backtest(
             chosen,
@@ -137,26 +156,72 @@ def backtest(
     )
 
 
-def window_to_test(
-    case: Case, history: History, first: date, last: date, actuals_file: Path | None, seed: int
-) -> tuple["Window", list[str]]:
-    """With the usage and delays of the file, or else of the seed; and any doubts about the file."""
-    from feeds.actuals import read_actuals
-    from training.backtest.recorded import recorded
-    from training.simulation.window import Window
+def _backtest_all(
+    site: Site,
+    policy: str,
+    history: History,
+    windows: dict[str, "Window"],
+    years: Period | None,
+) -> "SiteBacktest":
+    from training.backtest.planners import RiverRecord
+    from training.backtest.site import backtest_site
 
-    window = Window.of(case, history.levels, first, last, seed=[seed, _TESTING_STREAM])
-    if actuals_file is None:
-        return window, []
-    kinds = case.order_types
-    read = read_actuals(actuals_file, list(dict.fromkeys(k.mode for k in kinds)), window.period)
-    stated_late = dict.fromkeys(kind.mode for kind in kinds if kind.longest_late_days)
-    punctual = [
-        f"{actuals_file.name} has no column {mode}_late_days, so those loads are punctual."
-        for mode in stated_late
-        if mode not in read.late_days
-    ]
-    return recorded(window, read.usage_factor, read.late_days), [*read.warnings, *punctual]
+    chosen: dict[str, Policy] | str = policy
+    if policy == "active":
+        chosen = _active(site, list(windows))
+    elif policy not in SITE_RIVALS:
+        if not Path(policy).exists():
+            raise InputError(
+                f"--policy is {policy!r}, and there is no such folder. With --all, name the one "
+                f"that `advisor train --all` wrote, active, {' or '.join(SITE_RIVALS)}."
+            )
+        chosen = policies_for({number: it.case for number, it in windows.items()}, Path(policy))
+    with progress_bars() as progress:
+        river = RiverRecord(history.levels, history.issues)
+        return backtest_site(chosen, windows, river, years, progress)
+
+
+def _show_all(
+    policy: str,
+    played: "SiteBacktest",
+    materials: list[Material],
+    history: History,
+    actuals_file: Path | None,
+    seed: int,
+    orders: Path | None,
+    as_json: bool,
+) -> None:
+    from reports.assumptions import actuals_text
+    from reports.site_backtest import site_json, site_orders_csv, site_text
+
+    for warning in played.warnings:
+        warn(warning)
+    if orders is not None:
+        write_atomically(orders, site_orders_csv(played))
+    varying = max(materials, key=lambda it: it.case.states_variation)
+    actuals = actuals_text(varying, actuals_file.name if actuals_file else None, seed)
+    shown = policy, played, materials, history.is_simulated_from(played.period.first), actuals
+    emit(as_json, site_json(*shown), site_text(*shown))
+
+
+def _years(history: History, first: date, since: date | None, until: date | None) -> Period | None:
+    from training.backtest.learning import years_before
+
+    if not (since or until):
+        return None
+    until = until or years_before(history.levels, first).last
+    since = since or years_before(history.levels, until).first
+    if until < since:
+        raise InputError(f"Training would end on {until}, before it starts on {since}. Swap them.")
+    return Period(since, until)
+
+
+def _active(site: Site, numbers: list[str]) -> dict[str, Policy]:
+    if not site.ledger_path.exists():
+        raise InputError("No policy is active outside a site. Name one with --config.")
+    with site.ledger() as ledger:
+        in_force = PoliciesInForce(site, ledger)
+        return {number: in_force.policy(number) for number in numbers}
 
 
 def refuse_to_overwrite(output: Path | None, *inputs: Path | None) -> None:
@@ -171,10 +236,10 @@ def _policy(site: Site, name: str, material: str | None) -> Policy | str:
     if name in NAMES:
         return name
     if name == "active":
-        if not site.ledger_path.exists():
-            raise InputError("No policy is active outside a site. Name one with --config.")
-        with site.ledger() as ledger:
-            return PoliciesInForce(site, ledger).policy(site.material(material).number)
+        number = site.material(material).number
+        return _active(site, [number])[number]
+    if name in SITE_RIVALS or Path(name).is_dir():
+        raise InputError(f"--policy is {name!r}, which is for a whole site. Add --all.")
     if not Path(name).exists():
         raise InputError(
             f"--policy is {name!r}, and there is no such file. Name a policy file, active, or "
@@ -203,9 +268,3 @@ def _given_rule(
     if level_cm not in levels:
         raise InputError(f"--level-cm is {level_cm:g}; expected {levels} cm.")
     return ThresholdRule(level_cm=level_cm, reorder_days=reorder_days)
-
-
-def _period(first: date, last: date) -> Period:
-    if last < first:
-        raise InputError(f"Training would end on {last}, before it starts on {first}. Swap them.")
-    return Period(first, last)

@@ -1,10 +1,9 @@
 """`advisor train`. It only ever writes candidates: putting one in force is an approval."""
 
-from collections.abc import Callable
+from dataclasses import replace
 from datetime import date
-from functools import partial
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -26,8 +25,11 @@ from advisor.site.site import Site
 from policies.errors import InputError, NotDoneError
 from policies.listing import first_few
 from policies.river.forecast import ForecastIssue
-from policies.rules.policy import Policy
-from policies.terms.case import Case
+from policies.terms.material import Material
+from policies.terms.sharing import sharing_groups
+
+if TYPE_CHECKING:
+    from training.train import Training
 
 
 def train(
@@ -47,7 +49,7 @@ def train(
     solver: Solver = "auto",
     material: MaterialNumber = None,
     every_material: Annotated[
-        bool, typer.Option("--all", help="Once for each group with the same proportions.")
+        bool, typer.Option("--all", help="Every material; together where they share limits.")
     ] = False,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="With --all: train on this Dask cluster.")
@@ -62,18 +64,17 @@ def train(
     site = site_or_reference(context)
     refuse_to_overwrite(out, history_file, site.config_path, site.ledger_path)
     _require_place(site, out, folder=every_material)
-    chosen = None if every_material else site.material(material).material
+    chosen = None if every_material else _alone(site, material)
     history = load_history(site, history_file)
 
     from joblib import cpu_count
 
     from policies.rules.checking import check_policy
     from reports.training import candidate_json, candidate_text
-    from training.train import train_policy
+    from training.train import FULL_EFFORT, Training
 
-    first, workers = first or history.levels.first_day, workers or cpu_count()
-    train_for = partial(
-        train_policy,
+    first = first or history.levels.first_day
+    training = Training(
         history=history.levels,
         first=first,
         last=last or history.levels.last_day,
@@ -82,12 +83,14 @@ def train(
         solver=solver,
         issues=_archived_issues(site, history),
         simulated_history=history.is_simulated_from(first),
+        workers=workers or cpu_count(),
+        effort=FULL_EFFORT,
     )
     if chosen is None:
-        _train_all(site, train_for, out, workers, scheduler, as_json)
+        _train_all(site, training, out, scheduler, as_json)
         return
     with progress_bars() as progress:
-        policy = train_for(chosen.case, workers=workers, progress=progress)
+        (policy,) = replace(training, progress=progress).policies({chosen.number: chosen.case})
     write_policy(out, policy)
     for caution in policy.training.cautions:
         warn(caution)
@@ -95,13 +98,21 @@ def train(
     emit(as_json, candidate_json(*shown), candidate_text(*shown))
 
 
+def _alone(site: Site, number: str | None) -> Material:
+    """A policy trained by itself would count on slots that the others need too."""
+    chosen = site.material(number).material
+    limits = {it.number: it.case.limits for it in site.materials.values() if not it.fault}
+    group = next(numbers for numbers in sharing_groups(limits) if chosen.number in numbers)
+    if others := [other for other in group if other != chosen.number]:
+        raise InputError(
+            f"{chosen.number} shares limits with {first_few(others)}, so they are trained "
+            "together. Run `advisor train --all --out FOLDER`."
+        )
+    return chosen
+
+
 def _train_all(
-    site: Site,
-    train_for: Callable[[Case], Policy],
-    folder: Path,
-    workers: int,
-    scheduler: str | None,
-    as_json: bool,
+    site: Site, training: "Training", folder: Path, scheduler: str | None, as_json: bool
 ) -> None:
     from reports.training import groups_json, groups_text
     from training.groups import TrainedGroup, train_groups
@@ -110,10 +121,8 @@ def _train_all(
     with progress_bars() as progress:
         groups = train_groups(
             {each.number: each.case for each in materials if not each.fault},
-            train_for,
-            workers=workers,
-            scheduler=scheduler,
-            progress=progress,
+            replace(training, progress=progress),
+            scheduler,
         )
     groups += [
         TrainedGroup(materials=(each.number,), fault=each.fault) for each in materials if each.fault

@@ -1,10 +1,9 @@
 """`advisor retrain`: the review, and a candidate for each group of materials. It approves none."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
-from functools import partial
 from pathlib import Path
 
 from advisor.approval.in_force import PoliciesInForce
@@ -25,7 +24,6 @@ from advisor.site.site import Site
 from policies.briefing.inputs import PolicyStamp
 from policies.errors import InputError
 from policies.river.levels import LONGEST_INTERPOLATED_GAP_DAYS, LevelHistory
-from policies.rules.policy import Policy
 from policies.rules.policy_format import is_as_trained, policy_checksum
 from policies.terms.calendar import DAY, Period
 from reports.quarter.report import ReviewReport
@@ -36,7 +34,7 @@ from training.review.candidate.assessment import assess
 from training.review.candidate.spans import training_span
 from training.review.past import InsufficientData, Past
 from training.suitability import FEWEST_YEARS
-from training.train import FULL_EFFORT, TrainingEffort, train_policy
+from training.train import FULL_EFFORT, Training, TrainingEffort
 
 _LONGEST_REVIEW_DAYS = 366
 
@@ -163,19 +161,15 @@ def _train(
 ) -> list[TrainedGroup]:
     numbers = tuple(item.number for item in items)
     try:
-        train = _trainer(ledger, measured, request)
-        if len(items) == 1:
-            policy = train(items[0].case, workers=request.workers, progress=progress)
-            return [TrainedGroup(materials=numbers, policy=policy)]
+        training = _training(ledger, measured, request, progress)
     except InputError as error:
         return [TrainedGroup(materials=numbers, fault=str(error))]
-    cases = {item.number: item.case for item in items}
-    return train_groups(cases, train, workers=request.workers, progress=progress)
+    return train_groups({item.number: item.case for item in items}, training)
 
 
-def _trainer(
-    ledger: Ledger, measured: LevelHistory, request: RetrainRequest
-) -> Callable[..., Policy]:
+def _training(
+    ledger: Ledger, measured: LevelHistory, request: RetrainRequest, progress: Progress
+) -> Training:
     """Simulated years are used only where the measured ones are too few."""
     last = months_before(request.day, request.hold_out_months) - DAY
 
@@ -192,8 +186,7 @@ def _trainer(
             f"the longest such run up to {last} has {span.days if span else 0:,} days. Add "
             "years with `advisor history download` or `advisor history import`."
         )
-    return partial(
-        train_policy,
+    return Training(
         history=history.levels,
         first=span.first,
         last=span.last,
@@ -201,6 +194,8 @@ def _trainer(
         issues=[issue for issue in history.issues if issue.issued <= span.last],
         simulated_history=history.is_simulated_from(span.first),
         effort=request.effort,
+        workers=request.workers,
+        progress=progress,
     )
 
 

@@ -175,7 +175,6 @@ class _Builder:
         modes = [kind.mode for kind in case.order_types]
         for kind in case.order_types:
             fits = kind.quantity_teu <= case.capacity_teu + case.demand.teu_per_day
-            keeps_up = case.keeps_up(kind)
             terms = Kind(
                 material=len(plan.stores),
                 mode=modes.index(kind.mode),
@@ -184,8 +183,7 @@ class _Builder:
                 late_days=kind.late_days(caution),
                 grace_days=kind.longest_late_days + case.counting.grace_days,
                 fits=fits,
-                keeps_up=keeps_up,
-                is_dependable=fits and keeps_up and self._ample.issuperset(kind.shares),
+                keeps_up=fits and case.keeps_up(kind) and self._ample.issuperset(kind.shares),
             )
             dated = kind.lead_days, kind.suspended, kind.withheld
             self._add_kind(terms, self._claims(kind), case.calendar_of(kind), *dated)

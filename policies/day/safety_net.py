@@ -5,8 +5,12 @@ It goes by the cautious view, and treats stock below the minimum as a shortage.
 
 from policies.day.allowances import start_trial, take_on_trial, trial_slots
 from policies.day.state import CAUTIOUS, FREE, HORIZON_DAYS, NONE, NOW, Plan, River, State
-from policies.day.views import cautious_gap, new_inflow
+from policies.day.views import cautious_gap, inflow, new_inflow
 from policies.values import TEU_TOLERANCE
+
+# Past the longest lead time and so many more days, a later barge is taken to sail as ordered.
+# Otherwise a low forecast would stand for four months, and call for every truck at once.
+FORESEEN_DAYS = 21
 
 
 def watched_days(plan: Plan, river: River, state: State, material: int, day: int) -> int:
@@ -86,7 +90,7 @@ def _is_worth_waiting_for(plan: Plan, river: River, other: int, kind: int, day: 
     """A dearer type that cannot keep up with demand is no reason to put off a cheaper one."""
     morning = day - river.first
     no_dearer = river.rates[other][morning][NOW] <= river.rates[kind][morning][NOW]
-    return bool(plan.kinds[other].is_dependable or (no_dearer and plan.kinds[other].fits))
+    return bool(plan.kinds[other].keeps_up or (no_dearer and plan.kinds[other].fits))
 
 
 def _exposed_days(plan: Plan, river: River, state: State, material: int, day: int) -> int:
@@ -99,7 +103,7 @@ def _exposed_days(plan: Plan, river: River, state: State, material: int, day: in
     _start(plan, state, material, HORIZON_DAYS)
     for ahead in range(HORIZON_DAYS + 1):
         for kind in range(store.first_kind, store.end_kind if ahead else 0):
-            if plan.kinds[kind].is_dependable:
+            if plan.kinds[kind].keeps_up:
                 _order_later(plan, river, state, kind, day, ahead, HORIZON_DAYS, monday)
         use = plan.demand_teu[material][day + ahead] * store.usage_factors[CAUTIOUS][ahead]
         stock += tank.later_teu[ahead] - use
@@ -128,7 +132,11 @@ def _order_later(
     loads = trial_slots(plan, state, kind, later, sure)
     if not loads:
         return NONE, 0.0, False
-    arrival, teu = new_inflow(plan, river, kind, day, later, CAUTIOUS)
+    due, teu = plan.due[kind][later], plan.kinds[kind].quantity_teu
+    unforeseen = (
+        due - day > plan.stores[plan.kinds[kind].material].longest_lead_days + FORESEEN_DAYS
+    )
+    arrival, teu = inflow(plan, river, kind, day, due, teu, CAUTIOUS, unforeseen)
     if arrival <= last:
         state.tanks[plan.kinds[kind].material].later_teu[arrival] += loads * teu
     return arrival, teu, take_on_trial(plan, state, kind, later, loads)

@@ -84,8 +84,7 @@ class Kind:
     late_days: int = 0  # in the cautious view
     grace_days: int = 0  # after which a late load is given up
     fits: bool = False  # an empty store
-    keeps_up: bool = False  # with the material's demand, if it had all shared slots to itself
-    is_dependable: bool = False  # the same while the other materials take theirs
+    keeps_up: bool = False  # with demand by itself, while other materials take their slots
     first_claim: int = 0
     end_claim: int = 0
     cut_days: int = 0  # 0 for a load

@@ -48,6 +48,10 @@ class Provenance(Stored):
     tree_settings: dict[str, dict[str, str | int]] = field(default_factory=dict)
     trained_sha256: str | None = None  # of what training made, so that a hand edit shows
 
+    @property
+    def period(self) -> Period:
+        return Period(self.first_day, self.last_day)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Rule:
@@ -70,6 +74,7 @@ class Policy(Stored):
     urgency_weight: float = 1.0  # among materials that share a limit
     # The materials that were trained together, this one among them. Their policies go as one.
     trained_with: tuple[str, ...] = ()
+    trained_for: str | None = None  # which of them this one is
     # The JSON that it was read from, which its checksum covers. A changed copy starts without.
     as_stored: Annotated[dict[str, Any], Field(exclude=True)] = field(
         default_factory=dict, init=False, compare=False, repr=False
@@ -84,7 +89,8 @@ class Policy(Stored):
         trees = {name: self.trees.get(name, Leaf(order=False)) for name in case.decisions}
         if not self._tests_prices:
             return trees
-        return {name: at_todays_prices(tree, name, self.case, case) for name, tree in trees.items()}
+        trained = self.case.on(date.max)
+        return {name: at_todays_prices(tree, name, trained, case) for name, tree in trees.items()}
 
     @cached_property
     def _tests_prices(self) -> bool:

@@ -17,6 +17,7 @@ MOST_LOADS_PER_DAY = 100
 # Usage, delays and the river are each taken to be as bad as they get with the chance `caution`.
 # They seldom are all at once, so more than this would only fill the store.
 _LEAST_CAUTION, _MOST_CAUTION = 0.2, 0.8
+_DEAR_RATIO = 0.95
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -213,13 +214,30 @@ class Case(Stored):
 
     @property
     def caution(self) -> float:
-        """The newsvendor's ratio: one TEU too few is lost, one too many held for a lead time."""
+        """The chance with which the cautious view is meant to hold. It follows from the costs."""
+        return min(max(round(self._newsvendor_ratio(), 2), _LEAST_CAUTION), _MOST_CAUTION)
+
+    @property
+    def shortages_are_dear(self) -> bool:
+        """If not, the cheapest way to run the plant is to be short now and then."""
+        return self._newsvendor_ratio() > _DEAR_RATIO
+
+    def undated(self) -> "Case":
+        """Without shutdowns, closures and suspensions, which must not shape a policy."""
+        return replace(
+            self,
+            demand=replace(self.demand, periods=()),
+            calendar=replace(self.calendar, closures=()),
+            order_types=tuple(replace(it, suspended=(), withheld=()) for it in self.order_types),
+        )
+
+    def _newsvendor_ratio(self) -> float:
+        """One TEU too few is lost, and one too many is held for a lead time."""
         rates = (kind.eur_per_teu for kind in self.order_types if kind.eur_per_teu is not None)
         freight_eur = self.tariff.base_eur_per_teu if self.barge.on_river else min(rates)
         restart_eur = self.restart_eur / self.demand.teu_per_day
         lost_eur = max(self.shortage_eur_per_teu + restart_eur - freight_eur, 1e-9)
-        ratio = lost_eur / (lost_eur + self.holding_eur_per_teu_day * (self.barge.lead_days + 1))
-        return min(max(round(ratio, 2), _LEAST_CAUTION), _MOST_CAUTION)
+        return lost_eur / (lost_eur + self.holding_eur_per_teu_day * (self.barge.lead_days + 1))
 
     @property
     def states_variation(self) -> bool:
@@ -263,8 +281,8 @@ class Case(Stored):
     def proportions(self) -> dict[str, object]:
         """The terms that a policy depends on, in days of usual demand.
 
-        Materials that agree here can share a policy. Dated exceptions (demand periods,
-        closures, suspensions) and the minimum stock are left out: features and guards see those.
+        Materials that agree here can share a policy. Dated exceptions (demand periods, closures,
+        suspensions, prices) and the minimum stock are left out: features and guards see those.
         """
 
         def days(quantity_teu: float) -> float:
@@ -273,7 +291,11 @@ class Case(Stored):
         return {
             "capacity": days(self.capacity_teu),
             "holding": round(self.holding_eur_per_teu_day, 4),
-            "shortage": round(self.shortage_eur_per_teu, 2),
+            "shortage": (
+                round(self.shortage_eur_per_teu, 2),
+                round(self.restart_eur / self.demand.teu_per_day, 2),
+                self.cut,
+            ),
             "order_types": tuple(
                 (
                     kind.name,
@@ -283,6 +305,12 @@ class Case(Stored):
                     kind.on_river,
                     kind.most_per_day,
                     kind.slots_per_week,
+                    round(kind.eur_per_voyage / kind.quantity_teu, 2),
+                    kind.tariff,
+                    self.price_basis(kind).depends_on_size and kind.quantity_teu,
+                    frozenset(kind.order_days or ()),
+                    frozenset(kind.unloading_days or ()),
+                    frozenset(kind.shares),
                 )
                 for kind in self.order_types
             ),

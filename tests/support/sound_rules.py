@@ -11,13 +11,15 @@ from policies.rules.features import FEATURES
 from policies.rules.trees import leaf_count
 from tests.support.policies import situation
 
+SAVINGS = ("barge_rise_eur", "early_saving_eur")
+
 
 def assert_small_round_and_alive(policy):
     assert all(leaf_count(tree) <= 12 for tree in policy.trees.values())
     for rule in policy.rules():
         assert rule.fired > 0
         for condition in rule.conditions:
-            step = 1 if FEATURES[condition.feature] == "days" or "rise" in condition.feature else 5
+            step = 1 if FEATURES[condition.feature] == "days" or condition.feature in SAVINGS else 5
             assert (condition.above or 0) % step == (condition.at_most or 0) % step == 0
 
 

@@ -70,7 +70,7 @@ def test_the_file_says_how_it_was_trained(policy):
     costs, sq = backtest(policy, date(2006, 1, 1), LAST)
 
     assert (training.method, training.first_day, training.last_day) == ("search", FIRST, LAST)
-    assert training.notes[0].startswith("The winner on 2006-01-01 to 2007-12-31: ")
+    assert training.notes[0].startswith("The trees were searched from the ")
     assert "pruned CDDT" in training.notes[1]
     assert (checked.total_eur, checked.sq_total_eur) == (costs.total_eur, sq.total_eur)
     assert set(training.feature_ranges) == set(FEATURES)

@@ -3,6 +3,7 @@
 PERFECT = "perfect"
 FIXED_RULES = ("sq", "rail")
 RIVALS = ("reorder", "dual")  # savings are quoted against these where a plant states variation
+SITE_RIVALS = ("alone", "together")  # for all materials at once
 SIMPLE_RULES = (*RIVALS, "threshold", *FIXED_RULES)
 METHODS = ("search", "cddt")  # those of `advisor train`
 SEEDED = (*METHODS, "ml-dt", "ml-nn", "ml-lr", "stochastic")  # chance has a part in them

@@ -56,7 +56,7 @@ class TreePlanner:
             trees=policy.trees,
             safety_net=policy.safety_net,
             model=policy.river,
-            trained=Period(policy.training.first_day, policy.training.last_day),
+            trained=policy.training.period,
             policy=policy,
         )
 

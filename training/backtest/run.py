@@ -84,7 +84,7 @@ def run_backtest(
         stop_days=stop_days,
         trained=planner.trained,
         remark=planner.remark if isinstance(planner, TreePlanner | RulePlanner) else "",
-        warnings=(*_doubts(policy, planner.trained, window), *bridged),
+        warnings=(*policy_doubts(policy, planner.trained, window), *bridged),
     )
 
 
@@ -103,12 +103,18 @@ def with_rivals(
             others[name] = run_backtest(
                 name, window, river, teaching=Teaching(), years=tuned
             ).outcome
-    if not years and tuned.last >= window.first_day:
-        warnings += (
-            f"Fewer than {FEWEST_YEARS} years of levels come before {window.first_day}, so reorder "
-            "and dual were tuned on the tested days' river as well. That flatters them.",
-        )
+    if not years:
+        warnings += tuple(flattered_rivals(RIVALS, tuned, window))
     return replace(result, others=others, warnings=warnings)
+
+
+def flattered_rivals(names: tuple[str, ...], tuned: Period, window: Window) -> Iterator[str]:
+    if tuned.last >= window.first_day:
+        yield (
+            f"Fewer than {FEWEST_YEARS} years of levels come before {window.first_day}, so "
+            f"{' and '.join(names)} were tuned on the tested days' river as well. That flatters "
+            "them."
+        )
 
 
 def bridged_gaps(window: Window, river: RiverRecord) -> Iterator[str]:
@@ -162,15 +168,17 @@ def _planner(
     return learn(policy, window.case, river, years, teaching, progress)
 
 
-def _doubts(policy: object, trained: Period | None, window: Window) -> Iterator[str]:
+def policy_doubts(
+    policy: object, trained: Period | None, window: Window, subject: str = "The policy"
+) -> Iterator[str]:
     if trained and trained.first <= window.last_day and window.first_day <= trained.last:
         seen = Period(max(trained.first, window.first_day), min(trained.last, window.last_day))
         yield (
-            f"The policy was trained on {seen.days:,} of these {window.days:,} days ({seen.first} "
+            f"{subject} was trained on {seen.days:,} of these {window.days:,} days ({seen.first} "
             f"to {seen.last}), so this result flatters it. Test it on days after {trained.last}."
         )
     if isinstance(policy, Policy) and (differences := policy.case.differences(window.case)):
         yield (
-            f"The policy was trained for other terms ({', '.join(differences)}). It is priced on "
+            f"{subject} was trained for other terms ({', '.join(differences)}). It is priced on "
             "this material's own."
         )

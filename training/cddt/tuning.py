@@ -6,8 +6,9 @@ from datetime import timedelta
 import numpy as np
 from joblib import Parallel, delayed
 
+from policies.day.forest import flatten
 from policies.day.opening import Opening
-from policies.rules.trees import Node
+from policies.rules.trees import Leaf, Node
 from policies.terms.calendar import Period
 from training.cddt.classifiers import GRID, GrownTree, TreeSettings, export_tree, fit_classifier
 from training.cddt.folds import FOLDS, FoldedLabels, fold_labels, validation_period
@@ -16,7 +17,7 @@ from training.cddt.labels import MILP_GAP, Labelling, label
 from training.perfect.solve import Solver
 from training.progress import Progress, silent
 from training.river.features import RiverTable
-from training.simulation.packing import joined
+from training.simulation.packing import joined, packed_forest
 from training.simulation.simulator import Simulator
 from training.simulation.window import Window
 
@@ -186,10 +187,9 @@ class _Fitness:
         return [GrownTree(rows, settings, self._seed) for rows in self._rows[name]]
 
     def _cost(self, settings: dict[str, TreeSettings]) -> float:
-        total_eur = 0.0
+        total_eur, validation = 0.0, self._training_set.validation
+        no_cut = [packed_forest(flatten([Leaf(order=False)]))] * bool(validation.window.case.cut)
         for fold in range(FOLDS):
-            forest = joined(
-                [self._grown[name, own.unstopped][fold].cut(own) for name, own in settings.items()]
-            )
-            total_eur += self._training_set.validation.costs(forest, safety_net=False).total_eur
+            grown = (self._grown[name, it.unstopped][fold].cut(it) for name, it in settings.items())
+            total_eur += validation.costs(joined([*grown, *no_cut]), safety_net=False).total_eur
         return total_eur / FOLDS

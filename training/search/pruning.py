@@ -4,19 +4,23 @@ from collections.abc import Iterator, Mapping
 
 from policies.rules.trees import Condition, Node, leaves
 from policies.terms.case import OrderType
-from training.search.constraints import RuleConstraints
-from training.search.reasons import Draft, Limit, Reason, Reasons
+from training.search.constraints import MOST_LEAVES, RuleConstraints
+from training.search.reasons import Draft, Limit, Reason, Reasons, SiteDraft
 from training.search.scoring import Scorer
 
 _MOST_REASONS = 4  # for each order type: more would not fit the leaves allowed
+_MOST_PRUNED = 8  # materials. Each trial plays them all, so the work would grow with their square
 
 
 def draft_from(
     constraints: RuleConstraints, trees: Mapping[str, Node], leaf_hits: Mapping[str, list[int]]
 ) -> Draft:
     """The ordering leaves that fired most, less any test that a planner could not accept."""
-    draft = []
-    for kind in constraints.case.order_types:
+    draft: list[Reasons] = []
+    for kind in constraints.kinds:
+        if kind.name not in trees:
+            draft.append(())
+            continue
         ordering = [
             (hits, conditions)
             for hits, (conditions, leaf) in zip(
@@ -31,18 +35,27 @@ def draft_from(
     return tuple(draft)
 
 
-def pruned(draft: Draft, scorer: Scorer) -> Draft:
-    """Cut the least useful part until the trees are small enough and every part pays."""
-    while simpler := list(simplifications(scorer.constraints, draft)):
-        if scorer.constraints.fits(draft):
-            simpler = [
-                other
-                for other in simpler
-                if scorer.constraints.fits(other) and scorer.is_within(other, 0.0, of=draft)
-            ]
-        if not simpler:
-            break
-        draft = min(simpler, key=scorer.score)
+def cut_to_size(draft: SiteDraft, scorer: Scorer) -> SiteDraft:
+    """Drop the last reasons of each tree that has too many leaves."""
+    for place, constraints in enumerate(scorer.constraints):
+        own = draft.materials[place]
+        for index in range(len(own)):
+            while constraints.leaves(own)[index] > MOST_LEAVES:
+                own = with_reasons(constraints, own, index, own[index][:-1])
+        draft = draft.with_material(place, own)
+    return draft
+
+
+def pruned(draft: SiteDraft, scorer: Scorer) -> SiteDraft:
+    """Without each part that does not pay. Of a large site, only some materials are looked at."""
+    for place, constraints in enumerate(scorer.constraints[:_MOST_PRUNED]):
+        tried = 0
+        while tried < len(simpler := list(simplifications(constraints, draft.materials[place]))):
+            other = draft.with_material(place, simpler[tried])
+            if scorer.fits(other) and scorer.is_within(other, -1e-12, of=draft):
+                draft = other
+            else:
+                tried += 1
     return draft
 
 
@@ -59,7 +72,7 @@ def simplifications(constraints: RuleConstraints, draft: Draft) -> Iterator[Draf
 
 
 def with_reasons(constraints: RuleConstraints, draft: Draft, index: int, reasons: Reasons) -> Draft:
-    sensible = constraints.reasons(constraints.case.order_types[index], reasons)
+    sensible = constraints.reasons(constraints.kinds[index], reasons)
     return (*draft[:index], sensible, *draft[index + 1 :])
 
 

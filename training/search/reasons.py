@@ -1,7 +1,7 @@
 """The form in which trees are searched: for each order type, a few reasons to order.
 
-A reason is a set of limits that must all hold, such as "at most 5 days to spare, and a barge
-expected at no more than 150 EUR". Any tree can be read as reasons, and reasons as a tree.
+A reason is a set of limits that must all hold, such as "at most 5 days to spare, and no
+dearer than the alternative". Any tree can be read as reasons, and reasons as a tree.
 """
 
 from collections.abc import Iterable
@@ -31,7 +31,17 @@ class Limit(NamedTuple):
 
 Reason = tuple[Limit, ...]
 Reasons = tuple[Reason, ...]
-Draft = tuple[Reasons, ...]  # by order type, in the case's order
+Draft = tuple[Reasons, ...]  # by order type, in the case's order, and last the cut
+
+
+class SiteDraft(NamedTuple):
+    materials: tuple[Draft, ...]
+    weights: tuple[float, ...]  # of each one's urgency
+
+    def with_material(self, place: int, draft: Draft) -> "SiteDraft":
+        return self._replace(
+            materials=(*self.materials[:place], draft, *self.materials[place + 1 :])
+        )
 
 
 def essential(reasons: Iterable[Reason]) -> Reasons:

@@ -1,83 +1,96 @@
 """How good a draft is: its simulated cost, plus a little for each leaf that it needs."""
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from policies.day.state import Forest
-from policies.rules.trees import leaf_count
-from training.baselines.simple_rules import sq_trees
+from policies.day.state import Floats, Forest
 from training.search.constraints import RuleConstraints
-from training.search.reasons import Draft
-from training.simulation.simulator import Simulator, Trees
+from training.search.reasons import SiteDraft
+from training.search.years import Prices, Trial
 
-# As shares of the cost of `sq`. A rule must earn its place in the mail and in the audit.
+# As shares of one material's cost. A rule must earn its place in the mail and in the audit.
 _PER_LEAF = 0.0001
 _PER_LEAF_BY_CHANCE = 0.0002  # where luck has a part in the cost, a leaf must gain more
-_PER_IDLE_LEAF = 0.002
-# A leaf that decided on fewer real days is idle: nothing but the model speaks for it.
-_FEWEST_DAYS = 3
-# After so many rivers, a draft that trails by over two standard errors is dropped.
-_CHECKPOINTS = (3, 6, 10, 16, 24)
-# Where a plant can run dry by bad luck, lost demand is charged this many times its stated cost.
-# Cost hardly changes near its optimum, so this buys fewer empty days for very little.
-SHORTAGE_WEIGHT = 1.5
+# After these shares of the trials, a draft that trails by over so many standard errors is dropped.
+_CHECKPOINTS = (0.1, 0.2, 0.35, 0.6)
+_STANDARD_ERRORS = 1.0
+# Where a plant can run dry by bad luck, that is charged up to this much on top of its cost, for
+# as long as that adds no more than the share below to the total. Cost hardly changes near its
+# optimum, so where shortages are rare this buys fewer empty days for very little.
+_MOST_EXTRA, _INSURED_SHARE = 2.0, 0.04
 
-
-def weighed_eur(river: Simulator, trees: Trees | Forest, *, safety_net: bool) -> float:
-    costs = river.costs(trees, safety_net=safety_net)
-    extra = 0.0 if river.window.case.keeps_to_plan else SHORTAGE_WEIGHT - 1
-    return costs.total_eur + extra * costs.shortage_eur
+Mapper = Callable[
+    [Callable[[Trial], tuple[float, float]], Sequence[Trial]], Iterable[tuple[float, float]]
+]
 
 
 class Scorer:
-    """Scores are shares of `sq`, and lower is better. One scorer serves one thread."""
+    """Scores are shares of the cost of the draft that it was last gauged by. Lower is better."""
 
     def __init__(
-        self, constraints: RuleConstraints, real: Simulator, simulated: Sequence[Simulator]
+        self, constraints: Sequence[RuleConstraints], trials: Sequence[Trial], mapper: Mapper = map
     ) -> None:
-        self.constraints = constraints
-        self._real = real
-        self._rivers = [*simulated, real]
-        sq = sq_trees(constraints.case)
-        sq_eur = [river.costs(sq, safety_net=False).total_eur for river in self._rivers]
-        self._sq_eur = max(abs(sum(sq_eur)), 1.0)
-        self._costs: dict[Draft, list[float]] = {}
-        self._idle: dict[Draft, int] = {}
+        self.constraints, self._trials, self._map = constraints, trials, mapper
+        self._costs: dict[SiteDraft, list[tuple[float, float]]] = {}  # all, and that of running dry
+        self._by_chance = not all(each.case.keeps_to_plan for each in constraints)
+        self._weights, self.extra = np.ones(len(trials)), 0.0
 
-    def score(self, draft: Draft) -> float:
-        return self._without_idle(draft) + _PER_IDLE_LEAF * self.idle_leaves(draft)
+    def gauge(self, draft: SiteDraft) -> None:
+        """By a fair draft: so that years at high prices weigh no more, and to price running dry."""
+        total_eur, dry_eur = np.array(self._played(draft, len(self._trials))).T
+        days = np.array([trial.weight * trial.simulator.world.days for trial in self._trials])
+        weights = np.array([trial.weight for trial in self._trials])
+        places: dict[Prices, list[int]] = defaultdict(list)
+        for place, trial in enumerate(self._trials):
+            places[trial.prices].append(place)
+        for own in places.values():
+            paid_eur = max(abs(weights[own] @ total_eur[own]), 1.0)
+            self._weights[own] = weights[own] * days[own].sum() / days.sum() / paid_eur
+        dry_share = float(self._weights @ dry_eur)
+        self.extra = self._by_chance * min(_MOST_EXTRA, _INSURED_SHARE / max(dry_share, 1e-9))
 
-    def is_within(self, draft: Draft, slack: float, of: Draft) -> bool:
-        """Whether `draft` scores at most `slack` worse. Most are found out on a few rivers."""
-        bar, count = self.score(of) + slack, len(self._rivers)
-        allowed = bar - sum(self._shares(of, count)) - self._leaf_charge(draft)
-        for seen in (checkpoint for checkpoint in _CHECKPOINTS if checkpoint < count):
-            gaps = np.subtract(self._shares(draft, seen), self._shares(of, seen))
-            if count * (gaps.mean() - 2 * gaps.std() / math.sqrt(seen - 1)) > allowed:
+    def fits(self, draft: SiteDraft) -> bool:
+        return all(map(RuleConstraints.fits, self.constraints, draft.materials))
+
+    def score(self, draft: SiteDraft) -> float:
+        return float(self._shares(draft, len(self._trials)).sum()) + self._leaf_charge(draft)
+
+    def is_within(self, draft: SiteDraft, slack: float, of: SiteDraft) -> bool:
+        """Whether `draft` scores at most `slack` worse. Most are found out on a few trials."""
+        count = len(self._trials)
+        allowed = slack + self._leaf_charge(of) - self._leaf_charge(draft)
+        for seen in (round(share * count) for share in _CHECKPOINTS if share * count >= 4):
+            gaps = self._shares(draft, seen) - self._shares(of, seen)
+            doubt = _STANDARD_ERRORS * gaps.std() * math.sqrt((1 - seen / count) / (seen - 1))
+            if gaps.any() and count * (gaps.mean() - doubt) > allowed:
                 return False
-        return self._without_idle(draft) <= bar and self.score(draft) <= bar
+        return self.score(draft) <= self.score(of) + slack
 
-    def idle_leaves(self, draft: Draft) -> int:
-        if draft not in self._idle:
-            hits = self._real.survey(self.constraints.trees(draft), safety_net=True).leaf_hits
-            self._idle[draft] = sum(days < _FEWEST_DAYS for tree in hits.values() for days in tree)
-        return self._idle[draft]
+    def _leaf_charge(self, draft: SiteDraft) -> float:
+        leaves = sum(map(sum, map(RuleConstraints.leaves, self.constraints, draft.materials)))
+        return (
+            (_PER_LEAF_BY_CHANCE if self._by_chance else _PER_LEAF) * leaves / len(self.constraints)
+        )
 
-    def _without_idle(self, draft: Draft) -> float:
-        return sum(self._shares(draft, len(self._rivers))) + self._leaf_charge(draft)
+    def _shares(self, draft: SiteDraft, trials: int) -> Floats:
+        return np.asarray(
+            np.array(self._played(draft, trials)) @ (1, self.extra) * self._weights[:trials]
+        )
 
-    def _leaf_charge(self, draft: Draft) -> float:
-        charge = _PER_LEAF if self.constraints.case.keeps_to_plan else _PER_LEAF_BY_CHANCE
-        return charge * sum(map(leaf_count, self.constraints.trees(draft).values()))
-
-    def _shares(self, draft: Draft, rivers: int) -> list[float]:
+    def _played(self, draft: SiteDraft, trials: int) -> list[tuple[float, float]]:
         known = self._costs.setdefault(draft, [])
-        if len(known) < rivers:
-            forest = self._real.site.forest([self.constraints.trees(draft)])
-            known += [
-                weighed_eur(river, forest, safety_net=True) / self._sq_eur
-                for river in self._rivers[len(known) : rivers]
-            ]
-        return known[:rivers]
+        if len(known) < trials:
+            trees = list(map(RuleConstraints.trees, self.constraints, draft.materials))
+            forest = self._trials[0].simulator.forest(trees, draft.weights)
+            known += self._map(
+                lambda trial: _play(trial, forest), self._trials[len(known) : trials]
+            )
+        return known[:trials]
+
+
+def _play(trial: Trial, forest: Forest) -> tuple[float, float]:
+    costs = trial.simulator.costs(forest, safety_net=True)
+    return sum(it.total_eur for it in costs), sum(it.shortage_eur + it.restart_eur for it in costs)

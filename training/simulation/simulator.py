@@ -85,6 +85,8 @@ class SiteSimulator:
 
     def _play(self, forest: Forest, safety_net: bool, tally: Tally) -> tuple[State, Records]:
         world, (state, days) = self.world, self.world.opening()
+        if len(forest.roots) != len(world.plan.kinds):  # compiled code checks no index
+            raise ValueError("expected a tree for each order type and each cut.")
         play(world.plan, self._river, world.events, state, days, forest, safety_net, tally)
         return state, days
 

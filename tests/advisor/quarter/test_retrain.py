@@ -17,17 +17,17 @@ from tests.support.policies import policy_with, reorder_at, synthetic_history
 from tests.support.quarters import bulk_site, import_daily_exports, levels_2026, played_by_rule
 from tests.support.servers import RiverServer
 from tests.support.sites import MARCH, Plant, barge_above_110_cm
-from training.train import train_policy
+from training.train import Training
 
 PAST_QUARTER = ("retrain", "--offline", "--date", "2026-07-01")
 
 
 @pytest.fixture(autouse=True)
 def _slight_training(monkeypatch):
-    def train(*arguments, **options):
-        return train_policy(*arguments, **options | {"effort": SLIGHT_EFFORT, "workers": 1})
+    def training(**options):
+        return Training(**options | {"effort": SLIGHT_EFFORT, "workers": 1})
 
-    monkeypatch.setattr(retraining, "train_policy", train)
+    monkeypatch.setattr(retraining, "Training", training)
     monkeypatch.setattr(
         "advisor.commands.retrain.now", lambda: datetime(2026, 11, 8, 9, tzinfo=UTC)
     )

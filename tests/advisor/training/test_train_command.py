@@ -1,6 +1,5 @@
 import socket
 from dataclasses import replace
-from functools import partial
 
 import pytest
 from distributed import LocalCluster
@@ -30,7 +29,7 @@ capacity = 120
 CANAL_MATERIAL = """
 [tariffs.canal]
 stop_eur_per_teu = 1150
-bands = [{ from_cm = -100, rate = 115 }]
+bands = [{ from_cm = 1, rate = 400 }, { from_cm = 5, rate = 115 }]
 
 [materials.9]
 like = "100234"
@@ -42,8 +41,7 @@ tariff = "canal"
 @pytest.fixture
 def plant(tmp_path, monkeypatch):
     effort = replace(SLIGHT_EFFORT, search=SearchEffort(rivers=1, candidate_steps=5, final_steps=5))
-    quick = partial(training.train.train_policy, effort=effort)
-    monkeypatch.setattr(training.train, "train_policy", quick)
+    monkeypatch.setattr(training.train, "FULL_EFFORT", effort)
     plant = Plant(tmp_path / "site", levels=False, starter_policy=True)
     rows = [f"{day},{level_cm:g}\n" for day, level_cm in HISTORY.by_day().items()]
     plant.levels = tmp_path / "levels.csv"
@@ -59,11 +57,11 @@ def test_it_writes_a_candidate_says_which_won_and_changes_nothing_else(plant):
     result = plant.do("train", "--out", plant.out, "--seed", 3)
 
     assert read_policy(plant.out).training.seed == 3
-    assert "The winner on 2002-01-01 to 2003-12-31" in result.stdout
+    assert "The trees were searched from the " in result.stdout
     assert "Stock and open orders cover 14 days or fewer" in result.stdout
     assert "`advisor policy check` finds" in result.stdout
     assert "Warning: It was trained on only 4.0 years" in result.stderr
-    assert "Searching: 15/15" in result.stderr
+    assert "Searching: 10/10" in result.stderr
     assert plant.dump() == before
 
 

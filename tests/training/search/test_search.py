@@ -13,9 +13,9 @@ from training.river.features import RiverTable
 from training.search.annealing import anneal
 from training.search.constraints import RuleConstraints
 from training.search.pruning import draft_from, pruned
-from training.search.reasons import Limit
+from training.search.reasons import Limit, SiteDraft
 from training.search.scoring import Scorer
-from training.search.years import at_expected_rates
+from training.search.years import trials
 from training.simulation.simulator import Simulator
 from training.simulation.window import Window
 
@@ -28,26 +28,27 @@ def draft_of(large=(), regular=()):
     return RULES.reasons(LARGE, large), RULES.reasons(REGULAR, regular), ()
 
 
+def alone(draft):
+    return SiteDraft((draft,), (1.0,))
+
+
 @pytest.fixture(scope="module")
-def scorer():
-    def years(seed):
-        history = synthetic_history(3, seed)
-        window = Window.of(REFERENCE_CASE, history, history.first_day, history.last_day)
-        return at_expected_rates(small_river_model(), history, window)
-
-    return Scorer(RULES, years(0), [years(seed) for seed in range(1, 5)])
+def years():
+    return trials(small_river_model(), synthetic_history(3), [REFERENCE_CASE], rivers=6, seed=0)
 
 
-def test_a_barge_is_charged_what_was_expected_on_the_day_of_its_order():
-    history = synthetic_history(1)
-    window = Window.of(REFERENCE_CASE, history, history.first_day, history.last_day)
-    simulator = at_expected_rates(small_river_model(), history, window)
+@pytest.fixture(scope="module")
+def scorer(years):
+    scorer = Scorer([RULES], years)
+    scorer.gauge(alone(draft_of(regular=[IN_TIME])))
+    return scorer
 
-    seen = simulator.survey(RULES.trees(draft_of()), safety_net=True).features["regular"]
 
-    assert (
-        simulator.window.eur_per_teu(REFERENCE_CASE.barge)[21:] == seen["expected_barge_eur"]
-    ).all()
+def test_some_years_have_other_prices_and_the_real_ones_never(years):
+    rail_eur = [it.simulator.world.windows[0].case.order_type("rail").eur_per_teu for it in years]
+
+    assert set(rail_eur) == {241.5, 3 * 241.5}
+    assert rail_eur[-1] == 241.5
 
 
 def test_pruning_keeps_the_leaves_that_fired_and_the_tests_that_make_sense():
@@ -57,22 +58,22 @@ def test_pruning_keeps_the_leaves_that_fired_and_the_tests_that_make_sense():
 
     draft = draft_from(RULES, trees, {"large": [9], "regular": [9, 9, 9, 0, 9], "rail": [9]})
 
-    reason = Limit("expected_barge_eur", 240, True), Limit("spare_days", 4, True)
+    reason = Limit("cost_percent", 100, True), Limit("spare_days", 4, True)
     assert draft == ((), (reason,), ())
 
 
 def test_pruning_cuts_a_limit_that_only_does_harm(scorer):
     picky = draft_of(regular=[(*IN_TIME, Limit("level_cm", 400, False))])
 
-    assert pruned(picky, scorer) == draft_of(regular=[IN_TIME])
+    assert pruned(alone(picky), scorer) == alone(draft_of(regular=[IN_TIME]))
 
 
 def test_the_search_finds_its_way_from_rail_alone_to_barges(scorer):
-    found = anneal(draft_of(), scorer, 200, "seed", lambda: None)
+    found = anneal(alone(draft_of()), scorer, 200, "seed", lambda: None)
 
-    assert scorer.score(found) < scorer.score(draft_of(regular=[IN_TIME])) + 0.02
-    assert scorer.score(found) < scorer.score(draft_of()) - 0.1
-    assert RULES.fits(found)
+    assert scorer.score(found) < scorer.score(alone(draft_of(regular=[IN_TIME]))) + 0.02
+    assert scorer.score(found) < scorer.score(alone(draft_of())) - 0.1
+    assert scorer.fits(found)
 
 
 @given(st.lists(st.tuples(st.booleans(), st.integers(1, 40)), min_size=4, max_size=20))
