@@ -19,7 +19,20 @@ from feeds.tables.table import Table, parse_table
 
 TIMES = ("first", "period", "week", "month")
 
-_NOUNS = ("demand", "Bedarf", "quantity", "Menge", "consumption", "Verbrauch", "usage", "forecast")
+_NOUNS = (
+    "demand",
+    "Bedarf",
+    "quantity",
+    "Menge",
+    "consumption",
+    "Verbrauch",
+    "usage",
+    "forecast",
+    "besoin",
+    "consommation",
+    "quantité",
+    "verbruik",
+)
 _ASIDE = re.compile(r" ?[(\[](?!20\d\d[)\]])([^()\[\]]*)[)\]]")
 _YEAR_ALONE = re.compile(r"20\d\d")
 
@@ -48,7 +61,7 @@ def _layout(options: ErpOptions) -> Layout:
         f"{what}{per}{word}"
         for words in STEP_WORDS.values()
         for word in words
-        for per in ("/", " per ", " pro ", " je ")
+        for per in ("/", " per ", " pro ", " je ", " par ")
         for what in (*_NOUNS, *plain_units)
     ]
     rates += [

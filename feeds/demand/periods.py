@@ -12,10 +12,10 @@ from feeds.tables.dates import MONTHS
 Step = Literal["day", "week", "month", "year"]
 
 STEP_WORDS: dict[Step, tuple[str, ...]] = {
-    "day": ("day", "Tag", "d"),
-    "week": ("week", "Woche", "wk", "Wo", "KW"),
-    "month": ("month", "Monat", "Mon"),
-    "year": ("year", "Jahr", "a"),
+    "day": ("day", "Tag", "d", "jour", "dag"),
+    "week": ("week", "Woche", "wk", "Wo", "KW", "semaine"),
+    "month": ("month", "Monat", "Mon", "mois", "maand"),
+    "year": ("year", "Jahr", "a", "jaar"),
 }
 STEP_PREFIXES: dict[Step, tuple[str, ...]] = {
     "day": ("daily", "Tages"),
@@ -25,10 +25,10 @@ STEP_PREFIXES: dict[Step, tuple[str, ...]] = {
 }
 
 _STEPS = {word.lower(): step for step, words in STEP_WORDS.items() for word in words}
-_PER = re.compile(rf"[ _]*(?:/|(?<![a-z])(?:per|pro|je))[ _]*({'|'.join(_STEPS)})\b\.?", re.I)
+_PER = re.compile(rf"[ _]*(?:/|(?<![a-z])(?:per|pro|je|par))[ _]*({'|'.join(_STEPS)})\b\.?", re.I)
 _YEAR = r"20\d\d"
 _WEEK = re.compile(
-    rf"(?:({_YEAR})[-/ .]*)?(?:kw|cw|wk?|week|woche|kalenderwoche)[-_ .]*(\d\d?)"
+    rf"(?:({_YEAR})[-/ .]*)?(?:kw|cw|wk?|week|woche|kalenderwoche|s|sem|semaine)[-_ .]*(\d\d?)"
     rf"(?:[-/ .,'(]+({_YEAR}|\d\d)\)?)?"
 )
 _MONTH_BY_NAME = re.compile(rf"(?:({_YEAR})[-/ .]+)?([^\W\d]+)\.?(?:[-/ .,']*({_YEAR}|\d\d))?")

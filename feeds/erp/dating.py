@@ -3,22 +3,28 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from datetime import date
+from datetime import date, datetime
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
+from zoneinfo import ZoneInfo
 
+from feeds.demand.periods import named_period
 from feeds.erp import signs, vocabulary
 from feeds.erp.export import StatedDay
 from feeds.erp.options import DATE_REMEDY
 from feeds.erp.reading import ExportReading
 from feeds.erp.signs import shows
 from feeds.tables.cells import Cell, CellError, Row, quoted, text_of, word_key
-from feeds.tables.dates import Mention, is_date, mentions
+from feeds.tables.dates import Mention, is_date, mentions, mentions_without_year
 from feeds.tables.header import Column
 
-OLD_AFTER_DAYS = 3
-
-_SIX_DIGITS = re.compile(r"(?<!\d)(\d\d)(\d\d)(\d\d)(?!\d)")
+_MOST_DAYS_APART = 3
+_SIX_DIGITS = re.compile(r"(?<!\d)(\d\d)([-_]?)(\d\d)\2(\d\d)(?!\d)")
+_UNIX_TIME = re.compile(r"(?<!\d)([12]\d{9})(?:\d{3})?(?!\d)")
+_WEEK_OR_MONTH = re.compile(
+    r"(?i)(?<![^\W_])((kw|cw|week|woche)[-_ ]?\d\d?[-_/ ]+20\d\d|20\d\d[-_](kw|cw|w)?\d\d"
+    r"|[^\W\d_]{3,9}[-_ ]20\d\d)(?![-_.]?\d)"
+)
 _YEAR_DAYS = 366
 _RANGE = re.compile(r"\s*(-|–|\.\.+|to|bis|until|:|:? ?(to|bis)( date| datum)?:?)\s*", re.I)
 
@@ -43,10 +49,10 @@ class Dating:
         is_sure = self._column is not None and self._column.is_sure
         ranked = [in_column if is_sure else None, self._in_titles(), self._in_name()]
         if not any(ranked):
-            return in_column
+            return in_column or self._by_period()
         best, *others = filter(None, ranked)
         for other in others:
-            if (best.day - other.day).days > OLD_AFTER_DAYS:
+            if (best.day - other.day).days > _MOST_DAYS_APART:
                 self._reading.doubts.add(
                     "two days",
                     None,
@@ -96,13 +102,13 @@ class Dating:
             if options.ignores(label) or (shows(signs.OTHER_DAY, label) and not is_update):
                 continue
             is_named = shows(signs.SNAPSHOT, label) and not is_update
-            may_be_it = is_named or self._reading.kind == "stock"
+            may_be_it = is_named or (self._reading.kind == "stock" and "batch" not in table.columns)
             if may_be_it and self._has_one_day(column, is_named=is_named):
                 return _DayColumn(column, is_named)
         return None
 
     def _has_one_day(self, column: Column, *, is_named: bool = False) -> bool:
-        """Unless its name says so, a column of plain digits or of a coming day is not the one."""
+        """Unless its name says so, a column of plain digits or of a far day is not the one."""
 
         def days(rows: Sequence[Row]) -> set[date]:
             cells = {row.cells[column.index] for row in rows}
@@ -113,7 +119,10 @@ class Dating:
         if len(days(self._table.rows[:20])) != 1:
             return False
         day, *others = days(self._table.rows)
-        return not others and (is_named or day <= self._latest)
+        return not others and (is_named or self._is_recent(day))
+
+    def _is_recent(self, day: date) -> bool:
+        return self._latest == date.max or 0 <= (self._latest - day).days <= _YEAR_DAYS
 
     def _in_titles(self) -> StatedDay | None:
         """A day that is called the stock's comes before one of printing, or one without a word."""
@@ -140,6 +149,8 @@ class Dating:
     def _own_days(self, line: str) -> Iterator[tuple[str, Mention]]:
         """With the words before each. Of a period, only the end counts, and only for stock."""
         found, start = mentions(line), 0
+        if not found and (shows(signs.AS_OF, line) or shows(signs.QUANTITY, line)):
+            found = self._without_year(line)
         of_period = ""
         for mention, following in zip(found, [*found[1:], None], strict=False):
             before, start = line[start : mention.start], mention.end
@@ -158,19 +169,43 @@ class Dating:
 
     def _in_name(self) -> StatedDay | None:
         name = self._table.name
-        days = [self._meant(found) for found in mentions(name)] or list(self._in_six_digits(name))
+        days = [self._meant(found) for found in mentions(name)]
+        if not any(map(self._is_recent, days)):
+            days += self._in_digits(name)
+        days = days or [found.days[0] for found in self._without_year(name)]
         return StatedDay(self._newest(days), "name", name) if days else None
 
-    def _in_six_digits(self, name: str) -> Iterator[date]:
+    def _without_year(self, text: str) -> list[Mention]:
+        return [] if self._latest == date.max else mentions_without_year(text, self._latest)
+
+    def _by_period(self) -> StatedDay | None:
+        """The stock of "KW 24/2026" is no newer than that week's end."""
+        table = self._table
+        texts: list[tuple[Literal["title", "name"], str]] = [("name", table.name)]
+        texts += (("title", line) for line in table.captions if not shows(signs.OTHER_DAY, line))
+        ends = []
+        for source, text in texts if self._reading.kind == "stock" else ():
+            for found in _WEEK_OR_MONTH.finditer(text):
+                with suppress(CellError):
+                    if period := named_period(found[0].replace("_", " ")):
+                        ends.append(StatedDay(period.days()[1], source, text))
+        last = max(ends, key=lambda stated: stated.day, default=None)
+        return last if last and last.day < self._latest and self._is_recent(last.day) else None
+
+    def _in_digits(self, name: str) -> Iterator[date]:
         """260612 is a day only if it is a recent one, and no material's number."""
         for found in _SIX_DIGITS.finditer(name):
-            first, month, last = map(int, found.groups())
+            first, month, last = map(int, found.group(1, 3, 4))
             for year, day in ((first, last), (last, first)):
                 with suppress(ValueError):
                     meant = date(2000 + year, month, day)
                     is_recent = 0 <= (self._latest - meant).days <= _YEAR_DAYS
                     if is_recent and not self._reading.index.find(found[0]):
                         yield meant
+        for found in _UNIX_TIME.finditer(name):
+            meant = datetime.fromtimestamp(int(found[1]), ZoneInfo("Europe/Berlin")).date()
+            if 0 <= (self._latest - meant).days <= _YEAR_DAYS:
+                yield meant
 
     def _meant(self, mention: Mention) -> date:
         order = self._reading.options.date_order

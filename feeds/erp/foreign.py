@@ -1,12 +1,14 @@
 """Columns, rows and sheets that a reader passes over, but that could change its answer."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
 
 from feeds.erp import signs, vocabulary
 from feeds.erp.judge import ONLY_A_MARK, Counted, Judge
 from feeds.erp.options import ErpOptions
 from feeds.erp.signs import shows
 from feeds.tables.cells import quoted, text_of, word_key
+from feeds.tables.dates import mentions
 from feeds.tables.doubts import Doubts
 from feeds.tables.table import Table
 
@@ -14,10 +16,15 @@ _TEXTS = ("comment", "description", "batch")
 
 
 def name_foreign_columns(
-    table: Table, kind: str, counted: Sequence[Counted], options: ErpOptions, doubts: Doubts
+    table: Table,
+    kind: str,
+    counted: Sequence[Counted],
+    options: ErpOptions,
+    doubts: Doubts,
+    day: date | None = None,
 ) -> None:
     """`kind` is "stock", "orders" or "demand". Only rows that counted can change the answer."""
-    judge = Judge(table, kind, options)
+    judge = Judge(table, kind, options, day)
     for index, label in _unused_columns(table, kind, counted, options):
         filled = [entry for entry in counted if index < len(entry.row.cells)]
         meaning = next((meaning for meaning in _TEXTS if index in table.indexes([meaning])), None)
@@ -53,6 +60,7 @@ def _unused_columns(
         # Beside a stock, "Restmenge" may be a tank's heel.
         posted = vocabulary.words("posted_quantities")
         rivals += (c for c in table.columns["on_hand"][1:] if word_key(c.label) not in posted)
+    rivals += (column for column in table.columns.get("on_hand", ())[1:] if mentions(column.label))
     rivals += table.columns.get("inspection", ())  # it may hold ticks, which speak of the whole row
     rivals += table.columns.get("heel", ())[1:]
     used -= {column.index for column in rivals}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection
+from datetime import date
 from functools import partial
 from typing import Literal, NamedTuple
 
@@ -9,12 +10,13 @@ from feeds.erp import signs, vocabulary
 from feeds.erp.options import ErpOptions
 from feeds.erp.signs import shows
 from feeds.tables.cells import Cell, Row, text_of, word_key, words_of
-from feeds.tables.dates import is_date
+from feeds.tables.dates import is_date, mentions
 from feeds.tables.numbers import magnitudes
 from feeds.tables.table import Table
 
 _LIKE_SIZED = 50  # a number within this factor of the quantity may be a part or a rival of it
 _MOST_CODES = 6
+_SOON_DAYS = 90  # a batch that keeps for longer changes no advice
 _TAKES_OUT = "may take the row, or a part of it, out of the count"
 _A_QUANTITY = "looks like a quantity"
 _EXPIRES = "may be the day on which the batch expires"
@@ -41,8 +43,10 @@ Meant = Literal["open", "received", "same", "part", "any"]
 
 
 class Judge:
-    def __init__(self, table: Table, kind: str, options: ErpOptions) -> None:
+    def __init__(self, table: Table, kind: str, options: ErpOptions, day: date | None) -> None:
+        """`day` is the one that a stock export shows."""
         columns = table.columns
+        self._day = day
         self._table = table
         self._kind = kind
         self._units = options.units()
@@ -60,6 +64,9 @@ class Judge:
         )
         key = word_key(self._quantity.label)
         self._is_unrestricted = "unrestricted" in key or "freiverwend" in key
+        self._is_total = shows(signs.TOTAL, self._quantity.label)
+        self._is_of_tanks = any(shows(signs.TANK, c.label) for c in columns.get("location", ()))
+        self._shows_reserved = any(shows(signs.RESERVED, label) for label in table.header.cells)
         # Without either column, the file's word on what has arrived must stand elsewhere.
         self._lacks_receipts = kind == "orders" and not columns.keys() & {"open", "received"}
         unit_label = word_key(columns["unit"][0].label) if "unit" in columns else ""
@@ -93,7 +100,7 @@ class Judge:
 
     def check_for(self, label: str, values: Collection[Cell]) -> Check | None:
         """`values` are the different cells that the column has in counted rows."""
-        if self._kind == "stock" and shows(signs.HEEL, label):
+        if self._kind == "stock" and self._may_be_a_heel(label):
             return _heel
         if self._kind == "stock" and shows(signs.EXPIRY, label) and shows(signs.REMAINING, label):
             return lambda _cell, _entry: _EXPIRES
@@ -113,6 +120,14 @@ class Judge:
         if shows(signs.KIND, label) and not shows(signs.HARMLESS, label):
             return partial(_kind_of_row, {})
         return self._check_by_values(label, values)
+
+    def _may_be_a_heel(self, label: str) -> bool:
+        is_gross = "heel" not in self._table.columns and not shows(
+            signs.WITHOUT_HEEL, self._quantity.label
+        )
+        return shows(signs.HEEL, label) or (
+            self._is_of_tanks and is_gross and shows(signs.UNDER_THE_OUTLET, label)
+        )
 
     def _check_by_values(self, label: str, values: Collection[Cell]) -> Check:
         is_number = shows(signs.QUANTITY, label) or shows(signs.STILL_OPEN, label)
@@ -135,7 +150,9 @@ class Judge:
     def _stop(self, label: str, cell: Cell, _: Counted) -> str | None:
         if self._kind == "stock":
             # Blocked stock has columns of its own. A tick there speaks of the row itself.
-            if (label in self._side_labels or self._is_unrestricted) and not _is_tick(cell):
+            is_beside = (label in self._side_labels and not self._is_total) or self._is_unrestricted
+            is_read = any(label == c.label for c in self._table.columns.get("inspection", ())[:1])
+            if (is_beside or is_read) and not _is_tick(cell):
                 return None
             if is_date(cell) and not shows(signs.BLOCKED, label):
                 return None
@@ -185,6 +202,15 @@ class Judge:
             return self._number_meant_in_orders(label, is_quantity=is_quantity, has_unit=has_unit)
         if shows(signs.CONSIGNED, label):
             return "part"
+        is_available = shows(signs.AVAILABLE, label)
+        if "heel" in self._table.columns and (is_available or shows(signs.WITHOUT_HEEL, label)):
+            return None
+        if (
+            is_available
+            and self._is_of_tanks
+            and not (self._shows_reserved or self._is_unrestricted)
+        ):
+            return "same"  # with nothing reserved, what is missing is a heel
         if label in self._side_labels or shows(signs.BESIDE_STOCK, label):
             return None
         if self._kind == "demand":
@@ -240,6 +266,11 @@ class Judge:
             return None if text_of(due)[:10] == text_of(cell)[:10] else "may be a newer due date"
         if self._kind == "stock" and shows(signs.EXPIRY, label):
             return _EXPIRES
+        if self._day and self._table.columns.keys() & {"batch", "expires"} == {"batch"}:
+            days = [day for found in mentions(text_of(cell)) for day in found.days]
+            is_soon = any(0 < (day - self._day).days <= _SOON_DAYS for day in days)
+            if is_soon and not shows(signs.OTHER_DAY, label):
+                return _EXPIRES
         arrived = shows(signs.RECEIVED, label) and not shows(signs.FORESEEN, label)
         return "may mean that the load has arrived" if arrived and self._lacks_receipts else None
 

@@ -7,15 +7,15 @@ from contextlib import suppress
 from datetime import date
 from itertools import takewhile
 
-from feeds.erp import signs
-from feeds.erp.dating import OLD_AFTER_DAYS
+from feeds.erp import signs, vocabulary
 from feeds.erp.options import DATE_REMEDY, WantedMaterial
 from feeds.erp.quantities import is_ledger
 from feeds.erp.reading import ExportReading
 from feeds.erp.signs import shows
-from feeds.tables.cells import Cell, Row, quoted, text_of, word_key
+from feeds.tables.cells import Cell, CellError, Row, quoted, text_of, word_key
 from feeds.tables.dates import is_date
 from feeds.tables.table import RowError
+from policies.terms.calendar import DAY
 
 _GROUP_SIZE = re.compile(r".* \(\d+\)")  # Odoo heads a group "Soda (2)"
 _COUNTING = re.compile(r"\d+|\b[A-Z]\b")
@@ -54,6 +54,10 @@ class Overlaps:
                 or any(is_date(row.cells[column.index]) for row in table.rows[:20])
             )
         ]
+        self._has_reading_days = any(
+            word_key(column.label) not in vocabulary.words("vague_days")
+            for column in table.columns.get("as_of", ())[:1]
+        )
         label = word_key(table.columns["on_hand"][0].label)
         stated = "as_of" in reading.options.columns
         self._are_balances = stated or not any(
@@ -67,6 +71,8 @@ class Overlaps:
         """The rows that count. The others are accounted for."""
         if len(rows) > 1 and not is_ledger(self._table):
             rows = self._without_sums(material, self._without_earlier_days(material, rows))
+            if self._has_reading_days:
+                self._name_old_place(material, rows)
             self._name_copies(material, rows)
             self._name_conversions(material, rows)
         return rows
@@ -129,17 +135,25 @@ class Overlaps:
         if not kept:
             cause = f"and no row of {material.number} is from {limit} or before. Check --as-of."
             raise table.cell_fault(heaps[0][0], "as_of", cause)
-        days = {row.number: moments[row.number].date() for row in kept}
-        oldest = min(kept, key=lambda row: days[row.number])
-        age_days = (self._as_of - days[oldest.number]).days if self._as_of else 0
-        if len(set(days.values())) > 1 or age_days > OLD_AFTER_DAYS:
+        self._name_old_place(material, kept)
+        return sorted(kept, key=lambda row: row.number)
+
+    def _name_old_place(self, material: WantedMaterial, rows: Sequence[Row]) -> None:
+        """The figure has the day of its newest row, so a gauge that has stopped would not show."""
+        table, reading = self._table, self._reading
+        days = {}
+        for row in rows:
+            with suppress(CellError):
+                days[row.number] = self._dates.day(table.cell(row, "as_of"))
+        filled = [row for row in rows if row.number in days and reading.figure(row)]
+        oldest = min(filled, key=lambda row: days[row.number], default=None)
+        if oldest and max(days.values()) - days[oldest.number] > DAY:
             text = (
                 f"{table.columns['as_of'][0].label} gives several days, and the newest balance of "
                 f"this place, which was counted, is as old as {days[oldest.number]}. Add a newer "
                 "one"
             )
             reading.doubt_unless_expected("old-balances", oldest, material, text)
-        return sorted(kept, key=lambda row: row.number)
 
     def _without_sums(self, material: WantedMaterial, rows: list[Row]) -> list[Row]:
         """Grouped lists give a sum under the material's number, with no star and less detail."""

@@ -41,6 +41,8 @@ class Quantities:
         self._units = {
             name: _Unit(kilograms.get(name), litres.get(name)) for name in options.unit_names()
         }
+        if any(word_key(label) in vocabulary.words("dutch_labels") for label in table.header.cells):
+            self._units.setdefault("ton", self._units["t"])
         self._weighed_alike: dict[str, int] = {}  # a row of each material without a density
         self._numbers = table.numbers(meanings, options.number_format, NUMBER_REMEDY)
         self._read_figure = partial(self._numbers.read_with_unit, units=self._units)

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left
 from collections.abc import Sequence
+from datetime import date
 from fnmatch import fnmatchcase
 from functools import lru_cache
 
@@ -33,6 +34,7 @@ class ExportReading:
         self.kind = kind
         self.materials = materials
         self.options = options
+        self.day: date | None = None  # that the export shows, once it is known
         self.index = MaterialIndex(materials)
         self.doubts = Doubts(table.name)
         self.quantities = Quantities(table, _QUANTITIES, options, self.doubts)
@@ -75,7 +77,7 @@ class ExportReading:
     def account(self, stated: StatedDay | None, stated_apart: dict[str, StatedDay]) -> Export:
         """Once every row is dealt with."""
         counted = [entry for entry in self._counted if entry.material not in self.faults]
-        name_foreign_columns(self.table, self.kind, counted, self.options, self.doubts)
+        name_foreign_columns(self.table, self.kind, counted, self.options, self.doubts, self.day)
         name_unread_parts(self.table, counted, self.options, self.doubts)
         self._name_headings(max((entry.row.number for entry in counted), default=0))
         self.quantities.name_guesses()
@@ -155,7 +157,10 @@ class ExportReading:
         return blocked and not self.is_usable(location)
 
     def is_for_inspection(self, location: Cell) -> bool:
-        return _is_among(location, self.options.inspection_locations)
+        by_name = signs.says_in_inspection(text_of(location).rpartition("/")[2])
+        return _is_among(location, self.options.inspection_locations) or (
+            by_name and not self.is_usable(location) and not self.is_blocked(location)
+        )
 
     def is_usable(self, location: Cell) -> bool:
         """The site has said so."""

@@ -12,13 +12,14 @@ from feeds.erp import signs, vocabulary
 from feeds.erp.dating import Dating
 from feeds.erp.export import Export, collector_paused, read_export_table
 from feeds.erp.judge import Counted
-from feeds.erp.options import DATE_REMEDY, ErpOptions, WantedMaterial
+from feeds.erp.options import ErpOptions, WantedMaterial
 from feeds.erp.overlaps import Overlaps
 from feeds.erp.quantities import is_ledger
 from feeds.erp.reading import ExportReading
 from feeds.erp.signs import shows
 from feeds.erp.sorting import sort_rows
-from feeds.tables.cells import Cell, CellError, Row, quoted, word_key
+from feeds.erp.usable import Expiries, UnclearExpiryError, with_columns_by_sign
+from feeds.tables.cells import Cell, Row, quoted, word_key
 from feeds.tables.numbers import magnitudes
 from feeds.tables.table import RowError
 from policies.values import TEU_TOLERANCE
@@ -65,12 +66,13 @@ def read_stock(
     path: Path, materials: Sequence[WantedMaterial], options: ErpOptions, as_of: date | None = None
 ) -> StockExport:
     """`as_of` is the last day that the export can show. It may state an earlier one."""
-    table = read_export_table(path, "stock", materials, options)
+    table = with_columns_by_sign(read_export_table(path, "stock", materials, options), options)
     reading = ExportReading(table, "stock", materials, options)
     dating = Dating(reading, as_of)
     stated = dating.of_the_file
     days = [day for day in (as_of, stated.day if stated else None) if day]
-    reader = _StockReader(reading, as_of, min(days, default=None))
+    reading.day = min(days, default=None)
+    reader = _StockReader(reading, as_of, reading.day)
     rows = sort_rows(reading).rows
     listed = {note.material for note in reading.skipped}
     stocks = {}
@@ -104,13 +106,15 @@ class _StockReader:
         self._has_inspection = "inspection" in table.columns
         is_net = shows(signs.WITHOUT_HEEL, table.columns["on_hand"][0].label)
         self._has_heels = "heel" in table.columns and not is_net
-        own_statuses = (*reading.options.open_statuses, *reading.options.closed_statuses)
-        self._inspection_statuses = vocabulary.words("inspection_statuses").difference(
-            map(word_key, own_statuses)
+        self._holds_inspection = self._has_inspection and (
+            shows(signs.PART, table.columns["inspection"][0].label)
+            or shows(signs.TOTAL, table.columns["on_hand"][0].label)
         )
+        own_statuses = (*reading.options.open_statuses, *reading.options.closed_statuses)
+        self._own_statuses = set(map(word_key, own_statuses))
         self._is_for_inspection = cache(reading.is_for_inspection)
         self._overlaps = Overlaps(reading, as_of)
-        self._dates = reading.table.dates(["expires"], reading.options.date_order, DATE_REMEDY)
+        self._expiries = Expiries(table, reading.options, day)
         self._is_blocked = cache(reading.is_blocked)
 
     def stock(self, material: WantedMaterial, rows: list[Row]) -> MaterialStock:
@@ -155,7 +159,7 @@ class _StockReader:
         if why := self._why_unusable(row):
             reading.skip(row, material, why)
             return None, 0.0
-        expires = self._expiry(row, material) if "expires" in self._table.columns else None
+        expires = self._expiry(row, material)
         if expires and self._day and expires < self._day:
             self._skip_expired(row, material, expires)
             return None, 0.0
@@ -164,6 +168,8 @@ class _StockReader:
         if self._is_in_inspection(row):
             reading.skip(row, material, f"{material.quantity_text(teu)} in inspection")
             return None, teu + inspected_teu
+        if self._holds_inspection:
+            teu -= inspected_teu
         heel_teu = 0.0
         if teu:
             self._name_doubts(row, material)
@@ -182,7 +188,11 @@ class _StockReader:
                 label = self._table.columns["inspection"][0].label
                 text = f"{label} is {quoted(cell)}, which is unclear, and does not count as coming."
                 self._reading.doubts.add(
-                    "inspection", row.number, material.number, text, in_question=False
+                    "inspection",
+                    row.number,
+                    material.number,
+                    text,
+                    in_question=self._holds_inspection,
                 )
         return 0.0
 
@@ -213,8 +223,8 @@ class _StockReader:
             if self._is_blocked(location) and not self._is_for_inspection(location):
                 return f"{quoted(location)} holds no usable stock"
         for status in table.cells(row, "status"):
-            key = word_key(status)
-            if self._reading.statuses.get(key) is False and key not in self._inspection_statuses:
+            is_out = self._reading.statuses.get(word_key(status)) is False
+            if is_out and not self._means_inspection(status):
                 return f"its status is {quoted(status)}"
         for mark in table.cells(row, "special_stock"):
             if word_key(mark) in vocabulary.words("stock_off_site"):
@@ -224,26 +234,29 @@ class _StockReader:
     def _is_in_inspection(self, row: Row) -> bool:
         table = self._table
         return any(map(self._is_for_inspection, table.cells(row, "location"))) or any(
-            word_key(status) in self._inspection_statuses for status in table.cells(row, "status")
+            map(self._means_inspection, table.cells(row, "status"))
         )
 
+    def _means_inspection(self, status: Cell) -> bool:
+        key = word_key(status)
+        is_usual = key in vocabulary.words("inspection_statuses") or signs.says_in_inspection(
+            status
+        )
+        return is_usual and key not in self._own_statuses
+
     def _expiry(self, row: Row, material: WantedMaterial) -> date | None:
-        """The last day on which the row's stock can be used."""
-        cell, label = self._table.cell(row, "expires"), self._table.columns["expires"][0].label
-        if vocabulary.is_unset(cell):
-            return None
         try:
-            day = self._dates.day(cell)
-        except CellError:
-            if "9999" not in quoted(cell) and self._reading.figure(row):  # SAP's "never"
-                self._ask(row, material, "expires", cell, "so the batch may have expired", label)
+            return self._expiries.of(row)
+        except UnclearExpiryError as unclear:
+            if self._reading.figure(row):
+                why = "so the batch may have expired"
+                self._ask(row, material, "expires", unclear.cell, why, unclear.label)
             return None
-        return day if day.year > 1900 else None  # Dynamics writes 1900 for "none"
 
     def _skip_expired(self, row: Row, material: WantedMaterial, day: date) -> None:
         self._reading.skip(row, material, f"it expired on {day}")
         if self._reading.figure(row):
-            label = self._table.columns["expires"][0].label
+            label = self._expiries.label
             text = (
                 f"the batch expired on {day}, and was left out. Correct {label} if it is still good"
             )

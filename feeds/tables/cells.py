@@ -10,7 +10,9 @@ from typing import NamedTuple
 Cell = str | float | datetime
 
 _LONGEST_QUOTE = 60
-_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
+_ACCENTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"}) | str.maketrans(
+    "àâçéèêëîïôùû", "aaceeeeiiouu"
+)
 _NOT_A_LETTER_OR_DIGIT = re.compile(r"[\W_]+")
 _WORD = re.compile(r"[^\W_]+")
 _HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
@@ -69,8 +71,8 @@ def plain_forms(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def word_key(cell: Cell) -> str:
-    """Equal for words that differ only in case, spacing, punctuation or the spelling of umlauts."""
-    return _NOT_A_LETTER_OR_DIGIT.sub("", plain_forms(text_of(cell)).casefold().translate(_UMLAUTS))
+    """Equal for words that differ only in case, spacing, punctuation, accents or spelt umlauts."""
+    return _NOT_A_LETTER_OR_DIGIT.sub("", plain_forms(text_of(cell)).casefold().translate(_ACCENTS))
 
 
 @lru_cache(maxsize=4096)

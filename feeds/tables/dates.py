@@ -29,9 +29,15 @@ MONTHS = {
     for name in names.split()
     for letters in (3, 4, None)
 }
-# French is not shortened, since "jui" may be June or July.
-_FRENCH = "janvier février mars avril mai juin juillet août septembre octobre novembre décembre"
-MONTHS |= {name: month for month, name in enumerate(_FRENCH.split(), start=1)}
+# French has its own short forms, since "jui" may be June or July.
+_FRENCH = (
+    "janvier janv|fevrier fevr fev|mars|avril avr|mai|juin|juillet juil|aout|septembre|octobre|"
+    "novembre|decembre"
+)
+MONTHS |= {
+    name: month for month, names in enumerate(_FRENCH.split("|"), start=1) for name in names.split()
+}
+MONTHS["mrt"] = 3
 _WEEKDAY = re.compile(r"^(mo|tu|di|we|mi|th|do|fr|sa|su|so)[a-z]*\.?,? +", re.IGNORECASE)
 _CLOCK = re.compile(
     r"(?:^|,? +|T)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:uhr|([ap])\.?m\.?)? ?"
@@ -53,7 +59,8 @@ _DAY_NAME_YEAR = re.compile(r"(\d\d?)(?:st|nd|rd|th)?[-. ]*([^\W\d]+)[-., ]*(\d{
 _NAME_DAY_YEAR = re.compile(r"([^\W\d]+)[-. ]*(\d\d?)(?:st|nd|rd|th)?[-, ]+(\d{4}|\d\d)")
 _EITHER_ORDER = re.compile(r"(?<![\w/.-])(\d\d?)([-/])(\d\d?)\2(?:\d{4}|\d\d)(?![\d/-])")
 _NO_DATE = "which is not a date. Write it like 2026-07-03 or 03.07.2026."
-_MONTH = "|".join([*sorted(MONTHS, key=len, reverse=True), "märz", "mär", "jänner"])
+_WITH_ACCENTS = ("märz", "mär", "jänner", "février", "févr", "fév", "août", "décembre", "déc")
+_MONTH = "|".join(sorted([*MONTHS, *_WITH_ACCENTS], key=len, reverse=True))
 _DATE_SHAPE = re.compile(
     rf"\d{{4}}[-/.]\d\d[-/.]\d\d|\d\d?[./-]\d\d?[./-]\d\d|\d\d?[-. ]+({_MONTH})[-., ]+\d\d"
     rf"|({_MONTH})\.? \d\d?, 20\d\d",
@@ -64,13 +71,22 @@ _MENTIONS = [
     for pattern in (
         r"(?P<y>20\d\d)(?P<s>[-_./ ])(?P<m>\d\d?)(?P=s)(?P<d>\d\d?)(?:\d{4}|\d{6})?(?!\d)",
         r"(?P<d>\d\d?)(?P<s>[-_./]|\. | )(?P<m>\d\d?)(?P=s)(?P<y>20\d\d)(?!\d)",
-        r"(?P<y>20\d\d)(?P<m>\d\d)(?P<d>\d\d)(?:\d{4}|\d{6}|\d{9})?(?!\d)",
+        r"(?P<y>20\d\d)(?P<m>\d\d)(?P<d>\d\d)(?:\d\d|\d{4}|\d{6}|\d{9})?(?!\d)",
         r"(?P<d>\d\d)(?P<s>)(?P<m>\d\d)(?P<y>20\d\d)(?:\d{4}|\d{6})?(?!\d)",
         rf"(?P<y>20\d\d)[-_. ]?(?P<m>{_MONTH})[-_. ]?(?P<d>\d\d?)(?!\d)",
-        rf"(?P<d>\d\d?)(?:st|nd|rd|th)?[-_. ]*(?P<m>{_MONTH})[-_., ]*"
+        rf"(?P<d>\d\d?)(?:st|nd|rd|th|er)?(?: of)?[-_. ]*(?P<m>{_MONTH})[-_., ]*"
         r"(?P<y>20\d\d|[2-6]\d)(?![\d:])",
         rf"(?<![a-z])(?P<m>{_MONTH})[-_. ]*(?P<d>\d\d?)(?:st|nd|rd|th)?[-_, ]+(?P<y>20\d\d)(?!\d)",
+        rf"(?<![a-z])(?P<m>{_MONTH}) +(?P<d>\d\d?) [\d:]{{8}} (?:[a-z]+ )?(?P<y>20\d\d)(?!\d)",
         r"(?<!\d\.)(?<!v)(?P<d>\d\d?)(?P<s>[-_./])(?P<m>\d\d?)(?P=s)(?P<y>[2-6]\d)(?!\d|\.\d)",
+    )
+]
+_WITHOUT_YEAR = [
+    re.compile(rf"(?<![^\W_])(?<!\d\.){pattern}(?![^\W_])", re.IGNORECASE)
+    for pattern in (
+        r"(?P<d>\d\d?)\.(?P<m>\d\d?)\.",
+        rf"(?P<d>\d\d?)(?:st|nd|rd|th|er)?(?: of)?[-_. ]*(?P<m>{_MONTH})",
+        rf"(?P<m>{_MONTH})[-_. ]*(?P<d>\d\d?)(?:st|nd|rd|th)?",
     )
 ]
 
@@ -94,9 +110,24 @@ def mentions(text: str) -> list[Mention]:
     return sorted(found)
 
 
+def mentions_without_year(text: str, near: date) -> list[Mention]:
+    """Such as "12.06." or "12 June": the last such day up to a month after `near`."""
+    found = []
+    for parts in (parts for pattern in _WITHOUT_YEAR for parts in pattern.finditer(text)):
+        with suppress(ValueError):
+            years = range(near.year - 1, near.year + 2)
+            days = (date(year, _month_of(parts), int(parts["d"])) for year in years)
+            day = max(day for day in days if (day - near).days <= 31)
+            found.append(Mention(parts.start(), parts.end(), (day,)))
+    return sorted(found)
+
+
+def _month_of(parts: re.Match[str]) -> int:
+    return int(parts["m"]) if parts["m"].isdigit() else MONTHS[word_key(parts["m"])]
+
+
 def _days_mentioned(parts: re.Match[str]) -> tuple[date, ...]:
-    year, day = 2000 + int(parts["y"]) % 100, int(parts["d"])
-    month = int(parts["m"]) if parts["m"].isdigit() else MONTHS[word_key(parts["m"])]
+    year, month, day = 2000 + int(parts["y"]) % 100, _month_of(parts), int(parts["d"])
     pairs = [(month, day)]
     if parts.start("d") < parts.start("m") and parts["m"].isdigit() and "." not in parts["s"]:
         pairs.append((day, month))

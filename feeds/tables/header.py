@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import islice
 
 from feeds.tables.cells import Cell, Row, quoted, text_of, word_key, words_of
+from feeds.tables.dates import mentions
 from policies.errors import InputError
 
 HEADER_WITHIN_ROWS = 100
@@ -16,6 +17,7 @@ _HEADER_WITHIN_CELLS = 50_000
 _LONGEST_LABEL = 120
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 _NO_QUANTITY = re.compile("[%€$£]")  # "% Received" must not pass for "Received"
+_BEFORE_A_DAY = re.compile(r"(?i)\b(as of|as at|at|on|am|per|vom|zum|au|op) *$")
 _SHORT_FOR = {"qty": "quantity", "no": "number", "canceled": "cancelled"}
 
 
@@ -52,7 +54,7 @@ class Layout:
             elif (
                 isinstance(cell, str) and 0 < len(cell) <= _LONGEST_LABEL and not self.ignores(cell)
             ):
-                for meaning, rank, unit in self._meanings(cell):
+                for meaning, rank, unit in self._meanings(_without_day(cell)):
                     label = " ".join(cell.split())
                     found.append((rank, meaning, Column(index=index, label=label, unit=unit)))
                     break
@@ -104,6 +106,13 @@ class Layout:
             for rank, name in enumerate(names)
             if "*" in name
         }
+
+
+def _without_day(label: str) -> str:
+    """Of "Bestand am 12.06.2026 (t)", the stock and its unit."""
+    if not label[0].isalpha() or not (found := mentions(label)):
+        return label
+    return _BEFORE_A_DAY.sub("", label[: found[0].start]) + label[found[0].end :]
 
 
 def _in_any_order(words: Sequence[str]) -> str:

@@ -54,9 +54,12 @@ class Plant:
     def site(self):
         return Site.load(self.config)
 
-    def do(self, *arguments, exit_code=0):
+    def invoke(self, *arguments):
         words = ["--config", str(self.config), *map(str, arguments)]
-        result = CliRunner().invoke(app, words, env=self.environment, catch_exceptions=False)
+        return CliRunner().invoke(app, words, env=self.environment, catch_exceptions=False)
+
+    def do(self, *arguments, exit_code=0):
+        result = self.invoke(*arguments)
         assert result.exit_code == exit_code, result.output
         return result
 

@@ -135,7 +135,7 @@ NAMED = [
     column(two_lines("Amount received", "", "480")),
     column(two_lines("% Received", "0", "80")),
     column(two_lines("Done", "0", "1")),
-    column(two_lines("Quantité reçue", "0", "600")),
+    column(two_lines("Cantidad recibida", "0", "600")),
     column(two_lines("Beleg", "Abruf", "Rahmenvertrag")),
     column("PO;Material;Supplier;Qty;Stock UOM;ETA;Stock Qty / 1;100234;700100;3;kg;3.7.26;3000"),
     column(two_heaps("VZ", "+", "-")),

@@ -114,7 +114,7 @@ def test_a_heel_is_left_out(stock, text):
     assert stock(text).on_hand_teu == 2400
 
 
-@pytest.mark.parametrize("label", ["Heel %", "Residue", "Restmenge (t)", "Days to expiry"])
+@pytest.mark.parametrize("label", ["Heel %", "Residue", "Restmenge (t)", "Weeks to expiry"])
 def test_a_heel_or_an_expiry_that_cannot_be_read_puts_the_stock_in_question(read, label):
     (doubt,) = read(f"Material,Stock (t),{label} / 200410,1800,15").doubts
 
