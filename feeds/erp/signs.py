@@ -178,7 +178,7 @@ BESIDE_STOCK = _sign(
     "outgoing eingehend ausgehend forecast prognos project planned geplant request availab "
     "verfuegbar zugang abgang opening anfang transit transfer umlag consum verbrauch bedarf demand "
     "reichweite capacit kapazit target vorjahr vormonat previous allocat commit shortage "
-    "economic ullage freiraum leerraum hoehe height pressure druck disponible beschikbaar gereserveerd",
+    "economic ullage freiraum leerraum hoehe height pressure druck disponible beschikbaar",
     "min max soll in out free mm cm temp",
 )
 HARMLESS = _sign(
