@@ -20,6 +20,10 @@ class ProposalContent(Content):
     reason: str
     materials: tuple[str, ...] | None = None  # None: those with the policy's terms
 
+    @property
+    def state(self) -> Literal["proposed", "rejected", "withdrawn"]:
+        return _STATES[self.action]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Standing:
@@ -56,7 +60,7 @@ def standings(site: Site, ledger: Ledger) -> dict[str, Standing]:
     for record in ledger.records.between("proposal"):
         said = ProposalContent.from_json(record.content)
         standing = Standing(
-            state=_STATES[said.action],
+            state=said.state,
             record=record.number,
             at=record.recorded_at,
             by=said.by,

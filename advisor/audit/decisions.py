@@ -3,22 +3,25 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from datetime import date, tzinfo
+from datetime import date, datetime, tzinfo
 
 from pydantic_core import to_jsonable_python
 
 from advisor.audit.differences import differences
 from advisor.audit.past_terms import PastTerms
-from advisor.ledger.contents import DecisionContent
+from advisor.ledger.contents import DecisionContent, EntryContent
+from advisor.ledger.entries import Entry
 from advisor.ledger.ledger import Ledger
 from advisor.ledger.records import Record
 from advisor.site.site import Site
 from policies.books.answers import AdvisedLoad
 from policies.books.orders import Order
+from policies.briefing.inputs import MaterialInputs
 from policies.terms.calendar import DAY, Period
 from reports.audit.trail import Changed, Decided, PlacedOrder
 
 _Morning = tuple[date, str]  # a day and a material
+_UNANSWERED = "No order recorded"
 
 
 class Decisions:
@@ -29,7 +32,7 @@ class Decisions:
         self.changes: list[Changed] = []
         self.weekdays: dict[date, list[str]] = {}  # scheduled, by the day of each decision read
         self.decided: list[Decided] = []
-        self._last: dict[_Morning, int] = {}  # places in `decided`
+        self._places: dict[_Morning, list[int]] = defaultdict(list)  # in `decided`
 
         by_day = sorted(ledger.records.index("decision"), key=lambda entry: entry[1])
         last_day = ledger.records.last_day("decision", period.first - DAY)
@@ -68,6 +71,7 @@ class Decisions:
             due=order.due,
             status=order.status,
             source=order.source,
+            decision=order.follows.decision if order.follows else None,
         )
 
     def _add(self, record: Record, decision: DecisionContent, zone: tzinfo) -> None:
@@ -75,57 +79,92 @@ class Decisions:
         for item in decision.inputs.materials:
             number = item.material.number
             advice, corrects = decision.advice.get(number), None
-            if (place := self._last.get((record.day, number))) is not None:
-                old = self.decided[place]
-                self.decided[place] = replace(old, replaced_by=record.number)
+            if places := self._places[record.day, number]:
+                old = self.decided[places[-1]]
+                self.decided[places[-1]] = replace(old, replaced_by=record.number)
                 if (old.advice and old.advice.orders) != (advice and advice.orders):
                     corrects = old.record
-            self._last[record.day, number] = len(self.decided)
-            self.decided.append(
-                Decided(
-                    day=record.day,
-                    record=record.number,
-                    at=record.recorded_at.astimezone(zone),
-                    material=terms[number],
-                    level=decision.inputs.level,
-                    stock=item.stock,
-                    policy=item.policy,
-                    advice=advice,
-                    no_advice=decision.no_advice.get(number),
-                    corrects=corrects,
-                    band_chances=decision.band_chances.get(number, ()),
-                )
-            )
+            places.append(len(self.decided))
+            at = record.recorded_at.astimezone(zone)
+            decided = decided_on(record.number, record.day, at, decision, item)
+            self.decided.append(replace(decided, material=terms[number], corrects=corrects))
 
     def _add_outcomes(self, ledger: Ledger) -> None:
         first, last = self.period.first, self.period.last
-        reasons: dict[_Morning, list[str]] = defaultdict(list)
-        names: dict[_Morning, list[str]] = defaultdict(list)
-        for override in ledger.entries.overrides(first, last):
-            reasons[override.day, override.content.material].append(override.content.reason)
-            names[override.day, override.content.material].append(override.content.by)
-        loads: dict[_Morning, list[AdvisedLoad]] = defaultdict(list)
-        advised_on: dict[int, date] = {}  # by order id; it may have been placed a day later
+        reasons: dict[int, list[EntryContent]] = defaultdict(list)  # by place in `decided`
+        for entry in ledger.entries.overrides(first, last):
+            morning = entry.day, entry.content.material
+            reasons[self._place(morning, entry.content.decision or entry.number)].append(
+                entry.content
+            )
+        loads: dict[int, list[AdvisedLoad]] = defaultdict(list)
         for number, own in ledger.advice.between(first, last).items():
             for load in own:
-                if load.order_id is not None:
-                    advised_on[load.order_id] = load.day
-                loads[load.day, number].append(load)
-                names[load.day, number].append(load.answered_by)
-        orders: dict[_Morning, list[Order]] = defaultdict(list)
-        for order in ledger.orders.open_or_ended_since(date.min):
-            if day := advised_on.get(order.id, order.placed):
-                orders[day, order.material].append(order)
-        for morning, place in self._last.items():
-            item = self.decided[place]
-            standing = sum(order.status != "cancelled" for order in orders[morning])
-            self.decided[place] = replace(
-                item,
-                ordered=tuple(map(self.placed_order, orders[morning])),
-                outcome=_outcome(item, loads[morning], standing, bool(reasons[morning])),
-                answered_by=tuple(filter(None, dict.fromkeys(names[morning]))),
-                reasons=tuple(reasons[morning]),
-            )
+                record = None if load.answer == "open" else load.decision
+                loads[self._place((load.day, number), record)].append(load)
+        orders: dict[int, list[Order]] = defaultdict(list)
+        placed_by = placing_entries(ledger.entries.between(first, last))
+        for order in ledger.orders.open_or_ended_since(first):
+            if follows := order.follows:  # it may have been placed a day later
+                orders[self._place((follows.day, order.material), follows.decision)].append(order)
+            elif order.placed:
+                record = placed_by.get(order.recorded_as or order.id)
+                orders[self._place((order.placed, order.material), record)].append(order)
+        for places in self._places.values():
+            answered = None
+            for place in places:
+                item, said = self.decided[place], reasons[place]
+                standing = sum(order.status != "cancelled" for order in orders[place])
+                outcome = _outcome(item, loads[place], standing, bool(said))
+                if loads[place] or orders[place] or said:
+                    answered = item.record
+                elif place != places[-1]:
+                    continue
+                elif answered and item.advice and item.advice.orders:
+                    outcome = f"Answered under record {answered}"
+                names = (*(it.by for it in said), *(load.answered_by for load in loads[place]))
+                self.decided[place] = replace(
+                    item,
+                    ordered=tuple(map(self.placed_order, orders[place])),
+                    outcome=outcome,
+                    answered_by=tuple(filter(None, dict.fromkeys(names))),
+                    reasons=tuple(it.reason for it in said),
+                )
+
+    def _place(self, morning: _Morning, record: int | None) -> int:
+        """Of the decision that stood at that record, by default the day's last. -1: none."""
+        places = self._places.get(morning, [-1])
+        if record is None or len(places) == 1:
+            return places[-1]
+        return max((at for at in places if self.decided[at].record <= record), default=places[0])
+
+
+def decided_on(
+    record: int, day: date, at: datetime, decision: DecisionContent, item: MaterialInputs
+) -> Decided:
+    number = item.material.number
+    return Decided(
+        day=day,
+        record=record,
+        at=at,
+        material=item.material,
+        level=decision.inputs.level,
+        stock=item.stock,
+        policy=item.policy,
+        advice=decision.advice.get(number),
+        no_advice=decision.no_advice.get(number),
+        band_chances=decision.band_chances.get(number, ()),
+    )
+
+
+def placing_entries(entries: list[Entry]) -> dict[int, int]:
+    """By order id, the record of the first of these entries that names it."""
+    return {
+        order: entry.number
+        for entry in reversed(entries)
+        for order in (entry.content.order_id, *entry.content.loads)
+        if order is not None
+    }
 
 
 def _outcome(item: Decided, loads: list[AdvisedLoad], orders: int, has_reason: bool) -> str:
@@ -139,8 +178,8 @@ def _outcome(item: Decided, loads: list[AdvisedLoad], orders: int, has_reason: b
     if orders > followed:
         return "Ordered otherwise, no reason given"
     if followed == len(loads):
-        return "Followed" if loads else "Nothing due"
-    return "Partly followed" if followed else "No order recorded"
+        return "Followed" if loads else "Nothing due" if not item.advice.orders else _UNANSWERED
+    return "Partly followed" if followed else _UNANSWERED
 
 
 def _whole(before: DecisionContent | None, decision: DecisionContent) -> DecisionContent:

@@ -6,16 +6,26 @@ import json
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
+from typing import get_args
 
+from advisor.approval.proposals import ProposalContent
 from advisor.atomic import write_atomically
-from advisor.ledger.contents import DecisionContent, MailContent
+from advisor.ledger.contents import (
+    ApprovalContent,
+    DecisionContent,
+    EntryContent,
+    MailContent,
+)
 from advisor.ledger.ledger import Ledger
 from advisor.ledger.records import Record, RecordKind
+from advisor.ledger.typed_level import LevelContent
+from advisor.people.deputies import DeputyContent
 from policies.errors import NotDoneError
+from policies.listing import first_few
 from policies.rules.policy_format import policy_to_json
 from reports.mail.compose import browser_view
 
-_KINDS: tuple[RecordKind, ...] = ("decision", "mail", "override", "entry")
+_KINDS = tuple(kind for kind in get_args(RecordKind) if kind != "opening")
 
 
 @dataclass(frozen=True)
@@ -31,6 +41,29 @@ def recorded_morning(ledger: Ledger, day: date) -> RecordedMorning:
             f"Nothing is recorded for {day}. `advisor audit export` lists the missed mornings."
         )
     return RecordedMorning(day, sorted(records, key=lambda record: record.number))
+
+
+def record_text(record: Record) -> str:
+    """Of one that is neither a decision nor a mail."""
+    if record.kind == "approval":
+        change = ApprovalContent.from_json(record.content)
+        verb = "brought back" if change.action == "rollback" else "approved"
+        return (
+            f"Policy {change.checksum[:12]} {verb} for {first_few(change.materials) or 'all'} by "
+            f"{change.approver}. Reason: {change.reason}"
+        )
+    if record.kind == "proposal":
+        said = ProposalContent.from_json(record.content)
+        return f"Policy {said.checksum[:12]} {said.state} by {said.by}. Reason: {said.reason}"
+    if record.kind == "deputy":
+        naming = DeputyContent.from_json(record.content)
+        verb = "no longer stands in" if naming.ends else "stands in"
+        return f"{naming.deputy} {verb} for {naming.planner} from {naming.first} to {naming.last}."
+    if record.kind == "level":
+        level = LevelContent.from_json(record.content)
+        return f"A level of {level.level_cm:g} cm was typed in by {level.by}."
+    entry = EntryContent.from_json(record.content)
+    return f"{entry.text} By {entry.by}." if entry.by else entry.text
 
 
 def mail_text(mail: MailContent) -> str:

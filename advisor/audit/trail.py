@@ -41,14 +41,19 @@ def export_trail(
 def policy_history(site: Site, ledger: Ledger, material: str | None = None) -> list[InForce]:
     """Every approval and rollback, or those of one material. Oldest first, in the site's time."""
     zone = site.settings.schedule.timezone
+    history = Approvals(ledger).history(material)
+    named = [change.record for change, _ in history if change.content.materials and not material]
+    everyones = [change.record for change, _ in history if not change.content.materials]
+    excepted = {max((n for n in everyones if n < record), default=0) for record in named}
     return [
         InForce(
             record=change.record,
             since=change.at.astimezone(zone),
             until=until and until.astimezone(zone),
+            has_exceptions=change.record in excepted,
             **vars(change.content),
         )
-        for change, until in Approvals(ledger).history(material)
+        for change, until in history
     ]
 
 

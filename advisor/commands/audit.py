@@ -8,10 +8,17 @@ from typing import Annotated
 
 import typer
 
+from advisor.atomic import write_atomically
 from advisor.audit import replaying, verifying
-from advisor.audit.morning import mail_text, record_json, recorded_morning, write_morning
+from advisor.audit.morning import (
+    mail_text,
+    record_json,
+    record_text,
+    recorded_morning,
+    write_morning,
+)
 from advisor.commands.context import Json, day_option, emit, note, now, open_site
-from advisor.ledger.contents import DecisionContent, EntryContent, MailContent
+from advisor.ledger.contents import DecisionContent, MailContent
 from advisor.ledger.records import Record
 from policies.errors import InputError, NotDoneError
 from reports.rules.comparison import advice_summary
@@ -108,12 +115,35 @@ def show(
         text = "\n\n".join("\n".join(_record_lines(record)) for record in morning.records)
         for path in write_morning(ledger, morning, out) if out else ():
             note(f"Wrote {path}")
-    value = {
-        "date": day,
-        "records": [record_json(record) for record in morning.records if record.kind != "entry"],
-        "entries": [record_json(record) for record in morning.records if record.kind == "entry"],
-    }
-    emit(as_json, value, text)
+    emit(as_json, {"date": day, "records": list(map(record_json, morning.records))}, text)
+
+
+@app.command()
+def explain(
+    context: typer.Context,
+    name: Annotated[
+        str | None, typer.Argument(metavar="[ORDER]", help="Its number, or that in the ERP.")
+    ] = None,
+    day: Annotated[date | None, day_option("--date", "Or that day's last decision.")] = None,
+    number: Annotated[str | None, typer.Option("--material", help="If there are several.")] = None,
+    out: Annotated[Path | None, typer.Option(help="Also save it as an .xlsx file.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Tell why an order was placed: decision, policy, rule, answer, and the figures by day."""
+    from advisor.commands.explanation import explained, explanation_json, explanation_text
+    from reports.audit.workbook import explanation_xlsx
+
+    if (name is None) == (day is None):
+        raise InputError("Give either an order's number or --date.")
+    if out and out.suffix.lower() != ".xlsx":
+        raise InputError(f"{out}: end the name with .xlsx.")
+    site = open_site(context)
+    with site.ledger() as ledger:
+        explanation, entries = explained(site, ledger, name, day, number)
+    if out:
+        write_atomically(out, explanation_xlsx(words_in("en"), explanation))
+        note(f"Wrote {out}")
+    emit(as_json, explanation_json(explanation, entries), explanation_text(explanation, entries))
 
 
 @app.command()
@@ -181,9 +211,8 @@ def _record_lines(record: Record) -> Iterator[str]:
     yield f"Hash: {record.hash}"
     if record.kind == "mail":
         yield mail_text(MailContent.from_json(record.content))
-    elif record.kind in ("override", "entry"):
-        entry = EntryContent.from_json(record.content)
-        yield f"{entry.text} By {entry.by}." if entry.by else entry.text
+    elif record.kind != "decision":
+        yield record_text(record)
     else:
         decision = DecisionContent.from_json(record.content)
         for item in decision.inputs.materials:

@@ -1,22 +1,15 @@
 """A level that a planner types in at the desk, when the gauge has given none."""
 
 import math
-from dataclasses import dataclass
 from datetime import date, datetime
 
-from advisor.ledger.contents import Content
 from advisor.ledger.ledger import Ledger
+from advisor.ledger.typed_level import LevelContent
 from advisor.morning.run import MorningRequest, run_morning
 from advisor.site.site import Site
 from policies.briefing.inputs import Level
 
 _USUAL_CHANGE_CM = 30  # in a day. A flood brings more, but so does a digit too many or too few.
-
-
-@dataclass(frozen=True, kw_only=True)
-class LevelContent(Content):
-    level_cm: float
-    by: str
 
 
 def is_level_wanted(ledger: Ledger, day: date) -> bool:

@@ -1,1 +1,1 @@
-"""The audit trail as a spreadsheet."""
+"""The audit trail as a spreadsheet, and the account of one order or decision."""

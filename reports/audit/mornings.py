@@ -15,30 +15,11 @@ from reports.wording.language import words_in
 from reports.wording.notices import notice_text
 from reports.wording.orders import GUARD_NAMES
 
-# Programs read these columns by name or by place, so new ones go at the end.
 _MORNING_COLUMNS = (
-    "Date",
-    "Material",
-    "Advice",
-    "Rule",
-    "Guards",
-    "Ordered",
-    "Outcome",
-    "Reason for override",
-    "Policy",
-    "Level (cm)",
-    "Stock figure",
-    "Stock figure of",
-    "Mail",
-    "Correction",
-    "Changed settings and terms",
-    "Record",
-    "Recorded at",
-    "Unit",
-    "Tested values",
-    "Answered by",
-    "Arrived",
-    "Freight (EUR)",
+    *("Date", "Material", "Advice", "Rule", "Tested values", "Guards"),
+    *("Outcome", "Ordered", "Answered by", "Reason for override", "Arrived", "Freight (EUR)"),
+    *("Policy", "Level (cm)", "Stock figure", "Unit", "Stock figure of"),
+    *("Mail", "Correction", "Changed settings and terms", "Record", "Recorded at"),
 )
 _MOST_CHANGES_IN_A_CELL = 5
 

@@ -3,42 +3,66 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
+from typing import NamedTuple
 
+from policies.day.costs import barge_tariff
 from policies.listing import first_few
-from policies.terms.tariff import Tariff
-from reports.audit.trail import Trail
+from reports.audit.trail import Decided, Trail
 from reports.spreadsheet import Sheet, Value
+from reports.wording.language import Words, words_in
 
 _COLUMNS = (
     *("Date", "Record", "Materials", "Priced on", "Band"),
     *("Chance", "Rate", "Chance x rate", "Unit"),
 )
-# The record and its day; the pricing day, the tariff and its chances; the unit and its size.
-_Sum = tuple[int, date, date, Tariff, tuple[float, ...], str, float]
+
+
+class BandRate(NamedTuple):
+    name: str
+    chance: float
+    eur_per_unit: float
+
+
+class _Sum(NamedTuple):
+    day: date
+    record: int
+    priced: date
+    unit: str
+    bands: tuple[BandRate, ...]
+
+
+def band_rates(words: Words, decided: Decided) -> tuple[BandRate, ...]:
+    """All-in, at the prices of that day. Empty if no barge could be had."""
+    if not decided.band_chances:
+        return ()
+    tariff = barge_tariff(decided.material.case.on(decided.day))
+    names = [words.say("under {level}", level=words.centimetres(tariff.bands[0].from_cm))]
+    names += [words.say("from {level}", level=words.centimetres(b.from_cm)) for b in tariff.bands]
+    rates = (tariff.eur_per_teu(tariff.floors_cm) / decided.material.units_per_teu).tolist()
+    stops = tariff.stops(tariff.floors_cm).tolist()
+    return tuple(
+        BandRate(words.say("{band} (stop)", band=name) if stop else name, chance, rate)
+        for name, stop, chance, rate in zip(names, stops, decided.band_chances, rates, strict=True)
+    )
 
 
 def rates_sheet(trail: Trail) -> Sheet:
     """Materials that share a tariff and a lead time share their rows."""
     sums: dict[_Sum, list[str]] = defaultdict(list)
-    for item in (item for item in trail.decided if item.band_chances):
-        material, case = item.material, item.material.case
-        priced = case.tariff.pricing_day(case.arrival_day(case.barge, item.day))
-        unit = material.unit, material.units_per_teu
-        key = item.record, item.day, priced, case.tariff, item.band_chances, *unit
-        sums[key].append(material.number)
+    for item in trail.decided:
+        if bands := band_rates(words_in("en"), item):
+            case = item.material.case
+            priced = case.tariff.pricing_day(case.arrival_day(case.barge, item.day))
+            key = _Sum(item.day, item.record, priced, item.material.unit, bands)
+            sums[key].append(item.material.number)
     rows = [row for key, numbers in sums.items() for row in _rows(key, first_few(numbers))]
     return Sheet(title="Expected rate", columns=_COLUMNS, rows=rows)
 
 
 def _rows(key: _Sum, materials: str) -> Iterator[list[Value]]:
-    record, day, priced, tariff, chances, unit, units_per_teu = key
-    heading: list[Value] = [day, record, materials, priced]
-    names = [f"under {tariff.bands[0].from_cm:g} cm"]
-    names += [f"from {band.from_cm:g} cm" for band in tariff.bands]
-    rates = (tariff.eur_per_teu(tariff.floors_cm) / units_per_teu).tolist()
-    stops = tariff.stops(tariff.floors_cm).tolist()
-    for name, stop, chance, rate in zip(names, stops, chances, rates, strict=True):
-        band = f"{name} (stop)" if stop else name
-        yield [*heading, band, chance, round(rate, 4), round(chance * rate, 4), f"EUR/{unit}"]
-    expected = sum(chance * rate for chance, rate in zip(chances, rates, strict=True))
-    yield [*heading, "Sum: the expected rate", None, None, round(expected, 2), f"EUR/{unit}"]
+    heading: list[Value] = [key.day, key.record, materials, key.priced]
+    unit = f"EUR/{key.unit}"
+    for name, chance, rate in key.bands:
+        yield [*heading, name, chance, round(rate, 4), round(chance * rate, 4), unit]
+    expected = sum(chance * rate for _, chance, rate in key.bands)
+    yield [*heading, "Sum: the expected rate", None, None, round(expected, 2), unit]

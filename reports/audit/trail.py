@@ -23,6 +23,7 @@ class PlacedOrder:
     due: date
     status: str
     source: str
+    decision: int | None  # the record that advised it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +60,7 @@ class Entered:
 
 @dataclass(frozen=True, kw_only=True)
 class Decided:
-    """One material in one decision. What came of it stands with the day's last decision."""
+    """One material in one decision. An order stands with the decision that advised it."""
 
     day: date
     record: int
@@ -70,7 +71,7 @@ class Decided:
     policy: PolicyStamp | None
     advice: Advice | None
     no_advice: Notice | None
-    corrects: int | None  # an earlier record of the day, whose advice was another
+    corrects: int | None = None  # an earlier record of the day, whose advice was another
     band_chances: tuple[float, ...] = ()  # of each level in its tariff's `floors_cm`
     replaced_by: int | None = None
     ordered: tuple[PlacedOrder, ...] = ()
@@ -121,6 +122,7 @@ class InForce:
     author: str
     approver: str
     reason: str
+    has_exceptions: bool = False  # it names no material, and some have since got their own
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,10 +3,13 @@
 import json
 from collections.abc import Iterable
 
+from reports.audit.explanation import Explanation, fact_sections, headline, reason_sections, verdict
+from reports.audit.figures import figure_tables
 from reports.audit.mornings import mornings_sheet
 from reports.audit.rates import rates_sheet
 from reports.audit.trail import Trail
 from reports.spreadsheet import Sheet, Value, csv_bytes, xlsx_bytes
+from reports.wording.language import Words
 
 
 def trail_xlsx(trail: Trail) -> bytes:
@@ -17,6 +20,24 @@ def trail_csv(trail: Trail) -> bytes:
     return csv_bytes(mornings_sheet(trail))
 
 
+def explanation_xlsx(words: Words, explanation: Explanation) -> bytes:
+    """With every day that the engine looked ahead."""
+    answer, decision = verdict(words, explanation), explanation.decision
+    sections = fact_sections(words, explanation)
+    sections += reason_sections(words, decision) if decision else []
+    tables = figure_tables(words, decision, every_day=True) if decision else []
+    rows: list[list[Value]] = [[None, answer.title, " ".join(answer.lines)]]
+    rows += [
+        [part.title, it.title, " ".join(filter(None, (it.value, it.lead, *it.lines)))]
+        for part in sections
+        for it in part.entries
+    ]
+    rows += [[table.sheet.title, None, table.note] for table in tables]
+    columns = (headline(words, explanation), "", "")
+    about = Sheet(title=words.say("Why"), columns=columns, rows=rows)
+    return xlsx_bytes(about, *(table.sheet for table in tables))
+
+
 def _details(trail: Trail) -> list[Sheet]:
     orders = {
         "id": "Order",
@@ -24,12 +45,13 @@ def _details(trail: Trail) -> list[Sheet]:
         "reference": "ERP order no.",
         "kind": "Type",
         "quantity": trail.with_unit("Quantity"),
+        "unit": "Unit",
         "placed": "Placed",
         "promised": "First due",
         "due": "Due",
         "status": "Status",
         "source": "Entered from",
-        "unit": "Unit",
+        "decision": "Advised by record",
     }
     arrivals = {
         "day": "Arrived",

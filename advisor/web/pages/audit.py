@@ -3,22 +3,38 @@
 import json
 from datetime import date
 
-from flask import Blueprint, abort, request
+from flask import Blueprint, abort, redirect, request, url_for
 from werkzeug.wrappers import Response
 
 from advisor.approval.exporting import export_rules
 from advisor.approval.naming import named_rules
-from advisor.audit.morning import record_json, recorded_morning
+from advisor.audit import explaining
+from advisor.audit.morning import record_json, record_text, recorded_morning
 from advisor.audit.replaying import replay
 from advisor.audit.trail import export_trail, policy_history
 from advisor.audit.verifying import verify
-from advisor.ledger.contents import EntryContent, MailContent
+from advisor.ledger.contents import MailContent
+from advisor.ledger.entries import Entry
+from advisor.ledger.ledger import Ledger
+from advisor.ledger.records import Record
+from advisor.morning.recorded import RecordedDecision
 from advisor.web.access import only
 from advisor.web.documents import document, exported
+from advisor.web.entry_words import entry_text
 from advisor.web.forms import Form, asked_day
 from advisor.web.paging import paged
 from advisor.web.visit import show, visit
 from policies.errors import NotDoneError
+from reports.audit.explanation import (
+    EARLIER_RULES,
+    Explanation,
+    fact_sections,
+    headline,
+    reason_sections,
+    verdict,
+)
+from reports.audit.figures import figure_tables, shown_rows
+from reports.audit.workbook import explanation_xlsx
 from reports.mail.compose import browser_view
 from reports.rules.rulebook import Rulebook
 from reports.wording.language import translatable
@@ -32,6 +48,54 @@ def overview(form: Form | None = None) -> Response:
     here, form = visit(), form or Form()
     last = here.ledger.records.last_day("decision")
     return show("audit.html", form.status, form=form, last_day=min(last or date.max, here.today))
+
+
+@routes.get("/audit/orders")
+@only("auditor")
+def find_order() -> Response:
+    here, form = visit(), Form.sent("order")
+    with form.faults_kept():
+        found = explaining.find_orders(here.ledger, form.text("name"))
+        if not found and not form.faults:
+            form.refuse("name", translatable("No order has this number, here or in the ERP."))
+        form.check()
+        if len(found) == 1:
+            return redirect(url_for(".order", order_id=found[0].id), 303)
+        return show("found_orders.html", name=form.text("name"), page=paged(found))
+    return overview(form)
+
+
+@routes.get("/audit/orders/<int(max=1000000000000):order_id>")
+@only("auditor")
+def order(order_id: int) -> Response:
+    here = visit()
+    found = here.ledger.orders.get(order_id) or abort(404)
+    explanation = explaining.explain_order(here.site, here.ledger, found, _kept_decision)
+    return _explanation_page(explanation, explaining.entries_about(here.ledger, found))
+
+
+@routes.get("/audit/decision")
+@only("auditor")
+def decision() -> Response:
+    """By its record, or else the last of a day."""
+    here, form = visit(), Form.sent("decision")
+    with form.faults_kept():
+        number, asked = form.text("number"), form.numbers("record")
+        day = form.day("day", here.today)
+        form.check()
+        if asked:
+            records = [n for n, _ in here.ledger.records.index("decision") if n in asked]
+        else:
+            records = explaining.decisions_on(here.ledger, number, day, _kept_decision)
+        content = _kept_decision(here.ledger, records[-1]).content if records else None
+        if content is None or number not in content.advice | content.no_advice:
+            form.refuse("number", translatable("That day has no decision on this material."))
+        form.check()
+        explanation = explaining.explain_decision(
+            here.site, here.ledger, records[-1], number, _kept_decision
+        )
+        return _explanation_page(explanation, [])
+    return overview(form)
 
 
 @routes.get("/audit/verify")
@@ -78,12 +142,15 @@ def morning() -> Response:
             records = []
         replays = list(replay(here.ledger, day, day)) if form.has("replay") else []
         mailed = here.ledger.deliveries.between(day, day)
+        page = paged(records)
         return show(
             "morning.html",
             day=day,
             records=records,
-            page=paged(records),
-            entry_of=EntryContent.from_json,
+            page=page,
+            text_of=record_text,
+            policies={it.number: _policies_of(it) for it in page.rows if it.kind == "decision"},
+            changes={entry.record: entry for entry in policy_history(here.site, here.ledger)},
             mailed=mailed,
             replays=replays,
         )
@@ -137,3 +204,36 @@ def rules(version: str, suffix: str) -> Response:
             book.policy, item.material if item else here.material(number), book.approval
         )
     return exported(f"rules-{version}.{suffix}", lambda path: export_rules(book, path))
+
+
+def _kept_decision(ledger: Ledger, record: int) -> RecordedDecision:
+    return visit().desk.mornings.get(ledger, record).decision
+
+
+def _policies_of(record: Record) -> dict[str, list[str]]:
+    """The materials of a decision, by the version of the policy that decided on them."""
+    found: dict[str, list[str]] = {}
+    for item in _kept_decision(visit().ledger, record.number).content.inputs.materials:
+        if item.policy:
+            found.setdefault(item.policy.version, []).append(item.material.number)
+    return found
+
+
+def _explanation_page(explanation: Explanation, entries: list[Entry]) -> Response:
+    words, found = visit().mail_words, explanation.decision
+    if request.args.get("file") == "xlsx":
+        name = f"order-{explanation.order.id}" if explanation.order else "decision"
+        return document(f"{name}.xlsx", explanation_xlsx(words, explanation))
+    tables = figure_tables(words, found) if found else []
+    return show(
+        "explanation.html",
+        title=headline(words, explanation),
+        material=explanation.material,
+        verdict=verdict(words, explanation),
+        facts=fact_sections(words, explanation),
+        decision=found,
+        reasons=reason_sections(words, found) if found else [],
+        remark=words.say(EARLIER_RULES) if found and not found.workings else "",
+        tables=[(table, shown_rows(words, table.sheet)) for table in tables],
+        entries=[(entry, entry_text(entry, explanation.material)) for entry in entries],
+    )

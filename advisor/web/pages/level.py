@@ -3,7 +3,8 @@
 from flask import Blueprint, url_for
 from werkzeug.wrappers import Response
 
-from advisor.service.typed_level import LevelContent, is_level_wanted, is_surprising, type_level
+from advisor.ledger.typed_level import LevelContent
+from advisor.service.typed_level import is_level_wanted, is_surprising, type_level
 from advisor.web.access import only
 from advisor.web.forms import Form
 from advisor.web.visit import done, show, visit

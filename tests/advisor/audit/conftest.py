@@ -33,6 +33,18 @@ def week(_week, tmp_path):
 
 
 @pytest.fixture
+def twice_advised(plant):
+    """A barge is ordered as advised. Then a lower count calls for more, which is ordered too."""
+    plant.set_stock(100, MARCH)
+    plant.run(MARCH)
+    plant.do("order", "accept", "--by", "planner", "--reference", "004500017")
+    plant.set_stock(70, MARCH)
+    plant.run(MARCH)
+    plant.do("order", "accept", "--by", "buyer")
+    return plant
+
+
+@pytest.fixture
 def database(week):
     """The ledger as someone with a SQLite client has it, once the triggers are dropped."""
     connection = sqlite3.connect(week.site.ledger_path, isolation_level=None)

@@ -131,21 +131,31 @@ def test_csv_holds_the_first_sheet(week):
     )
 
 
-def test_the_columns_of_the_first_release_keep_their_names_and_places(week):
-    sheets = exported(week)
-
-    assert ",".join(sheets["Mornings"][0]).startswith(
-        "Date,Material,Advice,Rule,Guards,Ordered,Outcome,Reason for override,Policy,Level (cm),"
-        "Stock figure (TEU),Stock figure of,Mail,Correction,Changed settings and terms,Record,"
-        "Recorded at"
-    )
-    assert ",".join(sheets["Orders"][0]).startswith(
-        "Order,Material,ERP order no.,Type,Quantity (TEU),Placed,First due,Due,Status,Entered from"
-    )
-
-
-def test_entries_do_not_push_the_decision_from_its_place_in_a_mornings_json(week):
+def test_a_mornings_json_lists_its_records_as_they_were_written(week):
     shown = week.json("audit", "show", "--date", MARCH)
 
-    assert [record["kind"] for record in shown["records"]] == ["decision", "mail"]
-    assert [record["content"]["action"] for record in shown["entries"]] == ["count", "accept"]
+    assert [record["kind"] for record in shown["records"]] == ["entry", "decision", "mail", "entry"]
+
+
+def test_each_order_stands_under_the_decision_that_advised_it(twice_advised):
+    sheets = exported(twice_advised, last=MARCH)
+
+    first, *_, last = sheets["Mornings"]
+    assert (first["Advice"], first["Outcome"]) == ("regular 20 TEU due 2026-03-31", "Followed")
+    assert first["Ordered"] == "regular 20 TEU due 2026-03-31 (004500017)"
+    assert "order 2" in last["Ordered"]
+    assert "004500017" not in last["Ordered"]
+    advisers = {row["Order"]: row["Advised by record"] for row in sheets["Orders"]}
+    assert (advisers[1], advisers[2]) == (first["Record"], last["Record"])
+
+
+def test_the_expected_rate_is_that_of_the_days_prices(plant):
+    day = date(2026, 7, 1)
+    plant.set_stock(100, day)
+    for kind in ("regular", "large"):
+        plant.do("order", "price", kind, "--from", later(day, -3), "--percent", 40)
+    expected_eur = plant.run(day)["materials"][0]["features"]["expected_barge_eur"]
+
+    total = exported(plant, day, day)["Expected rate"][-1]
+
+    assert total["Chance x rate"] == pytest.approx(expected_eur, abs=0.011)

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import sqlite3
 from contextlib import closing
 from datetime import UTC, datetime
@@ -13,7 +14,7 @@ from advisor.audit.trail import policy_history
 from advisor.jobs.queue import JobQueue
 from advisor.jobs.worker import work_on_next
 from policies.rules.policy_format import policy_checksum, policy_to_json
-from tests.support.desk import ANALYST, AUDITOR, OWN, SECOND
+from tests.support.desk import ANALYST, AUDITOR, OWN, PLANNER, SECOND
 from tests.support.policies import policy_with, reorder_at
 from tests.support.sites import MARCH
 
@@ -176,6 +177,37 @@ def test_an_auditor_reads_a_mornings_record_and_the_rules_in_force_on_a_day(plan
     assert json.loads(auditor.client.get(next(u for u in rules.links if ".json" in u)).data)
     assert "No policy was in force" in auditor.open("/rules?day=2001-01-01").text
     assert "Nothing is recorded" in auditor.open("/audit/morning?day=2001-01-01").text
+
+
+def test_an_auditor_goes_from_an_orders_number_to_its_rule_and_figures(plant, planner):
+    planner.send(planner.open("/").form("I ordered this"))
+    auditor = plant.visitor(AUDITOR)
+    search = auditor.open("/audit").form("Find")
+
+    page = auditor.send(search, name=" 1 ")
+
+    assert "It follows the advice of 10 Mar 2026" in page.text
+    assert all(part in page.text for part in ("rule 3", PLANNER, "Cautious: stock"))
+    saved = auditor.client.get(next(url for url in page.links if "xlsx" in url))
+    assert "Stock by day" in load_workbook(io.BytesIO(saved.data)).sheetnames
+    assert "No order has this number" in auditor.send(search, name="2").text
+    assert "no decision on this" in auditor.open(f"/audit/decision?record=1&number={OWN}").text
+
+
+def test_a_day_with_an_approval_shows_it_and_one_policy_for_each_decision(plant, analyst):
+    (before,) = auditors_policies(plant)
+    analyst.send(compare(analyst).form(APPROVE), reason="Q1")
+    plant.morning()
+
+    page = plant.visitor(AUDITOR).open(f"/audit/morning?day={MARCH}")
+
+    assert auditors_policies(plant)[0] == before != auditors_policies(plant)[1]
+    assert f"approved by {ANALYST}: Q1" in page.text
+
+
+def auditors_policies(plant):
+    page = plant.visitor(AUDITOR).open(f"/audit/morning?day={MARCH}")
+    return re.findall(r"By policy (\w+):", page.text)
 
 
 def test_an_auditor_downloads_the_spreadsheet_and_sees_a_broken_chain(plant):

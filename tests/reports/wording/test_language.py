@@ -15,7 +15,7 @@ MESSAGE_ARGUMENTS = {"say": 1, "translatable": 1, "plural": 2}
 
 
 def messages_in_source():
-    for folder in ("wording", "mail"):
+    for folder in ("wording", "mail", "audit"):
         for path in (ROOT / "reports" / folder).glob("*.py"):
             for node in ast.walk(ast.parse(path.read_text("utf-8"))):
                 if isinstance(node, ast.Call):
