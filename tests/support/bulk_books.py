@@ -4,11 +4,36 @@ from datetime import date
 
 from advisor.morning.gathering import gather
 from policies.briefing.stock_account import StockAccount
+from policies.rules.trees import Split
+from tests.support.data import ROOT
+from tests.support.plant_cases import BULK
+from tests.support.policies import NEVER, policy_with, reorder_at
+from tests.support.sites import Plant
 
 METHANOL, ETHANOL = "200410", "200420"
 BARGE, RAIL, TRUCK = 700100, 700200, 700300
 LOW = date(2026, 7, 13)  # a Monday on which barges bring about a third
 HIGH = date(2026, 3, 2)  # and one on which they sail full
+_BULK_SITE = """
+[mail]
+sender = "advisor@example.org"
+recipients = ["planner@example.org"]
+[calendar]
+order_days = ["mon", "tue", "wed", "thu", "fri"]
+"""
+_TREES = {
+    "large": Split("level_cm", 120, at_most=NEVER, above=reorder_at(16)),
+    "regular": reorder_at(22),
+    "rail": Split("expected_barge_eur", 40, at_most=NEVER, above=reorder_at(26)),
+    "truck": reorder_at(4, "cautious_spare_days"),
+}
+
+
+def make_bulk(folder):
+    bulk = Plant(folder)
+    bulk.config.write_text(_BULK_SITE + (ROOT / "advisor/site/plants/bulk.toml").read_text("utf-8"))
+    bulk.put_in_force(policy_with(_TREES, BULK))
+    return bulk
 
 
 def write_exports(bulk, stock_t, lines, columns="quantity", names=("stock.csv", "orders.csv")):
