@@ -175,3 +175,4 @@ class ApprovalContent(Content):
     author: str
     approver: str
     reason: str
+    first_record: int | None = None  # of several approvals that were given as one
