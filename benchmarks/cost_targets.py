@@ -16,7 +16,7 @@ from advisor.commands.progress import progress_bars
 from benchmarks.reference import reference_inputs
 from policies.terms.calendar import Period
 from policies.terms.case import Case
-from training.backtest.learning import Teaching
+from training.backtest.learning import LearningOptions
 from training.backtest.planners import RiverRecord
 from training.baselines.simple_rules import run_sq
 from training.comparison.walk import Walk, walk_forward
@@ -84,7 +84,7 @@ def main() -> None:
             Window.of(case, river.levels, WALK.first, WALK.last),
             river,
             seeds=arguments.seeds,
-            teaching=Teaching(workers=arguments.workers),
+            options=LearningOptions(workers=arguments.workers),
             train_from=date(2000, 1, 1),
             progress=progress,
         )

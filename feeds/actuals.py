@@ -27,11 +27,7 @@ class ActualsFile:
     warnings: list[str]
 
 
-def read_actuals(path: Path, modes: Collection[str], days: Period) -> ActualsFile:
-    return read_site_actuals(path, [""], modes, days)[""]
-
-
-def read_site_actuals(
+def read_actuals(
     path: Path, numbers: Collection[str], modes: Collection[str], days: Period
 ) -> dict[str, ActualsFile]:
     """By material number. More than one material needs a column `material`.

@@ -98,10 +98,10 @@ def backtest(
     """Play a policy or a benchmark over past levels, and price its orders."""
     from joblib import cpu_count
 
-    from advisor.site.testing_windows import window_to_test, windows_to_test
+    from advisor.site.testing_window import window_to_test, windows_to_test
     from reports.assumptions import actuals_text
     from reports.backtest import backtest_json, backtest_text, orders_csv
-    from training.backtest.learning import Teaching
+    from training.backtest.learning import LearningOptions
     from training.backtest.planners import RiverRecord
     from training.backtest.run import run_backtest, with_rivals
     from training.perfect.milp import MilpLimits
@@ -136,7 +136,7 @@ def backtest(
             chosen,
             window,
             river,
-            teaching=Teaching(seed=seed, workers=workers or cpu_count(), solver=solver),
+            options=LearningOptions(seed=seed, workers=workers or cpu_count(), solver=solver),
             years=years,
             limits=MilpLimits(seconds=time_limit),
             progress=progress,

@@ -65,7 +65,7 @@ def compare(
 
     from advisor.jobs.method_comparison import MethodComparison, compare_methods
     from reports.comparison import summary
-    from training.backtest.learning import Teaching
+    from training.backtest.learning import LearningOptions
 
     site = site_or_reference(context)
     chosen, history = site.material(material).material, load_history(site, history_file)
@@ -77,7 +77,7 @@ def compare(
         train_from=train_from,
         actuals_file=actuals_file,
         seeds=seeds,
-        teaching=Teaching(seed=seed, workers=workers or cpu_count(), solver=solver),
+        options=LearningOptions(seed=seed, workers=workers or cpu_count(), solver=solver),
     )
     with progress_bars() as progress:
         compared = compare_methods(chosen, history, request, progress)

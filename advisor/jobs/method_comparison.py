@@ -14,7 +14,7 @@ from reports.comparison.page import comparison_html
 from reports.comparison.summary import SIMULATED
 from reports.comparison.table import comparison_table
 from reports.spreadsheet import csv_bytes
-from training.backtest.learning import Teaching
+from training.backtest.learning import LearningOptions
 from training.backtest.planners import RiverRecord
 from training.comparison.compare import Comparison, compare, default_first_day
 from training.progress import Progress
@@ -29,7 +29,7 @@ class MethodComparison:
     train_from: date | None = None
     actuals_file: Path | None = None
     seeds: int = 3
-    teaching: Teaching = field(default_factory=Teaching)
+    options: LearningOptions = field(default_factory=LearningOptions)
 
     @property
     def table(self) -> Path:
@@ -53,17 +53,17 @@ def compare_methods(
     material: Material, history: History, request: MethodComparison, progress: Progress
 ) -> ComparedMethods:
     """Writes the page and, beside it, the table."""
-    file, seed = request.actuals_file, request.teaching.seed
+    file, seed = request.actuals_file, request.options.seed
     last = request.last or history.levels.last_day
     first = request.first or default_first_day(history.levels, last)
-    window, doubts = window_to_test(material.case, history, first, last, file, seed)
+    window, doubts = window_to_test(material, history, first, last, file, seed)
     request.page.parent.mkdir(parents=True, exist_ok=True)  # fail now, not after minutes
     comparison = compare(
         request.policies,
         window,
         RiverRecord(history.levels, history.issues),
         seeds=request.seeds,
-        teaching=request.teaching,
+        options=request.options,
         train_from=request.train_from,
         progress=progress,
     )

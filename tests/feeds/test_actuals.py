@@ -15,7 +15,7 @@ def read(tmp_path):
     def read(text):
         path = tmp_path / "actuals.csv"
         path.write_text(text, encoding="utf-8")
-        return read_actuals(path, ["barge", "rail"], DAYS)
+        return read_actuals(path, ["1"], ["barge", "rail"], DAYS)["1"]
 
     return read
 
@@ -58,3 +58,17 @@ def test_the_delays_of_an_unknown_mode_are_not_dropped_silently(read):
     with pytest.raises(InputError, match="Name it like barge_late_days"):
         read(text.format("ship"))
     assert '"truck_late_days" was not read' in read(text.format("truck")).warnings[0]
+
+
+def test_a_site_has_a_row_for_each_material_and_day(tmp_path):
+    path, day = tmp_path / "actuals.csv", Period(DAYS.first, DAYS.first)
+    path.write_text(f"date,material,usage_factor\n{day.first},7,1.2\n{day.first},8,0.5\n")
+
+    read = read_actuals(path, ["8", "7"], [], day)
+
+    assert (read["7"].usage_factor, read["8"].usage_factor) == ([1.2], [0.5])
+    with pytest.raises(InputError, match="has no row of 9 for 1 of the days"):
+        read_actuals(path, ["9"], [], day)
+    path.write_text(f"date,usage_factor\n{day.first},1.2\n")
+    with pytest.raises(InputError, match="has no column material"):
+        read_actuals(path, ["7", "8"], [], day)

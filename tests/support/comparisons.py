@@ -8,7 +8,7 @@ from tests.support.cases import REFERENCE_CASE
 from tests.support.efforts import SLIGHT_EFFORT
 from tests.support.plant_cases import BULK, few_draws
 from tests.support.policies import synthetic_history
-from training.backtest.learning import Teaching
+from training.backtest.learning import LearningOptions
 from training.backtest.planners import RiverRecord
 from training.comparison.compare import compare
 from training.simulation.window import Window
@@ -22,15 +22,13 @@ METHANOL = Material(number="200410", unit="t", tonnes_per_teu=1, has_teu=False, 
 @cache
 def bulk_comparison():
     window = Window.of(BULK, HISTORY, date(2004, 1, 1), date(2005, 12, 31), seed=5)
-    teaching = Teaching(effort=SLIGHT_EFFORT)
+    options = LearningOptions(effort=SLIGHT_EFFORT)
     with few_draws():
-        return compare(
-            ("cddt", "perfect"), window, RiverRecord(HISTORY), seeds=1, teaching=teaching
-        )
+        return compare(("cddt", "perfect"), window, RiverRecord(HISTORY), seeds=1, options=options)
 
 
 @cache
 def small_comparison():
     policies = ("cddt", "threshold", "rail", "perfect")
-    teaching = Teaching(effort=SLIGHT_EFFORT)
-    return compare(policies, WINDOW, RiverRecord(HISTORY), seeds=2, teaching=teaching)
+    options = LearningOptions(effort=SLIGHT_EFFORT)
+    return compare(policies, WINDOW, RiverRecord(HISTORY), seeds=2, options=options)

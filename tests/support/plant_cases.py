@@ -72,7 +72,9 @@ def shared_window(plant, first, last):
     """On real levels, with the shared usage and delays. Skips without them."""
     case, days = PLANTS[plant], (date.fromisoformat(first), date.fromisoformat(last))
     window = Window.of(case, real_history(first), *days)
-    read = read_actuals(shared_file("plants/actuals_2015_2026.csv"), list(LATE), window.period)
+    read = read_actuals(shared_file("plants/actuals_2015_2026.csv"), ["1"], LATE, window.period)[
+        "1"
+    ]
     return recorded(window, read.usage_factor, read.late_days)
 
 

@@ -31,7 +31,7 @@ from training.train import TrainingEffort, train_policy
 
 
 @dataclass(frozen=True, kw_only=True)
-class Teaching:
+class LearningOptions:
     """How to train, whichever the years."""
 
     seed: int = 0
@@ -80,7 +80,7 @@ def learn(
     case: Case,
     river: RiverRecord,
     years: Period,
-    teaching: Teaching,
+    options: LearningOptions,
     progress: Progress = silent,
 ) -> Planner:
     """One of `names.LEARNERS`. No level outside `years` is read."""
@@ -93,7 +93,7 @@ def learn(
             method="search" if name == "search" else "cddt",
             issues=river.issues,
             progress=progress,
-            **vars(teaching),
+            **vars(options),
         )
         return TreePlanner.of(policy)
 
@@ -109,10 +109,10 @@ def learn(
         return StochasticPlanner(
             model=fit_river_model(known.levels),
             trained=years,
-            seed=teaching.seed,
-            solver="gurobi" if teaching.solver == "gurobi" else "highs",
+            seed=options.seed,
+            solver="gurobi" if options.solver == "gurobi" else "highs",
         )
-    return _learn_from_labels(name, window, known, teaching, progress)
+    return _learn_from_labels(name, window, known, options, progress)
 
 
 def _tune_rival(name: str, case: Case, river: RiverRecord, years: Period) -> RulePlanner:
@@ -125,15 +125,15 @@ def _tune_rival(name: str, case: Case, river: RiverRecord, years: Period) -> Rul
 
 
 def _learn_from_labels(
-    name: str, window: Window, known: RiverRecord, teaching: Teaching, progress: Progress
+    name: str, window: Window, known: RiverRecord, options: LearningOptions, progress: Progress
 ) -> Planner:
     model = fit_river_model(known.levels)
     training_set = prepare_training_set(
         window,
         known.table(model, window.case, window.period),
-        seed=teaching.seed,
-        label_windows=teaching.effort.cddt.label_windows,
-        solver=teaching.solver,
+        seed=options.seed,
+        label_windows=options.effort.cddt.label_windows,
+        solver=options.solver,
         progress=progress,
     )
     fitted: dict[str, Any] = {}
@@ -143,7 +143,7 @@ def _learn_from_labels(
             fitted[order_type] = regression(rows)
         else:
             best = {"ml-dt": best_tree, "ml-nn": best_network}[name]
-            fitted[order_type] = best(rows, teaching.seed, teaching.workers)
+            fitted[order_type] = best(rows, options.seed, options.workers)
     progress("Tuning for F1", len(fitted), len(fitted))
     if name == "ml-dt":
         return TreePlanner(trees=fitted, safety_net=False, model=model, trained=window.period)

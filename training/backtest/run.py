@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from policies.rules.policy import Policy
 from policies.terms.calendar import Period
 from training.backtest.learning import (
-    Teaching,
+    LearningOptions,
     fixed_planner,
     learn,
     rule_planner,
@@ -55,7 +55,7 @@ def run_backtest(
     window: Window,
     river: RiverRecord,
     *,
-    teaching: Teaching,
+    options: LearningOptions,
     years: Period | None = None,
     limits: MilpLimits = DEFAULT_LIMITS,
     progress: Progress = silent,
@@ -65,7 +65,7 @@ def run_backtest(
     stop_days = int(window.case.tariff.stops(levels_cm).sum())
     others, bridged = {"sq": run_sq(window)}, tuple(bridged_gaps(window, river))
     if policy == PERFECT:
-        plan = solve_perfect(window, teaching.solver, limits)
+        plan = solve_perfect(window, options.solver, limits)
         solved = f"Solved by {plan.solver}{', to optimality' if plan.optimal else ''}."
         return Backtest(
             outcome=plan.reported,
@@ -76,7 +76,7 @@ def run_backtest(
             remark=bound_remark(plan) or solved,
             warnings=(*unproven(plan), *bridged),
         )
-    planner, plant = _planner(policy, window, river, years, teaching, progress), Plant(window)
+    planner, plant = _planner(policy, window, river, years, options, progress), Plant(window)
     planner.play(plant, window.last_day, river, progress)
     return Backtest(
         outcome=plant.outcome(),
@@ -101,7 +101,7 @@ def with_rivals(
             others[name] = result.outcome
         else:
             others[name] = run_backtest(
-                name, window, river, teaching=Teaching(), years=tuned
+                name, window, river, options=LearningOptions(), years=tuned
             ).outcome
     if not years:
         warnings += tuple(flattered_rivals(RIVALS, tuned, window))
@@ -150,7 +150,7 @@ def _planner(
     window: Window,
     river: RiverRecord,
     years: Period | None,
-    teaching: Teaching,
+    options: LearningOptions,
     progress: Progress,
 ) -> Planner:
     if isinstance(policy, Policy):
@@ -165,7 +165,7 @@ def _planner(
     if policy in RIVALS:
         years = years or years_for_rivals(river.levels, window.period)
     years = years or years_before(river.levels, window.first_day)
-    return learn(policy, window.case, river, years, teaching, progress)
+    return learn(policy, window.case, river, years, options, progress)
 
 
 def policy_doubts(

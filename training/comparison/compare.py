@@ -5,7 +5,7 @@ from datetime import date
 
 from policies.errors import InputError
 from policies.river.levels import LevelHistory
-from training.backtest.learning import Teaching
+from training.backtest.learning import LearningOptions
 from training.backtest.names import NAMES, PERFECT, RIVALS
 from training.backtest.planners import RiverRecord
 from training.backtest.run import bound_remark, bridged_gaps, unproven
@@ -68,7 +68,7 @@ def compare(
     river: RiverRecord,
     *,
     seeds: int,
-    teaching: Teaching,
+    options: LearningOptions,
     train_from: date | None = None,
     progress: Progress = silent,
 ) -> Comparison:
@@ -85,13 +85,13 @@ def compare(
         window,
         river,
         seeds=seeds,
-        teaching=teaching,
+        options=options,
         train_from=train_from,
         progress=progress,
     )
     warnings, remark = list(bridged_gaps(window, river)), ""
     if PERFECT in policies:
-        plan = solve_perfect(window, teaching.solver)
+        plan = solve_perfect(window, options.solver)
         walks.append(Walk(policy=PERFECT, seed=None, planners=(), outcome=plan.reported))
         remark = bound_remark(plan)
         warnings += unproven(plan)
@@ -103,7 +103,7 @@ def compare(
         levels=complete_levels(river.levels, window.first_day, window.last_day),
         standings=tuple(table),
         verdict=verdict(table),
-        agreement=confusions(typical, window, river, teaching.solver),
+        agreement=confusions(typical, window, river, options.solver),
         sensitivities=tuple(sensitivities(typical, window, river, progress)),
         bound_remark=remark,
         warnings=tuple(warnings),

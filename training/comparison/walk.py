@@ -7,7 +7,7 @@ from joblib import Parallel, delayed
 
 from policies.errors import InputError
 from policies.terms.calendar import Period
-from training.backtest.learning import Teaching, fixed_planner, learn, years_before
+from training.backtest.learning import LearningOptions, fixed_planner, learn, years_before
 from training.backtest.names import FIXED_RULES, LEARNERS, SEEDED
 from training.backtest.planners import Planner, RiverRecord
 from training.progress import Progress, silent
@@ -48,20 +48,20 @@ def walk_forward(
     river: RiverRecord,
     *,
     seeds: int,
-    teaching: Teaching,
+    options: LearningOptions,
     train_from: date | None = None,
     progress: Progress = silent,
 ) -> list[Walk]:
-    """Seeds count up from `teaching.seed`. Trainings are spread over its workers."""
+    """Seeds count up from `options.seed`. Trainings are spread over its workers."""
     case, years = window.case, calendar_years(window.period)
     runs = [
         (name, seed)
         for name in policies
-        for seed in (range(teaching.seed, teaching.seed + seeds) if name in SEEDED else [None])
+        for seed in (range(options.seed, options.seed + seeds) if name in SEEDED else [None])
     ]
     lessons = [(name, seed, year) for name, seed in runs if name in LEARNERS for year in years]
     start = _training_start(window, river, train_from) if lessons else window.first_day
-    parallel = Parallel(teaching.workers, return_as="generator", batch_size=1)
+    parallel = Parallel(options.workers, return_as="generator", batch_size=1)
 
     learnt = {}
     jobs = (
@@ -70,7 +70,7 @@ def walk_forward(
             case,
             river,
             Period(start, year.first - timedelta(1)),
-            replace(teaching, seed=seed or 0, workers=1),
+            replace(options, seed=seed or 0, workers=1),
         )
         for name, seed, year in lessons
     )

@@ -9,7 +9,7 @@ from tests.support.efforts import SLIGHT_EFFORT
 from tests.support.known_answers import real_history
 from tests.support.plant_cases import BULK, PLANTS, few_draws
 from tests.support.policies import synthetic_history
-from training.backtest.learning import Teaching
+from training.backtest.learning import LearningOptions
 from training.backtest.planners import RiverRecord
 from training.backtest.run import run_backtest
 from training.simulation.window import Window
@@ -52,7 +52,7 @@ def in_the_drought(plant, policy):
     river = RiverRecord(real_history("2026"))
     window = Window.of(PLANTS[plant], river.levels, *DROUGHT, seed=3)
     with few_draws():
-        return run_backtest(policy, window, river, teaching=Teaching())
+        return run_backtest(policy, window, river, options=LearningOptions())
 
 
 @pytest.mark.parametrize("plant", PLANTS)
@@ -74,7 +74,7 @@ def test_a_window_too_short_for_any_order_is_still_priced(policy):
     window = Window.of(BULK, river.levels, DROUGHT[0], DROUGHT[0])
 
     with few_draws():
-        result = run_backtest(policy, window, river, teaching=Teaching())
+        result = run_backtest(policy, window, river, options=LearningOptions())
 
     assert result.outcome.costs.total_eur == result.sq_total_eur
     assert result.orders_total_eur is None
@@ -85,7 +85,7 @@ def test_policies_that_learn_from_labels_play_the_bulk_plant(policy):
     river = RiverRecord(synthetic_history(5, seed=1))
     window = Window.of(BULK, river.levels, date(2004, 1, 1), date(2004, 6, 30))
 
-    result = run_backtest(policy, window, river, teaching=Teaching(effort=SLIGHT_EFFORT))
+    result = run_backtest(policy, window, river, options=LearningOptions(effort=SLIGHT_EFFORT))
 
     assert result.outcome.costs.fill_rate > 0.5  # the opening stock alone gives 0.11
     assert result.warnings == ()

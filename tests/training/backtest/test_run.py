@@ -13,7 +13,7 @@ from tests.support.cases import REFERENCE_CASE
 from tests.support.efforts import SLIGHT_EFFORT
 from tests.support.known_answers import real_history, real_window, referee_costs
 from tests.support.policies import policy_with, reorder_at, synthetic_history
-from training.backtest.learning import Teaching, learn, years_before
+from training.backtest.learning import LearningOptions, learn, years_before
 from training.backtest.planners import RiverRecord, TreePlanner
 from training.backtest.run import run_backtest
 from training.baselines import f1_tuned
@@ -22,12 +22,12 @@ from training.cddt.labels import Labels
 from training.simulation.window import Window
 
 HISTORY = synthetic_history(6, seed=1)
-TEACHING = Teaching(effort=SLIGHT_EFFORT)
+OPTIONS = LearningOptions(effort=SLIGHT_EFFORT)
 SUMMER = Window.of(REFERENCE_CASE, HISTORY, date(2005, 7, 1), date(2005, 9, 30))
 
 
 def backtest(policy, window=SUMMER, history=HISTORY, **options):
-    return run_backtest(policy, window, RiverRecord(history), teaching=TEACHING, **options)
+    return run_backtest(policy, window, RiverRecord(history), options=OPTIONS, **options)
 
 
 def with_gap(first, last):
@@ -38,7 +38,7 @@ def with_gap(first, last):
 
 def test_the_referee_prices_a_trained_policys_orders_as_the_backtest_does():
     years = Period(date(2000, 1, 1), date(2005, 12, 31))
-    policy = learn("cddt", REFERENCE_CASE, RiverRecord(HISTORY), years, TEACHING).policy
+    policy = learn("cddt", REFERENCE_CASE, RiverRecord(HISTORY), years, OPTIONS).policy
     history, window = real_history("2026"), real_window("2026-01-01", "2026-11-08")
 
     outcome = backtest(policy, window, history).outcome

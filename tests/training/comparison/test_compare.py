@@ -9,7 +9,7 @@ from policies.errors import InputError
 from policies.river.levels import LevelHistory
 from tests.support.cases import REFERENCE_CASE
 from tests.support.comparisons import HISTORY, WINDOW, bulk_comparison, small_comparison
-from training.backtest.learning import Teaching
+from training.backtest.learning import LearningOptions
 from training.backtest.planners import RiverRecord
 from training.baselines.simple_rules import run_sq
 from training.comparison.agreement import Confusion
@@ -87,7 +87,7 @@ def test_later_levels_and_the_number_of_workers_change_no_earlier_order():
             window,
             RiverRecord(history),
             seeds=1,
-            teaching=Teaching(workers=workers),
+            options=LearningOptions(workers=workers),
         )
         return [order for order in walk.outcome.orders if order.day < date(2005, 3, 1)]
 
@@ -134,7 +134,7 @@ def test_a_first_year_with_too_little_before_it_is_refused():
     window = Window.of(REFERENCE_CASE, HISTORY, date(2002, 1, 1), date(2003, 12, 31))
 
     with pytest.raises(InputError, match="needs earlier years to learn from"):
-        walk_forward(("cddt",), window, RiverRecord(HISTORY), seeds=1, teaching=Teaching())
+        walk_forward(("cddt",), window, RiverRecord(HISTORY), seeds=1, options=LearningOptions())
 
 
 def test_by_default_ten_years_are_tested_if_four_come_before():
