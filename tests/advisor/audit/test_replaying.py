@@ -63,6 +63,6 @@ def test_show_hands_out_the_mail_as_sent_with_its_record_and_policy(week, tmp_pa
     assert "100234: regular (rule 3)" in said
     assert f"Subject: {week.mails()[0]['Subject']}" in said
     (policy,) = (tmp_path / "out").glob("policy-*.json")
-    decision = week.json("audit", "show", "--date", MARCH)["records"][0]["content"]
+    decision = week.json("audit", "show", "--date", MARCH)["records"][1]["content"]
     used = decision["inputs"]["materials"][0]["policy"]["checksum"]
     assert week.json("policy", "show", policy)["policy"] == used

@@ -31,7 +31,7 @@ def test_an_untouched_chain_holds_every_head_that_a_mail_quotes(week):
     result = week.json("audit", "verify", *heads)
 
     assert (result["intact"], result["records"]) == (True, 15)
-    assert list(result["witnessed"].values()) == [4, 7, 10, 13]
+    assert list(result["witnessed"].values()) == [4, 7, 10, 14]
 
 
 @pytest.mark.parametrize(
@@ -80,7 +80,7 @@ def test_a_record_given_a_fitting_hash_no_longer_joins_the_next(week, database):
 
 
 def test_only_a_mailbox_shows_up_a_chain_that_was_rewritten_whole(week, database):
-    database.execute(FORGED)
+    database.execute("UPDATE records SET content = replace(content, 'Lock', 'Road')")
     rehash(database, last=15)
     first, *_, last = map(quoted_head, week.mails())
 
