@@ -9,7 +9,7 @@ from pathlib import Path
 
 from feeds.demand.periods import STEP_PREFIXES, STEP_WORDS, Named, named_period, with_year
 from feeds.erp import vocabulary
-from feeds.erp.identifiers import MaterialIndex
+from feeds.erp.identifiers import MaterialIndex, identifier
 from feeds.erp.options import ErpOptions
 from feeds.tables.cells import Cell, CellError, Row, quoted, text_of, word_key
 from feeds.tables.dates import is_date
@@ -137,7 +137,7 @@ def _one_period_to_a_row(table: Table, options: ErpOptions) -> Table:
 
 def _in_the_rows_year(table: Table, row: Row, period: Cell, new_years: int) -> Cell:
     """A column of years gives that of the first period. KW 1 after KW 53 lies in the next."""
-    year, named = text_of(table.cell(row, "year")), named_period(period)
+    year, named = identifier(table.cell(row, "year")), named_period(period)
     if not named or named.year or not year.isdecimal():
         return period
     return _label(named._replace(year=int(year) % 100 + 2000 + new_years))
@@ -147,9 +147,19 @@ def _label(period: Named) -> str:
     return f"{period.year}-{'W' if period.step == 'week' else 'M'}{period.number:02}"
 
 
+def _require_in_order(table: Table, labels: list[Cell]) -> None:
+    """Without years, only the order of the columns says where a new one begins."""
+    named = [period for period in map(named_period, labels) if period]
+    for one, later in pairwise(named):
+        if not later.year and 0 < one.number - later.number < (26 if later.step == "week" else 6):
+            cause = "the plan's columns are not in order. Sort them, or give each its year."
+            raise table.fault(table.header, cause)
+
+
 def _periods_across(table: Table) -> list[Cell]:
     """Each column's period with its year, or its date."""
     cells = [_bare(table.header.cells[column.index]) for column in table.columns["across"]]
+    _require_in_order(table, cells)
     weekly = any((named := named_period(cell)) and named.step == "week" for cell in cells)
     periods: list[Named] = []
     found: list[Cell] = []

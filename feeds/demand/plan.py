@@ -23,7 +23,7 @@ from feeds.demand.spreading import PlanEntry, Spreading, by_day
 from feeds.demand.working_days import idle_periods
 from feeds.erp import signs, vocabulary
 from feeds.erp.foreign import name_foreign_columns, name_unread_parts
-from feeds.erp.identifiers import MaterialIndex
+from feeds.erp.identifiers import MaterialIndex, identifier
 from feeds.erp.judge import Counted
 from feeds.erp.options import DATE_REMEDY, ErpOptions, WantedMaterial
 from feeds.erp.quantities import Quantities
@@ -250,7 +250,7 @@ class _PlanReader:
         if period is None:
             day = self._dates.day(cell)
             return (*span_from(day, step), True) if step else (day, None, False)
-        if not period.year and (year := text_of(self._table.cell(row, "year"))).isdecimal():
+        if not period.year and (year := identifier(self._table.cell(row, "year"))).isdecimal():
             # "2026" beside KW 53 and then KW 1 is the plan's year, and not each week's.
             if year != self._year_before or not runs_on(self._period_before, period, int(year)):
                 period = period._replace(year=int(year) % 100 + 2000)

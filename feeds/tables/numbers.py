@@ -39,7 +39,10 @@ def readings(text: str) -> dict[NumberFormat, float]:
     sign = "-" if "-" in (signed[1], signed[3]) else ""
     values = {}
     for name, shape in _SHAPES.items():
-        if (parts := shape.fullmatch(signed[2])) and (parts["whole"] or parts["fraction"]):
+        parts = shape.fullmatch(signed[2])
+        if parts and parts["exponent"] and parts["group"]:
+            continue  # nobody writes both
+        if parts and (parts["whole"] or parts["fraction"]):
             whole = "".join(filter(str.isdigit, parts["whole"]))
             values[name] = float(f"{sign}{whole}.{parts['fraction'] or 0}{parts['exponent'] or ''}")
     return values

@@ -21,9 +21,11 @@ _EXCEL_TEXT = re.compile(r'="(.*)"')  # how exports keep leading zeros from Exce
 
 def decode(name: str, content: bytes) -> str:
     # Padding and rules look like noise to it, so none is too much.
-    best = from_bytes(
+    matches = from_bytes(
         content, cp_isolation=_ENCODINGS, threshold=math.inf, preemptive_behaviour=False
-    ).best()
+    )
+    # Its own ranking goes by letters, and would take a lone minus sign in UTF-8 for three of them.
+    best = min(matches, key=lambda match: match.encoding == "cp1252", default=None)
     text = "" if best is None else str(best)
     start = text[:2000].rstrip("\0")
     # Some exports pad a cell with a NUL or two.

@@ -8,6 +8,7 @@ from feeds.demand.plan import read_demand_plan
 from feeds.erp.options import ErpOptions, WantedMaterial
 from feeds.erp.orders import read_orders
 from feeds.erp.stock import read_stock
+from policies.errors import InputError
 from tests.support.tables import write
 
 METHANOL = [WantedMaterial("200410", 1, {"700100": "barge"}, has_teu=False, usual_teu_per_day=300)]
@@ -275,3 +276,14 @@ def test_weeks_roll_into_the_next_year(tmp_path, header):
     text = f"Material;{header} / 200410;2026;t;2100;0;700"
 
     assert planned(tmp_path, text, date(2026, 12, 31), date(2027, 1, 5)) == [0, 100]
+
+
+def test_weeks_that_run_backwards_are_not_taken_for_new_years(tmp_path):
+    with pytest.raises(InputError, match="not in order"):
+        planned(tmp_path, "Material;Jahr;Einheit;KW 1;KW 53;KW 52 / 200410;2026;t;700;0;2100")
+
+
+def test_a_lone_minus_sign_in_utf_8_and_an_exponent_are_read(stock):
+    text = "material,stock (t) / 200410,4.205E+02 / 200410,\N{MINUS SIGN}20"
+
+    assert stock(text).on_hand_teu == 400.5
