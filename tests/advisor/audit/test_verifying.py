@@ -80,7 +80,9 @@ def test_a_record_given_a_fitting_hash_no_longer_joins_the_next(week, database):
 
 
 def test_only_a_mailbox_shows_up_a_chain_that_was_rewritten_whole(week, database):
-    database.execute("UPDATE records SET content = replace(content, 'Lock', 'Road')")
+    database.execute(
+        "UPDATE records SET content = replace(content, 'Lock', 'Road') WHERE number = 12"
+    )
     rehash(database, last=15)
     first, *_, last = map(quoted_head, week.mails())
 
