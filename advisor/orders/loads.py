@@ -72,6 +72,14 @@ def may_sail_part_loaded(keeper: Bookkeeper, order: Order) -> bool:
     return bool(order.loaded_teu) or terms.may_sail_part_loaded(order.mode, order.ordered_teu)
 
 
+def light_share(keeper: Bookkeeper, order: Order, day: date) -> float | None:
+    """Of a barge whose load nobody has stated, if that day's river did not let it sail full."""
+    if order.loaded_teu or not may_sail_part_loaded(keeper, order):
+        return None
+    share = BargeShares(keeper.ledger).lately(keeper.material(order.material).case, day, 0)
+    return share if share and share < 1 else None
+
+
 def receive(
     keeper: Bookkeeper,
     ids: Sequence[int],
@@ -108,8 +116,8 @@ def receive(
         booking = change.record(day, summary, teu, day)
         books = keeper.books(first.material)
         booking.notices += (n for n in receipt_notices(books, day) if n.detail == first.name)
-        if is_barge and quantity_teu is None and not first.loaded_teu and share and share < 1:
-            booking.notices.append(Notice("whole_barge", amount=share))
+        if quantity_teu is None and (light := light_share(keeper, first, day)):
+            booking.notices.append(Notice("whole_barge", amount=light))
     return booking
 
 

@@ -73,7 +73,9 @@ def update_advice(numbers: Collection[str]) -> Update:
 
 def _warnings(booking: Booking, material: Material | None) -> list[str]:
     here = visit()
-    found = [notice_sentence(here.mail_words, n, material, here.today) for n in booking.notices]
+    # A material's own pages ask about a figure that is held back.
+    notices = (notice for notice in booking.notices if not (material and notice.is_held))
+    found = [notice_sentence(here.mail_words, n, material, here.today) for n in notices]
     makers = {order.follows.by: order for order in booking.known if order.follows}
     found += [
         here.words.say(

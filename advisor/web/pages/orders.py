@@ -56,6 +56,7 @@ def order(name: str, form: Form | None = None) -> Response:
         order=found,
         material=here.material(found.material),
         is_part_load=loads.may_sail_part_loaded(keeper, found),
+        comes_light=loads.light_share(keeper, found, keeper.today) is not None,
     )
 
 
