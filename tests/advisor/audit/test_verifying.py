@@ -81,7 +81,7 @@ def test_a_record_given_a_fitting_hash_no_longer_joins_the_next(week, database):
 
 def test_only_a_mailbox_shows_up_a_chain_that_was_rewritten_whole(week, database):
     database.execute(
-        "UPDATE records SET content = replace(content, 'Lock', 'Road') WHERE number = 12"
+        "UPDATE records SET content = replace(content, 'Kaub', 'Bonn') WHERE number = 10"
     )
     rehash(database, last=15)
     first, *_, last = map(quoted_head, week.mails())
