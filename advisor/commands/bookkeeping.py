@@ -1,27 +1,25 @@
-"""What the commands that change the books share."""
+"""What the commands that change the books share.
+
+The morning and the mail are imported only once there is a change, so that a list starts quickly.
+"""
 
 import getpass
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from typing import Annotated
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from advisor.commands.context import emit, note, now, open_site, warn
-from advisor.morning.recorded import merged
-from advisor.morning.updating import Update, bring_up_to_date, send_corrections
 from advisor.orders.bookkeeper import Booking, Bookkeeper
-from policies.briefing.briefing import MaterialBriefing
 from policies.briefing.notices import Notice
 from policies.errors import InputError, NotDoneError
-from reports.mail.material import MaterialReport
-from reports.wording.language import words_in
-from reports.wording.notices import notice_text
+
+if TYPE_CHECKING:
+    from advisor.morning.updating import Update
 
 By = Annotated[str | None, typer.Option("--by", help="Who does it. Default: your login.")]
-
-_MOST_SHOWN = 20  # materials with new advice
 
 
 @dataclass
@@ -29,7 +27,7 @@ class Session:
     """One command's change to the books, and what that did to today's advice."""
 
     keeper: Bookkeeper
-    update: Update = field(default_factory=Update)
+    update: "Update | None" = None
 
     def report(
         self, as_json: bool, value: dict[str, object], booking: Booking, otherwise: str = ""
@@ -38,31 +36,10 @@ class Session:
         self.show(as_json, value | entry_json(self.keeper, booking), text)
 
     def show(self, as_json: bool, value: dict[str, object], text: str) -> None:
-        items, lines = self._changed(), [text]
-        for item in items[:_MOST_SHOWN]:
-            lines += self._advice_lines(item)
-        if items[_MOST_SHOWN:]:
-            lines.append(f"The advice for {len(items) - _MOST_SHOWN} more materials has changed.")
-        advice = [{"material": it.material.number, "orders": it.orders_to_place} for it in items]
-        emit(as_json, value | {"new_advice": advice}, "\n".join(lines))
+        from advisor.commands.new_advice import new_advice
 
-    def _changed(self) -> list[MaterialBriefing]:
-        update = self.update
-        items = merged(update.briefings).materials if update.briefings else ()
-        return [item for item in items if item.material.number in update.changed]
-
-    def _advice_lines(self, item: MaterialBriefing) -> Iterator[str]:
-        day, number = self.update.briefings[0].day, item.material.number
-        report = MaterialReport(
-            words=words_in("en").as_of(day),
-            item=item,
-            today=day,
-            name_material=len(self.keeper.site.materials) > 1,
-        )
-        action = report.action()
-        yield f"The advice of {day} for {number} has changed: {report.subject()}"
-        yield from (f"  {line}" for line in action.lines)
-        yield from (f"    {command}" for command in action.actions)
+        advice, lines = new_advice(self.keeper.site, self.update) if self.update else ([], [])
+        emit(as_json, value | {"new_advice": advice}, "\n".join([text, *lines]))
 
 
 @contextmanager
@@ -84,6 +61,8 @@ def change_books(context: typer.Context, by: str | None) -> Iterator[Session]:
         if site.lacks_demand_plan:
             warn("The demand plan has a fault, so today's advice does not have this change yet.")
             return
+        from advisor.morning.updating import bring_up_to_date, send_corrections
+
         try:
             session.update = bring_up_to_date(site, ledger, keeper.now)
             sent = send_corrections(site, ledger, keeper.now) if session.update.changed else []
@@ -100,6 +79,8 @@ def change_books(context: typer.Context, by: str | None) -> Iterator[Session]:
 
 
 def warn_of(keeper: Bookkeeper, number: str | None, notice: Notice) -> str:
+    from reports.wording.notices import notice_text
+
     item, several = keeper.site.materials.get(number or ""), len(keeper.site.materials) > 1
     text = notice_text(notice, "en", item.material if item else None, name_material=several)
     if number and several:

@@ -5,15 +5,17 @@ import sys
 from collections.abc import Iterable, Sequence
 from datetime import UTC, date, datetime
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from pydantic_core import to_jsonable_python
 
-from advisor.site.history import History, file_history, site_history
 from advisor.site.site import REFERENCE_CONFIG, Site
 from feeds.typed import typed_day
 from policies.errors import InputError
+
+if TYPE_CHECKING:
+    from advisor.site.history import History
 
 _DEFAULT_CONFIG = Path("config.toml")
 _YEARS = range(1000, 9000)  # leaves room for any date arithmetic
@@ -61,7 +63,9 @@ def site_or_reference(context: typer.Context) -> Site:
     return open_site(context)
 
 
-def load_history(site: Site, path: Path | None) -> History:
+def load_history(site: Site, path: Path | None) -> "History":
+    from advisor.site.history import file_history, site_history
+
     if path is not None:
         history = file_history(site, path)
     elif not site.ledger_path.exists():
