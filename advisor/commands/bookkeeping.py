@@ -65,13 +65,14 @@ def change_books(context: typer.Context, by: str | None) -> Iterator[Session]:
 
         try:
             session.update = bring_up_to_date(site, ledger, keeper.now)
-            sent = send_corrections(site, ledger, keeper.now) if session.update.changed else []
+            sent = send_corrections(site, ledger, keeper.now)
         except (InputError, NotDoneError) as error:
             warn(f"This is recorded, but `advisor run` must pass it on to today's mail. {error}")
             return
         for delivery in sent:
             if delivery.state == "sent":
-                note(f"A correction has gone to {delivery.recipient}.")
+                what = "Word of the cut" if delivery.kind == "cut" else "A correction"
+                note(f"{what} has gone to {delivery.recipient}.")
             else:
                 warn(
                     f"No correction for {delivery.recipient} ({delivery.state}): {delivery.detail}"

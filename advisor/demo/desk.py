@@ -1,18 +1,19 @@
 """The example site's desk, on a free port of this machine."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
-from pathlib import Path
 
 from flask import Blueprint, redirect, url_for
 from werkzeug.wrappers import Response
 
-from advisor.demo.example_site import at_dawn, play_drought_morning
+from advisor.demo.example_site import at_dawn
 from advisor.jobs.supervisor import Supervisor, supervising
+from advisor.morning.run import MorningResult
 from advisor.setup.simulated_history import simulated_years
 from advisor.sign_in.store import new_secret
+from advisor.site.site import Site
 from advisor.web.access import begin_session, public
 from advisor.web.desk import Desk
 from advisor.web.server import listen_on, serving
@@ -23,10 +24,10 @@ _DAY_AT_THE_DESK_S = 12 * 3600  # after which the clock stands, so that it stays
 
 
 @contextmanager
-def demo_desk(folder: Path) -> Iterator[dict[str, str]]:
-    """Yields a link for each role."""
+def demo_desk(play: Callable[[str], tuple[Site, MorningResult]]) -> Iterator[dict[str, str]]:
+    """`play` is given the desk's address, and makes the site. Yields a link for each role."""
     with listen_on("127.0.0.1", 0) as listener:
-        site, result = play_drought_morning(folder, f"http://127.0.0.1:{listener.getsockname()[1]}")
+        site, result = play(f"http://127.0.0.1:{listener.getsockname()[1]}")
         with site.ledger() as ledger:  # or the analyst could neither retrain nor compare
             years = simulated_years(site, ledger, _SIMULATED_YEARS, seed=0)
             ledger.river.add_levels(years.by_day(), "simulated")

@@ -1,8 +1,9 @@
-"""A scratch site on the real levels of 2026, with the made-up containers plant."""
+"""A scratch site on the real levels of 2026, with a made-up plant."""
 
 import shutil
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
+from typing import Literal
 
 from advisor.morning.run import MorningRequest, MorningResult, run_morning
 from advisor.orders.bookkeeper import Bookkeeper
@@ -15,6 +16,8 @@ from advisor.site.site import Site
 from feeds.river.readings import BERLIN
 from policies.errors import InputError
 
+DemoPlant = Literal["containers", "works"]
+
 LEVELS_2026 = Path(__file__).with_name("kaub_2026.csv")
 BANNER = "Demo: the Kaub levels are real (WSV, PEGELONLINE); the plant and its books are made up."
 
@@ -26,7 +29,11 @@ _MARKER = ".kaub-demo"
 
 
 def create_example_site(
-    folder: Path, day: date, review_after_days: int = 92, desk_url: str = ""
+    folder: Path,
+    day: date,
+    review_after_days: int = 92,
+    desk_url: str = "",
+    plant: DemoPlant = "containers",
 ) -> Site:
     """Without levels yet. Replaces an earlier demo in `folder`, and nothing else."""
     if (folder / _MARKER).exists():
@@ -36,7 +43,7 @@ def create_example_site(
     folder.mkdir(parents=True, exist_ok=True)
     (folder / _MARKER).touch()
     config = (
-        example_settings("containers")
+        example_settings(plant)
         .replace("[site]\n", f'[site]\nbanner = "{BANNER}"\n')
         .replace("[morning]\n", f"[morning]\nreview_after_days = {review_after_days}\n")
     )
@@ -46,9 +53,8 @@ def create_example_site(
         config = config.replace("[roles]\n", f"[roles]\n{_ROLES}")
     (folder / "config.toml").write_text(config, "utf-8")
     # A real site's ADVISOR_ variables would have the demo mail its planners.
-    return create_site(
-        folder, datetime.combine(day, time(), BERLIN), plant="containers", environment=False
-    )
+    dawn = datetime.combine(day, time(), BERLIN)
+    return create_site(folder, dawn, plant=plant, environment=False)
 
 
 def at_dawn(site: Site, day: date) -> datetime:

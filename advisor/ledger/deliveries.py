@@ -10,7 +10,7 @@ from pydantic import TypeAdapter
 
 from advisor.ledger.database import instant_text
 
-MailKind = Literal["advice", "failure", "outlook", "reminder", "quarter"]
+MailKind = Literal["advice", "failure", "outlook", "reminder", "quarter", "cut"]
 DeliveryState = Literal[
     "pending",
     "sending",  # found later, it means that a crash or a broken line left the outcome unknown
@@ -81,6 +81,10 @@ class Deliveries:
     def between(self, first: date, last: date) -> list[MailDelivery]:
         """Oldest first."""
         return self._select("day BETWEEN ? AND ?", first.isoformat(), last.isoformat())
+
+    def of_kind(self, kind: MailKind, since: date) -> list[MailDelivery]:
+        """Oldest first."""
+        return self._select("kind = ? AND day >= ?", kind, since.isoformat())
 
     def undelivered(self) -> list[MailDelivery]:
         """Those that still wait for an attempt."""

@@ -84,6 +84,7 @@ def gather(
             receipts=tuple(standing.receipts(own)),
             orders=(*standing.open_orders(own, day), *inspected),
             cuts=tuple(standing.cuts(own)),
+            cut_ids=tuple(order.id for order in own.orders if order.cut),
             ordered_earlier_this_week=tuple(ordered_earlier_this_week(own, material.case, day)),
             declined_today=_declined_today(own, material.case, day),
             orders_exported=own.exported,

@@ -13,6 +13,7 @@ from advisor.morning.fetching import Fetched, fetch_river
 from advisor.morning.gathering import Gathered, gather
 from advisor.morning.lock import site_lock
 from advisor.morning.mailing import write_advice
+from advisor.morning.production import queue_cut_news
 from advisor.morning.recorded import merged
 from advisor.morning.recording import record_decision
 from advisor.morning.updating import bring_up_to_date, current_morning
@@ -98,6 +99,8 @@ def _run(site: Site, ledger: Ledger, request: MorningRequest) -> MorningResult:
     mails = write_advice(site, ledger, briefing, now)
     with ledger.transaction():
         mails.queue(ledger)
+        if current_morning(site, ledger, now) == day:
+            queue_cut_news(site, ledger, day, now)
         ledger.runs.add(Run(day=day, at=now, outcome=outcome, detail=" ".join(unadvised)))
     if request.retry_refused:
         requeue_refused(site, ledger, day, now)

@@ -10,7 +10,13 @@ from advisor.ledger.deliveries import MailDelivery
 from advisor.ledger.ledger import Ledger
 from advisor.morning.gathering import gather
 from advisor.morning.lock import site_lock
-from advisor.morning.mailing import is_correction_owed, note_own_change, write_corrections
+from advisor.morning.mailing import (
+    AdviceMails,
+    is_correction_owed,
+    note_own_change,
+    write_corrections,
+)
+from advisor.morning.production import cut_news, queue_cut_news
 from advisor.morning.recording import record_decision
 from advisor.orders.bookkeeper import SETTINGS, Bookkeeper, is_overtaken, is_rehearsal
 from advisor.site.site import Site
@@ -89,13 +95,16 @@ def _morning_of(ledger: Ledger, day: date) -> tuple[int, list[Notice]]:
 
 
 def send_corrections(site: Site, ledger: Ledger, now: datetime) -> list[MailDelivery]:
-    """To each planner whose last mail no longer holds. Returns what was tried."""
+    """To planners and production, where the last mail no longer holds. Returns what was tried."""
     day = current_morning(site, ledger, now)
-    if day is None or not is_correction_owed(site, ledger, day, now):
+    day, is_current = day or site.day_of(now), day is not None
+    is_owed = is_current and is_correction_owed(site, ledger, day, now)
+    if not (is_owed or cut_news(site, ledger, day)):
         return []
     with site_lock(site, _LOCK_PATIENCE_S):
-        mails = write_corrections(site, ledger, day, now)
+        mails = write_corrections(site, ledger, day, now) if is_owed else AdviceMails(day, now)
         with ledger.transaction():
             mails.queue(ledger)
+            queue_cut_news(site, ledger, day, now)
         tried = dispatch(site, ledger, day, now)
     return [item for item in ledger.deliveries.between(day, day) if item.id in tried]

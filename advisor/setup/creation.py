@@ -2,14 +2,18 @@
 
 from datetime import datetime
 from pathlib import Path
-from typing import get_args
 
 from advisor.approval.in_force import put_in_force
 from advisor.approval.policy_files import read_policy
 from advisor.atomic import write_atomically
 from advisor.ledger.contents import ApprovalContent
 from advisor.ledger.ledger import Ledger
-from advisor.site.examples import ExamplePlant, example_settings, starter_policy_path
+from advisor.site.examples import (
+    ExamplePlant,
+    example_settings,
+    starter_policy_path,
+    works_policy_paths,
+)
 from advisor.site.site import Site
 from policies.errors import InputError
 from policies.rules.policy import Policy
@@ -26,30 +30,43 @@ def create_site(
     """
     config_path = folder / "config.toml"
     if not config_path.exists() or config_path.stat().st_size == 0:
-        write_atomically(config_path, example_settings(plant).encode())
+        write_atomically(config_path, example_settings(plant or "containers").encode())
     site = Site.load(config_path, environment=environment)
     site.data_dir.mkdir(0o700, parents=True, exist_ok=True)  # stock, prices and addresses
     site.outbox.mkdir(0o700, exist_ok=True)
-    policy = read_policy(starter_policy_path(plant)) if plant else _nearest_starter(site)
-    with Ledger(site.ledger_path, site.settings.feeds.gauge_uuid) as ledger:
+    starters = _starters(site, plant)
+    with Ledger(site.ledger_path, site.settings.feeds.gauge_uuid) as ledger, ledger.transaction():
         if ledger.records.last_day("approval") is not None:
             raise InputError(f"{folder} is a site already, and was left as it is.")
-        approval = ApprovalContent(
-            action="init",
-            checksum=policy_checksum(policy),
-            materials=(),
-            author="Kaub Advisor",
-            approver="",
-            reason="The starter policy of a new site.",
-        )
-        put_in_force(site, ledger, policy, approval, now)
+        for materials, policy in starters.items():
+            approval = ApprovalContent(
+                action="init",
+                checksum=policy_checksum(policy),
+                materials=materials,
+                author="Kaub Advisor",
+                approver="",
+                reason="The starter policy of a new site.",
+            )
+            put_in_force(site, ledger, policy, approval, now)
     return site
+
+
+def _starters(site: Site, plant: ExamplePlant | None) -> dict[tuple[str, ...], Policy]:
+    """By the materials that each is for. Without any, it is for all, later ones too."""
+    works = works_policy_paths()
+    if plant in (None, "works") and works.keys() == site.configured.keys():
+        return {(number,): read_policy(path) for number, path in works.items()}
+    if plant and plant != "works":
+        return {(): read_policy(starter_policy_path(plant))}
+    return {(): _nearest_starter(site)}
 
 
 def _nearest_starter(site: Site) -> Policy:
     """For the first material: one with a tree for each of its order types, and like terms."""
     case = next(iter(site.configured.values())).case
-    plants = (None,) if case.keeps_to_plan else get_args(ExamplePlant)
+    plants: tuple[ExamplePlant, ...] = (
+        ("reference",) if case.keeps_to_plan else ("containers", "bulk")
+    )
     return min(
         (read_policy(starter_policy_path(plant)) for plant in plants),
         key=lambda policy: (

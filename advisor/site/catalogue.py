@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from textwrap import indent
 from typing import Any
 
 from pydantic import ValidationError
@@ -30,7 +31,7 @@ class Catalogue:
 
 
 def configured_materials(settings: Settings, config_path: Path) -> dict[str, SiteMaterial]:
-    """A fault in config.toml itself stops everything, like any other wrong setting."""
+    """A fault in config.toml stops everything, but for a likely slip in one material."""
     builder, found = MaterialBuilder(settings), {}
     faults = list(SiteTariffs(settings).faults())
     shared = {
@@ -47,7 +48,10 @@ def configured_materials(settings: Settings, config_path: Path) -> dict[str, Sit
     ]
     for number, entry in settings.materials.items():
         try:
-            found[number] = builder.build(number, entry)
+            found[number] = item = builder.build(number, entry)
+            if item.fault:
+                where = f"{config_path.name}: materials.{number}."
+                found[number] = replace(item, fault=indent(item.fault, where))
         except InputError as error:
             faults += [f"materials.{number}.{line}" for line in str(error).splitlines()]
     if faults:
@@ -81,6 +85,8 @@ def read_catalogue(settings: Settings, configured: dict[str, SiteMaterial]) -> C
                     )
                 own = _row_settings(values, configured)
                 materials[number] = builder.build(number, own, unlike=blanks)
+                if slips := materials[number].fault:
+                    raise InputError(slips)
             except InputError as error:
                 stand_in = materials.get(number) or _stand_in(values, configured)
                 materials[number] = replace(stand_in, fault=f"{path.name}, row {row}: {error}")

@@ -8,6 +8,7 @@ from advisor.site.tariffs import SiteTariffs
 from advisor.site.twin_keys import per_teu, twin, unit_faults
 
 _REQUIRED = ("demand_per_day", "capacity", "holding_eur_per_teu_day", "shortage_eur_per_teu")
+_USUAL_MODES = ("rail", "truck", "road")
 
 
 def material_faults(
@@ -31,7 +32,6 @@ def material_faults(
         yield from (f"cut.{fault}" for fault in unit_faults(dict(cut), has_teu))
         if cut.eur_per_teu is None and cut.eur_per_tonne is None:
             yield f"cut.{_rate_key(has_teu)}: missing. Add what each unit that is not used costs."
-    yield from _capacity_faults(entry)
     if entry.former_order_type is not None and entry.former_reorder_point is None:
         yield "former_reorder_point: missing. Add it, or remove former_order_type."
     if entry.former_reorder_point and entry.former_order_type not in entry.order_types:
@@ -79,8 +79,7 @@ def _order_type_faults(kind: OrderTypeSettings, settings: Settings, has_teu: boo
     yield from unit_faults(dict(kind), has_teu)
     for place, price in enumerate(kind.prices or (), 1):
         yield from (f"prices[{place}].{fault}" for fault in unit_faults(dict(price), has_teu))
-    prices = (kind.eur_per_teu, kind.eur_per_tonne, kind.eur_per_voyage)
-    if not is_on_river(kind) and all(price is None for price in prices):
+    if _lacks_rate(kind) and (kind.on_river is False or (kind.mode or "").lower() in _USUAL_MODES):
         yield f"{_rate_key(has_teu)}: missing. The river prices barges only."
     if kind.on_river is False and kind.tariff is not None:
         yield "tariff: the river prices barges only. Remove it, or on_river = false."
@@ -90,7 +89,12 @@ def _order_type_faults(kind: OrderTypeSettings, settings: Settings, has_teu: boo
             yield f"shares: there is no limit {name!r}. Add a section [limits.{name}]{remedy}."
 
 
-def _capacity_faults(entry: MaterialSettings) -> Iterator[str]:
+def likely_slips(entry: MaterialSettings) -> Iterator[str]:
+    """Terms that can be read, but hardly be meant. They stop that material, and not the site."""
+    for name, kind in entry.order_types.items():
+        if _lacks_rate(kind):
+            key = _rate_key(entry.tonnes_per_teu is not None)
+            yield f"order_types.{name}.{key}: missing. The river prices barges only."
     loads = [kind.quantity for kind in entry.order_types.values() if kind.quantity]
     if entry.capacity and loads and entry.capacity < min(loads):
         unit = entry.unit or "TEU"
@@ -98,6 +102,11 @@ def _capacity_faults(entry: MaterialSettings) -> Iterator[str]:
             f"capacity: {entry.capacity:g} {unit} holds no load, since the smallest is "
             f"{min(loads):g} {unit}. Check its unit, and write it without a thousands separator."
         )
+
+
+def _lacks_rate(kind: OrderTypeSettings) -> bool:
+    prices = (kind.eur_per_teu, kind.eur_per_tonne, kind.eur_per_voyage)
+    return not is_on_river(kind) and all(price is None for price in prices)
 
 
 def _rate_key(has_teu: bool) -> str:

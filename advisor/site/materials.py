@@ -6,7 +6,7 @@ from datetime import date
 from functools import cached_property
 
 from advisor.site.likeness import completed
-from advisor.site.material_faults import material_faults
+from advisor.site.material_faults import likely_slips, material_faults
 from advisor.site.modes import is_on_river, is_taken_for_barge
 from advisor.site.settings import CutSettings, MaterialSettings, OrderTypeSettings, Settings
 from advisor.site.tariffs import SiteTariffs
@@ -34,7 +34,6 @@ class SiteMaterial:
     material: Material
     planners: tuple[str, ...]
     production: tuple[str, ...]  # who hears of a cut
-    suppliers: dict[str, str]  # number or name in the ERP, and its mode or order type
     carriers: dict[str, list[CarrierTariff]]  # for each barge type, those that price it in turn
     fault: str | None = None  # its terms cannot be trusted, so it gets no advice
     former_rule: FormerRule | None = None
@@ -55,7 +54,7 @@ class SiteMaterial:
         return WantedMaterial(
             number=self.number,
             tonnes_per_teu=self.material.tonnes_per_teu,
-            suppliers=self.suppliers,
+            suppliers=dict(self.material.suppliers),
             name=self.material.name,
             has_teu=self.material.has_teu,
             density_kg_per_m3=self.density_kg_per_m3,
@@ -80,7 +79,8 @@ class MaterialBuilder:
     def build(self, number: str, own: MaterialSettings, unlike: Iterable[str] = ()) -> SiteMaterial:
         """The keys in `unlike` are not taken from the `like` material.
 
-        Raises InputError with one line per fault, each starting with its key.
+        Raises InputError with one line per fault, each starting with its key. The `fault` of
+        what it returns has such lines too.
         """
         entry, mail = completed(own, self._settings.materials, unlike), self._settings.mail
         if faults := list(material_faults(entry, self._settings, self._tariffs)):
@@ -93,7 +93,7 @@ class MaterialBuilder:
         try:
             case = self._case(entry, tariff_names)
         except ValueError as error:
-            raise InputError(f"terms: {error}") from None
+            raise InputError("\n".join(likely_slips(entry)) or f"terms: {error}") from None
         material = Material(
             number=number,
             name=entry.name,
@@ -101,13 +101,14 @@ class MaterialBuilder:
             tonnes_per_teu=entry.tonnes_per_teu or 1.0,
             has_teu=entry.tonnes_per_teu is not None,
             case=case,
+            suppliers=tuple((entry.suppliers or {}).items()),
         )
         return SiteMaterial(
             material=material,
             planners=tuple(entry.planners or mail.recipients),
             production=tuple(entry.production or mail.production),
-            suppliers=entry.suppliers or {},
             carriers={kind: self._tariffs.succession(name) for kind, name in tariff_names.items()},
+            fault="\n".join(likely_slips(entry)) or None,
             density_kg_per_m3=own.density_kg_per_m3,  # no likeness in terms makes one as heavy
             former_rule=FormerRule(
                 order_type=entry.former_order_type,

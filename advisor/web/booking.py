@@ -49,6 +49,8 @@ def book(
         warnings = _warnings(booking, material)
         if booking.entry:
             warnings += _new_advice(material)
+            if material is None or material.case.cut:
+                here.desk.advice_changed.set()  # production may have to hear of it
         for warning in warnings:
             flash(warning, "warning")
         then = then.partition("#")[0] if warnings else then  # they stand at the top

@@ -15,6 +15,7 @@ from reports.mail.letter import Entry, Letter
 from reports.mail.loads import warning_lines
 from reports.mail.material import MaterialReport
 from reports.mail.morning import morning_letter
+from reports.mail.site_chart import site_caption
 from reports.wording.language import Words
 from reports.wording.orders import load_text
 
@@ -108,12 +109,18 @@ class AnsweredAdvice:
             group.orders.extend([order] if order else [])
         return list(groups.values())
 
+    @property
+    def site_caption(self) -> str:
+        return site_caption(morning_words(self.day), self.item.site) if self.item.site else ""
+
     def report(self) -> MaterialReport:
         """It asks only for the loads that still wait for an answer."""
         item = self.item
         if item.advice and self.waiting:
             orders = tuple(item.advice.orders[load.place] for load in self.waiting)
-            item = replace(item, advice=replace(item.advice, orders=orders), recorded_today=())
+            advice, cut = replace(item.advice, orders=orders), item.cut
+            cut = replace(cut, recorded=False) if cut else None
+            item = replace(item, advice=advice, recorded_today=(), cut=cut)
         words = morning_words(self.day)
         return MaterialReport(words=words, item=item, today=self.day, name_material=False)
 

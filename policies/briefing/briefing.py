@@ -9,14 +9,15 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from policies.briefing.advice import Advice, AdvisedOrder
+from policies.briefing.advice import Advice, AdvisedOrder, GuardStep, Scope
 from policies.briefing.inputs import Level, OpenOrder, PolicyStamp, ShortageTold, StockFigure
 from policies.briefing.notices import Notice, NoticeCode
+from policies.day.costs import DayRates, day_costs
 from policies.day.projection import Projection
 from policies.river.levels import LevelHistory
 from policies.river.outlook import RiverOutlook
 from policies.rules.policy import Provenance
-from policies.terms.case import OrderType
+from policies.terms.case import Case, OrderType
 from policies.terms.cut import CUT, BookedCut
 from policies.terms.material import Material
 
@@ -81,11 +82,15 @@ class OrderStanding:
 
 @dataclass(frozen=True, kw_only=True)
 class Shortage:
-    first_day: date
-    quantity_teu: float
+    days: tuple[date, ...]
+    quantity_teu: float  # over all of them
     known_since: date | None = None  # the first of the earlier mornings that reported it
     sooner: bool = False  # than the last of them said
     continues: bool = False  # it had begun by then, and goes on today
+
+    @property
+    def first_day(self) -> date:
+        return self.days[0]
 
     def after(self, told: ShortageTold | None, today: date) -> "Shortage":
         """In the light of what the last morning said."""
@@ -105,6 +110,7 @@ class Arrival:
 
     day: date
     quantity_teu: float
+    mode: str
     on_river: bool
 
 
@@ -140,6 +146,8 @@ class StockOutlook:
     # What the trees and the safety net were given, before today's orders.
     expected: Projection
     cautious: Projection
+    expected_with_advice: Projection
+    cautious_with_advice: Projection
 
     @property
     def alarm(self) -> bool:
@@ -186,7 +194,37 @@ class AdvisedCut:
     quantity_teu: float  # of planned use that it gives up
     cost_eur: float
     dry_eur: float  # of being short by as much, with a restart
-    recorded: bool  # the planner has accepted it since
+    recorded: bool = False  # the planner has accepted it since
+
+    @classmethod
+    def of(cls, case: Case, first: date, teu: float, *, recorded: bool = False) -> "AdvisedCut":
+        assert case.cut is not None, "only terms with a cut get one advised"
+        costs = day_costs(DayRates.of(case), lost_teu=teu, restarts=1, cut_teu=teu)
+        return cls(
+            days=case.cut.starting(first),
+            quantity_teu=teu,
+            cost_eur=costs.cut_eur,
+            dry_eur=costs.shortage_eur + costs.restart_eur,
+            recorded=recorded,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class SlotUse:
+    """Of one shared limit, with today's advice."""
+
+    limit: str
+    scope: Scope
+    slots: int  # in each period
+    taken: tuple[int, ...]  # today or this week, and in each period after it
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SharedSite:
+    """The materials that limits link, whoever plans them."""
+
+    materials: tuple["MaterialBriefing", ...]  # in the order of the settings
+    slots: tuple[SlotUse, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -198,6 +236,8 @@ class MaterialBriefing:
     no_advice: Notice | None = None
     recorded_today: tuple[OpenOrder, ...] = ()  # advised orders that the planner has since placed
     cut: AdvisedCut | None = None  # the one among `orders`
+    cuts: tuple[tuple[int | None, BookedCut], ...] = ()  # decided and not over, with their ids
+    site: SharedSite | None = None  # None if it shares no limit
     stock: StockOutlook | None = None  # also without advice, if there is a stock figure
     orders_exported: date | None = None
     barge: BargeOutlook | None = None
@@ -221,6 +261,30 @@ class MaterialBriefing:
         return tuple(left)
 
     @property
+    def loads_to_place(self) -> tuple[AdvisedOrder, ...]:
+        is_cut = self.cut is not None
+        return tuple(it for it in self.orders_to_place if not (is_cut and it.order_type == CUT))
+
+    @property
+    def cut_to_decide(self) -> AdvisedCut | None:
+        return self.cut if any(it.order_type == CUT for it in self.orders_to_place) else None
+
+    @property
+    def without_slot(self) -> tuple[str, ...]:
+        """The order types that it wanted today, and of which a shared limit left it none."""
+        steps = self.advice.guards if self.advice else ()
+        ordered = {order.order_type for order in self.orders}
+        refused = (step.order_type for step in steps if step.guard == "limit_full")
+        return tuple(name for name in dict.fromkeys(refused) if name not in ordered)
+
+    @property
+    def unmet_need(self) -> GuardStep | None:
+        """The most that the safety net asked for, of a type without a slot."""
+        steps, types = self.advice.guards if self.advice else (), self.without_slot
+        needs = (it for it in steps if it.guard == "safety_net" and it.order_type in types)
+        return max(needs, key=lambda step: step.quantity_teu or 0, default=None)
+
+    @property
     def open_loads(self) -> int:
         return len(self.recorded_today) + (len(self.stock.orders) if self.stock else 0)
 
@@ -233,7 +297,7 @@ class MaterialBriefing:
             self.stock is not None and self.stock.alarm,
             self.advice is None,
             has_doubts(self.notices),
-            bool(self.orders),
+            bool(self.orders or self.without_slot),
             any(standing.cover_without_days is not None for standing in standings),
             True,
         ]

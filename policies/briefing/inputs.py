@@ -130,6 +130,7 @@ class MaterialInputs(Stored):
     ordered_earlier_this_week: tuple[str, ...] = ()  # each load's order type, open or not
     batches: tuple[Batch, ...] = ()  # of the stock figure, as they were on its morning
     cuts: tuple[BookedCut, ...] = ()
+    cut_ids: tuple[int, ...] = ()  # the order that each of them is
     declined_today: tuple[str, ...] = ()  # order types. Their shared slots go to other materials
     orders_exported: date | None = None  # the day of the newest ERP export of open orders
     unanswered: tuple[PastAdvice, ...] = ()  # the last morning's advice, if nothing came of it

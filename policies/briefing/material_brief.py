@@ -4,13 +4,16 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import zip_longest
 
-from policies.briefing.advice import Advice
+from policies.briefing.advice import SCOPES, Advice
 from policies.briefing.briefing import (
     AdvisedCut,
     BargeOutlook,
     FixedRate,
     MaterialBriefing,
+    SharedSite,
+    SlotUse,
     StockOutlook,
 )
 from policies.briefing.deciding import Morning, Situation
@@ -18,7 +21,6 @@ from policies.briefing.inputs import MaterialInputs, MorningInputs, MorningRules
 from policies.briefing.notices import Notice
 from policies.briefing.stock_account import StockAccount
 from policies.briefing.stock_table import StockTable
-from policies.day.costs import DayRates, day_costs
 from policies.day.state import EXPECTED, NOW
 from policies.day.views import new_inflow
 from policies.river.outlook import RiverOutlook
@@ -40,12 +42,28 @@ def brief_group(members: Sequence[Member], morning: MorningInputs) -> list[Mater
     """A material that gets no advice still holds the slots of its orders."""
     hindrances = [_hindrance(member, morning) for member in members]
     accounts, decided = _advise_once_a_day(members, hindrances, morning)
-    return [
+    items = [
         _briefing(member, hindrance, StockTable(account, decided, place, morning.rules))
         for place, (member, hindrance, account) in enumerate(
             zip(members, hindrances, accounts, strict=True)
         )
     ]
+    if not members[0].inputs.material.case.limits:
+        return items
+    site = SharedSite(materials=tuple(items), slots=tuple(_slot_uses(decided)))
+    return [replace(item, site=site) for item in items]
+
+
+def _slot_uses(decided: Morning) -> Iterator[SlotUse]:
+    layout = decided.layout
+    for resource, claim in {claim.resource: claim for claim in layout.plan.claims}.items():
+        if limit := layout.limits[resource]:
+            yield SlotUse(
+                limit=limit.name,
+                scope=SCOPES[claim.scope],
+                slots=claim.most,
+                taken=tuple(claim.most - left for left in decided.state.allowance[resource]),
+            )
 
 
 def _hindrance(member: Member, morning: MorningInputs) -> Notice | None:
@@ -128,6 +146,11 @@ def _briefing(member: Member, hindrance: Notice | None, table: StockTable) -> Ma
         no_advice=hindrance,
         recorded_today=account.placed_today if account.sets_today_aside else (),
         cut=_advised_cut(account, advice) if advice else None,
+        cuts=tuple(
+            (order, cut)
+            for order, cut in zip_longest(inputs.cut_ids, inputs.cuts)
+            if cut.last >= account.today
+        ),
         stock=stock,
         orders_exported=inputs.orders_exported,
         barge=_barge_outlook(decided, place, member.river) if member.river else None,
@@ -142,15 +165,8 @@ def _advised_cut(account: StockAccount, advice: Advice) -> AdvisedCut | None:
     order = next((order for order in advice.orders if order.order_type == CUT), None)
     if order is None or account.case.cut is None:
         return None
-    teu = order.quantity_teu
-    costs = day_costs(DayRates.of(account.case), lost_teu=teu, restarts=1, cut_teu=teu)
-    return AdvisedCut(
-        days=account.case.cut.starting(order.due),
-        quantity_teu=teu,
-        cost_eur=costs.cut_eur,
-        dry_eur=costs.shortage_eur + costs.restart_eur,
-        recorded=account.sets_today_aside and account.cut_today is not None,
-    )
+    recorded = account.sets_today_aside and account.cut_today is not None
+    return AdvisedCut.of(account.case, order.due, order.quantity_teu, recorded=recorded)
 
 
 def _barge_outlook(decided: Morning, place: int, river: RiverOutlook) -> BargeOutlook | None:

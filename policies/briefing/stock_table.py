@@ -37,6 +37,8 @@ from policies.day.views import new_inflow
 from policies.terms.case import Case, OrderType
 from policies.values import TEU_TOLERANCE
 
+# Beyond it, who gets which slot and how the river stands is too open to raise an alarm on.
+SHARED_HORIZON_DAYS = 42
 _WAITS: dict[int, Wait] = {WAITS_FOR_WATER: "water", WAITS_FOR_ROOM: "room"}
 
 
@@ -85,6 +87,8 @@ class StockTable:
             expiring_teu=self.morning.state.tanks[self.material].expiring_teu,
             expected=before.expected,
             cautious=before.cautious,
+            expected_with_advice=after.expected,
+            cautious_with_advice=after.cautious,
         )
 
     @property
@@ -103,7 +107,8 @@ class StockTable:
         return self._before.expected.without(inflows) if inflows else self._before.expected
 
     def _arrival(self, kind: OrderType, ahead: int, teu: float) -> Arrival:
-        return Arrival(day=self.morning.layout.day(ahead), quantity_teu=teu, on_river=kind.on_river)
+        day = self.morning.layout.day(ahead)
+        return Arrival(day=day, quantity_teu=teu, mode=kind.mode, on_river=kind.on_river)
 
     def _advised(self, kind: OrderType) -> Arrival:
         layout = self.morning.layout
@@ -183,10 +188,12 @@ class StockTable:
 
     def _unavoidable(self) -> Shortage | None:
         losses = self.morning.unavoidable_teu[self.material]
+        if self._case.limits:
+            losses = losses[: SHARED_HORIZON_DAYS + 1]
         if not any(losses):
             return None
-        first = next(day for day, lost in enumerate(losses) if lost)
-        shortage = Shortage(first_day=self.morning.layout.day(first), quantity_teu=sum(losses))
+        days = tuple(self.morning.layout.day(day) for day, lost in enumerate(losses) if lost)
+        shortage = Shortage(days=days, quantity_teu=sum(losses))
         return shortage.after(self.account.inputs.shortage_told, self.account.today)
 
     def _range(self, views: Views) -> StockRange | None:

@@ -62,7 +62,7 @@ class _Trial:
         queue = [
             (self._days_left(kind, day, inflow[0]), kind, inflow)
             for kind in self._shared
-            if trial_slots(plan, state, kind, day, NONE) and (inflow := self._inflow(kind, day))
+            if (inflow := self._inflow(kind, day)) and trial_slots(plan, state, kind, day, NONE)
         ]
         heapify(queue)
         while queue:

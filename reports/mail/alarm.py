@@ -1,12 +1,14 @@
 """The alarm: a store that is empty or below its minimum, and a shortage that no order can avert."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from policies.briefing.briefing import MaterialBriefing, Shortage, StockOutlook
 from policies.terms.material import Material
 from reports.mail.letter import Entry, joined
+from reports.wording.commands import MaterialCommands
 from reports.wording.language import Words
-from reports.wording.orders import load_text, order_name
+from reports.wording.orders import load_text, material_name, order_name, order_type_text
 
 
 def alarm_text(words: Words, item: MaterialBriefing) -> str:
@@ -25,7 +27,48 @@ def alarm_text(words: Words, item: MaterialBriefing) -> str:
 def is_news(item: MaterialBriefing) -> bool:
     """A shortage that earlier mails reported is not, unless it has come closer."""
     shortage = item.stock.unavoidable if item.stock else None
-    return shortage is None or shortage.known_since is None or shortage.sooner
+    return shortage is None or shortage.known_since is None or shortage.sooner or _shares(item)
+
+
+def waiting_text(words: Words, item: MaterialBriefing) -> str:
+    """That a shared limit has left it without a load today, and what that puts at risk."""
+    material, need = item.material, item.unmet_need
+    if not item.without_slot:
+        return ""
+    kinds = [order_type_text(words, material.case.order_type(it)) for it in item.without_slot]
+    if need is None or need.day is None or (item.stock and item.stock.unavoidable):
+        return words.say("No slot left for {types}", types=words.listing(kinds))
+    return words.say(
+        "No slot left for {types}: {quantity} needed by {day}",
+        types=words.listing(kinds),
+        quantity=words.quantity(need.quantity_teu or 0, material, estimate=True),
+        day=words.short_day(need.day),
+    )
+
+
+def site_waiting(words: Words, materials: Sequence[MaterialBriefing]) -> str:
+    """The same over many materials, for those without an alarm."""
+    calm = (item for item in materials if not (item.stock and item.stock.unavoidable))
+    waiting = [item for item in calm if item.without_slot]
+    needs = [(need.day, need, it) for it in waiting if (need := it.unmet_need) and need.day]
+    if needs:
+        day, need, item = min(needs, key=lambda each: each[0])
+        return words.plural(
+            "No slot left for {material}: {quantity} needed by {day}",
+            "No slot left for {count} materials: {quantity} of {material} needed by {day}",
+            len(waiting),
+            material=material_name(item.material),
+            quantity=words.quantity(need.quantity_teu or 0, item.material, estimate=True),
+            day=words.short_day(day),
+        )
+    if not waiting:
+        return ""
+    return words.plural(
+        "No slot left for {material}",
+        "No slot left for {count} materials, such as {material}",
+        len(waiting),
+        material=material_name(waiting[0].material),
+    )
 
 
 def site_alarms(words: Words, materials: Sequence[MaterialBriefing]) -> tuple[str, str]:
@@ -36,7 +79,20 @@ def site_alarms(words: Words, materials: Sequence[MaterialBriefing]) -> tuple[st
         if item.stock and item.stock.unavoidable
     ]
     news, standing = [], ""
-    if new := [(shortage, item.material) for shortage, item in short if is_news(item)]:
+    if shared := [(shortage, item.material) for shortage, item in short if _shares(item)]:
+        shortage, material = min(shared, key=lambda pair: pair[0].first_day)
+        tonnes = sum(each.quantity_teu * its.tonnes_per_teu for each, its in shared)
+        news.append(
+            words.plural(
+                "Find {tonnes} t of {material} by {day}",
+                "Find {tonnes} t for {count} materials, first {material} by {day}",
+                len(shared),
+                tonnes=words.number(math.ceil(round(tonnes, 3))),
+                material=material_name(material),
+                day=words.short_day(shortage.first_day),
+            )
+        )
+    if new := [(each, it.material) for each, it in short if is_news(it) and not _shares(it)]:
         shortage, material = min(new, key=lambda pair: pair[0].first_day)
         news.append(
             words.plural(
@@ -78,7 +134,7 @@ def site_alarms(words: Words, materials: Sequence[MaterialBriefing]) -> tuple[st
     return joined(*news), standing
 
 
-def alarm_entries(words: Words, item: MaterialBriefing) -> Iterator[Entry]:
+def alarm_entries(words: Words, item: MaterialBriefing, name_material: bool) -> Iterator[Entry]:
     """What lies behind the alarm, and what to do."""
     stock = item.stock
     if stock is None or not stock.alarm:
@@ -92,7 +148,9 @@ def alarm_entries(words: Words, item: MaterialBriefing) -> Iterator[Entry]:
                 days=words.days(item.material.case.minimum_stock_days),
             )
         )
-    if stock.unavoidable and is_news(item):
+    if stock.unavoidable and _shares(item):
+        lines.append(_beyond_the_limits(words, stock.unavoidable, item.material))
+    elif stock.unavoidable and is_news(item):
         lines.append(
             words.say(
                 "No order can arrive in time to avert the shortage. Warn production, and try to "
@@ -109,7 +167,31 @@ def alarm_entries(words: Words, item: MaterialBriefing) -> Iterator[Entry]:
                 ),
             )
         )
-    yield Entry(lines=tuple(lines), tone="alarm")
+    worth = MaterialCommands(item.material, name_material).worth()
+    yield Entry(lines=tuple(lines), actions=(worth,) * bool(stock.unavoidable), tone="alarm")
+
+
+def _shares(item: MaterialBriefing) -> bool:
+    return bool(item.material.case.limits)
+
+
+def _beyond_the_limits(words: Words, shortage: Shortage, material: Material) -> str:
+    lack = words.plural(
+        "Even with every slot in use, {quantity} will be lacking on {first}.",
+        "Even with every slot in use, {quantity} will be lacking on {count} days from {first}.",
+        len(shortage.days),
+        quantity=_to_find(words, shortage, material),
+        first=words.day(shortage.first_day),
+    )
+    remedy = words.say("Buy it nearby, or get a further slot.")
+    if material.case.cut:
+        remedy = words.say("Buy it nearby, get a further slot, or cut production further.")
+    return f"{lack} {remedy} {words.say('The advisor can price any offer that you get.')}"
+
+
+def _to_find(words: Words, shortage: Shortage, material: Material) -> str:
+    tonnes = math.ceil(round(shortage.quantity_teu * material.tonnes_per_teu, 3))
+    return f"{words.number(tonnes)} t"
 
 
 def _is_only_below_minimum(stock: StockOutlook) -> bool:
@@ -119,6 +201,9 @@ def _is_only_below_minimum(stock: StockOutlook) -> bool:
 def _shortage_text(words: Words, shortage: Shortage, material: Material) -> str:
     quantity = words.quantity(shortage.quantity_teu, material, estimate=True)
     day = words.short_day(shortage.first_day)
+    if material.case.limits:
+        quantity = _to_find(words, shortage, material)
+        return words.say("Find {quantity} by {day}", quantity=quantity, day=day)
     if shortage.known_since is None:
         return words.say(
             "Unavoidable shortage of {quantity} from {day}", quantity=quantity, day=day

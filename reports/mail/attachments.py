@@ -56,16 +56,19 @@ def _orders_table(words: Words, briefing: MorningBriefing) -> Sheet:
         if item.advice is None:
             continue
         material = item.material
+        modes = {kind.name: kind.mode for kind in material.case.order_types}
         to_place = Counter(order.order_type for order in item.orders_to_place)
         reasons = order_reasons(words, item.advice, material)
-        for order, (_, reason) in zip(item.orders, reasons, strict=True):
+        for order in item.orders:
+            place = [kind for kind, _ in reasons].index(order.order_type)
+            _, reason = reasons.pop(place)
             to_place[order.order_type] -= 1
             rows.append(
                 (
                     material.number,
                     material.name,
                     order.order_type,
-                    mode_text(words, material.case.order_type(order.order_type).mode),
+                    mode_text(words, modes.get(order.order_type, order.order_type)),
                     round(order.quantity_teu * material.units_per_teu, 3),
                     material.unit,
                     order.due,

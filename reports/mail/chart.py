@@ -10,9 +10,11 @@ from itertools import pairwise
 import numpy as np
 
 from policies.briefing.briefing import MaterialBriefing, MorningBriefing
+from policies.day.costs import barge_tariff
 from policies.day.state import HORIZON_DAYS
 from policies.river.levels import LevelHistory
 from policies.river.outlook import RiverOutlook
+from policies.terms.tariff import Tariff
 from reports.mail.chart_panel import CHARACTER_WIDTH, LINE_HEIGHT, PAST_DAYS, RIGHT, WIDTH, Panel
 from reports.mail.drawing import Drawing, Pen, as_svg
 from reports.mail.stock_chart import draw_stock
@@ -66,13 +68,15 @@ def _draw_river(
     low, median, high = (river.quantile_cm(p, panel.days_ahead) for p in (0.1, 0.5, 0.9))
     lowest, highest = min(np.nanmin(past), low.min()), max(np.nanmax(past), high.max())
     # Some of the tariff stays in view however far the river is from it.
-    first_band_cm = item.material.case.tariff.bands[0].from_cm
+    case = item.material.case.on(today)
+    first_band_cm = case.tariff.bands[0].from_cm if case.barge.on_river else lowest
     lowest, highest = min(lowest, max(first_band_cm, lowest - 100)), max(highest, first_band_cm)
     margin = max(highest - lowest, 40) * 0.1
     panel.frame(
         words.say("{gauge} level, cm", gauge=gauge), lowest - margin, highest + 1.4 * margin
     )
-    _draw_tariff(panel, item)
+    if case.barge.on_river:
+        _draw_tariff(panel, barge_tariff(case), item)
 
     official, modelled = Pen(BLUE, 2), Pen(BLUE, 1.8, dashes=(2, 1.4))
     spread = Pen(BLUE, 9, opacity=0.17)
@@ -104,9 +108,9 @@ def _label_beside(panel: Panel, day: int, y: float, text: str, colour: str, is_r
     panel.label(x, y, text, colour, side="left" if is_right else "right")
 
 
-def _draw_tariff(panel: Panel, item: MaterialBriefing) -> None:
+def _draw_tariff(panel: Panel, tariff: Tariff, item: MaterialBriefing) -> None:
     """The dearer a band, the darker. Where labels would collide, the wider band keeps its own."""
-    words, tariff = panel.words, item.material.case.tariff
+    words = panel.words
     low, high = panel.low, panel.high
     edges = np.clip([low, *(band.from_cm for band in tariff.bands), high], low, high)
     rates = [None, *(band.eur_per_teu for band in tariff.bands)]

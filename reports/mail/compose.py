@@ -19,6 +19,7 @@ from reports.mail.html import Picture, letter_html
 from reports.mail.letter import Letter, clipped, joined, one_line
 from reports.mail.links import AsLink, Offering, as_command
 from reports.mail.morning import failure_letter, morning_letter
+from reports.mail.site_chart import site_caption, site_drawing
 from reports.mail.stock import range_caption
 from reports.mail.text import letter_text
 from reports.wording.language import Words, words_in
@@ -29,6 +30,7 @@ MOST_BODY_BYTES = 88_000
 # Tried in turn until the body fits: (entries of a list, characters of a line).
 _CUTS = ((40, 2000), (25, 1000), (16, 600), (10, 400), (8, 400), (6, 300), (3, 200), (1, 100))
 _LONGEST_SUBJECT = 250
+_SITE_DPI = 140  # its plain bars need less than the curves of a chart
 
 # Headers that are encoded here must go out as they are.
 _WIRE = email.policy.SMTP.clone(cte_type="7bit", refold_source="none")
@@ -65,10 +67,14 @@ def advice_mail(briefing: MorningBriefing, envelope: Envelope) -> EmailMessage:
         words, briefing, banner=envelope.banner, name_material=envelope.name_material
     )
     letter = _marked(words, letter, envelope)
-    chart = _chart(words, briefing)
-    for most_entries, longest_line in _CUTS:
-        shown = letter.shortened(words, most_entries, longest_line)
-        message = _body(shown, briefing.day, envelope, chart)
+    site = _site_chart(words, briefing)
+    # For several materials the site's picture stands alone, as two would crowd out the text.
+    chart = None if site and len(briefing.materials) > 1 else _chart(words, briefing)
+    charts = [*filter(None, (site, chart))]
+    tries = [(charts, _CUTS[0])] * (len(charts) > 1) + [(charts[:1], cut) for cut in _CUTS]
+    for pictures, cut in tries:
+        shown = letter.shortened(words, *cut)
+        message = _body(shown, briefing.day, envelope, pictures)
         if len(message.as_bytes()) <= MOST_BODY_BYTES:
             break
     attachments = []
@@ -89,7 +95,7 @@ def letter_mail(
     letter: Letter, day: date, envelope: Envelope, attachments: Sequence[Attachment] = ()
 ) -> EmailMessage:
     """A letter without a chart."""
-    return _addressed(_body(letter, day, envelope, None), letter.subject, envelope, attachments)
+    return _addressed(_body(letter, day, envelope, []), letter.subject, envelope, attachments)
 
 
 def browser_view(raw_message: bytes) -> str:
@@ -130,13 +136,36 @@ def _chart(words: Words, briefing: MorningBriefing) -> _Chart | None:
     shows = [words.say("the river's level and forecast over the tariff bands")] * bool(item.river)
     shows += [words.say("the projected stock")] * bool(item.stock)
     picture = Picture(
-        # Some clients cache pictures by this id, so each chart needs its own.
-        content_id=f"chart.{hashlib.sha256(png).hexdigest()[:16]}@kaub-advisor",
+        name="chart",
+        content_id=_content_id(png),
         description=words.say("Chart: {panels}", panels=words.listing(shows)),
         heading=clipped(material_text(item.material), 80) if len(briefing.materials) > 1 else "",
         caption=range_caption(words, item.stock, item.material.case) if item.stock else "",
     )
     return _Chart(picture, png)
+
+
+def _site_chart(words: Words, briefing: MorningBriefing) -> _Chart | None:
+    """Of the most urgent material that shares a limit, and of all that it is linked with."""
+    from reports.mail.drawing_png import as_png  # matplotlib takes half a second to import
+
+    site = next((item.site for item in briefing.materials if item.site), None)
+    if site is None:
+        return None
+    png = as_png(site_drawing(words, site, briefing.day), _SITE_DPI)
+    picture = Picture(
+        name="site",
+        content_id=_content_id(png),
+        description=words.say("Chart: each material's cover and cuts, and the shared slots"),
+        heading=words.say("The next four weeks"),
+        caption=site_caption(words, site),
+    )
+    return _Chart(picture, png)
+
+
+def _content_id(png: bytes) -> str:
+    """Some clients cache pictures by it, so each chart needs its own."""
+    return f"chart.{hashlib.sha256(png).hexdigest()[:16]}@kaub-advisor"
 
 
 def _offering(envelope: Envelope) -> Offering:
@@ -145,19 +174,19 @@ def _offering(envelope: Envelope) -> Offering:
     return AsLink(words_in(envelope.language), envelope.desk_url)
 
 
-def _body(letter: Letter, day: date, envelope: Envelope, chart: _Chart | None) -> EmailMessage:
+def _body(letter: Letter, day: date, envelope: Envelope, charts: list[_Chart]) -> EmailMessage:
     html = letter_html(
         letter,
         language=envelope.language,
         masthead=joined("Kaub Advisor", envelope.site_name),
         day=words_in(envelope.language).long_day(day),
-        chart=chart.picture if chart else None,
+        pictures=[chart.picture for chart in charts],
         offer=_offering(envelope),
     )
     message = EmailMessage(_WIRE)
     message.set_content(letter_text(letter, _offering(envelope)), cte="quoted-printable")
     message.add_alternative(html, subtype="html", cte="quoted-printable")
-    if chart:
+    for chart in charts:
         *_, html_part = message.iter_parts()
         html_part.add_related(
             chart.png,
@@ -165,7 +194,7 @@ def _body(letter: Letter, day: date, envelope: Envelope, chart: _Chart | None) -
             "png",
             cid=f"<{chart.picture.content_id}>",
             disposition="inline",
-            filename="chart.png",
+            filename=f"{chart.picture.name}.png",
         )
         html_part.set_param("type", "text/html")
     return message

@@ -6,7 +6,7 @@ from dataclasses import replace
 from policies.briefing.briefing import MaterialBriefing, MorningBriefing, has_doubts
 from policies.briefing.inputs import PolicyStamp
 from policies.briefing.notices import Notice, NoticeCode
-from reports.mail.alarm import alarm_entries, site_alarms
+from reports.mail.alarm import alarm_entries, site_alarms, site_waiting, waiting_text
 from reports.mail.freight import freight_section
 from reports.mail.letter import Entry, KeyFigure, Letter, Section, Tone, joined, with_entries
 from reports.mail.loads import load_troubles
@@ -20,9 +20,9 @@ from reports.mail.material import (
 from reports.mail.overview import overview_section
 from reports.mail.river import dated, river_inputs, stock_source
 from reports.mail.stock import cover_text
-from reports.mail.trace import order_reasons
+from reports.mail.trace import allocations_section, order_reasons
 from reports.wording.language import Words, capitalised, sentence
-from reports.wording.orders import material_text
+from reports.wording.orders import material_name, material_text
 
 # These tend to hit every material alike, so each is said once and not a thousand times.
 _SHARED: frozenset[NoticeCode] = frozenset(
@@ -74,6 +74,7 @@ def digest_letter(words: Words, briefing: MorningBriefing) -> Letter:
             Section(title=words.say("Needs attention"), entries=tuple(alerts), layout="alerts"),
             overview_section(words, reports),
             Section(title=words.say("Most urgent first"), entries=tuple(filter(None, tasks))),
+            allocations_section(words, briefing.materials),
         ),
         sections=with_entries(
             *_freight(words, briefing.materials),
@@ -84,10 +85,8 @@ def digest_letter(words: Words, briefing: MorningBriefing) -> Letter:
 
 def _headline(words: Words, briefing: MorningBriefing) -> str:
     when, materials = words.when, briefing.materials
-    if orders := sum(len(item.orders_to_place) for item in materials):
-        text = words.plural(
-            "Place {count} order {when}", "Place {count} orders {when}", orders, when=when
-        )
+    if any(item.orders_to_place for item in materials):
+        text = _to_do(words, materials)
     elif not any(item.advice for item in materials):
         text = words.say("No advice {when}", when=when)
     elif any(item.orders for item in materials):
@@ -95,8 +94,29 @@ def _headline(words: Words, briefing: MorningBriefing) -> str:
     elif has_doubts(briefing.notices) or any(has_doubts(item.notices) for item in materials):
         text = words.say("Check the figures")
     else:
-        text = words.say("Nothing to order {when}", when=when)
+        text = site_waiting(words, materials) or words.say("Nothing to order {when}", when=when)
     return capitalised(text)
+
+
+def _to_do(words: Words, materials: Sequence[MaterialBriefing]) -> str:
+    loads = sum(len(item.loads_to_place) for item in materials)
+    order = words.plural(
+        "Place {count} order {when}", "Place {count} orders {when}", loads, when=words.when
+    )
+    cuts = [(item.material, item.cut_to_decide.days) for item in materials if item.cut_to_decide]
+    if not cuts:
+        return order
+    (material, days), names = cuts[0], [material_name(material) for material, _ in cuts]
+    cut = words.say(
+        "cut {material} to {share} from {day}",
+        material=material_name(material),
+        share=words.percent(days.rate),
+        day=words.short_day(days.first),
+    )
+    if cuts[1:]:
+        many = words.plural("{count} material", "{count} materials", len(cuts))
+        cut = words.say("cut {materials}", materials=many if cuts[2:] else words.listing(names))
+    return words.say("{first}, and {last}", first=order, last=cut) if loads else cut
 
 
 def _is_idle(materials: Sequence[MaterialBriefing]) -> bool:
@@ -131,6 +151,8 @@ def _subject(words: Words, briefing: MorningBriefing) -> str:
     ]
     if any(item.orders_to_place for item in materials):
         parts.reverse()
+    if (waiting := site_waiting(words, materials)) not in parts and not news:
+        parts.append(waiting)
     return joined(news, *parts, cover, *_troubles(words, materials))
 
 
@@ -148,7 +170,7 @@ def _action(words: Words, briefing: MorningBriefing) -> Entry:
     tone: Tone = "order" if any(item.orders_to_place for item in materials) else "calm"
     if alarm or not any(item.advice for item in materials):
         tone = "alarm"
-    elif troubles and tone == "calm":
+    elif tone == "calm" and (troubles or site_waiting(words, materials)):
         tone = "warning"
     title, lead = (
         (alarm, "") if alarm and _is_idle(materials) else (_headline(words, briefing), alarm)
@@ -171,7 +193,7 @@ def _figures(words: Words, materials: Sequence[MaterialBriefing]) -> Iterator[Ke
     if covers:
         days, number = min(covers)
         yield KeyFigure(words.say("Least cover"), cover_text(words, days), number)
-    loads = [len(item.orders_to_place) for item in materials if item.orders_to_place]
+    loads = [len(item.loads_to_place) for item in materials if item.loads_to_place]
     whose = words.plural("for {count} material", "for {count} materials", len(loads))
     yield KeyFigure(words.say("To order"), words.number(sum(loads)), whose)
 
@@ -195,7 +217,7 @@ def _task(report: MaterialReport, *, with_stranded: bool) -> Entry | None:
     ]
     alerts = [
         *(report.load_alerts.stranded if with_stranded else ()),
-        *alarm_entries(words, item),
+        *alarm_entries(words, item, name_material=True),
         *report.load_alerts.others,
         *report.remarks(own),
     ]
@@ -208,22 +230,28 @@ def _task(report: MaterialReport, *, with_stranded: bool) -> Entry | None:
     elif item.orders_to_place:
         to_place = {order.order_type for order in item.orders_to_place}
         reasons = order_reasons(words, item.advice, item.material)
-        for why in dict.fromkeys(why for kind, why in reasons if kind in to_place):
-            lines += filter(None, (f"{why.title}: {why.lead}", " ".join(why.lines)))
         lines += report.arrivals()
+        for why in dict.fromkeys(why for kind, why in reasons if kind in to_place):
+            # Beside the site's picture and its slots, the tests are left to the attached trace.
+            tests = "" if item.site else " ".join(why.lines)
+            lines += filter(None, (f"{why.title}: {why.lead}", tests))
+    if waiting := waiting_text(words, item):
+        lines.append(sentence(waiting))
     lines += report.recorded()
+    alerts += report.cuts()
     for alert in alerts:
         lines.append(
             " ".join((sentence(alert.title), *alert.lines) if alert.title else alert.lines)
         )
     if not lines:
         return None
+    is_only_cut = len(lines) == len(item.cuts)
     return Entry(
         title=material_text(item.material),
         lead=report.summary(),
         lines=tuple(lines),
         actions=tuple(step for entry in (action, *alerts) for step in entry.actions),
-        tone="warning" if action.tone == "calm" else action.tone,
+        tone="warning" if action.tone == "calm" and not is_only_cut else action.tone,
     )
 
 

@@ -14,12 +14,11 @@ from PIL import Image
 
 from reports.mail.drawing import Area, Dot, Drawing, Label, Line, Shape
 
-_DPI = 180
 _COLOURS = 40
 
 
-def as_png(drawing: Drawing) -> bytes:
-    figure = Figure(figsize=(drawing.width, drawing.height), dpi=_DPI, facecolor="white")
+def as_png(drawing: Drawing, dpi: int = 180) -> bytes:
+    figure = Figure(figsize=(drawing.width, drawing.height), dpi=dpi, facecolor="white")
     for artist in map(_artist, drawing.back_to_front()):
         artist.set_transform(figure.dpi_scale_trans)
         artist.set_zorder(1)

@@ -1,7 +1,9 @@
 """A letter as HTML that mail clients show alike: tables, inline styles, and no script."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import Literal
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
@@ -13,6 +15,7 @@ from reports.page import palette
 
 @dataclass(frozen=True, kw_only=True)
 class Picture:
+    name: Literal["site", "chart"]  # the first stands under the figures
     content_id: str
     description: str
     heading: str = ""
@@ -25,11 +28,16 @@ def letter_html(
     language: str,
     masthead: str,
     day: str,
-    chart: Picture | None,
+    pictures: Sequence[Picture],
     offer: Offering,
 ) -> str:
     return _template().render(
-        letter=letter, language=language, masthead=masthead, day=day, chart=chart, offer=offer
+        letter=letter,
+        language=language,
+        masthead=masthead,
+        day=day,
+        pictures={picture.name: picture for picture in pictures},
+        offer=offer,
     )
 
 

@@ -25,12 +25,14 @@ ACTION_LABELS: dict[ActionKind, str] = {
     "receive": translatable("Record the receipt"),
     "move": translatable("Give a new date"),
     "cancel": translatable("Cancel the order"),
+    "end_cut": translatable("End the cut early"),
+    "worth": translatable("What is an offer worth?"),
     "confirm": translatable("Confirm the figure"),
     "undo": translatable("See the entries"),
     "type_level": translatable("Type in the level"),
     "see_policies": translatable("See the candidates"),
 }
-_OF_A_MATERIAL = {"set_stock": "/books"} | dict.fromkeys(
+_OF_A_MATERIAL = {"set_stock": "/books", "worth": "/worth"} | dict.fromkeys(
     ("receive", "move", "cancel"), "/books/loads"
 )
 _OWN_PAGES: dict[ActionKind, str] = {"see_policies": "/policies", "type_level": "/level"}
@@ -60,7 +62,7 @@ def desk_path(action: Action) -> str:
     path = "/"
     if action.material:  # in the query: it may hold a slash, which proxies do not pass on in a path
         path = _OF_A_MATERIAL.get(action.kind, "/material")
-    elif action.kind in ("receive", "move", "cancel"):
+    elif action.kind in ("receive", "move", "cancel", "end_cut"):
         path = f"/orders/{quote(action.order, safe='')}".rstrip("/")
     elif action.kind == "undo":
         path = "/orders"
@@ -69,7 +71,7 @@ def desk_path(action: Action) -> str:
         "day": action.day,
         "advice": action.advice * (action.kind != "confirm"),
         "orders": ",".join(map(str, action.orders)),
-        "do": "" if action.kind == "open" else action.kind,
+        "do": "" if action.kind in ("open", "worth", "end_cut") else action.kind,
     }
     query = urlencode({name: value for name, value in fields.items() if value}, quote_via=quote)
     return f"{path}?{query}" if query else path

@@ -9,6 +9,7 @@ from policies.briefing.briefing import MaterialBriefing, OrderStanding, StockOut
 from policies.briefing.inputs import OpenOrder
 from policies.terms.material import Material
 from reports.mail.alarm import alarm_text
+from reports.mail.cuts import cut_sentences
 from reports.mail.letter import Entry, Section, joined
 from reports.mail.stock import cover_text
 from reports.wording.commands import MaterialCommands
@@ -23,7 +24,7 @@ class LoadAlerts(NamedTuple):
 
 def arrival_lines(words: Words, item: MaterialBriefing) -> Iterator[str]:
     """Of today's orders: one for each day, and for each barge that should not come as ordered."""
-    expected = item.stock.advised if item.stock else {}
+    expected, cut = item.stock.advised if item.stock else {}, item.cut_to_decide
 
     def outlook(order: AdvisedOrder) -> str:
         due, load = words.day(order.due), expected.get(order.order_type)
@@ -41,11 +42,17 @@ def arrival_lines(words: Words, item: MaterialBriefing) -> Iterator[str]:
             quantity=quantity,
         )
 
-    by_day = sorted(item.orders_to_place, key=lambda order: order.due)
+    by_day = sorted(item.loads_to_place, key=lambda order: order.due)
     groups = [(text, list(orders)) for text, orders in groupby(by_day, outlook)]
     for text, orders in groups:
-        loads = loads_text(words, orders, item.material)
-        yield sentence(f"{loads}: {text}" if groups[1:] else capitalised(text))
+        loads, material = loads_text(words, orders, item.material), item.material
+        line = sentence(f"{loads}: {text}" if groups[1:] or cut else capitalised(text))
+        kinds = (material.case.order_type(order.order_type) for order in orders)
+        if names := list(dict.fromkeys(n for kind in kinds for n in material.suppliers_of(kind))):
+            line += " " + words.say("Supplier: {name}.", name=", ".join(names))
+        yield line
+    if cut:
+        yield cut_sentences(words, cut, item.material)
 
 
 def open_orders_section(words: Words, stock: StockOutlook, material: Material) -> Section:
@@ -128,10 +135,14 @@ def _expected(words: Words, standing: OrderStanding, material: Material) -> str:
         return words.say("It is not counted, since its order type cannot be had on that day.")
     if day is None or teu is None:
         return words.say("It is not counted.")
-    part_loads = material.case.tariff.has_part_loads
-    if day == standing.order.due and not (
-        part_loads and material.case.is_river_mode(standing.order.mode)
-    ):
+    order = standing.order
+    if order.loaded and material.case.is_river_mode(order.mode):
+        quantity = words.quantity(teu, material)
+        return words.say(
+            "It has sailed with {quantity}, for {day}.", quantity=quantity, day=words.day(day)
+        )
+    may_be_less = material.case.tariff.has_part_loads and material.case.is_river_mode(order.mode)
+    if (day, teu) == (order.due, order.quantity_teu) and not may_be_less:
         return ""
     return words.say(
         "Expect {quantity} on {day}.",
@@ -167,7 +178,7 @@ def _stranded(words: Words, stock: StockOutlook, material: Material) -> Entry:
             "{count} loads are stranded, waiting for water",
             count,
         ),
-        lines=(*lines, f"{advice} {_suppliers(words, stock.stranded)}".strip()),
+        lines=(*lines, f"{advice} {_suppliers(words, stock.stranded, material)}".strip()),
         actions=(commands.receive(*ids), commands.move(*ids)),
         tone="warning",
     )
@@ -202,7 +213,7 @@ def _late_order(words: Words, alike: list[OrderStanding], material: Material) ->
         else words.say("It no longer counts toward cover, until it gets a new date."),
         _without(words, standing),
         words.say("Record its receipt, or its new date."),
-        _suppliers(words, alike),
+        _suppliers(words, alike, material),
     ]
     return Entry(
         title=words.say(
@@ -217,16 +228,20 @@ def _late_order(words: Words, alike: list[OrderStanding], material: Material) ->
 
 
 def _likely_stops(words: Words, standings: Sequence[OrderStanding], material: Material) -> Entry:
+    withouts = [_without(words, standing) for standing in standings]
+    is_alike = len(standings) > 1 and len(set(withouts)) == 1
     lines = [
         words.say(
             "{order}, due {day}: chance of a stop {chance}. {without}",
             order=order_name(words, standing.order),
             day=words.day(standing.order.due),
             chance=words.chance(standing.stop_chance or 0),
-            without=_without(words, standing),
-        )
-        for standing in standings
+            without="" if is_alike else without,
+        ).strip()
+        for standing, without in zip(standings, withouts, strict=True)
     ]
+    if is_alike:
+        lines.append(_without(words, standings[0], of_several=True))
     if material.case.counting.uncounted_stop_chance is not None or not standings[0].counted:
         counting = words.say("Such a load does not count toward cover.")
     elif material.case.tariff.waits:
@@ -234,19 +249,21 @@ def _likely_stops(words: Words, standings: Sequence[OrderStanding], material: Ma
     else:
         counting = words.say("Such a load still counts toward cover.")
     count = len(standings)
+    advice = words.say("Ask the carrier, and record any new date.")
+    advice = f"{counting} {advice} {_suppliers(words, standings, material)}".strip()
     return Entry(
         title=words.plural(
             "A barge is due on a likely stop day",
             "{count} barges are due on likely stop days",
             count,
         ),
-        lines=(*lines, f"{counting} {words.say('Ask the carrier, and record any new date.')}"),
+        lines=(*lines, advice),
         actions=(MaterialCommands(material).move(*[standings[0].order.id] * (count == 1)),),
         tone="warning",
     )
 
 
-def _without(words: Words, standing: OrderStanding) -> str:
+def _without(words: Words, standing: OrderStanding, *, of_several: bool = False) -> str:
     if standing.rescue_type is None:
         rescue = words.say("No shortage is in sight.")
     elif standing.last_rescue_day is None:
@@ -259,12 +276,20 @@ def _without(words: Words, standing: OrderStanding) -> str:
             day=words.day(standing.last_rescue_day),
         )
     cover = cover_text(words, standing.cover_without_days or 0)
+    if of_several:
+        return f"{words.say('Cover without any one of them: {days}.', days=cover)} {rescue}"
     return f"{words.say('Cover without it: {days}.', days=cover)} {rescue}"
 
 
-def _suppliers(words: Words, standings: Sequence[OrderStanding]) -> str:
-    """Whom to call."""
-    names = dict.fromkeys(filter(None, (standing.order.supplier for standing in standings)))
+def _suppliers(words: Words, standings: Sequence[OrderStanding], material: Material) -> str:
+    """Whom to call. An order that the ERP has not shown has its type's, if that is only one."""
+
+    def supplier(order: OpenOrder) -> str:
+        kind = material.case.type_of(order.order_type, order.mode, order.quantity_teu)
+        possible = material.suppliers_of(kind)
+        return order.supplier or (possible[0] if len(possible) == 1 else "")
+
+    names = dict.fromkeys(filter(None, (supplier(standing.order) for standing in standings)))
     return words.say("The supplier is {name}.", name=words.listing(list(names))) if names else ""
 
 

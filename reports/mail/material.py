@@ -11,7 +11,8 @@ from policies.briefing.inputs import advice_key
 from policies.briefing.notices import Notice, NoticeCode
 from policies.terms.material import Material
 from reports.mail import stock
-from reports.mail.alarm import alarm_entries, alarm_text, is_news
+from reports.mail.alarm import alarm_entries, alarm_text, is_news, waiting_text
+from reports.mail.cuts import cut_headline, decided_cuts
 from reports.mail.freight import freight_figure, freight_section
 from reports.mail.letter import Entry, KeyFigure, Letter, Section, Tone, joined, with_entries
 from reports.mail.loads import (
@@ -24,7 +25,7 @@ from reports.mail.loads import (
 from reports.mail.river import dated, stock_source
 from reports.mail.trace import why_section
 from reports.wording.commands import MaterialCommands
-from reports.wording.language import Words, capitalised
+from reports.wording.language import Words, capitalised, sentence
 from reports.wording.notices import notice_commands, notice_sentence
 from reports.wording.orders import load_text, loads_text, material_text, order_name
 
@@ -74,7 +75,7 @@ class MaterialReport:
         remarks = self.remarks((*item.notices, *self.site_notices))
         alerts = (
             *self.load_alerts.stranded,
-            *alarm_entries(words, item),
+            *alarm_entries(words, item, self.name_material),
             *self.load_alerts.others,
             *(entry for entry in remarks if entry.tone != "plain"),
         )
@@ -82,14 +83,16 @@ class MaterialReport:
         inputs = (*river_inputs, *self._inputs(), *background)
         why = [why_section(words, item.advice, item.material)] if item.advice else []
         # The reason for an order belongs above the chart. That for none can wait.
-        above, below = (why, []) if item.orders else ([], why)
+        above, below = (why, []) if item.orders or item.without_slot else ([], why)
         return Letter(
             subject=self.subject(),
             about=material_text(item.material),
             action=self.action(),
             figures=tuple(self._figures()),
             attention=with_entries(
-                Section(title=words.say("Needs attention"), entries=alerts, layout="alerts"), *above
+                Section(title=words.say("Needs attention"), entries=alerts, layout="alerts"),
+                Section(title=words.say("Production"), entries=self.cuts()),
+                *above,
             ),
             sections=with_entries(
                 *below,
@@ -103,15 +106,21 @@ class MaterialReport:
         if item.advice is None:
             text = words.say("No advice {when}", when=words.when)
         elif item.orders_to_place:
-            loads = loads_text(words, item.orders_to_place, item.material)
-            text = words.say("Order {loads} {when}", loads=loads, when=words.when)
+            loads = loads_text(words, item.loads_to_place, item.material)
+            order = words.say("Order {loads} {when}", loads=loads, when=words.when)
+            cut = cut_headline(words, item.cut_to_decide.days) if item.cut_to_decide else ""
+            text = cut or order
+            if cut and loads:
+                text = words.say("{first}, and {last}", first=order, last=cut)
         elif item.orders:
             loads = loads_text(words, item.orders, item.material)
             text = words.say("Already ordered {when}: {loads}", loads=loads, when=words.when)
         elif has_doubts((*item.notices, *self.site_notices)):  # no all-clear on such a figure
             text = words.say("Check the figures")
         else:
-            text = words.say("Nothing to order {when}", when=words.when)
+            text = waiting_text(words, item) or words.say(
+                "Nothing to order {when}", when=words.when
+            )
         return capitalised(text)
 
     def subject(self) -> str:
@@ -130,7 +139,10 @@ class MaterialReport:
         item = self.item
         troubles = load_troubles(self.words, [item.stock] if item.stock else [])
         troubles += [self.words.say("Check the figures")] * has_doubts(item.notices)
-        return joined(*self._news(), *troubles) or self.words.say("Please check")
+        otherwise = (
+            self.words.say("Production cut") if item.cuts else self.words.say("Please check")
+        )
+        return joined(*self._news(), *troubles) or otherwise
 
     def action(self) -> Entry:
         words, item = self.words, self.item
@@ -142,8 +154,13 @@ class MaterialReport:
             lines.append(words.say("A doubtful figure is not used: confirm or correct it, below."))
         elif has_doubts((*item.notices, *self.site_notices)):
             lines.append(words.say("A figure may be wrong: see below before you act."))
+        if waiting := item.orders and waiting_text(words, item):
+            lines.append(sentence(waiting))
         if item.orders_to_place:
-            lines.append(words.say("Once you have ordered, record it:"))
+            ordered = words.say("Once you have ordered, record it:")
+            lines.append(words.say("Once it is agreed, record it:") if item.cut else ordered)
+        elif item.without_slot and not item.orders:
+            lines.append(self._why_nothing())
         elif tone == "warning" and not has_doubts((*item.notices, *self.site_notices)):
             lines.append(words.say("Please check the orders named below."))
         elif not lines:
@@ -164,6 +181,9 @@ class MaterialReport:
 
     def arrivals(self) -> Iterator[str]:
         return arrival_lines(self.words, self.item)
+
+    def cuts(self) -> tuple[Entry, ...]:
+        return tuple(decided_cuts(self.words, self.item, self.today))
 
     def alarm(self) -> str:
         return alarm_text(self.words, self.item)
@@ -196,11 +216,8 @@ class MaterialReport:
             return "order"
         # A planner who sees green reads no further.
         unanswered = any(notice.code in _QUESTIONS for notice in self.item.notices)
-        return (
-            "warning"
-            if unanswered or has_doubts(self.item.notices) or any(self.load_alerts)
-            else "calm"
-        )
+        is_at_risk = any(self.load_alerts) or self.item.without_slot
+        return "warning" if unanswered or has_doubts(self.item.notices) or is_at_risk else "calm"
 
     def _news(self) -> tuple[str, str]:
         """The headline and the alarm. A standing shortage gives way to an order."""
@@ -208,7 +225,9 @@ class MaterialReport:
         headline = self.headline() if item.orders or not item.advice else ""
         if item.orders_to_place and not is_news(item):
             return headline, self.alarm()
-        return self.alarm(), headline
+        return self.alarm(), joined(
+            headline, "" if self.alarm() else waiting_text(self.words, item)
+        )
 
     def recorded(self) -> Iterator[str]:
         """Today's orders, whether they are part of the advice or it comes on top of them."""
@@ -232,6 +251,8 @@ class MaterialReport:
                 "Today is not an order day. The next is {day}.",
                 day=self.words.day(calendar.next_order_day(self.today)),
             )
+        if self.item.without_slot:
+            return self.words.say("An order was called for, but the shared slots are taken.")
         if self.item.advice and self.item.advice.guards:
             return self.words.say("An order was called for, but a guard cancelled it.")
         return self.words.say("No rule calls for an order.")

@@ -1,7 +1,9 @@
 """Many materials in one table: stock, cover and open loads, with what there is to do."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from datetime import date
 
+from policies.briefing.briefing import MaterialBriefing
 from reports.mail.letter import Entry, Section
 from reports.mail.material import MaterialReport
 from reports.mail.stock import cover_text
@@ -23,6 +25,14 @@ def overview_section(words: Words, reports: Iterable[MaterialReport]) -> Section
     )
 
 
+def sharer_entries(words: Words, item: MaterialBriefing, today: date) -> Iterator[Entry]:
+    """The advice for the materials that it shares limits with."""
+    for other in item.site.materials if item.site else ():
+        if other.material.number != item.material.number:
+            report = MaterialReport(words=words, item=other, today=today, name_material=True)
+            yield Entry(title=material_text(other.material), lead=report.subject())
+
+
 def _row(report: MaterialReport) -> Entry:
     words, stock, material = report.words, report.item.stock, report.item.material
     cells = ("–",) * 3
@@ -33,7 +43,7 @@ def _row(report: MaterialReport) -> Entry:
             words.number(report.item.open_loads),
         )
     tone = report.tone()
-    is_quiet = tone == "calm" and not report.item.orders
+    is_quiet = tone == "calm" and not (report.item.orders or report.item.cuts)
     return Entry(
         title=material_text(material),
         cells=cells,

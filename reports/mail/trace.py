@@ -1,8 +1,9 @@
 """Why: the path that each tree took, and then what the guards changed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from policies.briefing.advice import Advice, TreeTrace
+from policies.briefing.advice import Advice, Allocation, TreeTrace
+from policies.briefing.briefing import MaterialBriefing
 from policies.briefing.grounds import GuardGround, RuleGround, guard_grounds, rule_grounds
 from policies.rules.features import STOCK_FEATURES
 from policies.rules.trees import conditions_met
@@ -25,20 +26,33 @@ from reports.wording.reasons import cautions, reason_sentence
 def why_section(words: Words, advice: Advice, material: Material) -> Section:
     trees = [rule_entry(words, ground, material) for ground in rule_grounds(advice)]
     guards = [guard_entry(words, ground, material) for ground in guard_grounds(advice)]
-    shared = [
-        Entry(
-            title=joined(words.say("Shared limit"), each.limit),
-            lead=allocation_sentences(words, each),
-            lines=tuple(urgency_lines(words, each)),
-        )
-        for each in advice.allocations
-        if each.waiting or each.scope == "week"
-    ]
     return Section(
         title=words.say("Why"),
-        entries=(*trees, *guards, *shared),
+        entries=(*trees, *guards, *allocation_entries(words, advice.allocations)),
         note=" ".join(_notes(words, advice, material)),
     )
+
+
+def allocations_section(words: Words, materials: Iterable[MaterialBriefing]) -> Section:
+    allocations = (each for item in materials if item.advice for each in item.advice.allocations)
+    entries = tuple(allocation_entries(words, allocations))
+    return Section(title=words.say("Who gets the shared slots"), entries=entries)
+
+
+def allocation_entries(words: Words, allocations: Iterable[Allocation]) -> Iterator[Entry]:
+    """Where slots were scarce."""
+    for each in dict.fromkeys(allocations):
+        if each.waiting or each.scope == "week":
+            yield Entry(
+                title=joined(words.say("Shared limit"), each.limit),
+                value=words.say(
+                    "{taken} of {slots} taken",
+                    taken=each.taken_before + len(each.granted),
+                    slots=each.slots,
+                ),
+                lead=allocation_sentences(words, each),
+                lines=tuple(urgency_lines(words, each)),
+            )
 
 
 def rule_entry(words: Words, ground: RuleGround, material: Material) -> Entry:

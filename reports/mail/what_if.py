@@ -8,10 +8,11 @@ from policies.briefing.briefing import MorningBriefing
 from policies.briefing.grounds import guard_grounds, rule_grounds
 from reports.mail.letter import Entry, one_line
 from reports.mail.material import MaterialReport
+from reports.mail.overview import sharer_entries
 from reports.mail.river import river_summary
 from reports.mail.stock import cover_text
 from reports.mail.text import entry_heading
-from reports.mail.trace import guard_entry, rule_entry
+from reports.mail.trace import allocation_entries, guard_entry, rule_entry
 from reports.wording.language import words_in
 from reports.wording.orders import material_text
 
@@ -28,7 +29,7 @@ def what_if_text(today: MorningBriefing, changed: MorningBriefing, changes: list
         "",
         _row(" ", "TODAY", "WHAT IF"),
     ]
-    order = ["advice", "figures", "stock", "tree", "guards", "warnings"]
+    order = ["advice", "figures", "stock", "tree", "guards", "shared", "others", "warnings"]
     for key in sorted(before | after, key=lambda key: order.index(key.split(":")[0])):
         left, right = before.get(key, []), after.get(key, [])
         if not left and not right:
@@ -68,6 +69,10 @@ def _blocks(briefing: MorningBriefing) -> dict[str, list[str]]:
             block += _lines(rule_entry(words, ground, material))
         guards = (guard_entry(words, ground, material) for ground in guard_grounds(advice))
         blocks["guards"] = [line for entry in guards for line in _lines(entry)]
+        shared = allocation_entries(words, advice.allocations)
+        blocks["shared"] = [line for entry in shared for line in _lines(entry)]
+    others = sharer_entries(words, item, briefing.day)
+    blocks["others"] = [f"{entry.title}: {entry.lead}" for entry in others]
     for notice in item.notices:
         if notice.code in ("level_untrained", "stock_untrained", "other_terms", "overfull"):
             blocks["warnings"] += report.remark(notice).lines

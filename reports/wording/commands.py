@@ -15,6 +15,8 @@ ActionKind = Literal[
     "receive",
     "move",
     "cancel",
+    "end_cut",
+    "worth",
     "confirm",
     "undo",
     "carry_over",
@@ -35,6 +37,8 @@ _COMMANDS: dict[ActionKind, str] = {
     "receive": "advisor order receive {order}",
     "move": "advisor order move {order} --due YYYY-MM-DD",
     "cancel": "advisor order cancel {order}",
+    "end_cut": "advisor order cancel {order}",
+    "worth": "advisor worth --load {quantity} --due YYYY-MM-DD --rate PRICE{options}",
     "confirm": "advisor books confirm{options}",
     "undo": "advisor books undo {order}",
     "carry_over": "advisor books carry-over --from {order} --material NEW",
@@ -97,6 +101,9 @@ class MaterialCommands:
     def set_stock(self) -> Action:
         return self._action("set_stock")
 
+    def worth(self) -> Action:
+        return self._action("worth")
+
     def confirm(self, key: str) -> Action:
         return self._action("confirm", advice=key)
 
@@ -126,6 +133,10 @@ class MaterialCommands:
 
 def move(order_id: int | str) -> Action:
     return Action("move", order=str(order_id))
+
+
+def end_cut(order_id: int) -> Action:
+    return Action("end_cut", order=str(order_id))
 
 
 def cancel(order_id: int | str) -> Action:

@@ -11,8 +11,10 @@ from policies.terms.material import Material
 from reports.wording.language import Words, sentence, translatable
 from reports.wording.reasons import allowing_for, cautions
 
+_LONGEST_NAME = 30
 # Any other mode or order type goes by the name that the site gave it.
 _MODES = {
+    CUT: translatable("production cut"),
     "barge": translatable("barge"),
     "rail": translatable("rail"),
     "truck": translatable("truck"),
@@ -87,6 +89,8 @@ def cut_text(words: Words, cut: CutTerms) -> str:
 
 def load_text(words: Words, teu: float, mode: str, material: Material | None) -> str:
     """Such as "20 TEU by rail"."""
+    if mode == CUT and material and material.case.cut:
+        return cut_text(words, material.case.cut)
     if mode == INSPECTION:
         return words.say("{quantity} in inspection", quantity=words.quantity(teu, material))
     return words.say(
@@ -143,3 +147,8 @@ def order_name(words: Words, order: OpenOrder) -> str:
 
 def material_text(material: Material) -> str:
     return f"{material.number} {material.name}".strip()
+
+
+def material_name(material: Material) -> str:
+    """Short enough for a subject."""
+    return material.name if 0 < len(material.name) <= _LONGEST_NAME else material.number

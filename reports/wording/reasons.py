@@ -170,9 +170,13 @@ def _river_fact(
 
 def _offer_fact(words: Words, feature: str, value: float, material: Material) -> str:
     if feature == "barge_load_percent":
-        return words.say("a barge should load about {share}", share=_percent(words, value))
+        return words.say(
+            "a barge should bring about {share} of its order", share=_percent(words, value)
+        )
     if feature == "later_load_percent":
-        return words.say("later barges should load about {share}", share=_percent(words, value))
+        return words.say(
+            "later barges should bring about {share} of their orders", share=_percent(words, value)
+        )
     if feature == "early_saving_eur":
         rate = words.per_unit(abs(value), material, estimate=True)
         return words.say(_by_sign(_EARLY, round(value / material.units_per_teu, 2)), amount=rate)

@@ -44,7 +44,7 @@ def test_an_installed_copy_gives_advice_and_runs_the_demo_with_its_desk(tmp_path
         command = [*program, *arguments]
         return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
 
-    advisor("init", ".")
+    advisor("init", ".", "--plant", "reference")
     advisor("history", "import", LEVELS_2026)
     advisor("stock", "set", "72", "--date", "2026-08-10")
     result = json.loads(advisor("run", "--offline", "--date", "2026-08-10", "--json"))

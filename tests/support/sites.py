@@ -37,7 +37,7 @@ class Plant:
         self.folder = folder
         self.config = folder / "config.toml"
         self.environment = {}
-        self.do("init", folder)
+        self.do("init", folder, "--plant", "reference")
         if levels:
             self.do("history", "import", LEVELS_2026)
         if not starter_policy:

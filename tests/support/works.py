@@ -1,54 +1,71 @@
-"""Three liquids that share a jetty, trains and trucks."""
+"""The example works in the drought of 2026, with a planner for each material."""
 
-from policies.terms.calendar import Calendar
-from policies.terms.case import Case, OrderType
-from policies.terms.cut import CutTerms
-from policies.terms.demand import DemandPlan
-from policies.terms.sharing import SharedLimit
-from policies.terms.tariff import Band, Tariff
-from tests.support.plant_cases import LATE, USAGE
+from dataclasses import replace
+from datetime import date, datetime, time
 
-JETTY = SharedLimit(name="jetty", most_due_per_day=1)
-TRAINS = SharedLimit(name="trains", most_per_week=2)
-TRUCKS = SharedLimit(name="trucks", most_per_day=10)
-# From this level: the rate, and the most that a barge brings.
-_BANDS = [
-    *[(30, 60, 350), (50, 48, 550), (70, 38, 800), (90, 30, 1100), (110, 24, 1400)],
-    *[(130, 20, 1700), (150, 16, 2000), (200, 14, None), (460, 18, None), (640, None, None)],
-]
-TANKER = Tariff(
-    bands=tuple(Band(from_cm=cm, eur_per_teu=eur, payload_teu=most) for cm, eur, most in _BANDS),
-    least_billed_teu=800,
-)
+from advisor.approval.policy_files import read_policy
+from advisor.site.examples import works_policy_paths
+from feeds.river.readings import BERLIN
+from policies.rules.trees import Leaf, Split
+from tests.support.data import LEVELS_2026
+from tests.support.desk import DeskPlant
+
+METHANOL, ACID, SODA = "300100", "300400", "300500"
+PLANNERS = {METHANOL: "meth@example.org", ACID: "acid@example.org", SODA: "soda@example.org"}
+PRODUCTION = "production@example.org"
+MONDAY = date(2026, 8, 10)  # 16 cm: no barge sails
+DAILY_T = {METHANOL: 450, ACID: 200, SODA: 300}
 
 
-def _liquid(demand, capacity, opening, shortage, restart, cut, barge, rail, truck_eur=None):
-    def kind(mode, quantity, lead_days, limit, **terms):
-        terms |= {"on_river": mode == "barge", "late_days_percent": LATE[mode], "shares": (limit,)}
-        return OrderType(name=mode, mode=mode, quantity_teu=quantity, lead_days=lead_days, **terms)
-
-    kinds = [kind("barge", barge, 8, JETTY), kind("rail", rail[0], 10, TRAINS, eur_per_teu=rail[1])]
-    if truck_eur:
-        kinds.append(kind("truck", 25, 2, TRUCKS, eur_per_teu=truck_eur, most_per_day=10))
-    return Case(
-        demand=DemandPlan(teu_per_day=demand),
-        usage=USAGE,
-        capacity_teu=capacity,
-        opening_stock_teu=opening,
-        holding_eur_per_teu_day=0.1,
-        waiting_eur_per_teu_day=1,
-        shortage_eur_per_teu=shortage,
-        restart_eur=restart,
-        closing_credit_eur_per_teu=14,
-        cut=CutTerms(rate=cut[0], days=7, lead_days=2, eur_per_teu=cut[1]),
-        order_types=tuple(kinds),
-        tariff=TANKER,
-        calendar=Calendar(order_days=("mon", "tue", "wed", "thu", "fri")),
-    )
+def _plain_policy():
+    """A train below 20 days of position, and a cut below 8 days of cover."""
+    never, always = Leaf(order=False), Leaf(order=True)
+    trees = {
+        "barge": never,
+        "rail": Split("position_days", 20, at_most=always, above=never),
+        "truck": never,
+        "cut": Split("cover_days", 8, at_most=always, above=never),
+    }
+    starter = read_policy(works_policy_paths()[METHANOL])
+    return replace(starter, trees=trees, urgency_weight=1.0, trained_with=(), trained_for="")
 
 
-WORKS = {
-    "300100": _liquid(450, 11000, 7699, 400, 150_000, (0.6, 150), 2200, (1200, 42), 95),
-    "300400": _liquid(200, 5000, 3500, 900, 100_000, (0.7, 350), 1200, (1000, 48), 105),
-    "300500": _liquid(300, 7500, 5250, 200, 30_000, (0.5, 90), 1600, (1200, 38)),
-}
+class Works(DeskPlant):
+    def __init__(self, folder):
+        self.folder, self.config, self.environment = folder, folder / "config.toml", {}
+        self.do("init", folder, "--plant", "works")
+        self.do("history", "import", LEVELS_2026)
+        self.edit("[web]\n", '[web]\nurl = "http://localhost"\n')
+        for number, address in PLANNERS.items():
+            section = f"[materials.{number}]\n"
+            self.edit(section, f'{section}planners = ["{address}"]\n')
+        self.put_in_force(_plain_policy())
+
+    def stock_days(self, methanol, acid, soda, day=MONDAY):
+        for number, days in zip(DAILY_T, (methanol, acid, soda), strict=True):
+            if days is not None:
+                self.set_stock(days * DAILY_T[number], day, "--material", number)
+
+    def with_trains(self, day=MONDAY, exit_code=0):
+        """The materials that the morning gives one."""
+        return sorted(
+            item["material"]
+            for item in self.run(day, "--dry-run", exit_code=exit_code)["materials"]
+            if any(order["order_type"] == "rail" for order in item["orders"])
+        )
+
+    def accept(self, order_type, number):
+        self.do("order", "accept", order_type, "--material", number)
+        return max(self.open_orders(number), key=lambda order: order.id)
+
+    def mails_to(self, address):
+        return [mail for mail in self.mails() if address in mail["To"]]
+
+    def open_desk(self, day=MONDAY):
+        super().open_desk()
+        self.now = datetime.combine(day, time(8), BERLIN)
+        return self
+
+
+def text_of(mail):
+    return mail.get_body(("plain",)).get_content()

@@ -19,9 +19,12 @@ from advisor.web.visit import show, visit
 from policies.books.answers import AdvisedLoad
 from policies.terms.material import Material
 from reports.mail.chart import chart_svg
+from reports.mail.drawing import as_svg
 from reports.mail.material import notice_entry
 from reports.mail.river import river_figure
+from reports.mail.site_chart import site_drawing
 from reports.mail.stock import cover_text, range_caption
+from reports.mail.trace import allocations_section
 
 routes = Blueprint("today", __name__)
 
@@ -68,6 +71,7 @@ def overview() -> Response:
             river=river_figure(words, briefing),
             remarks=[entry for entry in remarks if entry.tone != "plain"],
             cover_text=lambda days: cover_text(words, days),
+            shared_slots=lambda site: allocations_section(words, site.materials),
             new_form=Form,
         )
 
@@ -117,7 +121,22 @@ def chart() -> Response:
     item = morning.briefing(number).materials[0] if morning else None
     if morning is None or item is None or not (item.stock or item.river):
         abort(404)
-    svg = chart_svg(morning_words(morning.day), morning.briefing(number), item)
+    return _picture(chart_svg(morning_words(morning.day), morning.briefing(number), item))
+
+
+@routes.get("/site.svg")
+@only("planner", "analyst", "auditor")
+def site_chart() -> Response:
+    """Of that material, and of those that it shares limits with."""
+    here, number = visit(), _known_material().number
+    morning = here.desk.mornings.of(here.ledger, number, asked_day("day", here.today))
+    site = morning.briefing(number).materials[0].site if morning else None
+    if morning is None or site is None:
+        abort(404)
+    return _picture(as_svg(site_drawing(morning_words(morning.day), site, morning.day)))
+
+
+def _picture(svg: str) -> Response:
     return Response(
         svg, mimetype="image/svg+xml", headers={"Cache-Control": "private, max-age=3600"}
     )

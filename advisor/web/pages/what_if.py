@@ -1,5 +1,7 @@
 """A material's advice beside that of a changed morning. Nothing is recorded."""
 
+from dataclasses import replace
+
 from flask import Blueprint, request
 from werkzeug.wrappers import Response
 
@@ -8,11 +10,13 @@ from advisor.morning.what_if import Assumptions, what_if
 from advisor.orders.bookkeeper import is_rehearsal
 from advisor.web.access import only
 from advisor.web.forms import Form
-from advisor.web.letters import material_letter
+from advisor.web.letters import material_letter, morning_words
 from advisor.web.visit import show, visit
-from policies.briefing.briefing import MaterialBriefing
+from policies.briefing.briefing import MaterialBriefing, MorningBriefing
 from policies.briefing.morning_brief import brief_morning
 from policies.errors import InputError
+from reports.mail.letter import Letter, Section
+from reports.mail.overview import sharer_entries
 from reports.wording.language import translatable
 
 routes = Blueprint("what_if", __name__)
@@ -37,10 +41,18 @@ def ask() -> Response:
             assume = _assumptions(form, item)
             form.check()
             result = what_if(gathered, material.number, assume)
-            letters = [material_letter(result.today), material_letter(result.changed)]
+            letters = [_letter(result.today), _letter(result.changed)]
     return show(
         "what_if.html", form.status, form=form, material=material, item=item, letters=letters
     )
+
+
+def _letter(briefing: MorningBriefing) -> Letter:
+    """With what becomes of the materials that share its limits."""
+    letter, words = material_letter(briefing), morning_words(briefing.day)
+    others = tuple(sharer_entries(words, briefing.materials[0], briefing.day))
+    section = Section(title=visit().words.say("Materials that share its limits"), entries=others)
+    return replace(letter, attention=(section, *letter.attention))
 
 
 def _assumptions(form: Form, item: MaterialBriefing) -> Assumptions:

@@ -44,7 +44,7 @@ def test_the_index_links_every_mail_the_rules_the_spreadsheet_and_the_reports(pl
     mails = set(index.parent.glob("data/outbox/*.html"))
     assert len(mails) == 31
     assert linked == mails | {
-        year.rules,
+        *year.rules.values(),
         year.audit,
         year.review,
         year.outlook,
@@ -57,7 +57,7 @@ def test_every_page_is_whole_on_a_phone_and_owns_up_to_what_is_made_up(played, b
     year, index = played
     pages = {
         page: page.read_text("utf-8")
-        for page in (index, year.review, year.retraining.page, year.outlook, year.rules)
+        for page in (index, year.review, year.retraining.page, year.outlook, *year.rules.values())
     }
 
     assert [fault for html in pages.values() for fault in page_faults(browser, html)] == []
@@ -70,11 +70,10 @@ def test_every_page_is_whole_on_a_phone_and_owns_up_to_what_is_made_up(played, b
 def test_the_planner_lapses_and_their_books_still_add_up(played):
     year, _ = played
 
-    tally = year.adherence.total
+    (adherence,) = year.adherences
+    tally = adherence.total
     assert min(tally.followed, tally.overridden, tally.ignored) > 0
-    assert {by for day in year.adherence.departures for by in day.answered_by} == {
-        "Example planner"
-    }
+    assert {by for day in adherence.departures for by in day.answered_by} == {"Example planner"}
     assert year.report.adds_up
     assert year.report.only.account.arrivals
 

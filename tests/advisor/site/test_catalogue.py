@@ -55,6 +55,18 @@ def test_a_capacity_below_every_load_is_refused(plant):
     assert "materials.100234.capacity" in plant.do("run", "--offline", exit_code=2).stderr
 
 
+def test_a_land_mode_without_a_rate_stops_its_material_and_not_the_site(plant):
+    plant.append(
+        '[materials.2]\nlike = "100234"\ndemand_per_day = 5\n'
+        'order_types.lorry = { mode = "LKW", quantity = 1, lead_days = 2 }'
+    )
+
+    materials = plant.site.materials
+
+    assert "materials.2.order_types.lorry.eur_per_teu: missing" in materials["2"].fault
+    assert materials["100234"].fault is None
+
+
 def test_the_table_takes_the_terms_of_a_plant_that_varies(plant):
     materials = materials_of(
         plant,

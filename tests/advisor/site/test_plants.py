@@ -56,8 +56,17 @@ def test_a_new_bulk_site_advises_in_tonnes_by_its_own_starter(tmp_path, named):
     assert not any("other terms" in warning for warning in answer["warnings"])
 
 
-def test_a_bare_init_points_to_the_real_plants(tmp_path):
-    assert "--plant containers" in Plant.at(tmp_path).do("init", tmp_path).stdout
+def test_a_bare_init_starts_from_a_plant_that_varies(tmp_path):
+    plant = Plant.at(tmp_path)
+    plant.do("init", tmp_path)
+
+    assert plant.site.material(None).case == PLANTS["containers"]
+
+
+def test_the_reference_case_points_to_the_real_plants(tmp_path):
+    said = Plant.at(tmp_path).do("init", tmp_path, "--plant", "reference").stdout
+
+    assert "--plant containers" in said
 
 
 def test_prices_per_tonne_and_per_teu_give_the_same_terms(tmp_path):

@@ -160,10 +160,8 @@ def test_barges_due_on_likely_stop_days_share_one_warning():
     text = text_of(stocked(50, open_order(7, 2), open_order(8, 3)), level_cm=40, rules=rules)
 
     assert "2 barges are due on likely stop days" in text
-    assert (
-        "Order 7, due Wed 15 Jul: chance of a stop over 99%. Cover without it: 9 days. "
-        "It is too late to bridge that by rail."
-    ) in text
+    assert "Order 7, due Wed 15 Jul: chance of a stop over 99%." in text
+    assert "without any one of them: 9 days. It is too late to bridge that by rail." in text
     assert text.count("does not count toward cover") == text.count("advisor order move") == 1
 
 
