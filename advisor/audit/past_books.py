@@ -41,6 +41,7 @@ class PastBooks:
         return Past(
             period=self._period,
             figures_teu={f.day: _before_deliveries(f, receipts) for f in self.figures(number)},
+            cuts=tuple(order.cut for order in self.orders[number] if order.cut),
             orders=tuple(replace(order, basis=self._basis(number, order)) for order in orders),
         )
 
@@ -95,6 +96,7 @@ def _orders(orders: Iterable[Order], case: Case, known: date) -> Iterator[PastOr
                 ended=ended,
                 cancelled=ended is not None and order.status == "cancelled",
                 basis=order.price,
+                is_extra=order.is_extra,
             )
 
 

@@ -11,12 +11,14 @@ from advisor.approval.approvals import Approvals
 from advisor.atomic import write_atomically
 from advisor.audit.past_books import measured_levels
 from advisor.ledger.ledger import Ledger
+from advisor.morning.gathering import with_sharers
 from advisor.quarter.ledger_history import recall
 from advisor.site.materials import SiteMaterial
 from advisor.site.site import Site
 from policies.errors import InputError
 from policies.rules.policy import Policy
 from policies.terms.calendar import DAY, Period
+from policies.terms.sharing import sharing_groups
 from reports.quarter.page import review_html
 from reports.quarter.report import ReviewReport
 from reports.quarter.workbook import review_xlsx
@@ -24,7 +26,7 @@ from training.progress import Progress, silent
 from training.review.benchmarks import TunedBenchmarks
 from training.review.past import Past
 from training.review.replays import PastRiver
-from training.review.review import review_material
+from training.review.review import MaterialPast, MaterialReview, review_group
 from training.review.site import SiteReview
 
 _LONGEST_YEARS = 20
@@ -67,22 +69,23 @@ class Recalled:
         )
 
     def review(self, progress: Progress = silent, *, with_references: bool = False) -> SiteReview:
-        reviews, tuned = [], TunedBenchmarks(self.river.levels, self.period.first)
-        for item in self.items:
-            reviews.append(
-                review_material(
-                    item.material,
-                    self.pasts[item.number],
-                    self.river,
-                    in_force=self.in_force.get(item.number),
-                    former=item.former_rule,
-                    tuned=tuned,
-                    with_references=with_references,
-                )
+        tuned = TunedBenchmarks(self.river.levels, self.period.first)
+        reviews: dict[str, MaterialReview] = {}
+        pasts = {
+            it.number: MaterialPast(
+                it.material, self.pasts[it.number], self.in_force.get(it.number), it.former_rule
             )
+            for it in self.items
+        }
+        for numbers in sharing_groups({item.number: item.case.limits for item in self.items}):
+            group = [pasts[number] for number in numbers]
+            found = review_group(group, self.river, tuned, with_references=with_references)
+            reviews |= zip(numbers, found, strict=True)
             progress("Reviewing materials", len(reviews), len(self.items))
         levels = self.river.levels.between(self.period.first, self.period.last)
-        return SiteReview(period=self.period, levels=levels, materials=tuple(reviews))
+        return SiteReview(
+            period=self.period, levels=levels, materials=tuple(map(reviews.__getitem__, pasts))
+        )
 
 
 def review_period(first: date | None, last: date | None, today: date) -> Period:
@@ -107,7 +110,7 @@ def review_site(
     progress: Progress = silent,
 ) -> ReviewReport:
     """Writes the page and, beside it, the spreadsheet. By default for every material."""
-    items, warnings = ([site.material(material)], []) if material else sound_materials(site)
+    items, warnings = (with_sharing(site, material), []) if material else sound_materials(site)
     name = file_name("review", period.first, "to", period.last, *filter(None, [material]))
     page = (page or site.data_dir / "reports" / f"{name}.html").absolute()
     with site.ledger() as ledger:
@@ -122,6 +125,13 @@ def review_site(
     )
     write_report(report)
     return report
+
+
+def with_sharing(site: Site, number: str | None) -> list[SiteMaterial]:
+    """That material and those that share limits with it, whose costs cannot be told apart."""
+    own = site.material(number)
+    chosen = with_sharers({n: item.case for n, item in site.materials.items()}, [own.number])
+    return [it for n, it in site.materials.items() if n in chosen and (it is own or not it.fault)]
 
 
 def sound_materials(site: Site) -> tuple[list[SiteMaterial], list[str]]:

@@ -28,6 +28,7 @@ _HAPPENED = (
     "lowest_stock_day",
     "received_teu",
     "cut_teu",
+    "production_cut_days",
     "freight_eur",
     "discrepancies",
 )
@@ -91,7 +92,8 @@ def _happened(account: Account) -> Json:
         lowest_teu,
         lowest_day,
         round(account.received_teu, 6),
-        sum(cut.quantity_teu for cut in account.cuts_in_period),
+        sum(item.quantity_teu for item in account.write_offs_in_period),
+        costs.cut_days,
         round(costs.freight_eur, 2),
         account.discrepancies,
     )

@@ -31,6 +31,9 @@ _IN_BRIEF = {
     "former": "The site's former rule orders one type of load at a reorder point.",
     "dual": "A good planner's rule orders barges at a reorder point, holds them back in low water, "
     "and turns to other modes when cover runs short. It is tuned for each contract.",
+    "together": "A good planner's rule for the site gives shared slots to the material with the "
+    "least cover, stocks up in low water, and turns to other modes and to cuts when cover runs "
+    "short. It is tuned for the site.",
 }
 
 
@@ -71,7 +74,7 @@ class ReviewReport:
     def headline(self) -> list[str]:
         if not self.review.accounts:
             return ["No stock figure was recorded for these days, so there is nothing to review."]
-        return [*self._doubt(), self._saving(), self._shortage()]
+        return [*self._doubt(), self._saving(), self._shortage(), *self._cuts()]
 
     @cached_property
     def limits(self) -> list[str]:
@@ -127,6 +130,12 @@ class ReviewReport:
             f"{self.total_quantity(lost_teu, totals.lost_tonnes)} of demand."
         )
 
+    def _cuts(self) -> Iterator[str]:
+        totals = self.review.totals
+        if totals.cut_days:
+            days, of = counted(totals.cut_days, "day"), ", over all materials" * (not self.only)
+            yield f"Production was cut on {days}{of}, at a cost of {eur(totals.cut_eur)}."
+
     def _rivals(self) -> Iterator[str]:
         totals = self.review.totals
         if self.only and isinstance(costs := self.only.costs, CostComparison):
@@ -135,17 +144,25 @@ class ReviewReport:
             yield from (_IN_BRIEF[name] for name in totals.benchmarks)
         if "former" in totals.benchmarks and (eur_less := totals.saving_against_tuned_eur):
             yield f"Against {BENCHMARKS['dual']}, the cost was {_compared(-eur_less)}."
+        if any(costs.played_with for costs in self.review.compared):
+            yield (
+                "Materials that share slots are played together, so only the sum of their savings "
+                "counts."
+            )
 
     def _limits(self) -> Iterator[str]:
         review, totals = self.review, self.review.totals
         if review.costs:
             ours, theirs = review.costs["as_ordered"], review.costs["without_advice"]
             freight_eur = ours.freight_eur - theirs.freight_eur
-            shortage_eur = ours.shortage_eur - theirs.shortage_eur
+            shortage_eur = _forgone_eur(ours) - _forgone_eur(theirs)
+            forgone = "lost demand, at its price"
+            if any(it.cut_eur or it.restart_eur for it in (ours, theirs)):
+                forgone = "lost demand, cuts and restarts, at their prices"
             if round(shortage_eur):
                 yield (
-                    f"Freight was {_compared(freight_eur)}, and lost demand, at its price in the "
-                    f"settings, {_compared(shortage_eur)}."
+                    f"Freight was {_compared(freight_eur)}, and {forgone} in the settings, "
+                    f"{_compared(shortage_eur)}."
                 )
             yield from self._rivals()
         if any(account.estimated_shortage_days for _, account in review.accounts):
@@ -168,6 +185,10 @@ class ReviewReport:
                 f"The freight leaves out {counted(unpriced, 'load')} without a level for the day "
                 "or a rate for the mode."
             )
+
+
+def _forgone_eur(costs: Costs) -> float:
+    return costs.shortage_eur + costs.cut_eur + costs.restart_eur
 
 
 def _compared(more_eur: float) -> str:

@@ -1,13 +1,17 @@
 """The review's plain names, and its quantities in each material's own unit."""
 
 import math
+from collections.abc import Mapping
 
 from policies.terms.calendar import Period
 from policies.terms.case import Case
+from policies.terms.cut import CUT
 from policies.terms.material import Material
 from reports.page.numbers import number, percent
 from reports.wording.language import capitalised, words_in
-from reports.wording.orders import order_type_text
+from reports.wording.orders import decision_text, order_type_text
+from training.baselines.simple_rules import regular_barge
+from training.baselines.site_rules import MaterialRule
 from training.review.benchmarks import Benchmark
 from training.review.costs import CostComparison
 from training.simulation.accounting import Outcome
@@ -15,6 +19,7 @@ from training.simulation.accounting import Outcome
 BENCHMARKS = {
     "former": "the site's former rule",
     "dual": "a good planner's rule",
+    "together": "a good planner's rule for the site",
     "reorder": "a tuned reorder point",
     "sq": "a reorder point without safety stock",
 }
@@ -61,6 +66,8 @@ def rule_text(benchmark: Benchmark, case: Case, material: Material) -> str:
     def way(name: str) -> str:
         return order_type_text(words, case.order_type(name))
 
+    if isinstance(rule, MaterialRule):
+        return f"{_joint_rule_text(rule, case)} {_tuning_text(benchmark)}"
     point = quantity(rule.position_days * case.demand.teu_per_day, material)
     text = (
         f"{capitalised(BENCHMARKS[benchmark.name])} orders by {way(rule.ordered_type(case))} when "
@@ -80,11 +87,37 @@ def rule_text(benchmark: Benchmark, case: Case, material: Material) -> str:
             text += f" Below {level}, it counts on no barge for that cover."
     elif len(case.order_types) > 1:
         text += " It orders in no other way."
-    if benchmark.name == "former":
-        return text
+    return text if benchmark.name == "former" else f"{text} {_tuning_text(benchmark)}"
+
+
+def _joint_rule_text(rule: MaterialRule, case: Case) -> str:
+    words = words_in("en")
+
+    def at(days: Mapping[str, float]) -> str:
+        return words.listing(
+            [
+                f"{'a' if name == CUT else 'by'} {decision_text(words, name, case)} at "
+                f"{words.days(own)}"
+                for name, own in days.items()
+            ]
+        )
+
+    barge = {regular_barge(case).name: rule.position_days}
+    text = (
+        f"{capitalised(BENCHMARKS['together'])} lets the material with the least cover order "
+        f"first. It orders {at(barge)} of stock and open orders. Below "
+        f"{words.centimetres(rule.low_water_cm)} it orders {at(rule.low_water_days)}, and below "
+        f"{words.centimetres(rule.no_barge_below_cm)} no barge."
+    )
+    if rule.cover_days:
+        text += f" By the days of cover left, it orders {at(rule.cover_days)}."
+    return text
+
+
+def _tuning_text(benchmark: Benchmark) -> str:
     days = benchmark.tuned_on
     years = f"the levels of {days.first.year} to {days.last.year}" if days else "simulated years"
-    return f"{text} Its figures are those that cost least on {years}."
+    return f"Its figures are those that cost least on {years}."
 
 
 def fill_rate(share: float | None) -> str:

@@ -121,6 +121,8 @@ def _costs(review: SiteReview) -> Iterator[Row]:
                 "Holding, EUR": round(costs.holding_eur, 2),
                 "Waiting, EUR": round(costs.waiting_eur, 2),
                 "Lost demand, EUR": round(costs.shortage_eur, 2),
+                "Cuts, EUR": round(costs.cut_eur, 2),
+                "Restarts, EUR": round(costs.restart_eur, 2),
                 "Credit for closing stock, EUR": -round(costs.closing_credit_eur, 2),
                 "Days short": costs.shortage_days,
             }
@@ -191,8 +193,8 @@ def _books(review: SiteReview) -> Iterator[Row]:
                 for found in account.discrepancies
             ),
             *(
-                (cut.day, f"Cut from order {cut.order.name}", cut.quantity_teu)
-                for cut in account.cuts_in_period
+                (lost.day, f"Cut from order {lost.order.name}", lost.quantity_teu)
+                for lost in account.write_offs_in_period
             ),
         ]
         for day, what, teu in sorted(findings):

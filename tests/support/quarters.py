@@ -16,7 +16,7 @@ from tests.support.sites import Plant
 from training.baselines.reorder import ReorderRule, run_reorder
 from training.review.past import Drop, Past, PastOrder
 from training.review.replays import PastRiver
-from training.review.review import review_material
+from training.review.review import MaterialPast, review_group
 from training.simulation.window import Window
 
 SUMMER = Period(date(2026, 6, 1), date(2026, 7, 15))  # below 80 cm from 9 July
@@ -142,6 +142,10 @@ def material_of(case, **changes):
 
 def former_rule(case):
     return FormerRule(order_type="regular", reorder_point_teu=20 * case.demand.teu_per_day)
+
+
+def review_material(material, past, river, in_force=None, former=None, **options):
+    return review_group([MaterialPast(material, past, in_force, former)], river, **options)[0]
 
 
 def reviewed(case, past, levels=None, **options):

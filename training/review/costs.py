@@ -5,23 +5,24 @@ closing stock. So they differ only in the orders placed in the period.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
+from policies.day.opening import Load
 from policies.day.step import served
 from policies.errors import InputError, NotDoneError
-from policies.river.fan import Floats
+from policies.listing import first_few
 from policies.rules.policy import Policy
 from policies.terms.calendar import Period, days_from
 from policies.terms.case import Case
 from policies.terms.former_rule import FormerRule
-from training.baselines.reorder import ReorderRule, follow_rule
+from policies.terms.prices import PriceBasis
 from training.perfect.milp import MilpLimits
 from training.perfect.solve import solve_perfect
-from training.review.benchmarks import Benchmark, TunedBenchmarks
+from training.review.benchmarks import Benchmark, TunedBenchmarks, joint_rule
 from training.review.happened.account import Account
 from training.review.past import InsufficientData, Past
-from training.review.replays import PastRiver, Planner, Replayed, Replays, by_sq
+from training.review.replays import PastRiver, Replayed, Replays, by_rule, by_sq
 from training.simulation.accounting import Outcome
 from training.simulation.window import PlacedOrder, Window, complete_levels
 
@@ -50,6 +51,7 @@ class References:
 @dataclass(frozen=True, kw_only=True, eq=False)
 class CostComparison:
     period: Period  # from the first morning with advice
+    played_with: tuple[str, ...]  # the materials with which it competed for slots
     opening_teu: float
     inherited_teu: float  # ordered before the period, delivered in it
     inherited_eur: float  # their freight, which is part of every outcome
@@ -83,33 +85,88 @@ class CostComparison:
         return round(total_eur - self.as_ordered.costs.total_eur, 2)
 
 
-def compare_costs(
-    past: Past,
-    account: Account,
-    river: PastRiver,
-    *,
-    in_force: Policy | None,
-    former: FormerRule | None = None,
-    tuned: TunedBenchmarks | None = None,
-    delayed_as: Case | None = None,
-    with_references: bool = False,
-) -> CostComparison | InsufficientData:
-    """`in_force` serves where no morning was recorded. `delayed_as` has the real delays."""
-    first = next((day for day in past.advised_mornings if day in account.period), None)
-    account = account.since(first or account.period.first)
-    case, period = account.case, account.period
-    if obstacle := _obstacle(account, river):
-        return InsufficientData(reason=obstacle)
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Compared:
+    """One material's part in a comparison."""
 
-    replays = Replays(account, delayed_as or case)
-    policies = list(_policies_by_day(past, period, in_force))
-    playable = len(policies) == period.days and all(
-        kind.name in policy.trees for policy in policies for kind in case.order_types
-    )
-    policy = policies[-1] if policies else None
-    benchmarks = Benchmark.former(case, former), tuned.dual(case, policy) if tuned else None
+    number: str
+    past: Past
+    account: Account
+    delayed_as: Case  # with the real delays
+    in_force: Policy | None  # serves where no morning was recorded
+    former: FormerRule | None
+
+    @property
+    def first_advised(self) -> date:
+        days = self.account.period
+        return next((day for day in self.past.advised_mornings if day in days), days.first)
+
+
+def compare_costs(
+    group: Sequence[Compared],
+    river: PastRiver,
+    tuned: TunedBenchmarks | None = None,
+    *,
+    with_references: bool = False,
+) -> dict[str, CostComparison | InsufficientData]:
+    """By number, for materials that share limits. Those that can be are played together."""
+    found: dict[str, CostComparison | InsufficientData] = {
+        each.number: InsufficientData(reason=obstacle)
+        for each in group
+        if (obstacle := _obstacle(each.account.since(each.first_advised), river))
+    }
+    if not (group := [each for each in group if each.number not in found]):
+        return found
+    first = max(each.first_advised for each in group)
+    last = min(each.account.period.last for each in group)
+    numbers = [each.number for each in group]
+    if (last - first).days + 1 < max(_needed_days(each.account.case) for each in group):
+        reason = f"The books of {first_few(numbers)}, which share slots, overlap too little."
+        return found | dict.fromkeys(numbers, InsufficientData(reason=reason))
+    group = [replace(each, account=each.account.since(first).until(last)) for each in group]
+    return found | dict(zip(numbers, _compare(group, river, tuned, with_references), strict=True))
+
+
+def _compare(
+    group: Sequence[Compared], river: PastRiver, tuned: TunedBenchmarks | None, references: bool
+) -> Iterator[CostComparison | InsufficientData]:
+    period, cases = group[0].account.period, [each.account.case for each in group]
+    lead_days = max(kind.lead_days for case in cases for kind in case.order_types)
+    replays = [Replays(each.account, each.delayed_as, lead_days) for each in group]
+    policies = [list(_policies_by_day(each.past, period, each.in_force)) for each in group]
+    following: Sequence[Replayed | None] = [None] * len(group)
+    if all(
+        len(own) == period.days and all(k.name in it.trees for it in own for k in case.order_types)
+        for own, case in zip(policies, cases, strict=True)
+    ):
+        following = Replays.play(replays, river.following(policies))
+
     levels_cm = river.bridged.between(period.first, period.last).levels_cm
-    rivals = {each: replays.play(_by_rule(each.rule, levels_cm)) for each in benchmarks if each}
+    rivals: list[dict[Benchmark, Replayed]] = [{} for _ in group]
+    for each, own, played in zip(group, replays, rivals, strict=True):
+        if former := Benchmark.former(each.account.case, each.former):
+            (played[former],) = Replays.play([own], by_rule(joint_rule([former]), levels_cm))
+    if good := tuned.of(cases, [own[-1] if own else None for own in policies]) if tuned else []:
+        outcomes = Replays.play(replays, by_rule(joint_rule(good), levels_cm))
+        for played, benchmark, outcome in zip(rivals, good, outcomes, strict=True):
+            played[benchmark] = outcome
+
+    numbers = tuple(each.number for each in group)
+    references &= len(group) == 1 and cases[0].cut is None  # the solver knows neither
+    for parts in zip(group, replays, following, rivals, strict=True):
+        yield _comparison(*parts, numbers, references)
+
+
+def _comparison(
+    compared: Compared,
+    replays: Replays,
+    following: Replayed | None,
+    rivals: dict[Benchmark, Replayed],
+    group: tuple[str, ...],
+    with_references: bool,
+) -> CostComparison | InsufficientData:
+    past, account = compared.past, compared.account
+    case, period = account.case, account.period
     if not rivals:
         return InsufficientData(
             reason="There is no rule to measure against. Put a policy in force, or set "
@@ -124,12 +181,13 @@ def compare_costs(
     cases = {id(morning.case): morning.case for morning in advised.values()}
     return CostComparison(
         period=period,
+        played_with=tuple(number for number in group if number != compared.number),
         opening_teu=account.opening_teu,
         inherited_teu=sum(item.quantity_teu for item in replays.inherited),
         inherited_eur=sum(account.freight_eur(item) or 0.0 for item in replays.inherited),
         as_ordered=account.outcome,
-        as_promised=replays.punctual(_as_promised(account)),
-        following=replays.play(river.following(policies)) if playable else None,
+        as_promised=replays.punctual(_as_promised(account), _spot_loads(account)),
+        following=following,
         rivals=rivals,
         references=references,
         approximate_loads=sum(not item.day_is_exact for item in account.arrivals),
@@ -139,13 +197,13 @@ def compare_costs(
     )
 
 
-def _by_rule(rule: ReorderRule, levels_cm: Floats) -> Planner:
-    return lambda plant, _: follow_rule(plant, rule, levels_cm)
+def _needed_days(case: Case) -> int:
+    return max(kind.lead_days for kind in case.order_types) + 7
 
 
 def _obstacle(account: Account, river: PastRiver) -> str | None:
     case, period = account.case, account.period
-    needed_days = max(kind.lead_days for kind in case.order_types) + 7
+    needed_days = _needed_days(case)
     if period.days < needed_days:
         return (
             f"The books cover only {period.days} days from {period.first}. Costs can be compared "
@@ -179,13 +237,15 @@ def _references(replays: Replays) -> References:
         return plan.outcome.orders
 
     perfect = replays.with_foresight(solve)
-    return References(sq=replays.play(by_sq).outcome, perfect=perfect, perfect_is_proven=proven[0])
+    (sq,) = Replays.play([replays], by_sq)
+    return References(sq=sq.outcome, perfect=perfect, perfect_is_proven=proven[0])
 
 
 def _as_promised(account: Account) -> Iterator[PlacedOrder]:
     for order in account.orders:
         came = account.by_order.get(order.id, [])
-        if order.placed in account.period and (came or account.is_outstanding(order)):
+        is_own = order.placed in account.period and not order.is_extra
+        if is_own and (came or account.is_outstanding(order)):
             kind = account.kind_of(order)
             quantity_teu = account.standing_teu(order, came[0].day if came else order.promised)
             if (
@@ -201,6 +261,15 @@ def _as_promised(account: Account) -> Iterator[PlacedOrder]:
                     quantity_teu=quantity_teu,
                     due=account.case.calendar.unloading_day(order.promised),
                 )
+
+
+def _spot_loads(account: Account) -> Iterator[Load]:
+    """With what they brought, at their own prices."""
+    for item in account.arrivals:
+        if item.order.is_extra and item.order.placed in account.period:
+            day = min(item.order.promised, item.day)
+            basis = PriceBasis(eur_per_teu=(account.freight_eur(item) or 0.0) / item.quantity_teu)
+            yield Load(day, item.quantity_teu, basis=basis)
 
 
 def _stock_check(past: Past, account: Account) -> StockCheck | None:

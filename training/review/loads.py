@@ -21,7 +21,6 @@ def account_of(past: Past, case: Case, levels: LevelHistory) -> Account | Insuff
 def loads_that_came(past: Past, case: Case, levels: LevelHistory) -> tuple[list[Arrival], Quay]:
     """Also on days that no stock figure covers. Oldest first, with what prices them."""
     account = account_of(past, case, levels)
-    figures_teu = {day: max(teu, 0.0) for day, teu in past.figures_teu.items()}
-    quay = account.quay if isinstance(account, Account) else Quay(case, levels, figures_teu)
-    arrivals, _ = find_arrivals(past.orders, stretches_between(figures_teu, case), quay)
+    quay = account.quay if isinstance(account, Account) else Quay(case, levels, past.stock_teu)
+    arrivals, _ = find_arrivals(past.orders, stretches_between(past, case), quay)
     return arrivals, quay

@@ -10,6 +10,7 @@ from policies.briefing.inputs import Receipt
 from policies.rules.policy import Policy
 from policies.terms.calendar import Period
 from policies.terms.case import Case
+from policies.terms.cut import BookedCut
 from policies.terms.prices import PriceBasis
 
 
@@ -53,6 +54,7 @@ class PastOrder:
     basis: PriceBasis | None = None  # None: that of the reviewed terms, if they have its mode
     ended: date | None = None
     cancelled: bool = False
+    is_extra: bool = False  # a spot load
 
     @property
     def name(self) -> str:
@@ -88,9 +90,24 @@ class Past:
     figure_lasts_days: int = 1  # how far the last one may be carried on by the plan
     mornings: Mapping[date, PastMorning] = field(default_factory=dict)  # oldest first
     orders: tuple[PastOrder, ...] = ()
+    cuts: tuple[BookedCut, ...] = ()  # of production, as far as they ran
     answers: tuple[Answer, ...] = ()
     overrides: tuple[Override, ...] = ()
     scheduled: frozenset[date] = frozenset()  # the days on which a morning should have run
+
+    @cached_property
+    def stock_teu(self) -> dict[date, float]:
+        """The figures, of which a negative one means an empty store."""
+        return {day: max(teu, 0.0) for day, teu in self.figures_teu.items()}
+
+    def planned_teu(self, case: Case, first: date, days: int) -> list[float]:
+        """The demand of so many days, less the cuts."""
+        planned_teu = case.demand.daily_teu(first, days)
+        for cut in self.cuts:
+            start, stop = (cut.first - first).days, (cut.last - first).days + 1
+            for day in range(max(start, 0), min(stop, days)):
+                planned_teu[day] *= cut.rate
+        return planned_teu
 
     @cached_property
     def advised_mornings(self) -> dict[date, PastMorning]:

@@ -8,11 +8,12 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from itertools import groupby
+from typing import cast
 
 import numpy as np
 
 from policies.day.opening import Load, Opening
-from policies.day.state import HORIZON_DAYS
+from policies.day.state import HORIZON_DAYS, Floats
 from policies.river.forecast import ForecastIssue
 from policies.river.levels import LevelHistory
 from policies.river.offers import offer_terms
@@ -21,18 +22,19 @@ from policies.terms.calendar import Period
 from policies.terms.case import Case
 from training.baselines.reorder import ReorderRule, follow_rule
 from training.baselines.simple_rules import sq_trees
+from training.baselines.site_rules import SiteRule, follow_site_rule
 from training.review.happened.account import Account
 from training.review.past import PastOrder
 from training.river.features import RiverTable, river_feature_table
 from training.simulation.accounting import Outcome, price_orders
 from training.simulation.actuals import Actuals
-from training.simulation.plant import Plant
+from training.simulation.plant import Plant, Works
 from training.simulation.window import PlacedOrder, Window
 
 DRAWS = 9
 _DAYS_OFF = 21  # by which holidays and closures may put off an arrival
 
-Planner = Callable[[Plant, int], None]  # plays that many days
+Planner = Callable[[Works, int], None]  # plays that many days
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -43,39 +45,55 @@ class Replayed:
 
 
 class Replays:
-    def __init__(self, account: Account, delayed_as: Case) -> None:
-        """`delayed_as` has the delays to draw from."""
+    def __init__(self, account: Account, delayed_as: Case, longest_lead_days: int) -> None:
+        """`delayed_as` has the delays to draw from. The lead is that of all that it plays with."""
+        self._more_days = longest_lead_days + _DAYS_OFF
         self._account, first = account, account.period.first
         self.inherited = tuple(item for item in account.arrivals if item.order.placed < first)
         self._inherited_daily = account.daily(placed_before=first)
         self._known_delays: dict[tuple[str, date], int] = {}
+        lead = timedelta(account.case.cut.lead_days if account.case.cut else 0)
         earlier = [order for order in account.orders if order.placed < first]
         self._opening = Opening(
             account.opening_teu,
             tuple(load for order in earlier for load in self._as_seen(order)),
             tuple(self._slots_used(earlier)),
+            cuts=tuple(cut for cut in account.cuts if cut.first - lead < first),
         )
         for order in account.orders:
             self._note_delay(order)
         delays = any(kind.longest_late_days for kind in delayed_as.order_types)
         self._draws = [self._drawn(delayed_as, seed) for seed in range(DRAWS if delays else 1)]
 
-    def play(self, planner: Planner) -> Replayed:
-        account, outcomes = self._account, []
-        for actuals in self._draws:
-            # The window runs on, so that the last mornings order as if the period did not end.
-            plant = Plant(replace(account.window, actuals=actuals, opening=self._opening))
-            planner(plant, account.period.days)
-            outcomes.append(self._priced(plant.window.orders(plant.ordered), actuals))
-        outcomes.sort(key=lambda outcome: outcome.costs.total_eur)
-        return Replayed(
-            outcome=outcomes[len(outcomes) // 2],
-            least_eur=outcomes[0].costs.total_eur,
-            most_eur=outcomes[-1].costs.total_eur,
-        )
+    @staticmethod
+    def play(group: Sequence["Replays"], planner: Planner) -> list[Replayed]:
+        """Materials with one period. Several compete for the slots that they share."""
+        by_draw = []
+        for draw in range(max(len(each._draws) for each in group)):
+            drawn = [each._draws[draw % len(each._draws)] for each in group]
+            # The windows run on, so that the last mornings order as if the period did not end.
+            windows = [
+                replace(each._account.window, actuals=actuals, opening=each._opening)
+                for each, actuals in zip(group, drawn, strict=True)
+            ]
+            works = Works(windows) if windows[1:] else Plant(windows[0])
+            planner(works, group[0]._account.period.days)
+            ordered = np.split(works.state.ordered, works.world.plan.stores["first_kind"][1:])
+            orders = (it.orders(own.T) for it, own in zip(windows, ordered, strict=True))
+            by_draw.append(list(map(Replays._priced, group, orders, drawn)))
+        costs_eur = np.array([[it.costs.total_eur for it in outcomes] for outcomes in by_draw])
+        middle = by_draw[np.argsort(costs_eur.sum(axis=1), kind="stable")[len(by_draw) // 2]]
+        return [
+            Replayed(outcome=outcome, least_eur=float(own.min()), most_eur=float(own.max()))
+            for outcome, own in zip(middle, costs_eur.T, strict=True)
+        ]
 
-    def punctual(self, orders: Iterable[PlacedOrder]) -> Outcome:
-        return self._priced(orders, self._account.window.actuals)
+    def punctual(self, orders: Iterable[PlacedOrder], spot: Iterable[Load]) -> Outcome:
+        """With the cuts that really ran."""
+        window = self._certain(self._account.window.actuals)
+        loads = (*window.opening.deliveries, *spot)
+        opening = replace(window.opening, deliveries=loads, cuts=self._account.cuts)
+        return self._priced_in(replace(window, opening=opening), orders)
 
     def with_foresight(self, solve: Callable[[Window], Sequence[PlacedOrder]]) -> Outcome:
         return self._priced(solve(self._certain(self._draws[0])), self._draws[0])
@@ -85,12 +103,14 @@ class Replays:
         account = self._account
         first = account.period.first
         loads = (Load(max(item.at_gate, first), item.quantity_teu) for item in self.inherited)
-        opening = Opening(account.opening_teu, tuple(loads), self._opening.ordered_this_week)
+        opening = replace(self._opening, deliveries=tuple(loads))
         return replace(account.window, actuals=actuals[: account.period.days], opening=opening)
 
     def _priced(self, orders: Iterable[PlacedOrder], actuals: Actuals) -> Outcome:
-        due = [order for order in orders if order.due in self._account.period]
-        outcome = price_orders(self._certain(actuals), due)
+        return self._priced_in(self._certain(actuals), orders)
+
+    def _priced_in(self, window: Window, orders: Iterable[PlacedOrder]) -> Outcome:
+        outcome = price_orders(window, [it for it in orders if it.due in self._account.period])
         freight_eur, _, for_water_teu, _ = self._inherited_daily
         return replace(
             outcome,
@@ -126,14 +146,14 @@ class Replays:
 
     def _slots_used(self, earlier: Sequence[PastOrder]) -> Iterable[str]:
         first = self._account.period.first
+        monday = first - timedelta(first.weekday())
         for order in earlier:
-            if order.placed >= first - timedelta(first.weekday()) and not order.cancelled:
+            if order.placed >= monday and not (order.cancelled or order.is_extra):
                 yield self._account.kind_of(order).name
 
     def _drawn(self, delayed_as: Case, seed: int) -> Actuals:
         account, real = self._account, self._account.window.actuals
-        more = max(kind.lead_days for kind in account.case.order_types) + _DAYS_OFF
-        padded = real.extended(more)
+        padded = real.extended(self._more_days)
         drawn = padded.drawn(delayed_as, seed)
         late_days = {kind.name: drawn.late_days_of(kind) for kind in account.case.order_types}
         for (mode, due), days in self._known_delays.items():
@@ -143,11 +163,20 @@ class Replays:
         return replace(padded, late_days=late_days)
 
 
-def by_rule(rule: ReorderRule) -> Planner:
-    return lambda plant, days: follow_rule(plant, rule, np.zeros(days))
+def by_rule(rule: ReorderRule | SiteRule, levels_cm: Floats) -> Planner:
+    """`levels_cm` has each morning's. A `ReorderRule` is for one material."""
+
+    def play(works: Works, days: int) -> None:
+        if isinstance(rule, SiteRule):
+            follow_site_rule(works, rule, np.pad(levels_cm, (0, works.world.days - days), "edge"))
+        else:
+            follow_rule(cast(Plant, works), rule, levels_cm)
+
+    return play
 
 
-def by_sq(plant: Plant, days: int) -> None:
+def by_sq(works: Works, days: int) -> None:
+    plant = cast(Plant, works)
     plant.follow(sq_trees(plant.window.case), RiverTable.unknown(days), safety_net=False)
 
 
@@ -171,16 +200,19 @@ class PastRiver:
             )
         return self._tables[key]
 
-    def following(self, policies: Sequence[Policy]) -> Planner:
-        """A planner who places all that each day's policy advises, and nothing else."""
+    def following(self, policies: Sequence[Sequence[Policy]]) -> Planner:
+        """Planners who place all that is advised, and nothing else. By [material, day]."""
 
-        def play(plant: Plant, days: int) -> None:
-            window = plant.window
-            period = Period(window.first_day, window.day(days - 1))
-            for _, run in groupby(policies, key=id):
-                policy, *others = run
-                own = slice(plant.today, plant.today + 1 + len(others))
-                table = self.table(policy, window.case, period)[own]
-                plant.follow_policies([policy], [table])
+        def play(works: Works, days: int) -> None:
+            windows = works.world.windows
+            period = Period(windows[0].first_day, windows[0].day(days - 1))
+            for _, run in groupby(zip(*policies, strict=True), lambda day: list(map(id, day))):
+                in_force, *others = run
+                own = slice(works.today, works.today + 1 + len(others))
+                tables = [
+                    self.table(policy, window.case, period)[own]
+                    for policy, window in zip(in_force, windows, strict=True)
+                ]
+                works.follow_policies(in_force, tables)
 
         return play

@@ -1,6 +1,7 @@
-"""The review of one material."""
+"""The review of each material."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from policies.rules.policy import Policy
 from policies.terms.calendar import Period
@@ -8,7 +9,7 @@ from policies.terms.former_rule import FormerRule
 from policies.terms.material import Material
 from training.review.adherence import Adherence, adherence
 from training.review.benchmarks import TunedBenchmarks
-from training.review.costs import CostComparison, compare_costs
+from training.review.costs import Compared, CostComparison, compare_costs
 from training.review.estimates.variation import Variation
 from training.review.happened.account import Account
 from training.review.lead_times import LeadTimes, lead_times
@@ -33,50 +34,71 @@ class MaterialReview:
         return not (isinstance(self.account, Account) and self.account.discrepancies)
 
 
-def review_material(
-    material: Material,
-    past: Past,
+@dataclass(frozen=True, eq=False)
+class MaterialPast:
+    """What the review of one material starts from."""
+
+    material: Material
+    past: Past
+    in_force: Policy | None = None
+    former: FormerRule | None = None
+
+
+def review_group(
+    group: Sequence[MaterialPast],
     river: PastRiver,
-    *,
-    in_force: Policy | None = None,
-    former: FormerRule | None = None,
     tuned: TunedBenchmarks | None = None,
+    *,
     with_references: bool = False,
-) -> MaterialReview:
-    """Each day has the prices and the plan of its own morning, since they may have changed."""
-    last = next(reversed(past.advised_mornings.values()), None)
-    mornings = {day: morning.case for day, morning in past.advised_mornings.items()}
-    case = dated_case(daily_terms(mornings or {past.period.first: material.case}, past.period))
-    policy, account = last.policy if last else in_force, account_of(past, case, river.bridged)
-    if isinstance(account, InsufficientData):
-        return MaterialReview(
-            material=material,
-            policy=policy,
-            account=account,
-            costs=account,
-            lead_times=account,
-            variation=account,
-            adherence=adherence(past),
+) -> list[MaterialReview]:
+    """Of materials that share limits, or of one alone."""
+    accounts = [_account(each, river) for each in group]
+    compared, variations = [], list[Variation | InsufficientData]()
+    for each, account in zip(group, accounts, strict=True):
+        if isinstance(account, InsufficientData):
+            variations.append(account)
+            continue
+        case, stated = account.case, each.material.case
+        variation = Variation.of(account, case)
+        variations.append(variation if case == stated else Variation.of(account, stated))
+        compared.append(
+            Compared(
+                number=each.material.number,
+                past=each.past,
+                account=account,
+                delayed_as=variation.with_real_delays(case),
+                in_force=each.in_force,
+                former=each.former,
+            )
         )
-    variation = Variation.of(account, case)
-    return MaterialReview(
-        material=material,
-        policy=policy,
-        adherence=adherence(past),
-        account=account,
-        lead_times=lead_times(account),
-        variation=variation if case == material.case else Variation.of(account, material.case),
-        costs=compare_costs(
-            past,
-            account,
-            river,
-            in_force=in_force,
-            former=former,
-            tuned=tuned,
-            delayed_as=variation.with_real_delays(case),
-            with_references=with_references,
-        ),
-    )
+    costs = compare_costs(compared, river, tuned, with_references=with_references)
+    reviews = []
+    for each, account, its_variation in zip(group, accounts, variations, strict=True):
+        last = next(reversed(each.past.advised_mornings.values()), None)
+        lacking = account if isinstance(account, InsufficientData) else None
+        reviews.append(
+            MaterialReview(
+                material=each.material,
+                policy=last.policy if last else each.in_force,
+                adherence=adherence(each.past),
+                account=account,
+                lead_times=lead_times(account) if isinstance(account, Account) else account,
+                variation=its_variation,
+                costs=lacking or costs[each.material.number],
+            )
+        )
+    return reviews
+
+
+def _account(each: MaterialPast, river: PastRiver) -> Account | InsufficientData:
+    """Each day has the prices and the plan of its own morning, since they may have changed."""
+    past = each.past
+    mornings = {day: morning.case for day, morning in past.advised_mornings.items()}
+    terms = daily_terms(mornings or {past.period.first: each.material.case}, past.period)
+    account = account_of(past, dated_case(terms), river.bridged)
+    if isinstance(account, Account) and len(set(map(id, terms.values()))) > 1:
+        return replace(account, terms=terms)
+    return account
 
 
 def was_trained_on(policy: Policy | None, period: Period) -> bool:

@@ -5,8 +5,9 @@ Euros and tonnes can be added across materials. TEU cannot, since bulk goods hav
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+from operator import add
 from typing import Literal
 
 import numpy as np
@@ -48,6 +49,8 @@ class SiteTotals:
     short_materials: int
     lost_tonnes: float
     fill_rate: float | None  # by weight
+    cut_days: int  # of production, added up over the materials
+    cut_eur: float
     advised_loads: int
     followed_loads: int
     compared: int
@@ -166,6 +169,8 @@ class SiteReview:
             short_materials=sum(account.shortage_days > 0 for _, account in self.accounts),
             lost_tonnes=lost_tonnes,
             fill_rate=1 - lost_tonnes / used_tonnes if used_tonnes else None,
+            cut_days=sum(account.outcome.costs.cut_days for _, account in self.accounts),
+            cut_eur=round(sum(account.outcome.costs.cut_eur for _, account in self.accounts), 2),
             advised_loads=sum(counts.advised for counts in advice),
             followed_loads=sum(counts.followed for counts in advice),
             compared=len(compared),
@@ -193,9 +198,8 @@ class SiteReview:
 
 
 def _summed(outcomes: list[Outcome]) -> Costs:
-    sums = pd.DataFrame(vars(outcome.costs) for outcome in outcomes).sum()
-    fields = {str(name): value for name, value in sums.items()}
-    return Costs(**fields | {"shortage_days": _days_short(outcomes)})
+    costs = reduce(add, (outcome.costs for outcome in outcomes))
+    return replace(costs, shortage_days=_days_short(outcomes))
 
 
 def _days_short(outcomes: Iterable[Outcome]) -> int:

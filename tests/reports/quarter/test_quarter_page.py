@@ -25,12 +25,18 @@ from tests.support.browser import page_faults
 from tests.support.cases import REFERENCE_CASE
 from tests.support.plant_cases import BULK, CONTAINERS
 from tests.support.policies import policy_with, synthetic_history
-from tests.support.quarters import former_rule, levels_2026, material_of, on, played_by_rule
+from tests.support.quarters import (
+    former_rule,
+    levels_2026,
+    material_of,
+    on,
+    played_by_rule,
+    review_material,
+)
 from training.review.candidate.assessment import assess
 from training.review.candidate.hand_edits import ApprovedPolicy
 from training.review.past import InsufficientData, Override, Past, PastMorning
 from training.review.replays import PastRiver
-from training.review.review import review_material
 from training.review.site import SiteReview
 
 HOSTILE = "=<script>alert(1)</script>"

@@ -36,14 +36,16 @@ def test_the_former_rule_leads_and_without_one_a_tuned_rule_that_takes_rail(tune
 def test_a_contract_is_tuned_for_once(tuned):
     larger = replace(BULK, capacity_teu=1.2 * BULK.capacity_teu)
 
-    assert tuned.dual(larger, POLICY) is tuned.dual(BULK, POLICY)
+    assert tuned.of([larger], [POLICY]) is tuned.of([BULK], [POLICY])
 
 
 def test_it_is_tuned_on_no_level_of_the_reviewed_days():
     years = synthetic_history(11, first_year=2015).by_day()
     known, later = (LevelHistory.from_days(years | more) for more in ({}, levels_2026().by_day()))
 
-    one, other = (TunedBenchmarks(it, date(2026, 1, 1)).dual(BULK, None) for it in (known, later))
+    one, other = (
+        TunedBenchmarks(it, date(2026, 1, 1)).of([BULK], [None])[0] for it in (known, later)
+    )
 
     assert one.rule == other.rule
     assert other.tuned_on == Period(date(2015, 1, 1), date(2025, 12, 31))

@@ -113,7 +113,7 @@ def test_a_line_that_leaves_the_export_came_only_if_the_stock_bears_it_out(figur
     review = review_of(figures, line)
 
     assert came(review) == arrivals
-    assert sum(cut.quantity_teu for cut in review.account.cuts) == 20 * (not arrivals)
+    assert sum(it.quantity_teu for it in review.account.write_offs) == 20 * (not arrivals)
     assert review.adds_up
 
 

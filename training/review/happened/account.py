@@ -1,27 +1,32 @@
 """The stock, the usage and the loads of one material, day by day, as its books show them."""
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from policies.day.costs import DayRates
 from policies.day.opening import Opening
 from policies.day.step import served
 from policies.river.fan import Floats
 from policies.river.levels import LevelHistory
 from policies.terms.calendar import DAY, Period, days_from
 from policies.terms.case import Case, OrderType
+from policies.terms.cut import BookedCut
 from policies.values import TEU_TOLERANCE
-from training.review.happened.arrivals import Arrival, Cut, find_arrivals
+from training.review.happened.arrivals import Arrival, WriteOff, find_arrivals
 from training.review.happened.quay import Price, Quay, RealLoads, with_real_loads
 from training.review.happened.stretches import Stretch, stretches_between
 from training.review.past import InsufficientData, Past, PastOrder
 from training.simulation.accounting import Outcome
 from training.simulation.actuals import Actuals
 from training.simulation.window import Window
+
+_BY_DAY = ("stock_teu", "planned_teu", "usage_teu", "lost_teu", "is_counted", "is_measured")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,15 +45,18 @@ class Account:
     quay: Quay
     opening_teu: float
     stock_teu: Floats  # at the end of the day
+    planned_teu: Floats  # less the cuts
     usage_teu: Floats  # with what was lost; the plan's, where the figures cannot tell
     lost_teu: Floats
     is_counted: NDArray[np.bool_]  # the next morning has a stock figure
     is_measured: NDArray[np.bool_]  # two figures in a row give the day's usage
     orders: tuple[PastOrder, ...]
     arrivals: tuple[Arrival, ...]
-    cuts: tuple[Cut, ...]
+    write_offs: tuple[WriteOff, ...]
     discrepancies: tuple[Discrepancy, ...]
+    cuts: tuple[BookedCut, ...]
     earlier: tuple[Arrival, ...] = ()  # before the period, of orders that reach into it
+    terms: Mapping[date, Case] = field(default_factory=dict)  # by day, if they changed
 
     @property
     def case(self) -> Case:
@@ -57,9 +65,10 @@ class Account:
     def index(self, day: date) -> int:
         return (day - self.period.first).days
 
-    @cached_property
-    def planned_teu(self) -> Floats:
-        return np.array(self.case.demand.daily_teu(self.period.first, self.period.days))
+    @property
+    def cut_teu(self) -> Floats:
+        """What cuts of production took off each day's plan."""
+        return np.asarray(self.window.demand_teu - self.planned_teu)
 
     @property
     def shortage_days(self) -> int:
@@ -75,8 +84,8 @@ class Account:
         return sum(arrival.quantity_teu for arrival in self.arrivals)
 
     @property
-    def cuts_in_period(self) -> list[Cut]:
-        return [cut for cut in self.cuts if cut.day in self.period]
+    def write_offs_in_period(self) -> list[WriteOff]:
+        return [item for item in self.write_offs if item.day in self.period]
 
     @property
     def lowest(self) -> tuple[date, float]:
@@ -93,9 +102,9 @@ class Account:
         return dict(found)
 
     def standing_teu(self, order: PastOrder, day: date) -> float:
-        """As ordered, less what was cut before that day."""
-        cuts = (cut for cut in self.cuts if cut.order is order and cut.day < day)
-        return order.quantity_teu - sum(cut.quantity_teu for cut in cuts)
+        """As ordered, less what was written off before that day."""
+        write_offs = (item for item in self.write_offs if item.order is order and item.day < day)
+        return order.quantity_teu - sum(item.quantity_teu for item in write_offs)
 
     def open_teu(self, order: PastOrder) -> float:
         came_teu = sum(item.quantity_teu for item in self.by_order.get(order.id, ()))
@@ -140,19 +149,29 @@ class Account:
         return self.quay.kind_of(order)
 
     def since(self, first: date) -> "Account":
-        start = self.index(first)
+        if not (start := self.index(first)):
+            return self
         return replace(
             self,
             period=Period(first, self.period.last),
-            opening_teu=float(self.stock_teu[start - 1]) if start else self.opening_teu,
-            stock_teu=self.stock_teu[start:],
-            usage_teu=self.usage_teu[start:],
-            lost_teu=self.lost_teu[start:],
-            is_counted=self.is_counted[start:],
-            is_measured=self.is_measured[start:],
+            opening_teu=float(self.stock_teu[start - 1]),
+            **{name: getattr(self, name)[start:] for name in _BY_DAY},
             arrivals=tuple(item for item in self.arrivals if item.day >= first),
             earlier=(*self.earlier, *(item for item in self.arrivals if item.day < first)),
             discrepancies=tuple(d for d in self.discrepancies if d.period.last >= first),
+        )
+
+    def until(self, last: date) -> "Account":
+        if last == self.period.last:
+            return self
+        kept = slice(self.index(last) + 1)
+        return replace(
+            self,
+            period=Period(self.period.first, last),
+            **{name: getattr(self, name)[kept] for name in _BY_DAY},
+            arrivals=tuple(item for item in self.arrivals if item.day <= last),
+            write_offs=tuple(item for item in self.write_offs if item.day <= last),
+            discrepancies=tuple(item for item in self.discrepancies if item.period.first <= last),
         )
 
     @cached_property
@@ -165,8 +184,14 @@ class Account:
         river = replace(river, loaded_as=tariff)
         planned_teu = np.where(self.planned_teu > 0, self.planned_teu, np.inf)
         actuals = replace(river[-self.period.days :], usage_factor=self.usage_teu / planned_teu)
+        days = days_from(first, self.period.last) if self.terms else ()
+        daily = [DayRates.of(self.terms.get(day, case)) for day in days]
         return Window(
-            case=case, first_day=first, actuals=actuals, opening=Opening(self.opening_teu)
+            case=case,
+            first_day=first,
+            actuals=actuals,
+            opening=Opening(self.opening_teu),
+            rates=DayRates(*np.array(daily).T) if daily else None,
         )
 
     @cached_property
@@ -181,6 +206,7 @@ class Account:
             received_teu=received_teu,
             waiting_teu=for_water_teu + for_room_teu,
             outside_teu=for_room_teu,
+            cut_teu=self.cut_teu,
         )
 
     def daily(self, placed_before: date) -> tuple[Floats, Floats, Floats, Floats]:
@@ -205,7 +231,7 @@ def reconstruct(
     past: Past, case: Case, levels: LevelHistory, real_loads: RealLoads = ()
 ) -> Account | InsufficientData:
     """`levels` has short gaps bridged."""
-    figures_teu = {day: max(teu, 0.0) for day, teu in past.figures_teu.items()}
+    figures_teu = past.stock_teu
     first = min(figures_teu, default=date.max)
     reach = max(figures_teu, default=date.min) + timedelta(max(past.figure_lasts_days, 1) - 1)
     if first > past.period.last or reach < past.period.first:
@@ -213,44 +239,45 @@ def reconstruct(
             reason="No stock figure was recorded for these days, so nothing can be said of them."
         )
     span = Period(first, reach)
-    stretches = stretches_between(figures_teu, case)
+    stretches = stretches_between(past, case)
     quay = Quay(case, levels, figures_teu, real_loads)
-    arrivals, cuts = find_arrivals(past.orders, stretches, quay)
+    arrivals, write_offs = find_arrivals(past.orders, stretches, quay)
 
     received_teu = np.zeros(span.days)
     for arrival in arrivals:
         if arrival.day in span:
             received_teu[(arrival.day - first).days] += arrival.quantity_teu
-    days = _Days(span, case, received_teu)
+    planned_teu = np.array(past.planned_teu(case, first, span.days))
+    days = _Days(span, planned_teu, received_teu)
     for stretch in stretches:
         days.follow(stretch)
     days.carry_on(max(figures_teu), figures_teu[max(figures_teu)])
 
-    last = min(reach, past.period.last)
-    kept = slice((last - first).days + 1)
     whole = Account(
-        period=Period(first, last),
+        period=span,
         quay=quay,
         opening_teu=figures_teu[first],
-        stock_teu=days.stock_teu[kept],
-        usage_teu=days.usage_teu[kept],
-        lost_teu=days.lost_teu[kept],
-        is_counted=np.array([day + DAY in figures_teu for day in days_from(first, last)]),
-        is_measured=days.is_measured[kept],
+        stock_teu=days.stock_teu,
+        planned_teu=planned_teu,
+        usage_teu=days.usage_teu,
+        lost_teu=days.lost_teu,
+        is_counted=np.array([day + DAY in figures_teu for day in days_from(first, reach)]),
+        is_measured=days.is_measured,
         orders=past.orders,
-        arrivals=tuple(arrival for arrival in arrivals if arrival.day <= last),
-        cuts=tuple(cut for cut in cuts if cut.day <= last),
-        discrepancies=tuple(item for item in days.discrepancies if item.period.first <= last),
+        cuts=past.cuts,
+        arrivals=tuple(arrival for arrival in arrivals if arrival.day <= reach),
+        write_offs=tuple(item for item in write_offs if item.day <= reach),
+        discrepancies=tuple(days.discrepancies),
     )
-    return whole.since(max(first, past.period.first))
+    return whole.until(min(reach, past.period.last)).since(max(first, past.period.first))
 
 
 class _Days:
     """The daily figures while they are filled in."""
 
-    def __init__(self, span: Period, case: Case, received_teu: Floats) -> None:
+    def __init__(self, span: Period, planned_teu: Floats, received_teu: Floats) -> None:
         self._first, self._received_teu = span.first, received_teu
-        self.usage_teu = np.array(case.demand.daily_teu(span.first, span.days))
+        self.usage_teu = planned_teu.copy()
         self.stock_teu, self.lost_teu = np.zeros((2, span.days))
         self.is_measured = np.zeros(span.days, np.bool_)
         self.discrepancies: list[Discrepancy] = []
@@ -259,14 +286,14 @@ class _Days:
         start = (stretch.first - self._first).days
         days = slice(start, start + stretch.days)
         usage_teu = stretch.usage_teu(self._received_teu[days])
-        self._serve(start, stretch.opening_teu, usage_teu)
-        self.stock_teu[days.stop - 1] = stretch.closing_teu
+        self._serve(start, stretch.balance.opening_teu, usage_teu)
+        self.stock_teu[days.stop - 1] = stretch.balance.closing_teu
         if stretch.is_explained(float(usage_teu.sum())):
             self.usage_teu[days] = np.maximum(usage_teu, 0.0)
-            self.is_measured[days] = stretch.days == 1 and not stretch.ends_empty
+            self.is_measured[days] = stretch.days == 1 and not stretch.balance.ends_empty
             return
         period = Period(stretch.first, stretch.first + timedelta(stretch.days - 1))
-        unexplained_teu = stretch.needed_teu - float(self._received_teu[days].sum())
+        unexplained_teu = stretch.balance.needed_teu - float(self._received_teu[days].sum())
         self.discrepancies.append(Discrepancy(period=period, quantity_teu=unexplained_teu))
         self.lost_teu[days] = np.minimum(self.lost_teu[days], self.usage_teu[days])
 

@@ -44,7 +44,7 @@ class Arrival:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Cut:
+class WriteOff:
     """A quantity that left the ERP's open orders and never came."""
 
     order: PastOrder
@@ -55,37 +55,37 @@ class Cut:
 @dataclass(frozen=True)
 class _Reading:
     against: float
-    arrival: Arrival | None  # None: it was cut
+    arrival: Arrival | None  # None: it never came
 
 
 def find_arrivals(
     orders: Sequence[PastOrder], stretches: Sequence[Stretch], quay: Quay
-) -> tuple[list[Arrival], list[Cut]]:
+) -> tuple[list[Arrival], list[WriteOff]]:
     """Both oldest first."""
-    balance = _Balance(stretches)
+    tallies = _Tallies(stretches)
     receipts = [arrival for order in orders for arrival in _receipts(order, quay)]
     drops = [(order, drop) for order in orders for drop in order.drops]
-    readings = [list(_readings(order, drop, quay, balance)) for order, drop in drops]
+    readings = [list(_readings(order, drop, quay, tallies)) for order, drop in drops]
     chosen = [min(own, key=lambda reading: reading.against).arrival for own in readings]
     for arrival in (*receipts, *chosen):
-        balance.add(arrival)
+        tallies.add(arrival)
     # Loads of one day explain each other, so each is read again with the others as they stand.
     for _ in range(_SWEEPS):
         before = list(chosen)
         for place, (_, drop) in enumerate(drops):
-            balance.add(chosen[place], -1)
-            own = [*readings[place], *balance.by_stock(readings[place], drop)]
-            chosen[place] = min(own, key=balance.against).arrival
-            balance.add(chosen[place])
+            tallies.add(chosen[place], -1)
+            own = [*readings[place], *tallies.by_stock(readings[place], drop)]
+            chosen[place] = min(own, key=tallies.against).arrival
+            tallies.add(chosen[place])
         if chosen == before:
             break
-    cuts = [
-        Cut(order=order, day=drop.missed - DAY, quantity_teu=drop.quantity_teu)
+    write_offs = [
+        WriteOff(order=order, day=drop.missed - DAY, quantity_teu=drop.quantity_teu)
         for (order, drop), arrival in zip(drops, chosen, strict=True)
         if arrival is None
     ]
     arrivals = sorted([*receipts, *filter(None, chosen)], key=lambda item: item.day)
-    return arrivals, sorted(cuts, key=lambda cut: cut.day)
+    return arrivals, sorted(write_offs, key=lambda it: it.day)
 
 
 def _receipts(order: PastOrder, quay: Quay) -> Iterator[Arrival]:
@@ -107,7 +107,7 @@ def _receipts(order: PastOrder, quay: Quay) -> Iterator[Arrival]:
         )
 
 
-def _readings(order: PastOrder, drop: Drop, quay: Quay, balance: "_Balance") -> Iterator[_Reading]:
+def _readings(order: PastOrder, drop: Drop, quay: Quay, tallies: "_Tallies") -> Iterator[_Reading]:
     kind = quay.kind_of(order)
     lightest = quay.least_share(order)
     by_tariff = drop.came is None and lightest < 1
@@ -121,7 +121,7 @@ def _readings(order: PastOrder, drop: Drop, quay: Quay, balance: "_Balance") -> 
     # Stock and orders are not always exported at the same hour, so a day either side may be it.
     for day in days_from(drop.listed - DAY, drop.missed):
         is_between = min(drop.listed, drop.missed - DAY) <= day < drop.missed
-        if not (is_between or balance.covers(day)):
+        if not (is_between or tallies.covers(day)):
             continue
         against = 0.0 if was_due or drop.came else _EARLY_LOAD
         against += _ODD_DAY * (not is_between) + _EARLY_DAY * (day < drop.due)
@@ -140,7 +140,7 @@ def _readings(order: PastOrder, drop: Drop, quay: Quay, balance: "_Balance") -> 
             yield _Reading(against + _ODD_DAY * (not share) + _PER_DAY_OFF * days_off, arrival)
 
 
-class _Balance:
+class _Tallies:
     """What has come in each stretch, by the readings chosen so far."""
 
     def __init__(self, stretches: Sequence[Stretch]) -> None:
@@ -174,7 +174,7 @@ class _Balance:
         for reading in readings if drop.came is None else ():
             arrival = reading.arrival
             if arrival and arrival.kind.on_river and (stretch := self._stretches.get(arrival.day)):
-                shown_teu = stretch.needed_teu - float(self._received_teu[stretch].sum())
+                shown_teu = stretch.balance.needed_teu - float(self._received_teu[stretch].sum())
                 if _LEAST_SHARE * drop.quantity_teu < shown_teu < drop.quantity_teu:
                     shown = replace(arrival, quantity_teu=shown_teu, basis="stock")
                     yield _Reading(reading.against + _NOT_AS_TARIFF, shown)
