@@ -16,7 +16,7 @@ from policies.books.orders import Order
 from policies.rules.policy import Policy
 from policies.terms.calendar import WEEKDAYS, Period, days_from
 from training.progress import Progress, silent
-from training.review.past import Answer, Override, Past, PastMorning
+from training.review.past import Override, Past, PastMorning
 
 
 def recall(
@@ -46,7 +46,7 @@ def recall(
             books.past(number, case),
             figure_lasts_days=site.settings.morning.max_stock_age_days if is_counted_by_hand else 1,
             mornings=mornings[number],
-            answers=tuple(_answer(load, own, period.last) for load in advised[number]),
+            answers=tuple(_as_it_stood(load, own, period.last) for load in advised[number]),
             overrides=tuple(overrides[number]),
             scheduled=scheduled,
         )
@@ -77,7 +77,7 @@ def _mornings(
     return found
 
 
-def _answer(load: AdvisedLoad, orders: list[Order], last: date) -> Answer:
+def _as_it_stood(load: AdvisedLoad, orders: list[Order], last: date) -> AdvisedLoad:
     """An order that was cancelled only after the period still followed the advice."""
     cancelled_later = (
         order.id
@@ -87,14 +87,7 @@ def _answer(load: AdvisedLoad, orders: list[Order], last: date) -> Answer:
         and order.follows
         and (order.follows.day, order.follows.load) == (load.day, load.load)
     )
-    order_id = load.order_id or next(cancelled_later, None)
-    return Answer(
-        day=load.day,
-        mode=load.mode,
-        quantity_teu=load.quantity_teu,
-        outcome="followed" if order_id else "overridden" if load.declined else "ignored",
-        order_id=order_id,
-    )
+    return replace(load, order_id=load.order_id or next(cancelled_later, None))
 
 
 def _scheduled(site: Site, ledger: Ledger, period: Period) -> Iterator[date]:

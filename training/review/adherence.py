@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from datetime import date
 
-from training.review.past import Answer, InsufficientData, Past
+from policies.books.answers import AdvisedLoad
+from training.review.past import InsufficientData, Past
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,13 +15,13 @@ class AdviceCounts:
     ignored: int
 
     @classmethod
-    def of(cls, answers: list[Answer]) -> "AdviceCounts":
-        outcomes = [answer.outcome for answer in answers]
+    def of(cls, answers: list[AdvisedLoad]) -> "AdviceCounts":
+        outcomes = [load.answer for load in answers]
         return cls(
             advised=len(outcomes),
-            followed=outcomes.count("followed"),
-            overridden=outcomes.count("overridden"),
-            ignored=outcomes.count("ignored"),
+            followed=outcomes.count("ordered"),
+            overridden=outcomes.count("declined"),
+            ignored=outcomes.count("open"),
         )
 
     @property
@@ -55,7 +56,7 @@ def adherence(past: Past) -> Adherence | InsufficientData:
     if not recorded:
         return InsufficientData(reason="No morning was recorded for this material in the period.")
     answers = sorted(past.answers, key=lambda answer: answer.day)
-    unfollowed = [answer for answer in answers if answer.outcome != "followed"]
+    unfollowed = [load for load in answers if load.answer != "ordered"]
     followers = {answer.order_id for answer in answers}
     unadvised = [
         (order.placed, order)

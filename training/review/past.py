@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-from typing import Literal
 
+from policies.books.answers import AdvisedLoad
 from policies.briefing.inputs import Receipt
 from policies.rules.policy import Policy
 from policies.terms.calendar import Period
@@ -65,17 +65,6 @@ class PastOrder:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Answer:
-    """What came of one advised load."""
-
-    day: date
-    mode: str
-    quantity_teu: float
-    outcome: Literal["followed", "overridden", "ignored"]
-    order_id: int | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
 class Override:
     day: date
     reason: str
@@ -91,7 +80,7 @@ class Past:
     mornings: Mapping[date, PastMorning] = field(default_factory=dict)  # oldest first
     orders: tuple[PastOrder, ...] = ()
     cuts: tuple[BookedCut, ...] = ()  # of production, as far as they ran
-    answers: tuple[Answer, ...] = ()
+    answers: tuple[AdvisedLoad, ...] = ()
     overrides: tuple[Override, ...] = ()
     scheduled: frozenset[date] = frozenset()  # the days on which a morning should have run
 

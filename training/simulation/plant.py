@@ -53,6 +53,32 @@ class Works:
             rows = [table[self.today - start : stop - start] for table in tables]
             self._play(trees, [policy.urgency_weight for policy in policies], rows, safety_net)
 
+    def opening(self, material: int = 0) -> Opening:
+        """The morning of the next day to be played, as its planner knows it."""
+        window, tank = self.world.windows[material], self.state.tanks[material]
+        case, today = window.case, window.day(self.today)
+        numbers = list(self.world.layout.kinds(material).values())
+        kinds = dict(zip(numbers, case.order_types, strict=False))
+        known = self.state.loads[material, : tank["open_loads"]][["kind", "due", "ordered_teu"]]
+        ordered, monday = self.state.ordered[numbers, : self.today].T, self.today - today.weekday()
+        week = [order.order_type for order in window.orders(ordered, max(monday, 0))]
+        earlier = window.opening.ordered_this_week if monday <= 0 else ()
+        cuts = list(window.opening.cuts)
+        if case.cut:
+            lately = window.orders(ordered, max(self.today - case.cut.lead_days - case.cut.days, 0))
+            cuts += (case.cut.starting(order.due) for order in lately if order.order_type == CUT)
+        return Opening(
+            float(tank["stock_teu"]),
+            tuple(
+                Load(max(window.day(due), today), teu)
+                if kind == NONE
+                else Load(window.day(due), teu, kinds[kind])
+                for kind, due, teu in sorted(known.tolist())
+            ),
+            (*earlier, *(name for name in week if name != CUT)),
+            cuts=tuple(cut for cut in cuts if cut.last >= today),
+        )
+
     def outcomes(self) -> list[Outcome]:
         return outcomes(self.world, self.state)
 
@@ -120,25 +146,6 @@ class Plant(Works):
                     if not (wanted and propose(plan, river, state, kind, day, EXPECTED, None)):
                         break
             run_day(plan, events, state, 0, day, self.days.view(np.recarray)[0][day])
-
-    def opening(self) -> Opening:
-        """The morning of the next day to be played, as its planner knows it."""
-        window, tank = self.window, self.state.tanks[0]
-        kinds, today = window.case.order_types, window.day(self.today)
-        known = self.state.loads[0, : tank["open_loads"]][["kind", "due", "ordered_teu"]].tolist()
-        monday = today.toordinal() - today.weekday() - window.first_day.toordinal()
-        orders = list(window.orders(self.ordered[: self.today], first=max(monday, 0)))
-        earlier = window.opening.ordered_this_week if monday <= 0 else ()
-        return Opening(
-            float(tank["stock_teu"]),
-            tuple(
-                Load(max(window.day(due), today), teu)
-                if kind == NONE
-                else Load(window.day(due), teu, kinds[kind])
-                for kind, due, teu in sorted(known)
-            ),
-            (*earlier, *(order.order_type for order in orders if order.order_type != CUT)),
-        )
 
     def outcome(self) -> Outcome:
         return self.outcomes()[0]

@@ -92,9 +92,7 @@ def test_a_bulk_site_that_states_no_variation_is_told_the_lines_that_make_it_fit
     }
     assert all(Path(done[key]).stat().st_size for key in ("report", "spreadsheet"))
     assert plant.dump() == before
-    plant.edit(
-        "former_reorder_point", "\n".join([*found["settings_lines"][1:], "former_reorder_point"])
-    )
+    plant.edit("usage_spread = 0\n", "\n".join([*found["settings_lines"][1:], ""]))
     assert review(plant, DROUGHT)["materials"][0]["settings_lines"] == []
 
 
@@ -139,7 +137,7 @@ def test_orders_are_recalled_as_they_stood_on_the_morning_after(tmp_path):
 
     early, late = recalled(1), recalled(10)
 
-    assert [answer.outcome for answer in early.answers + late.answers] == ["followed", "ignored"]
+    assert [load.answer for load in early.answers + late.answers] == ["ordered", "open"]
     assert [len(past.orders[0].drops) for past in (early, late)] == [0, 1]
 
 

@@ -1,7 +1,8 @@
+from policies.books.answers import AdvisedLoad
 from tests.support.cases import REFERENCE_CASE
 from tests.support.quarters import SUMMER, on
 from training.review.adherence import adherence
-from training.review.past import Answer, InsufficientData, Override, Past, PastMorning, PastOrder
+from training.review.past import InsufficientData, Override, Past, PastMorning, PastOrder
 
 
 def test_adherence_tells_followed_overridden_ignored_and_unadvised_orders_apart():
@@ -9,8 +10,16 @@ def test_adherence_tells_followed_overridden_ignored_and_unadvised_orders_apart(
         return PastOrder(id=id, mode=mode, quantity_teu=20, placed=on(placed), promised=on(30))
 
     def answer(offset, outcome, order_id=None):
-        return Answer(
-            day=on(offset), mode="barge", quantity_teu=20, outcome=outcome, order_id=order_id
+        return AdvisedLoad(
+            day=on(offset),
+            mode="barge",
+            quantity_teu=20,
+            place=0,
+            decision=1,
+            order_type="regular",
+            due=on(offset + 10),
+            declined=outcome == "overridden",
+            order_id=order_id,
         )
 
     past = Past(
