@@ -26,6 +26,9 @@ _KEPT_DAYS = 5  # before the last day with a fact. Of older ones, each month's f
 class BookTables:
     connection: sqlite3.Connection
     facts: FactIndex
+    # By material: the stored text that was read or written last, and its books. An entry needs
+    # them three times, and each order's tariff makes them slow to read.
+    _parsed: dict[str, tuple[str, Books]] = field(default_factory=dict, compare=False, repr=False)
 
     def on(self, material: str, day: date = date.max) -> Books:
         """At the end of that day, whatever has been entered for later ones."""
@@ -61,7 +64,10 @@ class BookTables:
         ).fetchone()
         if row is None:
             return Books(material=material), self.facts.standing(material, None, until)
-        kept: Books = adapter(Books).validate_json(row[0])
+        content, kept = self._parsed.get(material, ("", None))
+        if kept is None or content != row[0]:
+            kept = adapter(Books).validate_json(row[0])
+            self._parsed[material] = row[0], kept
         return kept, self.facts.standing(material, kept.day, until)
 
     def _refold(
@@ -91,7 +97,10 @@ class BookTables:
             self.connection.execute(statement, (material, *values))
         for table, rows in history.rows().items():
             insert(self.connection, table, rows)
-        insert(self.connection, "books", map(history.books_row, history.kept))
+        rows = list(map(history.books_row, history.kept))
+        insert(self.connection, "books", rows)
+        if rows:
+            self._parsed[material] = str(rows[-1]["content"]), history.kept[-1]
         return numbering.new
 
 
