@@ -29,7 +29,7 @@ class Tenure:
 
     change: Change  # that began it
     approval: Change  # the same, unless a rollback brought the policy back
-    introduced: int  # the record of its first approval; a renewal leaves it as it is
+    introduced: int  # the record of its first approval, or the first of those given as one
     before: "Tenure | None"  # where a rollback leads: always to another policy
     preceding: "Tenure | None"  # in time
 
@@ -86,7 +86,8 @@ class Approvals:
             return replace(current.before, change=change, preceding=current)
         if current and current.checksum == change.content.checksum:
             return replace(current, change=change, approval=change, preceding=current)
-        return Tenure(change, change, change.record, before=current, preceding=current)
+        introduced = change.content.first_record or change.record
+        return Tenure(change, change, introduced, before=current, preceding=current)
 
     def _release(self, tenure: Tenure | None, change: Change) -> None:
         if tenure is not None:

@@ -1,11 +1,14 @@
 """The policy files that wait for approval: those that a retraining left, and those handed in."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import lru_cache
 from pathlib import Path
 
 from advisor.approval.policy_files import read_policy, write_policy
+from advisor.approval.sets import Submission, submission_of
 from advisor.site.site import Site
 from policies.errors import InputError
 from policies.rules.policy import Policy
@@ -22,10 +25,10 @@ class Candidate:
     def is_retrained(self) -> bool:
         return self.name.startswith("reviews/")
 
-    @property
-    def checksum(self) -> str:
-        """Empty if the file holds no policy."""
-        return _checksum(self.path, self.written_at)
+    def submission(self, site: Site) -> Submission:
+        """With the rest of its set, which lies in the same folder."""
+        policy = _read(self.path, self.written_at)
+        return submission_of(site, policy, _beside(self.path) if policy.trained_for else ())
 
 
 def candidates(site: Site) -> dict[str, Candidate]:
@@ -49,10 +52,12 @@ def candidate_named(site: Site, name: str) -> Candidate:
     raise InputError(f"The candidate {name} is gone. Hand it in again.")
 
 
-def hand_in(site: Site, policy: Policy) -> str:
+def hand_in(site: Site, offered: Submission) -> str:
     """Keep it as a candidate. Returns its name."""
-    path = _folder(site) / f"candidate-{policy_checksum(policy)[:12]}.json"
-    write_policy(path, policy)
+    folder = _folder(site) / f"set-{offered.checksum[:12]}" if offered.members else _folder(site)
+    for policy in (*offered.members.values(), offered.policy):
+        path = folder / f"candidate-{policy_checksum(policy)[:12]}.json"
+        write_policy(path, policy)
     return path.relative_to(site.data_dir).as_posix()
 
 
@@ -60,9 +65,12 @@ def _folder(site: Site) -> Path:
     return site.data_dir / "candidates"
 
 
+def _beside(path: Path) -> Iterator[Policy]:
+    for other in sorted(path.parent.glob("*.json")):
+        with suppress(InputError, OSError):
+            yield _read(other, datetime.fromtimestamp(other.stat().st_mtime, UTC))
+
+
 @lru_cache(maxsize=1024)
-def _checksum(path: Path, _written_at: datetime) -> str:
-    try:
-        return policy_checksum(read_policy(path))
-    except InputError:
-        return ""
+def _read(path: Path, _written_at: datetime) -> Policy:
+    return read_policy(path)

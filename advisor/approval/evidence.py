@@ -1,6 +1,7 @@
 """What speaks for and against a candidate. It takes a while, so it is worked out once and kept.
 
-It holds for as long as the policy in force and the material's terms stay as they were.
+It holds for as long as the policy in force and the terms stay as they were, for the material and
+all with which it shares limits.
 """
 
 import hashlib
@@ -12,13 +13,12 @@ from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
 
-from advisor.approval.comparing import compare_policies
+from advisor.approval.comparing import compare_policies, contenders
 from advisor.approval.in_force import PoliciesInForce
+from advisor.approval.sets import Submission, sharing_with
 from advisor.atomic import write_atomically
 from advisor.site.history import site_history
 from advisor.site.site import Site
-from policies.rules.policy import Policy
-from policies.rules.policy_format import policy_checksum
 from policies.terms.material import Material
 from reports.rules.comparison import PolicyComparison
 
@@ -40,6 +40,7 @@ class Evidence:
 
 
 _EVIDENCE, _MATERIAL = TypeAdapter(Evidence), TypeAdapter(Material)
+_VERSION = version("kaub-advisor")
 
 
 def evidence_on(site: Site, in_force: PoliciesInForce, checksum: str) -> dict[str, Evidence]:
@@ -49,7 +50,7 @@ def evidence_on(site: Site, in_force: PoliciesInForce, checksum: str) -> dict[st
         with suppress(OSError, ValidationError):  # it can be prepared again
             kept = _EVIDENCE.validate_json(path.read_bytes())
             item = site.materials.get(kept.material)
-            if item and kept.basis == _basis(in_force, item.material):
+            if item and kept.basis == _basis(site, in_force, kept.material):
                 found.append(kept)
     found.sort(key=lambda kept: (not kept.judgement.review, kept.prepared_at))
     return {kept.material: kept for kept in found}
@@ -57,7 +58,7 @@ def evidence_on(site: Site, in_force: PoliciesInForce, checksum: str) -> dict[st
 
 def prepare_evidence(
     site: Site,
-    policy: Policy,
+    offered: Submission,
     material: Material,
     now: datetime,
     retrainings: Judgement | None = None,
@@ -65,15 +66,16 @@ def prepare_evidence(
     """A retraining's judgement stays, since it also weighs the quarter's drift and hand edits."""
     from reports.quarter.verdict import GROUND_WORDS
 
-    checksum = policy_checksum(policy)
+    checksum = offered.checksum
     with site.ledger() as ledger:
         in_force = PoliciesInForce(site, ledger)
-        old, history = in_force.policy(material.number), site_history(ledger)
-    comparison = compare_policies(site, material, ("", old), ("", policy), lambda: history)
+        history = site_history(ledger)
+    old, new = contenders(site, material.number, in_force, offered)
+    comparison = compare_policies(site, material, ("", old), ("", new), lambda: history)
     advice = comparison.recommendation
     evidence = Evidence(
         material=material.number,
-        basis=_basis(in_force, material),
+        basis=_basis(site, in_force, material.number),
         prepared_at=now,
         judgement=Judgement(approve=advice.approve, reasons=(GROUND_WORDS[advice.ground],)),
         comparison=comparison,
@@ -89,7 +91,9 @@ def _folder(site: Site, checksum: str) -> Path:
     return site.data_dir / "evidence" / checksum[:12]
 
 
-def _basis(in_force: PoliciesInForce, material: Material) -> str:
-    incumbent = in_force.stamp(material.number).checksum
-    terms = _MATERIAL.dump_json(material)
-    return hashlib.sha256(f"{version('kaub-advisor')}{incumbent}".encode() + terms).hexdigest()
+def _basis(site: Site, in_force: PoliciesInForce, number: str) -> str:
+    digest = hashlib.sha256(_VERSION.encode())
+    for each in sharing_with(site, number):
+        digest.update(in_force.stamp(each).checksum.encode())
+        digest.update(_MATERIAL.dump_json(site.materials[each].material))
+    return digest.hexdigest()

@@ -1,5 +1,7 @@
 """Policy files on disk."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from advisor.atomic import write_atomically
@@ -15,6 +17,20 @@ def read_policy(path: Path) -> Policy:
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Check the policy file's name.") from None
     return policy_from_json(content, str(path))
+
+
+def read_policy_folder(folder: Path) -> list[Policy]:
+    if not (paths := sorted(folder.glob("*.json"))):
+        raise InputError(f"{folder} holds no policy. Fill it with `advisor train --all`.")
+    return list(map(read_policy, paths))
+
+
+def policies_beside(path: Path) -> Iterator[Policy]:
+    """The others in its folder, where other files may lie too."""
+    for other in sorted(path.parent.glob("*.json")):
+        with suppress(InputError):
+            if other != path:
+                yield read_policy(other)
 
 
 def write_policy(path: Path, policy: Policy) -> None:

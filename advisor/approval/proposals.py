@@ -1,10 +1,12 @@
 """What analysts have said of a candidate short of approving it. Each word is on record."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
 from advisor.approval.approvals import Approvals
+from advisor.approval.sets import Submission
 from advisor.ledger.contents import Content
 from advisor.ledger.ledger import Ledger
 from advisor.site.site import Site
@@ -71,6 +73,14 @@ def standings(site: Site, ledger: Ledger) -> dict[str, Standing]:
     analysts = {address.lower() for address in site.settings.roles.analysts}
     last = dict(sorted(words, key=lambda word: word[1].record))
     return {key: it for key, it in last.items() if it.state != "proposed" or it.by in analysts}
+
+
+def standing_of(offered: Submission, words: Mapping[str, Standing]) -> Standing | None:
+    """`words` are the `standings`. A set is approved once each of its policies is."""
+    found = [words[offered.checksum]] if offered.checksum in words else []
+    if all(it in words and words[it].state == "approved" for it in offered.checksums):
+        found += [words[it] for it in offered.checksums]
+    return max(found, key=lambda standing: standing.record, default=None)
 
 
 _STATES: dict[ProposalAction, Literal["proposed", "rejected", "withdrawn"]] = {

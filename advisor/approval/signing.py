@@ -6,12 +6,17 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from advisor.approval import approving
-from advisor.approval.proposals import ProposalContent, Standing, record_word, standings
+from advisor.approval.proposals import (
+    ProposalContent,
+    Standing,
+    record_word,
+    standing_of,
+    standings,
+)
+from advisor.approval.sets import Submission
 from advisor.ledger.ledger import Ledger
 from advisor.site.site import Site
 from policies.errors import InputError
-from policies.rules.policy import Policy
-from policies.rules.policy_format import policy_checksum
 
 
 class OvertakenError(InputError):
@@ -32,35 +37,35 @@ class Signer:
     seen_change: int
     seen_standing: int = 0  # the record of the candidate's last word, if there was any
 
-    def approve(self, policy: Policy, reason: str, materials: tuple[str, ...] | None) -> None:
+    def approve(self, offered: Submission, reason: str, materials: tuple[str, ...] | None) -> None:
         """As its author too, which `approval.two_names` refuses."""
-        with self._as_seen(policy):
-            self._approve(policy, self.name, reason, materials)
+        with self._as_seen(offered):
+            self._approve(offered, self.name, reason, materials)
 
-    def propose(self, policy: Policy, reason: str, materials: tuple[str, ...] | None) -> None:
+    def propose(self, offered: Submission, reason: str, materials: tuple[str, ...] | None) -> None:
         said = ProposalContent(
             action="propose",
-            checksum=policy_checksum(policy),
+            checksum=offered.checksum,
             by=self.name,
             reason=reason,
             materials=materials,
         )
-        with self._as_seen(policy):
+        with self._as_seen(offered):
             record_word(self.site, self.ledger, said, self.now)
 
-    def countersign(self, policy: Policy) -> None:
-        with self._as_seen(policy) as standing:
+    def countersign(self, offered: Submission) -> None:
+        with self._as_seen(offered) as standing:
             if standing is None or standing.state != "proposed":
                 raise OvertakenError("There is no proposal.")
-            self._approve(policy, standing.by, standing.reason, standing.materials)
+            self._approve(offered, standing.by, standing.reason, standing.materials)
 
-    def turn_down(self, policy: Policy, reason: str) -> None:
+    def turn_down(self, offered: Submission, reason: str) -> None:
         """The proposer withdraws it, and anyone else rejects it."""
-        with self._as_seen(policy) as standing:
+        with self._as_seen(offered) as standing:
             is_own = standing and standing.state == "proposed" and standing.by == self.name
             said = ProposalContent(
                 action="withdraw" if is_own else "reject",
-                checksum=policy_checksum(policy),
+                checksum=offered.checksum,
                 by=self.name,
                 reason=reason,
             )
@@ -73,20 +78,20 @@ class Signer:
         return [rollback.checksum for rollback in made]
 
     def _approve(
-        self, policy: Policy, author: str, reason: str, materials: tuple[str, ...] | None
+        self, offered: Submission, author: str, reason: str, materials: tuple[str, ...] | None
     ) -> None:
         names = approving.Signature(author=author, approver=self.name, reason=reason)
-        approving.approve(self.site, self.ledger, policy, names, self.now, materials)
+        approving.approve(self.site, self.ledger, [offered], names, self.now, materials)
 
     @contextmanager
-    def _as_seen(self, policy: Policy | None = None) -> Iterator[Standing | None]:
+    def _as_seen(self, offered: Submission | None = None) -> Iterator[Standing | None]:
         """So a form that is sent twice acts once, and cannot go back two policies."""
         with self.ledger.transaction():
             if last_change(self.ledger) != self.seen_change:
                 raise OvertakenError("The policy in force has changed.")
             standing = None
-            if policy is not None:
-                standing = standings(self.site, self.ledger).get(policy_checksum(policy))
+            if offered is not None:
+                standing = standing_of(offered, standings(self.site, self.ledger))
                 if (standing.record if standing else 0) != self.seen_standing:
                     raise OvertakenError("The proposal has changed.")
             yield standing

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from advisor.approval import approving
-from advisor.approval.naming import ACTIVE, named_rules
+from advisor.approval.naming import ACTIVE, named_submissions
 from advisor.commands.context import Json, emit, now, open_site, text_table, warn
 from advisor.ledger.contents import ApprovalContent
 from advisor.site.site import Site
@@ -22,7 +22,10 @@ from reports.rules.text import finding_text
 def approve(
     context: typer.Context,
     name: Annotated[
-        str, typer.Argument(metavar="POLICY", help="A file, or active to record a review of it.")
+        str,
+        typer.Argument(
+            metavar="POLICY", help="A file, a folder of `train --all`, or active to keep it."
+        ),
     ],
     author: Annotated[str, typer.Option(help="Who trained or edited it.")],
     approver: Annotated[str, typer.Option(help="Who approves it.")],
@@ -36,20 +39,29 @@ def approve(
     ] = False,
     as_json: Json = False,
 ) -> None:
-    """Put a policy in force from the next run on. Names are recorded, not authenticated."""
+    """Put a policy in force from the next run on, with any that were trained with it.
+
+    Names are recorded, not authenticated.
+    """
     if every_material and numbers:
         raise InputError("Use either --all or --material.")
     site, at = open_site(context), now()
     signature = approving.Signature(author=author, approver=approver, reason=reason)
     warnings: list[str] = []
+    submissions = [] if name == ACTIVE else named_submissions(name, site)
     with site.ledger() as ledger:
         if name == ACTIVE:
             approvals = approving.renew(site, ledger, signature, at, numbers or ())
         else:
-            policy = named_rules(name, None, lambda: site).policy
             scope = [] if every_material else numbers or None
-            approvals = [approving.approve(site, ledger, policy, signature, at, scope)]
-            warnings = _doubts(site, policy, approvals[0].materials or list(site.materials))
+            approvals = approving.approve(site, ledger, submissions, signature, at, scope)
+            warnings = [
+                f"{_scope(it.materials)}: {doubt}" if approvals[1:] else doubt
+                for it in approvals
+                for doubt in _doubts(
+                    site, ledger.policies.get(it.checksum), it.materials or list(site.materials)
+                )
+            ]
     for warning in warnings:
         warn(warning)
     _report(as_json, approvals, at, "is in force", warnings)

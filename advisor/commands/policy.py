@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from advisor.approval.naming import ACTIVE, is_file_name, named_rules
+from advisor.approval.naming import ACTIVE, is_file_name, named_contenders, named_rules
 from advisor.commands import approval
 from advisor.commands.context import (
     HistoryFile,
@@ -116,7 +116,7 @@ def check(
 def diff(
     context: typer.Context,
     names: Annotated[
-        list[str], typer.Argument(metavar="[OLD] NEW", help="Files, active, or versions.")
+        list[str], typer.Argument(metavar="[OLD] NEW", help="Files, folders, active or versions.")
     ],
     history_file: HistoryFile = None,
     first: Annotated[date | None, day_option("--from", "The backtest's first day.")] = None,
@@ -128,9 +128,8 @@ def diff(
 ) -> None:
     """Set two policies side by side: rules, backtest and recorded mornings.
 
-    OLD is by default the policy in force.
+    OLD is by default the policy in force. Materials that share limits are played together.
     """
-    from advisor.approval.approving import suited_materials
     from advisor.approval.comparing import compare_policies
     from reports.rules.comparison import comparison_text
 
@@ -139,19 +138,21 @@ def diff(
     old_name, new_name = [ACTIVE, *names][-2:]
     both_files = is_file_name(old_name) and is_file_name(new_name)
     site = site_or_reference(context) if both_files else open_site(context)
-    new = named_rules(new_name, number, lambda: site).policy
-    item = site.material(number or suited_materials(site, new)[0])
-    comparison = compare_policies(
-        site,
-        item.material,
-        (old_name, named_rules(old_name, item.number, lambda: site).policy),
-        (new_name, new),
-        lambda: load_history(site, history_file),
-        first,
-        last,
-        must_backtest=bool(history_file or first or last),
-    )
-    emit(as_json, comparison, comparison_text(comparison))
+    comparisons = [
+        compare_policies(
+            site,
+            material,
+            (old_name, old),
+            (new_name, new),
+            lambda: load_history(site, history_file),
+            first,
+            last,
+            must_backtest=bool(history_file or first or last),
+        )
+        for material, old, new in named_contenders(site, old_name, new_name, number)
+    ]
+    text = "\n\n".join(map(comparison_text, comparisons))
+    emit(as_json, comparisons if Path(new_name).is_dir() else comparisons[0], text)
 
 
 app.command("approve")(approval.approve)

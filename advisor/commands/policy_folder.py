@@ -3,18 +3,12 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from advisor.approval.policy_files import read_policy
+from advisor.approval.policy_files import read_policy, read_policy_folder
 from policies.errors import InputError
 from policies.listing import first_few
 from policies.rules.policy import Policy
 from policies.rules.sets import policy_sets
 from policies.terms.case import Case
-
-
-def read_policy_folder(folder: Path) -> list[Policy]:
-    if not (paths := sorted(folder.glob("*.json"))):
-        raise InputError(f"{folder} holds no policy. Fill it with `advisor train --all`.")
-    return list(map(read_policy, paths))
 
 
 def policies_for(cases: Mapping[str, Case], path: Path) -> dict[str, Policy]:

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from advisor.approval.candidates import candidate_named
 from advisor.approval.evidence import Judgement, prepare_evidence
-from advisor.approval.policy_files import read_policy
 from advisor.jobs.method_comparison import MethodComparison, compare_methods
 from advisor.jobs.queue import SCHEDULE, Job, JobResult
 from advisor.outlook.mailing import mail_outlook
@@ -103,7 +102,11 @@ class Work:
         report = retrain(site, request, self.progress)
         summary, candidates = list(report.headline), []
         for place, verdict in enumerate(report.verdicts):
-            whose = f"{first_few(verdict.numbers)}: " * (len(site.materials) > 1)
+            if verdict.trained_with[:1] not in ([], verdict.numbers):  # the first speaks for a set
+                continue
+            whose = f"{first_few(verdict.trained_with or verdict.numbers)}: " * (
+                len(site.materials) > 1
+            )
             summary.append(f"{whose}{verdict.text}. {' '.join(verdict.reasons)}")
             if path := verdict.candidate_path:
                 self.progress("Preparing the candidates' pages", place, len(report.verdicts))
@@ -113,8 +116,10 @@ class Work:
                     review=self._names(report.page)[0],
                 )
                 own = None if verdict.incumbent_was_replaced else judgement
-                prepare_evidence(site, read_policy(path), verdict.materials[0], self.now, own)
-                candidates.append((self._names(path)[0], verdict.numbers[0]))
+                (name,) = self._names(path)
+                offered = candidate_named(site, name).submission(site)
+                prepare_evidence(site, offered, verdict.materials[0], self.now, own)
+                candidates.append((name, verdict.numbers[0]))
         return JobResult(
             summary=tuple(summary),
             warnings=report.warnings,
@@ -125,9 +130,9 @@ class Work:
     def _evidence(self) -> JobResult:
         asked = self.job.request
         material = self.site.material(asked.material).material
-        policy = read_policy(candidate_named(self.site, asked.candidate).path)
+        offered = candidate_named(self.site, asked.candidate).submission(self.site)
         self.progress("Playing both policies", 0, 1)
-        prepare_evidence(self.site, policy, material, self.now)
+        prepare_evidence(self.site, offered, material, self.now)
         return JobResult(candidates=((asked.candidate, material.number),))
 
     def _folder(self, kind: str) -> Path:

@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from pathlib import Path
 
 from advisor.approval.in_force import PoliciesInForce
 from advisor.approval.policy_files import write_policy
+from advisor.approval.sets import sharing_with
 from advisor.ledger.ledger import Ledger
 from advisor.quarter.lineage import lineage, policies_on_record
 from advisor.quarter.reviewing import (
@@ -31,6 +32,9 @@ from reports.quarter.verdict import Verdict
 from training.groups import TrainedGroup, train_groups
 from training.progress import Progress, silent
 from training.review.candidate.assessment import assess
+from training.review.candidate.contest import contest
+from training.review.candidate.contest_result import Contest, Entrant
+from training.review.candidate.recommendation import jointly
 from training.review.candidate.spans import training_span
 from training.review.past import InsufficientData, Past
 from training.suitability import FEWEST_YEARS
@@ -68,7 +72,9 @@ class RetrainRequest:
 
 def retrain(site: Site, request: RetrainRequest, progress: Progress = silent) -> ReviewReport:
     items, warnings = (
-        sound_materials(site) if request.every_material else ([site.material(request.material)], [])
+        sound_materials(site)
+        if request.every_material
+        else (_with_sharers(site, request.material), [])
     )
     if request.day > (today := site.day_of(request.now)):
         raise InputError(f"--date is {request.day}; expected today, {today}, or an earlier day.")
@@ -83,11 +89,17 @@ def retrain(site: Site, request: RetrainRequest, progress: Progress = silent) ->
         recalled = Recalled.of(site, ledger, items, period, request.day, progress)
         in_force = PoliciesInForce(site, ledger)
         groups = _train(ledger, items, recalled.river.levels, request, progress)
-        verdicts = tuple(
-            verdict
-            for group in groups
-            for verdict in _verdicts(site, ledger, in_force, group, recalled, request, folder)
-        )
+        verdicts: tuple[Verdict, ...] = ()
+        for lot in _as_one(groups):
+            joint = _joint_contest(site, ledger, in_force, lot, recalled, request)
+            own = [
+                verdict
+                for it in lot
+                for verdict in _verdicts(
+                    site, ledger, in_force, it, recalled, request, folder, joint
+                )
+            ]
+            verdicts += tuple(_agreed(own) if joint else own)
     if any(group.policy for group in groups):
         warnings += _history_warnings(recalled.river.levels)
     report = ReviewReport(
@@ -102,6 +114,42 @@ def retrain(site: Site, request: RetrainRequest, progress: Progress = silent) ->
     return report
 
 
+def _with_sharers(site: Site, number: str | None) -> list[SiteMaterial]:
+    return list(map(site.material, sharing_with(site, site.material(number).number)))
+
+
+def _as_one(groups: list[TrainedGroup]) -> list[list[TrainedGroup]]:
+    lots: dict[tuple[str, ...], list[TrainedGroup]] = defaultdict(list)
+    for group in groups:
+        lots[(group.policy and group.policy.trained_with) or group.materials].append(group)
+    return list(lots.values())
+
+
+def _joint_contest(
+    site: Site,
+    ledger: Ledger,
+    in_force: PoliciesInForce,
+    lot: list[TrainedGroup],
+    recalled: Recalled,
+    request: RetrainRequest,
+) -> Contest | InsufficientData | None:
+    """None for a policy that was trained alone."""
+    entrants = {}
+    for group in lot:
+        if group.policy and (number := group.policy.trained_for):
+            held = _incumbent(in_force.stamp(number), request.day, recalled.pasts[number])
+            case = site.materials[number].case
+            entrants[number] = Entrant(case, group.policy, ledger.policies.get(held))
+    return contest(entrants, recalled.river.levels, recalled.river.issues) if entrants else None
+
+
+def _agreed(verdicts: list[Verdict]) -> list[Verdict]:
+    advice = jointly(it.assessment.recommendation for it in verdicts)
+    return [
+        replace(it, assessment=replace(it.assessment, recommendation=advice)) for it in verdicts
+    ]
+
+
 def _verdicts(
     site: Site,
     ledger: Ledger,
@@ -110,6 +158,7 @@ def _verdicts(
     recalled: Recalled,
     request: RetrainRequest,
     folder: Path,
+    joint: Contest | InsufficientData | None,
 ) -> Iterator[Verdict]:
     """One for each policy that the group's materials have in force."""
     path = None
@@ -133,6 +182,7 @@ def _verdicts(
                 lineage=descent,
                 candidate=group.policy or InsufficientData(reason=group.fault or ""),
                 known=list(policies_on_record(site, ledger, approvals)) if is_edited else (),
+                joint=joint,
             ),
             materials=tuple(site.materials[number].material for number in numbers),
             period=request.period,

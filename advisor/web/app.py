@@ -182,6 +182,7 @@ def _prepare_templates(app: Flask) -> None:
     environment.filters["notice_sentence"] = lambda notice, material, day: notice_sentence(
         visit().mail_words.as_of(day, visit().today), notice, material, day
     )
+    environment.filters["material_text"] = material_text
     environment.filters["file_message"] = lambda text: file_message(visit().mail_words, text)
     environment.tests["confirmable"] = lambda entry: any(a.kind == "confirm" for a in entry.actions)
     environment.globals.update(

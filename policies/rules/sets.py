@@ -23,7 +23,7 @@ def policy_sets(policies: Iterable[Policy]) -> list[dict[str, Policy]]:
                 f"{first_few(missing)} is missing. Keep the files of `advisor train --all` in one "
                 "folder."
             )
-        if len(set(map(_origin, members.values()))) > 1:
+        if len(set(map(origin, members.values()))) > 1:
             raise InputError(
                 f"The policies of {first_few(numbers)} come from different trainings. Use the "
                 "files that one run of `advisor train --all` wrote."
@@ -31,7 +31,7 @@ def policy_sets(policies: Iterable[Policy]) -> list[dict[str, Policy]]:
     return [{number: members[number] for number in numbers} for numbers, members in sets.items()]
 
 
-def _origin(policy: Policy) -> tuple[object, ...]:
+def origin(policy: Policy) -> tuple[object, ...]:
     """The notes hold the search's scores, and so differ wherever the terms did."""
     training = policy.training
     return training.method, training.seed, training.levels_sha256, training.notes

@@ -122,6 +122,7 @@ class InForce:
     author: str
     approver: str
     reason: str
+    first_record: int | None = None  # of several that were approved as one
     has_exceptions: bool = False  # it names no material, and some have since got their own
 
 

@@ -49,6 +49,12 @@ class Verdict:
     def numbers(self) -> list[str]:
         return [material.number for material in self.materials]
 
+    @property
+    def trained_with(self) -> list[str]:
+        """The materials whose candidates go as one with this, and share its verdict."""
+        candidate = self.assessment.candidate
+        return list(candidate.trained_with) if isinstance(candidate, Policy) else []
+
     @cached_property
     def incumbent_version(self) -> str:
         return policy_checksum(self.assessment.incumbent)[:12]
@@ -70,6 +76,11 @@ class Verdict:
         reasons = [GROUND_WORDS[advice.ground]]
         if not isinstance(found.candidate, Policy):
             reasons.append(found.candidate.reason)
+        if self.trained_with:
+            reasons.append(
+                f"{words_in('en').listing(self.trained_with)} share limits, so their policies "
+                "are judged, approved and rolled back as one."
+            )
         if advice.changed_terms:
             terms = ", ".join(TERM_WORDS[key] for key in advice.changed_terms)
             reasons.append(f"Changed since the policy in force was trained: {terms}.")

@@ -19,6 +19,7 @@ _MOST_MORNINGS = 40
 @dataclass(frozen=True, kw_only=True)
 class DifferingMorning:
     day: date
+    material: str
     old: Advice
     new: Advice
 
@@ -27,6 +28,10 @@ class DifferingMorning:
 class ComparedMornings:
     compared: int  # recorded mornings on which both policies can advise
     differing: list[DifferingMorning]
+
+    @property
+    def days(self) -> int:
+        return len({morning.day for morning in self.differing})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +48,7 @@ class PolicyComparison:
     simulated: bool  # the backtest's levels are
     recommendation: Recommendation  # as a retraining's, but without the quarter's drift
     mornings: ComparedMornings
+    sharers_rules: dict[str, list[RulePair]]  # of the materials that share limits with this one
 
 
 def comparison_text(comparison: PolicyComparison) -> str:
@@ -54,8 +60,16 @@ def comparison_text(comparison: PolicyComparison) -> str:
     blocks = [
         [f"Material {comparison.material}. {' '.join(summary)}"],
         side_by_side_text(comparison.rules, comparison.old, comparison.new).splitlines(),
+        *(
+            [
+                f"Material {number}, which shares limits with it. Rules that differ: "
+                f"{sum(pair.changed for pair in rules)}.",
+                *side_by_side_text(rules, "Old", "New").splitlines(),
+            ]
+            for number, rules in comparison.sharers_rules.items()
+        ),
         [*costs, *missing],
-        list(_mornings(comparison.mornings)),
+        list(_mornings(comparison.mornings, named=bool(comparison.sharers_rules))),
     ]
     return "\n\n".join("\n".join(map(_filled, block)) for block in blocks)
 
@@ -77,13 +91,15 @@ def _costs(contest: Contest, about: PolicyComparison) -> Iterator[str]:
     days = ", ".join(f"{period.first} to {period.last}" for period in contest.periods)
     yield f"BACKTEST {days}, with the safety net{', on simulated levels' * about.simulated}"
     yield f"Means of {contest.backtests} runs. Both meet the same opening stocks, usage and delays."
-    rival = f"Against {contest.rival_name}"
-    yield f"       {'Total EUR':>12}  {rival}  {about.unit + ' short':>9}  Days short"
-    for name, side in (("Old", old), ("New", new)):
-        total, short = number(side.total_eur), number(side.shortage_teu * about.units_per_teu)
-        against = _change(side.total_eur, contest.rival.total_eur)
-        figures = f"{total:>12}  {against:>{len(rival)}}  {short:>9}  {side.shortage_days:>10,.1f}"
-        yield f"  {name}  {figures}"
+    if contest.rival:
+        rival = f"Against {contest.rival_name}"
+        yield f"       {'Total EUR':>12}  {rival}  {about.unit + ' short':>9}  Days short"
+        for name, side in (("Old", old), ("New", new)):
+            total, short = number(side.total_eur), number(side.shortage_teu * about.units_per_teu)
+            against = f"{_change(side.total_eur, contest.rival.total_eur):>{len(rival)}}"
+            yield f"  {name}  {total:>12}  {against}  {short:>9}  {side.shortage_days:>10,.1f}"
+    else:
+        yield from _joint_costs(contest)
     for name, side in (("old", old), ("new", new)):
         orders = ", ".join(f"{number(count)} {kind}" for kind, count in side.orders.items())
         yield f"The {name} policy orders {orders}."
@@ -104,23 +120,33 @@ def _costs(contest: Contest, about: PolicyComparison) -> Iterator[str]:
         yield "Neither was trained on these days."
 
 
-def _mornings(mornings: ComparedMornings) -> Iterator[str]:
+def _joint_costs(contest: Contest) -> Iterator[str]:
+    rows = {**contest.by_material, "Together": (contest.candidate, contest.incumbent)}
+    width = max(map(len, rows))
+    yield f"  {'':{width}}  {'Old EUR':>12}  {'New EUR':>12}  Days short, old and new"
+    for name, (new, old) in rows.items():
+        totals = f"{number(old.total_eur):>12}  {number(new.total_eur):>12}"
+        yield f"  {name:{width}}  {totals}  {old.shortage_days:>14,.1f} {new.shortage_days:>8,.1f}"
+
+
+def _mornings(mornings: ComparedMornings, *, named: bool) -> Iterator[str]:
     yield "RECORDED MORNINGS"
     if not mornings.compared:
         yield "There are none to compare."
         return
     yield (
-        f"The advice would have differed on {len(mornings.differing):,} of {mornings.compared:,}, "
+        f"The advice would have differed on {mornings.days:,} of {mornings.compared:,}, "
         "each taken with the stock and orders that it really had."
     )
     shown = mornings.differing[-_MOST_MORNINGS:]
     width = max((len(advice_summary(morning.old)) for morning in shown), default=0)
     for morning in shown:
         old, new = advice_summary(morning.old), advice_summary(morning.new)
-        if len(line := f"  {morning.day}  old: {old:{width}}  new: {new}") <= WIDTH:
+        when = f"{morning.day} {morning.material}" if named else str(morning.day)
+        if len(line := f"  {when}  old: {old:{width}}  new: {new}") <= WIDTH:
             yield line
         else:
-            yield from (f"  {morning.day}  old: {old}", f"{'':14}new: {new}")
+            yield from (f"  {when}  old: {old}", f"  {'':{len(when)}}  new: {new}")
     if len(shown) < len(mornings.differing):
         yield f"These are the latest {len(shown)}. --json lists them all."
 

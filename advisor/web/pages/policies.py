@@ -11,8 +11,8 @@ from advisor.approval.approving import next_rollback, suited_materials
 from advisor.approval.candidates import Candidate, candidates, hand_in
 from advisor.approval.evidence import Evidence, evidence_on
 from advisor.approval.in_force import PoliciesInForce
-from advisor.approval.policy_files import read_policy
-from advisor.approval.proposals import Standing, standings
+from advisor.approval.proposals import Standing, standing_of, standings
+from advisor.approval.sets import Submission, submission_of, submissions_of
 from advisor.approval.signing import OvertakenError, Signer, last_change
 from advisor.audit.trail import policy_history
 from advisor.jobs.queue import Job, JobQueue, JobRequest
@@ -22,7 +22,7 @@ from advisor.web.visit import done, show, visit
 from policies.errors import InputError, NotDoneError
 from policies.rules.checking import check_policy
 from policies.rules.policy import Policy
-from policies.rules.policy_format import MAX_POLICY_BYTES, policy_checksum, policy_from_json
+from policies.rules.policy_format import MAX_POLICY_BYTES, policy_from_json
 from policies.terms.material import Material
 from reports.rules.comparison import advice_summary
 from reports.rules.rulebook import Rulebook
@@ -32,6 +32,7 @@ from reports.wording.language import translatable
 
 routes = Blueprint("policies", __name__)
 
+_MOST_UPLOAD_BYTES = 4 * MAX_POLICY_BYTES
 _OVERTAKEN = translatable(
     "Nothing was recorded this time: the policies have changed since this page was shown, perhaps "
     "by this very form. It now shows them as they are."
@@ -41,6 +42,7 @@ _OVERTAKEN = translatable(
 @dataclass(frozen=True)
 class _Listed:
     candidate: Candidate
+    offered: Submission | None  # None if its files are faulty
     standing: Standing | None
     evidence: Evidence | None
 
@@ -58,23 +60,24 @@ def overview(form: Form | None = None) -> Response:
         in_force=in_force.materials_by_policy(),
         candidates=_by_state(in_force),
         history=policy_history(here.site, here.ledger)[::-1],
-        returning=next_rollback(here.site, in_force),
+        returning=next_rollback(here.site, here.ledger, in_force),
         last_change=seen,
     )
 
 
 @routes.post("/policies/upload")
 @only("analyst")
-@takes_files(MAX_POLICY_BYTES + 100_000)
+@takes_files(_MOST_UPLOAD_BYTES)
 def upload() -> Response:
-    form = Form.sent("upload")
+    here, form = visit(), Form.sent("upload")
     with form.faults_kept():
-        if not (file := request.files.get("policy")):
+        if not (files := list(filter(None, request.files.getlist("policy")))):
             form.refuse("policy", translatable("Choose a file."))
         form.check()
-        assert file
-        name = hand_in(visit().site, policy_from_json(file.read(), file.filename or ""))
-        return redirect(url_for(".candidate", name=name), 303)
+        policies = [policy_from_json(file.read(), file.filename or "") for file in files]
+        offered = submissions_of(here.site, policies, PoliciesInForce(here.site, here.ledger))
+        first, *others = (hand_in(here.site, each) for each in offered)
+        return redirect(url_for(".overview") if others else url_for(".candidate", name=first), 303)
     return overview(form)
 
 
@@ -84,7 +87,8 @@ def keep() -> Response:
     """Leads to approving the policy in force once more, which records a review of it."""
     here = visit()
     number = here.material(request.args.get("number")).number
-    name = hand_in(here.site, PoliciesInForce(here.site, here.ledger).policy(number))
+    in_force = PoliciesInForce(here.site, here.ledger)
+    name = hand_in(here.site, submission_of(here.site, in_force.policy(number), (), in_force))
     return redirect(url_for(".candidate", name=name, number=number), 303)
 
 
@@ -106,21 +110,20 @@ def roll_back() -> Response:
 @routes.get("/policies/candidate")
 @only("analyst")
 def candidate(form: Form | None = None) -> Response:
-    here, form, policy = visit(), form or Form(), _asked_policy()
-    site, checksum, suited = here.site, policy_checksum(policy), []
+    here, form, offered = visit(), form or Form(), _asked()
+    site, checksum, suited = here.site, offered.checksum, list(offered.members)
     with suppress(InputError):
-        suited = suited_materials(site, policy)
+        suited = suited or suited_materials(site, offered.policy)
     seen = last_change(here.ledger)
     in_force = PoliciesInForce(site, here.ledger)
     prepared = evidence_on(site, in_force, checksum)
     usual = next(iter(prepared or suited or site.materials))
-    material = here.material(request.args.get("number") or usual)
-    policy.require_trees_for(material.case)
-    is_in_force = in_force.stamp(material.number).checksum == checksum
+    material = here.material(usual if offered.members else request.args.get("number") or usual)
+    materials = [here.material(number) for number in offered.members] or [material]
+    for each in materials:
+        offered.policy_of(each.number).require_trees_for(each.case)
+    is_in_force = [in_force.stamp(each.number).checksum for each in materials] == offered.checksums
     evidence = prepared.get(material.number)
-    findings = map(finding_text, check_policy(policy, material.case))
-    # Without their pointers to commands: this page is what those would show.
-    cautions = (text.partition(" `")[0] for text in Rulebook(policy, material).cautions)
     return show(
         "proposal.html",
         form.status,
@@ -132,9 +135,17 @@ def candidate(form: Form | None = None) -> Response:
         suited=suited,
         evidence=evidence,
         job=None if evidence or is_in_force else _preparing(material),
-        rules=rule_pairs(in_force.policy(material.number), policy, material),
-        doubts=[*cautions, *findings],
-        standing=standings(site, here.ledger).get(checksum),
+        members=materials if offered.members else [],
+        rules=[
+            (each, rule_pairs(in_force.policy(each.number), offered.policy_of(each.number), each))
+            for each in materials
+        ],
+        doubts=[
+            f"{each.number}: {doubt}" if offered.members else doubt
+            for each in materials
+            for doubt in _doubts(offered.policy_of(each.number), each)
+        ],
+        standing=standing_of(offered, standings(site, here.ledger)),
         last_change=seen,
         summary=advice_summary,
     )
@@ -144,7 +155,7 @@ def candidate(form: Form | None = None) -> Response:
 @only("analyst")
 def compare_again() -> Response:
     here = visit()
-    _asked_policy()
+    _asked()
     asked = _evidence_request(here.material(request.args.get("number")))
     number = JobQueue(here.site).add(asked, here.person.address, here.now)
     return redirect(url_for("reports.job", number=number), 303)
@@ -155,19 +166,19 @@ def compare_again() -> Response:
 def approve() -> Response:
     """Or propose. A proposal is the first of two signatures, so it needs a fresh code too."""
     require_fresh_code(visit(), _candidate_url())
-    here, form, policy = visit(), Form.sent("approve"), _asked_policy()
+    here, form, offered = visit(), Form.sent("approve"), _asked()
     with _signing(form):
         step = form.choice("step", ("approve", "propose", "countersign"))
         if step == "countersign":
-            _signer(form, policy).countersign(policy)
+            _signer(form, offered).countersign(offered)
         else:
             number, reason = form.text("only", required=False), form.text("reason")
             scope = (here.material(number).number,) if number else None
             if step == "propose":
-                _signer(form, policy).propose(policy, reason, scope)
+                _signer(form, offered).propose(offered, reason, scope)
                 message = here.words.say("It is proposed. A second analyst must now approve it.")
                 return done(message, _candidate_url())
-            _signer(form, policy).approve(policy, reason, scope)
+            _signer(form, offered).approve(offered, reason, scope)
         message = here.words.say("The policy is in force from the next advice on.")
         return done(message, url_for(".overview"))
     return candidate(form)
@@ -176,31 +187,43 @@ def approve() -> Response:
 @routes.post("/policies/candidate/turn-down")
 @only("analyst")
 def turn_down() -> Response:
-    here, form, policy = visit(), Form.sent("turn_down"), _asked_policy()
+    here, form, offered = visit(), Form.sent("turn_down"), _asked()
     with _signing(form):
         reason = form.text("reason")
-        _signer(form, policy).turn_down(policy, reason)
+        _signer(form, offered).turn_down(offered, reason)
         return done(here.words.say("Recorded. The policy in force stays."), url_for(".overview"))
     return candidate(form)
 
 
 def _by_state(in_force: PoliciesInForce) -> dict[str, list[_Listed]]:
-    """Each policy once, under its newest file."""
-    here = visit()
-    words = standings(here.site, here.ledger)
-    newest: dict[str, Candidate] = {}
-    for item in candidates(here.site).values():
-        newest.setdefault(item.checksum or item.name, item)
+    """Each policy or set once, under its newest file."""
+    site = visit().site
+    words = standings(site, visit().ledger)
     lists: dict[str, list[_Listed]] = {"proposed": [], "waiting": [], "settled": []}
-    for item in newest.values():
-        standing = words.get(item.checksum)
+    listed: set[str] = set()
+    for item in candidates(site).values():
+        try:
+            offered = item.submission(site)
+        except InputError:
+            lists["waiting"].append(_Listed(item, None, None, None))
+            continue
+        if offered.checksum in listed:
+            continue
+        listed.add(offered.checksum)
+        standing = standing_of(offered, words)
         if standing and standing.state != "proposed":
-            lists["settled"].append(_Listed(item, standing, None))
+            lists["settled"].append(_Listed(item, offered, standing, None))
         else:
-            prepared = evidence_on(here.site, in_force, item.checksum) if item.checksum else {}
-            evidence = next(iter(prepared.values()), None)
-            lists["proposed" if standing else "waiting"].append(_Listed(item, standing, evidence))
+            evidence = next(iter(evidence_on(site, in_force, offered.checksum).values()), None)
+            state = "proposed" if standing else "waiting"
+            lists[state].append(_Listed(item, offered, standing, evidence))
     return lists
+
+
+def _doubts(policy: Policy, material: Material) -> list[str]:
+    """Without their pointers to commands: the candidate's page is what those would show."""
+    cautions = (text.partition(" `")[0] for text in Rulebook(policy, material).cautions)
+    return [*cautions, *map(finding_text, check_policy(policy, material.case))]
 
 
 def _preparing(material: Material) -> Job | None:
@@ -220,9 +243,9 @@ def _evidence_request(material: Material) -> JobRequest:
     return JobRequest(kind="evidence", day=visit().today, material=material.number, candidate=name)
 
 
-def _asked_policy() -> Policy:
+def _asked() -> Submission:
     found = candidates(visit().site).get(request.args.get("name", ""))
-    return read_policy(found.path) if found else abort(404)
+    return found.submission(visit().site) if found else abort(404)
 
 
 def _candidate_url() -> str:
@@ -230,11 +253,11 @@ def _candidate_url() -> str:
     return url_for(".candidate", name=name, number=number)
 
 
-def _signer(form: Form, policy: Policy | None = None) -> Signer:
+def _signer(form: Form, offered: Submission | None = None) -> Signer:
     """Checks the form, so the caller reads its fields first."""
     here, seen_change = visit(), int(form.number("last_change"))
     form.check()
-    if policy and form.values.get("checksum") != policy_checksum(policy):
+    if offered and form.values.get("checksum") != offered.checksum:
         raise OvertakenError("The candidate's file has changed.")
     return Signer(
         site=here.site,

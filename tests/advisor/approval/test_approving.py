@@ -8,6 +8,7 @@ import pytest
 from advisor.approval.approving import Signature, approve, renew, roll_back
 from advisor.approval.in_force import PoliciesInForce, policy_path
 from advisor.approval.policy_files import write_policy
+from advisor.approval.sets import Submission
 from policies.errors import InputError
 from policies.rules.policy_format import policy_checksum
 from tests.support.cases import REFERENCE_CASE
@@ -66,9 +67,9 @@ def test_the_two_names_setting_sees_through_case_and_spacing(plant, approver):
     plant.edit("# two_names = false", "two_names = true")
     with site.ledger() as ledger:
         with pytest.raises(InputError, match="both author and approver"):
-            approve(plant.site, ledger, rail_at(13), signature, NOW)
-        approve(plant.site, ledger, rail_at(13), SIGNATURE, NOW)
-        approve(site, ledger, rail_at(13), signature, NOW)  # without the setting
+            approve(plant.site, ledger, [Submission(rail_at(13), {})], signature, NOW)
+        approve(plant.site, ledger, [Submission(rail_at(13), {})], SIGNATURE, NOW)
+        approve(site, ledger, [Submission(rail_at(13), {})], signature, NOW)  # without the setting
 
 
 def test_a_policy_without_a_tree_or_an_approval_without_a_reason_changes_nothing(plant):
@@ -127,7 +128,7 @@ def test_rollbacks_retrace_any_run_of_approvals_whatever_their_materials(plant):
         for days in range(8):
             states.append(in_force(plant))
             scope = rng.sample(list(site.materials), rng.randrange(3))
-            approve(site, ledger, rail_at(days), SIGNATURE, NOW, scope)
+            approve(site, ledger, [Submission(rail_at(days), {})], SIGNATURE, NOW, scope)
             if days % 3 == 0:
                 renew(site, ledger, SIGNATURE, NOW)
         for state in reversed(states):

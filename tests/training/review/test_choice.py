@@ -12,7 +12,7 @@ from tests.support.plant_cases import PLANTS
 from tests.support.policies import policy_with, reorder_at, synthetic_history
 from tests.support.quarters import SUMMER, levels_2026
 from training.review.candidate.contest import contest
-from training.review.candidate.contest_result import Contest, Contestant
+from training.review.candidate.contest_result import Contest, Contestant, Entrant
 from training.review.candidate.drift import drift
 from training.review.candidate.recommendation import recommend
 from training.review.candidate.spans import training_span
@@ -28,10 +28,14 @@ def trained(trees=TREES, **changes):
     return replace(policy, training=replace(policy.training, **changes))
 
 
+def alone(case, candidate, incumbent, levels):
+    return contest({"A": Entrant(case, candidate, incumbent)}, levels)
+
+
 def test_policies_meet_only_on_days_outside_both_trainings():
     older, newer = trained(first_day=date(2001, 1, 1)), trained(last_day=date(2008, 6, 30))
 
-    found = contest(REFERENCE_CASE, newer, older, synthetic_history(11, first_year=1999))
+    found = alone(REFERENCE_CASE, newer, older, synthetic_history(11, first_year=1999))
 
     assert found.periods == (
         Period(date(1999, 1, 1), date(1999, 12, 31)),
@@ -43,7 +47,7 @@ def test_policies_meet_only_on_days_outside_both_trainings():
 def test_always_ordering_barges_loses_to_rail_in_the_drought():
     barges = trained({"regular": TREES["regular"].above})
 
-    found = contest(REFERENCE_CASE, barges, trained({}), levels_2026())
+    found = alone(REFERENCE_CASE, barges, trained({}), levels_2026())
 
     assert 1 < found.least_difference <= found.difference <= found.most_difference
 
@@ -57,8 +61,8 @@ def test_where_variation_is_stated_they_meet_on_many_draws_and_beside_reorder(pl
         return replace(policy, training=replace(policy.training, reorder_days=28))
 
     spring = levels_2026().between(date(2026, 1, 1), date(2026, 6, 30))
-    alike = contest(case, ordering_at(30), ordering_at(30), spring)
-    leaner = contest(
+    alike = alone(case, ordering_at(30), ordering_at(30), spring)
+    leaner = alone(
         replace(case, order_types=case.order_types[:2]), ordering_at(5), ordering_at(30), spring
     )
 
@@ -72,7 +76,7 @@ def test_where_variation_is_stated_they_meet_on_many_draws_and_beside_reorder(pl
     ("last_day", "words"), [(date(2026, 11, 8), "no measured days"), (date(2026, 10, 8), "31 days")]
 )
 def test_there_is_no_contest_on_days_that_the_candidate_has_seen(last_day, words):
-    found = contest(REFERENCE_CASE, trained(last_day=last_day), trained(), levels_2026())
+    found = alone(REFERENCE_CASE, trained(last_day=last_day), trained(), levels_2026())
 
     assert words in found.reason
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from policies.rules.policy import Policy
 from policies.terms.case import Case
 from training.review.candidate.contest import contest
-from training.review.candidate.contest_result import Contest
+from training.review.candidate.contest_result import Contest, Entrant
 from training.review.candidate.drift import Drift, drift
 from training.review.candidate.forecasts import ForecastScores, score_model, score_official
 from training.review.candidate.hand_edits import ApprovedPolicy, HandEdit, dropped_edits
@@ -37,8 +37,12 @@ def assess(
     lineage: Sequence[ApprovedPolicy],
     candidate: Policy | InsufficientData,
     known: Sequence[Policy] = (),
+    joint: Contest | InsufficientData | None = None,
 ) -> Assessment:
-    """`lineage` and `known` are as in `dropped_edits`. `river` must end with the period."""
+    """`lineage` and `known` are as in `dropped_edits`. `river` must end with the period.
+
+    `joint` is the contest of all that share limits with the material.
+    """
     incumbent, levels, issues = lineage[0].policy, river.levels, river.issues
     drifted = drift(past, case, incumbent, levels, issues)
     contested: Contest | InsufficientData
@@ -46,7 +50,7 @@ def assess(
     if isinstance(candidate, InsufficientData):
         contested, edits = InsufficientData(reason="There is no candidate to compare."), ()
     else:
-        contested = contest(case, candidate, incumbent, levels, issues)
+        contested = joint or contest({"": Entrant(case, candidate, incumbent)}, levels, issues)
         edits = dropped_edits(lineage, candidate, known)
     return Assessment(
         case=case,

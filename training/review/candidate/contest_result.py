@@ -1,8 +1,19 @@
 """How a candidate did against the policy in force. Showing it needs no simulator."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
+from policies.rules.policy import Policy
 from policies.terms.calendar import Period
+from policies.terms.case import Case
+
+
+class Entrant(NamedTuple):
+    """A material, with the two policies that compete for it."""
+
+    case: Case
+    candidate: Policy
+    incumbent: Policy
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,7 +32,9 @@ class Contest:
     periods: tuple[Period, ...]
     candidate: Contestant
     incumbent: Contestant
-    rival: Contestant  # `reorder` where variation is stated and a policy holds its point, else `sq`
+    # `reorder` where variation is stated and a policy holds its point, else `sq`. Neither knows of
+    # shared limits, so several materials have none.
+    rival: Contestant | None
     rival_name: str
     backtests: int  # of each contestant in each period
     candidate_runs_shorter: bool  # by more than the luck of the draws
@@ -29,6 +42,8 @@ class Contest:
     difference: float
     least_difference: float  # of any one opening stock
     most_difference: float
+    # Of several that were played together, each one's part of `candidate` and of `incumbent`:
+    by_material: dict[str, tuple[Contestant, Contestant]] = field(default_factory=dict)
 
     @property
     def days(self) -> int:

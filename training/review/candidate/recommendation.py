@@ -1,5 +1,6 @@
 """Whether to approve the candidate. The first ground that holds decides."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -76,4 +77,22 @@ def recommend(
         holds=holds,
         cautions=cautions,
         changed_terms=tuple(changed_terms),
+    )
+
+
+def jointly(each: Iterable[Recommendation]) -> Recommendation:
+    """For policies that go as one: a ground holds if it holds for any of them."""
+    found = list(each)
+    holds: dict[Ground, bool] = {
+        ground: any(it.holds.get(ground) for it in found)
+        for ground in GROUNDS
+        if ground != "no_gain" and any(ground in it.holds for it in found)
+    }
+    if not holds["no_candidate"]:
+        holds["no_gain"] = not any(holds.values())
+    return Recommendation(
+        ground=next(ground for ground in GROUNDS if holds.get(ground)),
+        holds=holds,
+        cautions=tuple(dict.fromkeys(text for it in found for text in it.cautions)),
+        changed_terms=tuple(dict.fromkeys(key for it in found for key in it.changed_terms)),
     )
