@@ -3,6 +3,7 @@
 A subcommand's module is imported only when it is called, so each starts as quickly as it can.
 """
 
+import gc
 import sqlite3
 import sys
 from collections.abc import Iterator, Mapping
@@ -147,6 +148,8 @@ def _tell_error(message: str) -> None:
 
 def main() -> None:
     prepare_streams()
+    # Imports and tables make many objects and few cycles, and the default searches after every 700.
+    gc.set_threshold(50_000)
     try:
         app()
     except Exception as error:
@@ -154,3 +157,5 @@ def main() -> None:
 
         _tell_error(f"{describe_unexpected(error)}. This is a bug; please report it.")
         sys.exit(1)
+    finally:
+        gc.freeze()  # spares the search at the exit
