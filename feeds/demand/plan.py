@@ -36,6 +36,7 @@ from policies.terms.calendar import DAY
 from policies.terms.demand import DemandPeriod
 
 _SATURDAY = 5
+_UNUSUAL = 10  # times the usual demand, or that part of it
 
 
 @dataclass(frozen=True)
@@ -189,8 +190,26 @@ class _PlanReader:
             latest_row = row.number
         if faults:
             raise InputError.listing(faults)
+        self._require_usual_size(planned, material)
         self._counted += [entry.counted for entry in entries]
         return tuple(sorted([*periods, *idle_periods(periods)], key=lambda period: period.first))
+
+    def _require_usual_size(
+        self, planned: Sequence[tuple[DemandPeriod, Row]], material: WantedMaterial
+    ) -> None:
+        """A plan in the wrong unit is off throughout. Too small, it would hide every shortage."""
+        usual = material.usual_teu_per_day
+        busy = [(period.teu_per_day, row) for period, row in planned if period.teu_per_day]
+        if not (usual and busy) or "unusual-plan" in self._options.expected:
+            return
+        rate, row = sorted(busy, key=lambda pair: pair[0])[len(busy) // 2]
+        if not 1 / _UNUSUAL < rate / usual < _UNUSUAL:
+            raise self._table.fault(
+                row,
+                f"the plan gives {material.quantity_text(rate)} a day, but the usual demand is "
+                f'{material.quantity_text(usual)}. Check its unit, or add "unusual-plan" to '
+                "erp.expected.",
+            )
 
     def _added_up(self, entries: Sequence[PlanEntry]) -> list[PlanEntry]:
         """Those for the same days become one. A later entry may also take something off."""

@@ -25,6 +25,7 @@ Expected = Literal[
     "repeated-rows",
     "similar-materials",
     "sums",
+    "unusual-plan",
 ]
 
 

@@ -163,7 +163,9 @@ def test_where_both_readings_make_sense_the_site_is_asked(tmp_path, text):
     with pytest.raises(InputError, match=r"row 2: .*\?.*erp.plan_quantities"):
         read(tmp_path, text)
 
-    assert read(tmp_path, text, plan_quantities="per-day").periods["100234"]
+    assert read(tmp_path, text, plan_quantities="per-day", expected=["unusual-plan"]).periods[
+        "100234"
+    ]
 
 
 ENTRIES = "Entry No.,Item No.,Forecast Date,Forecast Quantity,Unit of Measure Code"

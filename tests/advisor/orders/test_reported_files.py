@@ -112,6 +112,26 @@ def test_a_figure_that_cannot_be_right_never_gives_a_calm_subject(bulk, bring, t
     assert subject.startswith(("No advice today", "Check the figures"))
 
 
+def test_an_old_export_that_is_copied_anew_does_not_displace_todays(bulk):
+    bulk.append('[erp]\nstock_files = "stock*.csv"')
+    for hour, name, tonnes in ((2, "stock_2026-06-18.csv", 900), (3, "stock_09.05.2026.csv", 8000)):
+        (path := bulk.folder / name).write_text(f"material,quantity,unit\n200410,{tonnes},t")
+        os.utime(path, (datetime.combine(JUNE, time(hour), UTC).timestamp(),) * 2)
+
+    bulk.run(JUNE)
+
+    assert supply(bulk, JUNE) == (900, [])
+
+
+def test_a_plan_in_the_wrong_unit_gives_no_advice_until_the_site_calls_it_right(bulk):
+    bulk.set_stock(2000, JUNE)
+    with_plan(bulk, "from,to,demand per day,unit / 2026-06-18,2026-09-30,420,kg")
+
+    assert "the plan gives 0.42 t a day" in " ".join(mail(bulk, JUNE, exit_code=1).split())
+    bulk.append('[erp]\nexpected = ["unusual-plan"]')
+    assert first_shortage(bulk, JUNE) == "2026-10-07"
+
+
 def test_a_plan_of_working_days_uses_nothing_at_weekends(bulk):
     days = [later(date(2026, 6, 1), days) for days in range(56)]
     rows = (f"{day},420,t" for day in days if day.weekday() < 5)
