@@ -10,8 +10,6 @@ from pydantic import ValidationError
 from advisor.site.materials import MaterialBuilder, SiteMaterial
 from advisor.site.settings import MaterialSettings, OrderTypeSettings, Settings
 from advisor.site.tariffs import SiteTariffs
-from feeds.demand.plan import read_demand_plan
-from feeds.material_table import read_material_table
 from feeds.tables.doubts import Doubt
 from policies.errors import InputError
 from policies.terms.material import Material
@@ -64,6 +62,8 @@ def read_catalogue(settings: Settings, configured: dict[str, SiteMaterial]) -> C
     materials = dict(configured)
     doubts: list[Doubt] = []
     if path := settings.site.material_table:
+        from feeds.material_table import read_material_table  # a site without one starts sooner
+
         builder = MaterialBuilder(settings)
         unreadable: dict[str, str] = {}
         first = _stated_columns(next(iter(settings.materials.values())))
@@ -164,6 +164,8 @@ def _stand_in(row: dict[str, object], configured: dict[str, SiteMaterial]) -> Si
 def _with_demand_plan(
     materials: dict[str, SiteMaterial], path: Path, settings: Settings
 ) -> tuple[dict[str, SiteMaterial], list[Doubt]]:
+    from feeds.demand.plan import read_demand_plan  # a site without one starts sooner
+
     planned = dict(materials)
 
     def mark(number: str, fault: str) -> None:

@@ -23,7 +23,7 @@ class LoadAlerts(NamedTuple):
 
 
 def arrival_lines(words: Words, item: MaterialBriefing) -> Iterator[str]:
-    """Of today's orders: one for each day, and for each barge that should not come as ordered."""
+    """Of today's orders: one for each day and supplier, and each barge that will bring less."""
     expected, cut = item.stock.advised if item.stock else {}, item.cut_to_decide
 
     def outlook(order: AdvisedOrder) -> str:
@@ -42,13 +42,16 @@ def arrival_lines(words: Words, item: MaterialBriefing) -> Iterator[str]:
             quantity=quantity,
         )
 
+    def terms(order: AdvisedOrder) -> tuple[str, list[str]]:
+        kind = item.material.case.order_type(order.order_type)
+        return outlook(order), item.material.suppliers_of(kind)
+
     by_day = sorted(item.loads_to_place, key=lambda order: order.due)
-    groups = [(text, list(orders)) for text, orders in groupby(by_day, outlook)]
-    for text, orders in groups:
-        loads, material = loads_text(words, orders, item.material), item.material
+    groups = [(*alike, list(orders)) for alike, orders in groupby(by_day, terms)]
+    for text, names, orders in groups:
+        loads = loads_text(words, orders, item.material)
         line = sentence(f"{loads}: {text}" if groups[1:] or cut else capitalised(text))
-        kinds = (material.case.order_type(order.order_type) for order in orders)
-        if names := list(dict.fromkeys(n for kind in kinds for n in material.suppliers_of(kind))):
+        if names:
             line += " " + words.say("Supplier: {name}.", name=", ".join(names))
         yield line
     if cut:

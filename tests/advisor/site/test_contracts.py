@@ -1,5 +1,6 @@
 """Contracts, limits and cuts as the settings state them."""
 
+import re
 from datetime import date
 
 import pytest
@@ -8,7 +9,7 @@ from advisor.site.examples import example_settings
 from advisor.site.site import Site
 from policies.day.costs import voyage
 from policies.errors import InputError
-from tests.support.data import shared_file
+from tests.support.data import ROOT, shared_file
 
 METHANOL, JULY = "300100", date(2026, 7, 1)
 FOLLOWER = """
@@ -62,6 +63,21 @@ def test_a_barge_brings_its_payload_and_pays_for_the_least_billed(load):
 
     assert freight(site, "barge", 55) == (550, 800 * 48)
     assert freight(site, "barge", 250) == (2200, 2200 * 14)
+
+
+def test_the_manuals_tanker_contract_costs_what_the_manual_says(tmp_path):
+    manual = (ROOT / "docs/guides/getting-started.md").read_text("utf-8")
+    replaced = r"^\[(tariffs.carrier|materials.200410.order_types.regular)\]\n(.+\n)+"
+    settings = re.sub(replaced, "", example_settings("bulk"), flags=re.M)
+    contract = manual.partition("```toml")[2].partition("```")[0]
+    (tmp_path / "config.toml").write_text(settings + contract, "utf-8")
+
+    case = Site.load(tmp_path / "config.toml").material(None).case
+
+    barge = case.order_type("regular")
+    assert tuple(voyage(case.price_basis(barge, JULY), 1500, 55)) == (350, pytest.approx(51_414))
+    assert "51,414 EUR" in manual
+    assert voyage(case.price_basis(barge, date(2027, 1, 4)), 1500, 55).freight_eur > 51_414
 
 
 def test_lump_sums_and_a_diesel_clause_add_up(load):
