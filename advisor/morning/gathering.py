@@ -74,7 +74,7 @@ def gather(
         item = site.materials[own.material]
         material, since = with_entries(item.material, own), last_morning or day
         stamp, policy_fault = _policy(in_force, item)
-        inspected = tuple(standing.in_inspection(own, day, site.settings.erp.inspection_days))
+        inspected, inspection_notices = standing.in_inspection(site, own, day)
         told = ledger.advice.summary(item.number, last_morning) if last_morning else None
         return MaterialInputs(
             material=material,
@@ -97,9 +97,8 @@ def gather(
                 *standing.order_notices(own, day),
                 *standing.ending_notices(own, since),
                 *standing.file_remarks(own, oldest),
-                *_old_export(own, day, oldest),
                 *table_doubts[item.number],
-                *(Notice("in_inspection", o.due, amount=o.quantity_teu) for o in inspected),
+                *inspection_notices,
                 *_terms_notices(site, item, own, day),
             ),
         )
@@ -151,14 +150,11 @@ def _stopped_by(books: Books, day: date, oldest: date) -> Notice | None:
         return Notice("no_good_figure")
     if books.held_export and (books.exported is None or books.exported < oldest):
         return Notice("no_good_figure")
+    # The orders of an old export may have been cancelled since, and nobody would know.
+    unvouched = (o for o in books.open_orders if (o.moved_on or date.min) < oldest)
+    if books.exported and books.exported < oldest and any(o.source == "erp" for o in unvouched):
+        return Notice("export_too_old", books.exported, amount=(day - books.exported).days)
     return None
-
-
-def _old_export(books: Books, day: date, oldest: date) -> Iterator[Notice]:
-    """Its orders may have been cancelled since, and nobody would know."""
-    is_relied_on = any(order.source == "erp" for order in books.open_orders)
-    if books.exported and books.exported < oldest and is_relied_on:
-        yield Notice("export_too_old", books.exported, amount=(day - books.exported).days)
 
 
 def _unanswered(books: Books, item: SiteMaterial, day: date) -> Iterator[PastAdvice]:

@@ -56,19 +56,18 @@ def open_orders(books: Books, day: date) -> Iterator[OpenOrder]:
             )
 
 
-def in_inspection(books: Books, day: date, days: int) -> Iterator[OpenOrder]:
-    """It counts as coming after the set days, and never before tomorrow."""
-    if (stock := books.stock) and stock.inspection_since:
-        due = max(stock.inspection_since + timedelta(days), day + DAY)
-        yield OpenOrder(
-            id=0,
-            order_type=None,
-            mode=INSPECTION,
-            quantity_teu=stock.inspection_teu,
-            due=due,
-            source="erp",
-            loaded=True,
-        )
+def in_inspection(site: Site, books: Books, day: date) -> tuple[list[OpenOrder], list[Notice]]:
+    """It counts as coming after the set days, never before tomorrow, and not once it is overdue."""
+    if (stock := books.stock) is None or (since := stock.inspection_since) is None:
+        return [], []
+    due, teu = since + timedelta(site.settings.erp.inspection_days), stock.inspection_teu
+    if (stock.figure.day - due).days > site.settings.morning.overdue_grace_days:
+        return [], [Notice("inspection_overdue", since, amount=teu)]
+    due = max(due, day + DAY)
+    load = OpenOrder(
+        id=0, order_type=None, mode=INSPECTION, quantity_teu=teu, due=due, source="erp", loaded=True
+    )
+    return [load], [Notice("in_inspection", due, amount=teu)]
 
 
 def cuts(books: Books) -> Iterator[BookedCut]:

@@ -16,7 +16,14 @@ from typing import Any, TypeVar
 from policies.books import facts as fact
 from policies.books.answers import ADVICE_LASTS_DAYS, following
 from policies.books.balance import Balance
-from policies.books.gate import Expected, cut_off_hold, file_hold, stock_hold
+from policies.books.gate import (
+    Expected,
+    cut_off_hold,
+    file_hold,
+    overfull_hold,
+    stock_hold,
+    unmoved_teu,
+)
 from policies.books.numbering import Numbering
 from policies.books.orders import Order
 from policies.books.receiving import from_receipt_alone, received
@@ -151,6 +158,8 @@ class _Day:
             if not any(item.is_of_export for item in self._of(fact.Confirmed)):
                 held = self._ahead() if listing.is_ahead else held
                 held = held or cut_off_hold(self._day, listing, self._orders.values())
+                if self._terms and not held:
+                    held = overfull_hold(self._day, listing, self._orders.values(), self._terms)
             self._changes["held_export"] = held
             good = good if held else listing
         if good is None:
@@ -217,6 +226,8 @@ class _Day:
         for item in self._of(fact.Figure):
             stock = self._stock(item)
             outcome, expected = self._settled(item, stock, export)
+            if expected and self._terms and (teu := unmoved_teu(stock, expected, self._terms)):
+                stock = replace(stock, unmoved_teu=teu)
             hold = file_hold(self._day, item.doubts, self._topics)
             hold = hold and replace(hold, figure=stock.figure)
             doubt = self._ahead(stock.figure) if item.is_ahead else None

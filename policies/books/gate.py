@@ -3,9 +3,10 @@
 What is impossible is never used. What is doubtful is not used until someone confirms it.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from typing import Literal
 
 from policies.books.balance import Balance
@@ -24,6 +25,7 @@ _IMPOSSIBLE_SHARE = 2.0  # but not this far
 _JUMP_DAYS = 3  # of usual demand, beyond what variation explains,
 _JUMP_SHARE = 0.15  # and of the capacity
 _SLIP_RATIO = 5  # a digit too many or too few, or tonnes for TEU, is off by more than this
+_WEEK = timedelta(7)
 # Beyond these, a due day is far more likely to be in the wrong year than true.
 _MOST_DAYS_AHEAD = 2 * MAX_LEAD_DAYS
 _MOST_DAYS_LATE = 3 * MAX_LEAD_DAYS
@@ -73,6 +75,32 @@ def cut_off_hold(day: date, listing: Listing, orders: Iterable[Order]) -> HeldBa
     return HeldBack(day=day, why=Notice("export_cut_off", day=day, amount=len(gone)))
 
 
+def overfull_hold(
+    day: date, listing: Listing, orders: Iterable[Order], terms: BookTerms
+) -> HeldBack | None:
+    """Each line may be an ordinary load, and all of them together still far too much."""
+    listed = [(line.due, line.quantity_teu) for line in listing.lines if line.due >= day]
+    most_teu = _IMPOSSIBLE_SHARE * terms.capacity_teu + _WEEK.days * terms.daily_teu
+    if sum(teu for _, teu in listed) <= most_teu:
+        return None
+    known = [(o.due, o.open_teu) for o in orders if o.status == "open" and o.exported_teu]
+    teu, first = _fullest_week(listed)
+    if teu <= max(most_teu, _fullest_week(known)[0] + terms.capacity_teu):
+        return None
+    return HeldBack(day=day, why=Notice("export_overfull", day, first, amount=teu))
+
+
+def _fullest_week(loads: Iterable[tuple[date, float]]) -> tuple[float, date | None]:
+    by_day: dict[date, float] = defaultdict(float)
+    for due, teu in loads:
+        by_day[due] += teu
+    weeks = (
+        (sum(by_day.get(first + timedelta(n), 0) for n in range(_WEEK.days)), first)
+        for first in by_day
+    )
+    return max(weeks, default=(0.0, None))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Expected:
     """What the last good figure, the plan and the loads allow."""
@@ -109,7 +137,10 @@ def stock_hold(
         why = Notice("stock_above_capacity", day=figure.day, amount=teu)
         impossible = is_impossible_stock(teu, terms.capacity_teu)
         return HeldBack(day=figure.day, why=why, figure=figure, is_impossible=impossible)
-    leeway_teu = max(_JUMP_DAYS * terms.daily_teu, _JUMP_SHARE * terms.capacity_teu)
+    leeway_teu = _leeway_teu(terms)
+    if expected and expected.before.unmoved_teu <= leeway_teu < stock.unmoved_teu:
+        why = Notice("stock_unmoved", figure.day, amount=stock.unmoved_teu)
+        return HeldBack(day=figure.day, why=why, figure=figure)
     other = held.figure if held else None
     is_like_held = other is not None and abs(other.quantity_teu - teu) <= leeway_teu
     if other and is_like_held and (other.source, figure.source) == ("erp", "planner"):
@@ -126,12 +157,29 @@ def stock_hold(
         before = replaces
         is_odd = 0 < _SLIP_RATIO * before.total_teu < teu - leeway_teu
     else:  # the last good figure is too old to compare, which makes a doubtful one no better
-        keeps = held and held.why.code == "stock_jump" and figure.source == "erp"
+        is_same = other is not None and other.quantity_teu == figure.quantity_teu
+        doubts = ("stock_jump", "stock_unmoved") if is_same else ("stock_jump",)
+        keeps = held and held.why.code in doubts and figure.source == "erp"
         return HeldBack(day=figure.day, why=held.why, figure=figure) if held and keeps else None
     if not is_odd:
         return None
     why = Notice("stock_jump", figure.day, before.figure.day, amount=teu - before.total_teu)
     return HeldBack(day=figure.day, why=why, figure=figure)
+
+
+def unmoved_teu(stock: Stock, expected: Expected, terms: BookTerms) -> float:
+    """A delivery can bring the stock back to its last figure once, but hardly twice running."""
+    before, figure, planned_teu = expected.before, stock.figure, expected.balance.planned_teu
+    is_same = before.figure == replace(figure, day=before.figure.day)
+    if not (is_same and figure.source == "erp" and figure.quantity_teu):
+        return 0.0
+    if before.unmoved_teu:
+        return before.unmoved_teu + planned_teu
+    return min(planned_teu, _leeway_teu(terms))
+
+
+def _leeway_teu(terms: BookTerms) -> float:
+    return max(_JUMP_DAYS * terms.daily_teu, _JUMP_SHARE * terms.capacity_teu)
 
 
 def _is_overfull(stock: Stock, terms: BookTerms, before: Stock | None) -> bool:

@@ -27,6 +27,7 @@ class Stock(Stored):
     inspection_teu: float = 0.0
     inspection_since: date | None = None  # the first figure with that much in inspection
     doubts: tuple[FileDoubt, ...] = ()
+    unmoved_teu: float = 0.0  # planned use while the ERP has shown this very figure
 
     @property
     def total_teu(self) -> float:

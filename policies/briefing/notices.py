@@ -47,6 +47,8 @@ NoticeCode = Literal[
     "stock_impossible",  # day: of the figure; amount: TEU. It is never used.
     "as_of_contradicted",  # day: that the file states; other_day: that was given; detail: where
     "file_held",  # day: of the export; detail: file, row, cause and remedy
+    "stock_unmoved",  # day: of the figure; amount: TEU that the plan has used while it stood still
+    "export_overfull",  # day: of the export; other_day: when a week begins; amount: TEU due in it
     "export_cut_off",  # day: of the export; amount: the orders to come that it lacks
     "entered_ahead",  # day: of a figure that was entered days before it
     "export_too_old",  # day: of the open orders; amount: its age in days
@@ -56,6 +58,7 @@ NoticeCode = Literal[
     "receipt_in_stock",  # day: of the figure that is taken to hold it; detail: order; amount: TEU
     "receipt_not_in_erp",  # day: received; detail: the order's name; amount: TEU
     "in_inspection",  # day: from which it counts; amount: TEU
+    "inspection_overdue",  # day: since when; amount: TEU
     "batch_expires",  # day: the first batch's last; amount: TEU that will not be used in time
     "slot_exceeded",  # detail: the type or limit; amount: its slots; key: "week", "day" or "due"
     "whole_barge",  # amount: the share that the tariff has it bring at that level

@@ -120,6 +120,14 @@ NOTICE_WORDS: dict[NoticeCode, str] = {
         "{capacity}. Correct the export, or enter a count."
     ),
     "file_held": translatable("A figure in the export of {day} may be misread. {detail}"),
+    "stock_unmoved": translatable(
+        "The ERP shows the same stock on {day} as before, though the plan has used {estimate} "
+        "meanwhile."
+    ),
+    "export_overfull": translatable(
+        "The export of {day} has {quantity} due in the week from {other_day}, and the store holds "
+        "{capacity}."
+    ),
     "export_cut_off": translatable(
         "The export of {day} lacks {amount} orders that are not due yet, so it may be cut off."
     ),
@@ -152,6 +160,10 @@ NOTICE_WORDS: dict[NoticeCode, str] = {
     ),
     "in_inspection": translatable(
         "{quantity} are in inspection. They are not stock yet, and count as coming on {day}."
+    ),
+    "inspection_overdue": translatable(
+        "{quantity} have been in inspection since {day}, and no longer count as coming. Ask the "
+        "laboratory whether they will be released."
     ),
     "batch_expires": translatable(
         "About {estimate} expire before they can be used, the first on {day}, and do not count "
@@ -316,7 +328,7 @@ def notice_commands(
     if notice.is_held:
         if notice.code in ("order_twin", "order_too_large"):
             return material.confirm(""), commands.cancel(notice.detail)
-        is_of_stock = notice.code in ("stock_jump", "stock_above_capacity")
+        is_of_stock = notice.code in ("stock_jump", "stock_unmoved", "stock_above_capacity")
         return material.confirm(notice.key), *[material.set_stock()] * is_of_stock
     order = notice.detail
     of_the_books: dict[NoticeCode, tuple[commands.Action, ...]] = {

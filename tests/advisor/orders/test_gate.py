@@ -223,6 +223,55 @@ def test_stock_in_inspection_counts_as_coming_and_the_mail_names_it(bulk):
     assert "Unavoidable shortage" not in text.splitlines()[0]
 
 
+def test_stock_that_is_never_released_stops_counting(bulk):
+    stock = bulk.folder / "stock.csv"
+    for days in (0, 9):
+        stock.write_text(f"material,Unrestricted,QI,unit\n200410,{4800 - 300 * days},4000,t\n")
+        bulk.do("import", "--stock", stock, "--as-of", later(HIGH, days))
+
+    assert supply(bulk, later(HIGH, 9)) == (2100, [])
+    assert "4,000 t have been in inspection since Mon 2 Mar" in warnings(bulk, later(HIGH, 9))
+
+
+@pytest.mark.usefixtures("_blank_mails")
+def test_the_orders_of_an_old_export_give_no_advice_until_a_planner_vouches_for_them(bulk):
+    export(bulk, later(HIGH, -40), 3000, [("B1", BARGE, 2200, later(HIGH, 4))])
+    bulk.set_stock(3000, HIGH)
+    assert "40 days old" in warnings(bulk, HIGH, exit_code=1)
+    bulk.run(HIGH, exit_code=1)
+
+    bulk.do("order", "move", "B1", "--due", later(HIGH, 5))
+
+    assert bulk.advised(HIGH)
+
+
+@pytest.mark.usefixtures("_blank_mails")
+@pytest.mark.parametrize("is_idle", [False, True])
+def test_a_stock_that_stands_still_against_the_plan_is_asked_about_once(bulk, is_idle):
+    said = [export(bulk, later(HIGH, days), 8800, []).stderr for days in (0, 1, 4, 5)]
+    assert ["the plan has used 1,500 t" in text for text in said] == [False, False, False, True]
+    if is_idle:
+        bulk.do("books", "confirm")
+
+    for days in (12, 19):
+        export(bulk, later(HIGH, days), 8800, [])
+
+    assert (
+        bool(bulk.run(later(HIGH, 19), exit_code=int(not is_idle))["materials"][0]["features"])
+        == is_idle
+    )
+
+
+def test_ordinary_lines_that_add_up_to_several_stores_are_asked_about_once(bulk):
+    lines = [(f"B{n}", BARGE, 1500, later(HIGH, 4)) for n in range(30)]
+    assert "45,000 t due in the week from Fri 6 Mar" in export(bulk, HIGH, 2000, lines).stderr
+    assert supply(bulk, HIGH)[1] == []
+
+    bulk.do("books", "confirm")
+
+    assert export(bulk, later(HIGH, 1), 1700, lines).stderr == ""
+
+
 def morning(plant, day, now, **request):
     return run_morning(plant.site, MorningRequest(day=day, now=now, offline=True, **request))
 
