@@ -1,16 +1,18 @@
 """Time the desk with 1,000 materials and 20 planners at once, on loopback.
 
-Run: python -m benchmarks.desk
+Run: python -m benchmarks.desk [--baseline CHECKOUT]
 
 Each planner asks for one page after another, with no pause for reading. The baseline is the style
 sheet, asked for in the same way. In a second round they also wait for each material's chart, which
 nobody has asked for before. Then they answer advice, sending each form twice, while the next
-morning runs in a process of its own.
+morning runs in a process of its own. `--baseline` first runs that checkout's own version of this.
 Needs the test dependencies and a Unix.
 """
 
+import argparse
 import html
 import multiprocessing
+import os
 import re
 import socket
 import subprocess
@@ -87,6 +89,9 @@ class Planner:
             self.ask("advice", f"/material?number={number}")
             if with_charts:
                 self.ask("chart", f"/chart.svg?number={number}")
+                self.seconds["with chart"].append(
+                    self.seconds["advice"][-1] + self.seconds["chart"][-1]
+                )
             self.ask("books", f"/books?number={number}")
             self.ask("orders", "/orders")
 
@@ -101,13 +106,13 @@ class Planner:
             time.sleep(1)  # or the advice would run out before the morning has begun to write
 
 
-def large_site(folder: Path, port: int) -> Site:
+def large_site(folder: Path, port: int, materials: int = MATERIALS) -> Site:
     """After its first morning."""
-    site, _ = example_site(folder, MATERIALS)
-    table = folder / "materials.csv"
-    header, *rows = table.read_text().splitlines()
-    rows = [f"{r.rpartition(',')[0]},planner{i % PLANNERS}@example.org" for i, r in enumerate(rows)]
-    table.write_text("\n".join([header, *rows]))
+    site, _ = example_site(folder, materials)
+    if (table := folder / "materials.csv").exists():
+        header, *rows = (row.rpartition(",")[0] for row in table.read_text().splitlines())
+        rows = [f"{row},planner{place % PLANNERS}@example.org" for place, row in enumerate(rows)]
+        table.write_text("\n".join([f"{header},planners", *rows]))
     web = f'[web]\nurl = "http://127.0.0.1:{port}"\nlisten = "127.0.0.1:{port}"\n'
     site.config_path.write_text(site.config_path.read_text().replace("[web]\n", web))
     site = Site.load(site.config_path, environment=False)
@@ -144,7 +149,8 @@ def _browse(planners: list[Planner], with_charts: bool) -> float:
     """The time within which 95% of the pages came."""
     print("With charts:" if with_charts else "Pages alone:")
     timed = _at_once(planners, lambda planner: planner.browse(with_charts))
-    return _report("all pages", [s for kind in timed if kind != "chart" for s in timed[kind]])
+    pages = [s for kind in timed if "chart" not in kind for s in timed[kind]]
+    return max(_report("all pages", pages), float(np.percentile(timed.get("with chart", 0), 95)))
 
 
 def _answer_during_the_morning(site: Site, planners: list[Planner]) -> bool:
@@ -171,6 +177,13 @@ def _answer_during_the_morning(site: Site, planners: list[Planner]) -> bool:
 
 
 def main() -> int:
+    parser = argparse.ArgumentParser()
+    parser.add_argument("--baseline", type=Path)
+    if baseline := parser.parse_args().baseline:
+        print(f"{baseline}:", flush=True)
+        environment = os.environ | {"PYTHONPATH": str(baseline.resolve())}
+        subprocess.run([sys.executable, "-m", "benchmarks.desk"], cwd=baseline, env=environment)
+        print("This checkout:")
     processes = multiprocessing.get_context("spawn")
     with tempfile.TemporaryDirectory() as scratch, listen_on("127.0.0.1", 0) as listener:
         site = large_site(Path(scratch, "site"), listener.getsockname()[1])

@@ -70,9 +70,9 @@ def _collect(
         raise InputError(f"--from is {first}, after the last day, {last}. Swap them.")
     period = Period(first, last)
     decisions = Decisions(site, ledger, period)
-    orders = {order.id: order for order in ledger.orders.open_or_ended_since(date.min)}
+    orders = ledger.orders.open_or_ended_since(first)
     verification = verify(site, ledger)
-    placed = [decisions.placed_order(order) for order in _placed_in(period, orders.values())]
+    placed = [decisions.placed_order(order) for order in _placed_in(period, orders)]
     arrivals = arrivals_between(ledger, decisions.terms, first, max(last, site.day_of(now)))
     materials = (
         *(item.material for item in site.materials.values()),

@@ -12,6 +12,7 @@ from advisor.ledger.rebuilding import table_faults
 from advisor.ledger.records import FIRST_HASH, Link
 from advisor.site.site import Site
 from policies.errors import InputError, NotDoneError
+from reports.wording.language import words_in
 
 _HEAD = re.compile("[0-9a-f]{12,64}")
 _MOST_CLOSED_UP = 100  # how far to look for the number that a renumbered record once had
@@ -24,6 +25,19 @@ class Verification:
     first_bad_record: int | None
     witnessed: dict[str, int]  # each quoted head, and the record that has it
     faults: tuple[str, ...]
+
+    @property
+    def lines(self) -> list[str]:
+        lines = [f"FAILED: {fault}" for fault in self.faults]
+        if not self.faults:
+            count = words_in("en").plural("{count} record", "{count} records", self.records)
+            lines = [f"Intact: {count}, and every policy.", f"Chain head: {self.head}"]
+        elif self.first_bad_record and self.records:
+            lines.append(f"Up to record {self.records}, the chain is intact.")
+        return lines + [
+            f"{head[:12]} is the hash of record {number}, so nothing up to it has changed."
+            for head, number in self.witnessed.items()
+        ]
 
 
 def verify(site: Site, ledger: Ledger, heads: Sequence[str] = ()) -> Verification:

@@ -85,17 +85,7 @@ def verify(
     site = open_site(context)
     with site.ledger() as ledger:
         result = verifying.verify(site, ledger, heads or ())
-    lines = [f"FAILED: {fault}" for fault in result.faults]
-    if not result.faults:
-        count = words_in("en").plural("{count} record", "{count} records", result.records)
-        lines = [f"Intact: {count}, and every policy.", f"Chain head: {result.head}"]
-    elif result.first_bad_record and result.records:
-        lines.append(f"Up to record {result.records}, the chain is intact.")
-    lines += [
-        f"{head[:12]} is the hash of record {number}, so nothing up to it has changed."
-        for head, number in result.witnessed.items()
-    ]
-    emit(as_json, {"intact": not result.faults, **vars(result)}, "\n".join(lines))
+    emit(as_json, {"intact": not result.faults, **vars(result)}, "\n".join(result.lines))
     if result.faults:
         raise typer.Exit(1)
 

@@ -20,7 +20,10 @@ JobKind = Literal[
     "comparison",  # of the ways of ordering, as by `advisor compare`
     "retraining",
     "evidence",  # on one candidate, for its page
+    "verification",
+    "trail",  # the auditor's spreadsheet
 ]
+AUDITORS_KINDS: tuple[JobKind, ...] = ("verification", "trail")
 JobState = Literal["waiting", "running", "done", "failed", "cancelled"]
 
 SCHEDULE = ""  # in place of an address, for what `serve` asks for by itself
@@ -59,6 +62,7 @@ class JobRequest:
     demand_change: float = 0
     hold_out_months: int = 0
     candidate: str = ""  # its name
+    head: str = ""  # of the chain, as a mail quoted it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,6 +70,7 @@ class JobResult:
     """Its sentences are in English, like the reports."""
 
     summary: tuple[str, ...] = ()  # or the cause of a failure
+    is_alarming: bool = False  # what the summary says is
     warnings: tuple[str, ...] = ()
     files: tuple[str, ...] = ()  # by their path within the data folder, the page first
     candidates: tuple[tuple[str, str], ...] = ()  # each one's name, and a material that it is for

@@ -6,6 +6,8 @@ from pathlib import Path
 
 from advisor.approval.candidates import candidate_named
 from advisor.approval.evidence import Judgement, prepare_evidence
+from advisor.audit.trail import export_trail
+from advisor.audit.verifying import verify
 from advisor.jobs.method_comparison import MethodComparison, compare_methods
 from advisor.jobs.queue import SCHEDULE, Job, JobResult
 from advisor.outlook.mailing import mail_outlook
@@ -35,6 +37,8 @@ class Work:
             "comparison": self._comparison,
             "retraining": self._retraining,
             "evidence": self._evidence,
+            "verification": self._verification,
+            "trail": self._trail,
         }[self.job.request.kind]()
 
     def _review(self) -> JobResult:
@@ -134,6 +138,25 @@ class Work:
         self.progress("Playing both policies", 0, 1)
         prepare_evidence(self.site, offered, material, self.now)
         return JobResult(candidates=((asked.candidate, material.number),))
+
+    def _verification(self) -> JobResult:
+        self.progress("Checking the chain and the books", 0, 1)
+        with self.site.ledger() as ledger:
+            found = verify(self.site, ledger, list(filter(None, [self.job.request.head])))
+        return JobResult(summary=tuple(found.lines), is_alarming=bool(found.faults))
+
+    def _trail(self) -> JobResult:
+        asked = self.job.request
+        path = self._folder("audits") / f"audit-{asked.day}.xlsx"
+        self.progress("Checking and collecting the records", 0, 1)
+        with self.site.ledger() as ledger:
+            trail = export_trail(self.site, ledger, path, self.now, asked.first, asked.last)
+        faults = (f"The record fails verification. {fault}" for fault in trail.faults)
+        return JobResult(
+            summary=(f"From {trail.period.first} to {trail.period.last}.", *faults),
+            is_alarming=bool(trail.faults),
+            files=self._names(path),
+        )
 
     def _folder(self, kind: str) -> Path:
         """The job's own, so that no later one replaces its result."""

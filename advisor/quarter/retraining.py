@@ -8,7 +8,6 @@ from pathlib import Path
 
 from advisor.approval.in_force import PoliciesInForce
 from advisor.approval.policy_files import write_policy
-from advisor.approval.sets import sharing_with
 from advisor.ledger.ledger import Ledger
 from advisor.quarter.lineage import lineage, policies_on_record
 from advisor.quarter.reviewing import (
@@ -16,6 +15,7 @@ from advisor.quarter.reviewing import (
     file_name,
     months_before,
     sound_materials,
+    with_sharing,
     write_report,
 )
 from advisor.quarter.updating import update_history
@@ -74,7 +74,7 @@ def retrain(site: Site, request: RetrainRequest, progress: Progress = silent) ->
     items, warnings = (
         sound_materials(site)
         if request.every_material
-        else (_with_sharers(site, request.material), [])
+        else (with_sharing(site, request.material), [])
     )
     if request.day > (today := site.day_of(request.now)):
         raise InputError(f"--date is {request.day}; expected today, {today}, or an earlier day.")
@@ -112,10 +112,6 @@ def retrain(site: Site, request: RetrainRequest, progress: Progress = silent) ->
     )
     write_report(report)
     return report
-
-
-def _with_sharers(site: Site, number: str | None) -> list[SiteMaterial]:
-    return list(map(site.material, sharing_with(site, site.material(number).number)))
 
 
 def _as_one(groups: list[TrainedGroup]) -> list[list[TrainedGroup]]:

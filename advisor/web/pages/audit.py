@@ -1,4 +1,4 @@
-"""The auditor's pages. None of them takes a form that writes."""
+"""The auditor's pages. None of them writes to the ledger."""
 
 import json
 from datetime import date
@@ -13,6 +13,7 @@ from advisor.audit.morning import record_json, record_text, recorded_morning
 from advisor.audit.replaying import replay
 from advisor.audit.trail import export_trail, policy_history
 from advisor.audit.verifying import verify
+from advisor.jobs.queue import AUDITORS_KINDS, JobKind, JobQueue, JobRequest
 from advisor.ledger.contents import MailContent
 from advisor.ledger.entries import Entry
 from advisor.ledger.ledger import Ledger
@@ -41,13 +42,24 @@ from reports.wording.language import translatable
 
 routes = Blueprint("audit", __name__)
 
+_QUICKLY_VERIFIED_BYTES = 20_000_000  # in a few seconds
+_JOBS_SHOWN = 10
+
 
 @routes.get("/audit")
 @only("auditor")
 def overview(form: Form | None = None) -> Response:
     here, form = visit(), form or Form()
     last = here.ledger.records.last_day("decision")
-    return show("audit.html", form.status, form=form, last_day=min(last or date.max, here.today))
+    jobs = [job for job in JobQueue(here.site).all() if job.request.kind in AUDITORS_KINDS]
+    return show(
+        "audit.html",
+        form.status,
+        form=form,
+        last_day=min(last or date.max, here.today),
+        takes_long=_takes_long(),
+        jobs=jobs[::-1][:_JOBS_SHOWN],
+    )
 
 
 @routes.get("/audit/orders")
@@ -101,30 +113,50 @@ def decision() -> Response:
 @routes.get("/audit/verify")
 @only("auditor")
 def verify_chain() -> Response:
-    here, form = visit(), Form.sent("verify")
+    here, form = visit(), Form.sent("verification")
     with form.faults_kept():
-        head = form.text("head", required=False).replace(" ", "").lower()
-        if head and not (12 <= len(head) <= 64 and set(head) <= set("0123456789abcdef")):
-            form.refuse("head", translatable("Write 12 to 64 of the characters 0-9 and a-f."))
-        form.check()
-        return show("verified.html", result=verify(here.site, here.ledger, [head] if head else []))
+        head = _request("verification", form).head
+        if not _takes_long():
+            result = verify(here.site, here.ledger, [head] if head else [])
+            return show("verified.html", result=result)
     return overview(form)
 
 
 @routes.get("/audit/export")
 @only("auditor")
 def export() -> Response:
-    here, form = visit(), Form.sent("export")
+    here, form = visit(), Form.sent("trail")
     with form.faults_kept():
-        first, last = (form.day(end) if form.has(end) else None for end in ("first", "last"))
-        if first and (last or here.today) < first:
-            form.refuse("last", translatable("This is before the first day."))
-        form.check()
-        return exported(
-            f"audit-{here.today}.xlsx",
-            lambda path: export_trail(here.site, here.ledger, path, here.now, first, last),
-        )
+        asked = _request("trail", form)
+        if not _takes_long():
+            return exported(
+                f"audit-{here.today}.xlsx",
+                lambda to: export_trail(
+                    here.site, here.ledger, to, here.now, asked.first, asked.last
+                ),
+            )
     return overview(form)
+
+
+@routes.post("/audit/jobs/<any(verification, trail):kind>")
+@only("auditor")
+def start(kind: JobKind) -> Response:
+    here, form = visit(), Form.sent(kind)
+    with form.faults_kept():
+        number = JobQueue(here.site).add(_request(kind, form), here.person.address, here.now)
+        return redirect(url_for("reports.job", number=number), 303)
+    return overview(form)
+
+
+@routes.get("/audit/jobs/<int(max=999999999):number>.xlsx")
+@only("auditor")
+def spreadsheet(number: int) -> Response:
+    site = visit().site
+    job = JobQueue(site).get(number)
+    names = job.result.files if job and job.request.kind == "trail" else ()
+    if not names or not (path := site.data_dir / names[0]).is_file():
+        abort(404)
+    return document(path.name, path.read_bytes())
 
 
 @routes.get("/audit/morning")
@@ -204,6 +236,22 @@ def rules(version: str, suffix: str) -> Response:
             book.policy, item.material if item else here.material(number), book.approval
         )
     return exported(f"rules-{version}.{suffix}", lambda path: export_rules(book, path))
+
+
+def _takes_long() -> bool:
+    """To work all books out again, which is then a job, so that it holds up no other page."""
+    return visit().site.ledger_path.stat().st_size > _QUICKLY_VERIFIED_BYTES
+
+
+def _request(kind: JobKind, form: Form) -> JobRequest:
+    today, head = visit().today, form.text("head", required=False).replace(" ", "").lower()
+    if head and not (12 <= len(head) <= 64 and set(head) <= set("0123456789abcdef")):
+        form.refuse("head", translatable("Write 12 to 64 of the characters 0-9 and a-f."))
+    first, last = (form.day(end) if form.has(end) else None for end in ("first", "last"))
+    if first and (last or today) < first:
+        form.refuse("last", translatable("This is before the first day."))
+    form.check()
+    return JobRequest(kind=kind, day=today, first=first, last=last, head=head)
 
 
 def _kept_decision(ledger: Ledger, record: int) -> RecordedDecision:

@@ -9,7 +9,7 @@ from pathlib import Path
 from flask import Blueprint, abort, redirect, url_for
 from werkzeug.wrappers import Response
 
-from advisor.jobs.queue import Job, JobKind, JobQueue, JobRequest
+from advisor.jobs.queue import AUDITORS_KINDS, Job, JobKind, JobQueue, JobRequest
 from advisor.jobs.regular import quarter_start
 from advisor.site.site import Site
 from advisor.web.access import only
@@ -39,7 +39,7 @@ class _Written:
 @only("analyst")
 def overview(form: Form | None = None) -> Response:
     here, form = visit(), form or Form()
-    jobs = JobQueue(here.site).all()
+    jobs = [job for job in JobQueue(here.site).all() if job.request.kind not in AUDITORS_KINDS]
     ended: list[tuple[datetime, Job | _Written]] = [
         (job.asked_at, job) for job in jobs if not job.is_open and job.request.kind != "evidence"
     ]
@@ -68,24 +68,29 @@ def start(kind: JobKind) -> Response:
 
 
 @routes.get("/jobs/<int(max=999999999):number>")
-@only("analyst")
+@only("analyst", "auditor")
 def job(number: int) -> Response:
-    queue = JobQueue(visit().site)
-    found = queue.get(number) or abort(404)
+    queue, found = JobQueue(visit().site), _own_job(number)
     if found.request.kind == "evidence" and found.state == "done":
         name, material = found.result.candidates[0]
         return redirect(url_for("policies.candidate", name=name, number=material), 303)
     running = next((other for other in queue.open() if other.state == "running"), None)
-    response = show("job.html", form=Form(), job=found, running=running)
+    response = show(
+        "job.html",
+        form=Form(),
+        job=found,
+        running=running,
+        is_audit=found.request.kind in AUDITORS_KINDS,
+    )
     if found.is_open:
         response.headers["Refresh"] = str(_REFRESH_S)
     return response
 
 
 @routes.post("/jobs/<int(max=999999999):number>/cancel")
-@only("analyst")
+@only("analyst", "auditor")
 def cancel(number: int) -> Response:
-    JobQueue(visit().site).cancel(number)
+    JobQueue(visit().site).cancel(_own_job(number).number)
     return redirect(url_for(".job", number=number), 303)
 
 
@@ -94,6 +99,13 @@ def cancel(number: int) -> Response:
 def report(name: str) -> Response:
     path = _reports(visit().site).get(name) or abort(404)
     return document(path.name, path.read_bytes())
+
+
+def _own_job(number: int) -> Job:
+    """One of the visitor's role."""
+    found = JobQueue(visit().site).get(number) or abort(404)
+    role = "auditor" if found.request.kind in AUDITORS_KINDS else "analyst"
+    return found if role in visit().person.roles else abort(403)
 
 
 def _request(kind: JobKind, form: Form) -> JobRequest:

@@ -1,14 +1,16 @@
 """An analyst starts each kind of job at the desk, and finds its result."""
 
+import io
 from datetime import timedelta
 from functools import partial
 
 import pytest
+from openpyxl import load_workbook
 
 from advisor.jobs import work
 from advisor.jobs.queue import MOST_WAITING, JobQueue
 from advisor.jobs.worker import work_on_next
-from tests.support.desk import ANALYST, OWN, SECOND
+from tests.support.desk import ANALYST, AUDITOR, OWN, SECOND
 from tests.support.efforts import SLIGHT_EFFORT
 from tests.support.policies import synthetic_history
 from tests.support.sites import MARCH
@@ -92,6 +94,26 @@ def test_a_retraining_leaves_its_candidates_page_prepared(plant, analyst, monkey
     assert verdict.partition(". ")[2] in candidate.text
     assert "Review of" in report_of(analyst, candidate).text
     assert not JobQueue(plant.site).open()
+
+
+def test_on_a_large_ledger_the_auditors_long_work_is_a_job_of_their_own(
+    plant, analyst, monkeypatch
+):
+    monkeypatch.setattr("advisor.web.pages.audit._QUICKLY_VERIFIED_BYTES", 0)
+    auditor = plant.visitor(AUDITOR)
+    forms = auditor.open("/audit")
+
+    trail = finished(plant, auditor, auditor.send(forms.form("Prepare it")))
+    intact = finished(plant, auditor, auditor.send(forms.form("Verify the chain")))
+    forged = finished(plant, auditor, auditor.send(forms.form("Verify the chain"), head="a" * 12))
+    start(analyst, "Start the outlook")
+
+    saved = auditor.client.get(next(url for url in trail.links if url.endswith(".xlsx")))
+    assert "Mornings" in load_workbook(io.BytesIO(saved.data)).sheetnames
+    assert "Intact" in intact.text
+    assert "FAILED: No intact record" in forged.text
+    assert "failed" in auditor.open("/audit").text
+    assert (analyst.open("/jobs/1").status, auditor.open("/jobs/4").status) == (403, 403)
 
 
 def test_a_failure_is_shown_with_its_cause(plant, analyst):
