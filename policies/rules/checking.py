@@ -134,6 +134,8 @@ class _Check:
             return False
         own_eur = calm_eur_per_teu(self.case.price_basis(kind), kind.quantity_teu)
         in_time_days = reach.longest_bridge_days + self.case.barge.longest_late_days
+        if kind.shares or not self.case.keeps_up(kind):  # a slot that is not taken early is lost
+            in_time_days += 7
         in_time = [
             Condition(name, above=in_time_days) for name in ("cover_days", "cautious_cover_days")
         ]

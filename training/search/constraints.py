@@ -144,7 +144,7 @@ class RuleConstraints:
                     complete += [_tightest([*own, self.just_in_time(kind)]) for own in reasons]
             elif relief := self._relief(kind):
                 complete.append(relief)
-            if kind is self.fastest and (self.case.barge.on_river or self.case.keeps_to_plan):
+            if kind is self._stopgap and (self.case.barge.on_river or self.case.keeps_to_plan):
                 complete.append(self._last_resort)
             self._trees[kind.name, reasons] = as_tree(essential(complete))
         return self._trees[kind.name, reasons]
@@ -154,15 +154,23 @@ class RuleConstraints:
         return {}
 
     @cached_property
+    def _stopgap(self) -> OrderType:
+        """The fastest type, but if another is on offer, no barge that low water could hold up."""
+        sure = [kind for kind in self.case.order_types if not kind.on_river]
+        if not (sure and self.fastest.on_river and self.case.has_uncertain_barges):
+            return self.fastest
+        return min(sure, key=lambda kind: (kind.lead_days, kind.quantity_teu))
+
+    @cached_property
     def _last_resort(self) -> Reason:
-        """The fastest type is ordered when stock and open orders end before it could arrive.
+        """The stopgap is ordered when stock and open orders end before it could arrive.
 
         The safety net would do so anyway, but a tree that says "never" to an empty store reads
         as a fault.
         """
-        if self.fastest.on_river or not self.case.barge.on_river:
-            return (self.just_in_time(self.fastest),)
-        return (Limit("position_days", float(self.fastest.lead_days), True),)
+        if self._stopgap.on_river or not self.case.barge.on_river:
+            return (self.just_in_time(self._stopgap),)
+        return (Limit("position_days", float(self._stopgap.lead_days), True),)
 
     def _relief(self, kind: OrderType) -> Reason | None:
         """Another mode is ordered when its alternative would cost more and supply runs low.

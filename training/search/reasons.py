@@ -38,6 +38,12 @@ class SiteDraft(NamedTuple):
     materials: tuple[Draft, ...]
     weights: tuple[float, ...]  # of each one's urgency
 
+    @classmethod
+    def of(cls, drafts: Iterable[Draft]) -> "SiteDraft":
+        """With equal weights."""
+        materials = tuple(drafts)
+        return cls(materials, (1.0,) * len(materials))
+
     def with_material(self, place: int, draft: Draft) -> "SiteDraft":
         return self._replace(
             materials=(*self.materials[:place], draft, *self.materials[place + 1 :])

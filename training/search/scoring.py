@@ -15,12 +15,13 @@ from training.search.years import Prices, Trial
 _PER_LEAF = 0.0001
 _PER_LEAF_BY_CHANCE = 0.0002  # where luck has a part in the cost, a leaf must gain more
 # After these shares of the trials, a draft that trails by over so many standard errors is dropped.
-_CHECKPOINTS = (0.1, 0.2, 0.35, 0.6)
+_CHECKPOINTS = (0.12, 0.25, 0.45, 0.7)
 _STANDARD_ERRORS = 1.0
+_FEWEST_ALIKE = 12  # a change that shows in none of so many trials must save a leaf to be kept
 # Where a plant can run dry by bad luck, that is charged up to this much on top of its cost, for
 # as long as that adds no more than the share below to the total. Cost hardly changes near its
 # optimum, so where shortages are rare this buys fewer empty days for very little.
-_MOST_EXTRA, _INSURED_SHARE = 2.0, 0.04
+_MOST_EXTRA, _INSURED_SHARE = 0.75, 0.04
 
 Mapper = Callable[
     [Callable[[Trial], tuple[float, float]], Sequence[Trial]], Iterable[tuple[float, float]]
@@ -50,7 +51,8 @@ class Scorer:
             paid_eur = max(abs(weights[own] @ total_eur[own]), 1.0)
             self._weights[own] = weights[own] * days[own].sum() / days.sum() / paid_eur
         dry_share = float(self._weights @ dry_eur)
-        self.extra = self._by_chance * min(_MOST_EXTRA, _INSURED_SHARE / max(dry_share, 1e-9))
+        is_insured = self._by_chance and any(it.case.shortages_are_dear for it in self.constraints)
+        self.extra = is_insured * min(_MOST_EXTRA, _INSURED_SHARE / max(dry_share, 1e-9))
 
     def fits(self, draft: SiteDraft) -> bool:
         return all(map(RuleConstraints.fits, self.constraints, draft.materials))
@@ -62,8 +64,11 @@ class Scorer:
         """Whether `draft` scores at most `slack` worse. Most are found out on a few trials."""
         count = len(self._trials)
         allowed = slack + self._leaf_charge(of) - self._leaf_charge(draft)
+        is_smaller = self._leaf_charge(draft) < self._leaf_charge(of)
         for seen in (round(share * count) for share in _CHECKPOINTS if share * count >= 4):
             gaps = self._shares(draft, seen) - self._shares(of, seen)
+            if not gaps.any() and seen >= _FEWEST_ALIKE and not is_smaller:
+                return False
             doubt = _STANDARD_ERRORS * gaps.std() * math.sqrt((1 - seen / count) / (seen - 1))
             if gaps.any() and count * (gaps.mean() - doubt) > allowed:
                 return False

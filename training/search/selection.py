@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import reduce
 from itertools import count
 
 from policies.river.forecast import ForecastIssue
@@ -17,7 +18,7 @@ from training.search.constraints import RuleConstraints
 from training.search.pruning import cut_to_size, draft_from, pruned
 from training.search.reasons import Draft, SiteDraft
 from training.search.scoring import Scorer
-from training.search.starts import rate_rule, rule_draft
+from training.search.starts import RATE_CHOICES, RateFigures, capped_drafts, rate_rule, rule_draft
 from training.search.years import YEARS_PER_RIVER, Trial, trials
 from training.simulation.simulator import Trees
 
@@ -29,8 +30,8 @@ _FINALISTS = 2
 class SearchEffort:
     rivers: int = 48  # simulated, of YEARS_PER_RIVER years each
     candidate_steps: int = 120
-    final_steps: int = 900
-    site_factor: int = 3  # on the steps, for materials that share limits, however many they are
+    final_steps: int = 1200
+    site_factor: int = 2  # on the steps, for materials that share limits, however many they are
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,13 +58,15 @@ class TreeSearch:
         self.progress("Simulating rivers", 1, 1)
         site = list(map(RuleConstraints, self.cases))
         drafts = {name: _read(site, own, years[-1]) for name, own in starts.items()}
-        drafts["rate rule"] = tuple(map(rate_rule, site))
         # The simulator releases the GIL, and each trial's result is the same on any thread.
         with ThreadPoolExecutor(self.workers) as pool:
             scorer = Scorer(site, years, pool.map if self.workers > 1 else map)
-            found = {name: SiteDraft(own, (1.0,) * len(site)) for name, own in drafts.items()}
-            scorer.gauge(found["rate rule"])
-            found = {name: cut_to_size(draft, scorer) for name, draft in found.items()}
+            found = {name: cut_to_size(SiteDraft.of(own), scorer) for name, own in drafts.items()}
+            scorer.gauge(_rate_draft(scorer, RateFigures()))
+            found["rate rule"] = _tuned_rate_rule(scorer)
+            if len(site) == 1 and isinstance(rule := starts["rule reorder"][0], ReorderRule):
+                capped = [SiteDraft.of([own]) for own in capped_drafts(site[0], rule)]
+                found |= {"capped rule reorder": _best(capped, scorer)} if capped else {}
             scorer.gauge(min(found.values(), key=scorer.score))
             shares = {name: scorer.score(draft) for name, draft in found.items()}
             finalists = {
@@ -103,6 +106,23 @@ class TreeSearch:
             name: anneal(start, scorer, steps, f"{self.seed} {stage} {name}", on_step)
             for name, start in starts.items()
         }
+
+
+def _rate_draft(scorer: Scorer, figures: RateFigures) -> SiteDraft:
+    return cut_to_size(SiteDraft.of(rate_rule(it, figures) for it in scorer.constraints), scorer)
+
+
+def _tuned_rate_rule(scorer: Scorer) -> SiteDraft:
+    figures = RateFigures()
+    for name, values in [*RATE_CHOICES.items()] * 2:
+        tried = [figures, *(figures._replace(**{name: value}) for value in values)]
+        drafts = [_rate_draft(scorer, each) for each in tried]
+        figures = tried[drafts.index(_best(drafts, scorer))]
+    return _rate_draft(scorer, figures)
+
+
+def _best(drafts: list[SiteDraft], scorer: Scorer) -> SiteDraft:
+    return reduce(lambda best, it: it if scorer.is_within(it, 0, of=best) else best, drafts)
 
 
 def _read(site: list[RuleConstraints], starts: Sequence[Start], real: Trial) -> tuple[Draft, ...]:
