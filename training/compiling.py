@@ -1,12 +1,14 @@
 """How the hot loops are compiled, and with them the engine in `policies.day`."""
 
 import inspect
+import sys
 import zlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from numba import njit
+from numba.core import event
 from numba.extending import register_jitable
 
 from policies import values
@@ -36,6 +38,22 @@ _ENGINE = (
 _ENGINE_VERSION = zlib.crc32(b"".join(Path(inspect.getfile(it)).read_bytes() for it in _ENGINE))
 
 
+class _FirstCompilation(event.Listener):
+    """Says why the first run after an install is slow."""
+
+    has_spoken = False
+
+    def on_start(self, started: event.Event) -> None:
+        if not self.has_spoken and started.data["dispatcher"].py_func.__module__.startswith(
+            "training"
+        ):
+            self.has_spoken = True
+            print("Compiling the simulator. Later runs do not have to.", file=sys.__stderr__)
+
+    def on_end(self, ended: event.Event) -> None:
+        """Whatever was waiting for it shows its own progress."""
+
+
 def compiled(function: Function) -> Function:
     """Machine code that releases the GIL. It may not allocate: callers pass in its arrays.
 
@@ -55,6 +73,7 @@ def inlined(function: Function) -> Function:
     return register_jitable(**_OPTIONS)(function)
 
 
+event.register("numba:compile", _FirstCompilation())
 for _module in _ENGINE:
     for _, _function in inspect.getmembers(_module, inspect.isfunction):
         if _function.__module__ == _module.__name__:

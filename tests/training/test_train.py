@@ -10,13 +10,17 @@ from policies.rules.features import FEATURES
 from policies.rules.policy_format import is_as_trained, policy_from_json, policy_to_json
 from policies.terms.calendar import WEEKDAYS, Calendar
 from policies.terms.case import OrderType
+from policies.terms.variation import UsageVariation
 from tests.support.cases import REFERENCE_CASE
 from tests.support.efforts import SLIGHT_EFFORT
 from tests.support.forecasts import daily_issue
 from tests.support.policies import synthetic_history
 from tests.support.sound_rules import assert_sensible_at_the_extremes, assert_small_round_and_alive
+from training.backtest.planners import RiverRecord
+from training.backtest.site import play_policies
 from training.baselines.simple_rules import level_table, run_sq, tune_threshold
 from training.river.features import river_feature_table
+from training.search.years import Prices
 from training.simulation.simulator import Simulator
 from training.simulation.window import Window
 from training.suitability import cautions, training_levels
@@ -144,3 +148,34 @@ def test_a_short_gap_at_the_end_is_not_bridged_with_a_later_level():
     history = changed(LAST - timedelta(1), LAST, np.nan)
 
     assert training_levels(REFERENCE_CASE, history, FIRST, LAST).last_day == date(2007, 12, 29)
+
+
+def test_without_a_river_and_with_cheap_shortages_it_beats_reorder():
+    truck = OrderType(
+        name="truck", mode="truck", quantity_teu=1, lead_days=4, eur_per_teu=0, most_per_day=20
+    )
+    case = replace(
+        REFERENCE_CASE,
+        order_types=(truck,),
+        usage=UsageVariation(spread=0.447, persistence=0),
+        opening_stock_teu=20,
+        holding_eur_per_teu_day=1,
+        shortage_eur_per_teu=4,
+        closing_credit_eur_per_teu=0,
+    )
+
+    policy = train(case, history=LevelHistory(FIRST, RIVER.levels_cm + 150))
+
+    checked = policy.training.validation
+    assert checked.total_eur < 0.97 * checked.reorder_total_eur
+    assert not any("ran short" in caution for caution in policy.training.cautions)
+
+
+def test_when_rail_triples_in_price_the_same_trees_order_fewer_trains(policy):
+    dear = Prices(other=3).applied_to(REFERENCE_CASE)
+
+    def trains(case):
+        window = Window.of(case, RIVER, date(2008, 1, 1), date(2027, 12, 31))
+        return play_policies([policy], [window], RiverRecord(RIVER))[0].order_counts()["rail"]
+
+    assert trains(dear) < 0.5 * trains(REFERENCE_CASE)

@@ -138,6 +138,8 @@ def bound_remark(plan: PerfectPlan) -> str:
 
 
 def unproven(plan: PerfectPlan) -> Iterator[str]:
+    if plan.window.case.cut:
+        yield "The figure for perfect makes no cuts, so a policy that does can cost less."
     if not plan.optimal and plan.bound is None:
         yield (
             f"The solver {plan.solver} stopped at its time limit. The figure for perfect is the "

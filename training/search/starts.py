@@ -37,9 +37,9 @@ def rate_rule(constraints: RuleConstraints, figures: RateFigures) -> Draft:
     case = constraints.case
 
     def reason(kind: OrderType, **limits: float) -> Reason:
-        if kind.on_river and figures.cost_percent < 100:
-            limits["cost_percent"] = figures.cost_percent
-        return _reason(constraints, kind, **limits)
+        is_capped = kind.on_river and figures.cost_percent < 100
+        cap = {"cost_percent": figures.cost_percent} if is_capped else {}
+        return _reason(constraints, kind, **limits, **cap)
 
     def ahead(kind: OrderType) -> Reason:
         return reason(kind, early_saving_eur=figures.saving_share * constraints.base_eur)
