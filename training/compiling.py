@@ -73,7 +73,7 @@ def inlined(function: Function) -> Function:
     return register_jitable(**_OPTIONS)(function)
 
 
-event.register("numba:compile", _FirstCompilation())
+event.register("numba:compile", _FirstCompilation())  # type: ignore[no-untyped-call]
 for _module in _ENGINE:
     for _, _function in inspect.getmembers(_module, inspect.isfunction):
         if _function.__module__ == _module.__name__:

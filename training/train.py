@@ -93,6 +93,7 @@ class Training:
         safety_net, site = self.method == "search", SiteSimulator(windows, tables)
         forest = site.forest(found.trees, found.urgency_weights)
         surveys = site.survey(forest, safety_net=safety_net)
+        ranges = _feature_ranges([site, *found.simulated], forest, safety_net=safety_net)
         checks = _backtests(windows, tables, forest, reorders, safety_net=safety_net)
         notes = found.notes
         if archived := sum(first <= issue.issued < last for issue in self.issues):
@@ -108,7 +109,7 @@ class Training:
                     training=replace(
                         self._provenance(levels, cddts[at]),
                         validation=checks[at],
-                        feature_ranges=surveys[at].feature_ranges(),
+                        feature_ranges=ranges[at],
                         notes=notes,
                         reorder_days=reorders[at].position_days,
                         cautions=(*cautions(case, levels), *_doubts(case, checks[at])),
@@ -218,6 +219,21 @@ def _backtests(
             parts, site.costs(forest, safety_net=safety_net), reorders, strict=True
         )
     ]
+
+
+def _feature_ranges(
+    years: list[SiteSimulator], forest: Forest, *, safety_net: bool
+) -> list[dict[str, tuple[float, float]]]:
+    """What each material's trees saw, in the simulated droughts too."""
+    ranges: list[dict[str, tuple[float, float]]] = [{} for _ in years[0].world.windows]
+    for simulator in years:
+        for own, survey in zip(
+            ranges, simulator.survey(forest, safety_net=safety_net), strict=True
+        ):
+            for name, (low, high) in survey.feature_ranges().items():
+                seen = own.get(name, (low, high))
+                own[name] = min(low, seen[0]), max(high, seen[1])
+    return ranges
 
 
 def _doubts(case: Case, validation: Validation) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """The folder that `advisor train --all` writes."""
 
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 
 from advisor.approval.policy_files import read_policy, read_policy_folder
@@ -22,10 +23,14 @@ def policies_for(cases: Mapping[str, Case], path: Path) -> dict[str, Policy]:
             if it.trained_for is None and all(kind.name in it.trees for kind in case.order_types)
         ]
         if number not in found and fitting:
-            found[number] = min(fitting, key=lambda it: len(it.case.differences(case)))
+            found[number] = min(fitting, key=partial(_distance, case))
     if missing := [number for number in cases if number not in found]:
         raise InputError(
             f"{path} has no policy for {first_few(missing)}. Train one for every material with "
             "`advisor train --all`."
         )
     return {number: found[number] for number in cases}
+
+
+def _distance(case: Case, policy: Policy) -> tuple[int, int]:
+    return len(case.differences(policy.case)), len(case.differences(policy.case, exactly=True))

@@ -10,6 +10,8 @@ from policies.day.step import served
 from policies.day.views import new_inflow
 from policies.terms.case import Case
 
+# Beyond it, who gets which slot and how the river stands is too open to raise an alarm on.
+SHARED_HORIZON_DAYS = 42
 _HOLIDAY_DAYS = 7  # a store that holds as many gets over any public holiday
 
 
@@ -20,7 +22,8 @@ def unavoidable_losses_teu(
     trial = _Trial(layout, river, state, materials)
     settled = max((len(rows[0]) for rows in river.sailings), default=0)
     can_stop = all(_is_uneventful(layout.cases[material]) for material in materials)
-    for day in range(HORIZON_DAYS + 1):
+    is_shared = all(layout.cases[material].limits for material in materials)
+    for day in range((SHARED_HORIZON_DAYS if is_shared else HORIZON_DAYS) + 1):
         trial.order(day)
         trial.run(day)
         if can_stop and day >= settled and not trial.filling:

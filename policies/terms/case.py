@@ -16,8 +16,9 @@ MAX_LEAD_DAYS = 90
 MOST_LOADS_PER_DAY = 100
 # Usage, delays and the river are each taken to be as bad as they get with the chance `caution`.
 # They seldom are all at once, so more than this would only fill the store.
-_LEAST_CAUTION, _MOST_CAUTION = 0.2, 0.8
+_LEAST_CAUTION, _MOST_CAUTION = 0.05, 0.8
 _DEAR_RATIO = 0.95
+PRICE_RANGE = 3.0  # the factor by which a price may rise or fall before a policy counts as stale
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -214,8 +215,12 @@ class Case(Stored):
 
     @property
     def caution(self) -> float:
-        """The chance with which the cautious view is meant to hold. It follows from the costs."""
-        return min(max(round(self._newsvendor_ratio(), 2), _LEAST_CAUTION), _MOST_CAUTION)
+        """The chance with which the cautious view is meant to hold. It follows from the costs.
+
+        The ratio is squared, so that where shortages are cheap the safety net stays a last resort
+        and leaves the choice to the trees.
+        """
+        return min(max(round(self._newsvendor_ratio() ** 2, 2), _LEAST_CAUTION), _MOST_CAUTION)
 
     @property
     def shortages_are_dear(self) -> bool:
@@ -331,7 +336,42 @@ class Case(Stored):
             ),
         }
 
-    def differences(self, other: "Case") -> list[str]:
-        """The keys of `proportions` on which two cases disagree."""
-        theirs = other.proportions()
-        return [key for key, ours in self.proportions().items() if ours != theirs[key]]
+    def differences(self, other: "Case", *, exactly: bool = False) -> list[str]:
+        """The keys of `proportions` on which two cases disagree.
+
+        Trees follow prices, so unless `exactly`, only a price beyond PRICE_RANGE counts.
+        """
+        ours, theirs = self.proportions(), other.proportions()
+        if ours != theirs and not exactly and self._has_prices_near(other):
+            ours, theirs = self._unpriced().proportions(), other._unpriced().proportions()
+        return [key for key in ours if ours[key] != theirs[key]]
+
+    def _has_prices_near(self, other: "Case") -> bool:
+        ours, theirs = self._rates_eur(), other._rates_eur()
+        return len(ours) == len(theirs) and all(
+            max(pair) <= PRICE_RANGE * min(pair) + 1e-6 for pair in zip(ours, theirs, strict=True)
+        )
+
+    def _rates_eur(self) -> list[float]:
+        """Of a full load of each type, in each band of its tariff."""
+        rates_eur = []
+        for kind in self.order_types:
+            basis = self.price_basis(kind)
+            prices = [(basis.eur_per_teu, 0.0)]
+            if basis.tariff and basis.eur_per_teu is None:
+                prices = [(band.eur_per_teu, band.eur_per_voyage) for band in basis.tariff.bands]
+                prices.append((basis.tariff.stop_eur_per_teu, 0.0))
+            rates_eur += [
+                rate + (lump_eur + basis.eur_per_voyage) / kind.quantity_teu
+                for rate, lump_eur in prices
+                if rate is not None
+            ]
+        return rates_eur
+
+    def _unpriced(self) -> "Case":
+        tariffs = (self.price_basis(kind).tariff for kind in self.order_types)
+        bases = [
+            PriceBasis(tariff=it.repriced(0, 1)) if it else PriceBasis(eur_per_teu=1.0)
+            for it in tariffs
+        ]
+        return replace(self, tariff=self.tariff.repriced(0, 1)).priced(bases)

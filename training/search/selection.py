@@ -20,7 +20,7 @@ from training.search.reasons import Draft, SiteDraft
 from training.search.scoring import Scorer
 from training.search.starts import RATE_CHOICES, RateFigures, capped_drafts, rate_rule, rule_draft
 from training.search.years import YEARS_PER_RIVER, Trial, trials
-from training.simulation.simulator import Trees
+from training.simulation.simulator import SiteSimulator, Trees
 
 Start = Trees | ReorderRule  # one material's
 _FINALISTS = 2
@@ -39,6 +39,7 @@ class SearchResult:
     trees: list[dict[str, Node]]  # by material, to be run with the safety net
     urgency_weights: tuple[float, ...]
     notes: tuple[str, ...]
+    simulated: Sequence[SiteSimulator] = ()  # the years on which they were found
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,6 +87,7 @@ class TreeSearch:
         return SearchResult(
             trees=list(map(RuleConstraints.trees, site, final.materials)),
             urgency_weights=final.weights,
+            simulated=[trial.simulator for trial in years[:-1]],
             notes=(
                 f"The trees were searched from the {winner}, on all training years and on "
                 f"{self.effort.rivers * YEARS_PER_RIVER} simulated ones.",

@@ -11,7 +11,7 @@ from policies.river.levels import LevelHistory
 from policies.river.outlook import RiverState
 from policies.terms.cut import BookedCut
 from tests.support.policies import ALWAYS, policy_with, situation
-from tests.support.works import WORKS
+from tests.support.works_cases import WORKS
 
 MONDAY = date(2026, 9, 7)
 METHANOL, ACID, SODA = WORKS.values()
@@ -45,7 +45,7 @@ def test_the_weeks_two_trains_go_to_those_whose_dry_days_cost_most_and_come_soon
 def test_trucks_are_dealt_one_by_one_as_the_need_shifts():
     trucks = {"truck": ALWAYS}
 
-    methanol, acid = ordered(material(METHANOL, 5, trees=trucks), material(ACID, 5, trees=trucks))
+    acid, methanol = ordered(material(ACID, 5, trees=trucks), material(METHANOL, 5, trees=trucks))
 
     assert len(methanol) + len(acid) == 10
     assert methanol

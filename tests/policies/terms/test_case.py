@@ -77,3 +77,13 @@ def test_a_material_of_twice_the_size_has_the_same_proportions():
     )
     assert doubled.differences(REFERENCE_CASE) == []
     assert replace(doubled, capacity_teu=300).differences(REFERENCE_CASE) == ["capacity"]
+
+
+def test_a_price_makes_other_terms_only_beyond_a_factor_of_three():
+    def dearer(percent, case=REFERENCE_CASE):
+        return case.priced([case.price_basis(it).surcharged(percent) for it in case.order_types])
+
+    assert REFERENCE_CASE.differences(dearer(200)) == []
+    assert REFERENCE_CASE.differences(dearer(201)) == ["order_types", "tariff"]
+    assert REFERENCE_CASE.differences(dearer(5), exactly=True) == ["order_types", "tariff"]
+    assert REFERENCE_CASE.differences(replace(dearer(5), capacity_teu=150)) == ["capacity"]

@@ -19,7 +19,7 @@ from tests.support.data import LEVELS_2026, ROOT, shared_file
 from tests.support.efforts import SLIGHT_EFFORT
 from tests.support.policies import synthetic_history
 from tests.support.sites import Plant
-from tests.support.works import WORKS
+from tests.support.works_cases import WORKS
 from training.search.selection import SearchEffort
 
 YEAR = ("--history", LEVELS_2026, "--from", "2026-01-01", "--to", "2026-11-08")
