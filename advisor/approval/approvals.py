@@ -82,6 +82,8 @@ class Approvals:
 
     def _next(self, current: Tenure | None, change: Change) -> Tenure:
         self._holders[change.record] += 1
+        if change.content.action == "init":  # a starter has nothing to go back to
+            return Tenure(change, change, change.record, before=None, preceding=None)
         if current and current.before and change.content.action == "rollback":
             return replace(current.before, change=change, preceding=current)
         if current and current.checksum == change.content.checksum:

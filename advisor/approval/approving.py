@@ -122,10 +122,13 @@ def _require_whole_sets(site: Site, ledger: Ledger, changed: Collection[str]) ->
 
 
 def suited_materials(site: Site, policy: Policy) -> list[str]:
-    """Those with the proportions that it was trained for. If all are alike, all."""
+    """Those with the terms that it was trained for, or else with other prices. If alike, all."""
     cases = {number: item.case for number, item in site.materials.items()}
-    if suited := [number for number, case in cases.items() if not case.differences(policy.case)]:
-        return suited
+    for exactly in (True, False):
+        if suited := [
+            n for n, it in cases.items() if not it.differences(policy.case, exactly=exactly)
+        ]:
+            return suited
     first, *others = cases.values()
     if any(map(first.differences, others)):
         raise InputError(

@@ -78,7 +78,7 @@ def named_contenders(
     """For each new policy or set: a material, and both sides for all that share with it."""
 
     def serves(offered: Submission, each: str) -> bool:
-        return not offered.policy.case.differences(site.materials[each].case)
+        return not offered.policy.case.differences(site.materials[each].case, exactly=True)
 
     def first_suited(offered: Submission) -> str:
         return suited_materials(site, offered.policy)[0]

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections import defaultdict
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 
 from advisor.ledger.database import instant_text
@@ -49,7 +50,7 @@ def _audiences(
     for address, person in with_deputies(site, people, namings(ledger).values(), day).items():
         own = people[address].materials if address in people else frozenset()
         items = tuple(
-            item
+            replace(item, is_anothers=item.material.number not in own)
             for item in unanswered
             if person.plans(item.material.number)
             and (item.loads or item.material.number not in own)

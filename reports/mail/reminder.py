@@ -7,14 +7,17 @@ from datetime import date
 from email.message import EmailMessage
 
 from policies.books.orders import LoadAdvised
+from policies.terms.cut import CUT
 from policies.terms.material import Material
 from reports.mail.compose import Envelope, letter_mail
 from reports.mail.letter import Entry, Letter, Section
 from reports.wording.commands import Action, MaterialCommands
-from reports.wording.language import Words, words_in
+from reports.wording.language import Words, translatable, words_in
 from reports.wording.orders import load_text, material_text
 
 _MOST_LISTED = 25
+_LOAD = translatable("To order: {load}, due {day}.")
+_CUT = translatable("To decide on: {load}, from {day}.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,17 +26,18 @@ class Unanswered:
     loads: tuple[LoadAdvised, ...]  # none, if there is only an alarm
     key: str  # of the advice
     short_from: date | None
+    is_anothers: bool = False  # the reader stands in for its planner
 
 
 def reminder_mail(day: date, items: Sequence[Unanswered], envelope: Envelope) -> EmailMessage:
     words = words_in(envelope.language).as_of(day)
     entries = tuple(_entry(words, day, item, envelope) for item in items[:_MOST_LISTED])
+    title, lines = words.say("A shortage is ahead"), tuple[str, ...]()
     if any(item.loads for item in items):
         title = words.say("Today's advice has no answer yet")
         lines = (words.say("If it is ordered already, record that, and do not order it again."),)
-    else:
-        title = words.say("A shortage is ahead")
-        lines = (words.say("You get this mail as the planner's deputy."),)
+    if any(item.is_anothers for item in items):
+        lines += (words.say("You get this mail as the planner's deputy."),)
     is_alarm, more = any(item.short_from for item in items), len(items) - len(entries)
     action = Entry(title=title, lines=lines, tone="alarm" if is_alarm else "warning")
     letter = Letter(
@@ -58,7 +62,7 @@ def reminder_mail(day: date, items: Sequence[Unanswered], envelope: Envelope) ->
 def _entry(words: Words, day: date, item: Unanswered, envelope: Envelope) -> Entry:
     lines = [
         words.say(
-            "To order: {load}, due {day}.",
+            _CUT if load.mode == CUT else _LOAD,
             load=f"{count} × " * (count > 1)
             + load_text(words, load.quantity_teu, load.mode, item.material),
             day=words.day(load.due),
