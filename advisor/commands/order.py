@@ -68,10 +68,11 @@ def receive(
         raise InputError("--quantity is that of one order. Record each of these by itself.")
     with change_books(context, by) as session:
         keeper = session.keeper
-        orders = [loads.find_order(keeper.ledger, name, has_come=True) for name in names]
+        day = day or keeper.today
+        orders = [loads.find_order(keeper.ledger, name, came=day) for name in names]
         teu = None if quantity is None else parse_teu(quantity, keeper.material(orders[0].material))
         ids = [order.id for order in orders]
-        booking = loads.receive(keeper, ids, day or keeper.today, teu, rest_follows=rest_follows)
+        booking = loads.receive(keeper, ids, day, teu, rest_follows=rest_follows)
     _report(session, booking, as_json)
 
 

@@ -6,7 +6,7 @@ advice has changed, nothing is recorded.
 
 import math
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from advisor.ledger.contents import EntryAction, EntryContent
@@ -15,8 +15,9 @@ from advisor.orders.ordering import NewOrder, about, new_order_notices, orders_o
 from advisor.orders.placing import describe, describe_advice, describe_all, quantity_text
 from advisor.orders.refusals import RefusalError
 from policies.books.answers import ADVICE_LASTS_DAYS, AdvisedLoad, advised_loads
-from policies.books.facts import Declined, Filed
+from policies.books.facts import LONG_AGO, Declined, Filed, Referenced
 from policies.books.orders import FollowedAdvice, Order
+from policies.books.pairing import plain_reference
 from policies.briefing.inputs import advice_key
 
 _PART_REASON = "Only part of it was ordered."
@@ -111,14 +112,15 @@ def answer(keeper: Bookkeeper, shown: Shown, given: Answer) -> Booking:
         decision = summary.decision if summary else decisions[-1][0]
         new = list(_new_orders(keeper, advice, given, decision, booking))
         refused = _refused(advice, given, booking, shown.day)
-        if not (new or refused or given.instead) and (advice.loads or given.followed):
+        named = list(_references(advice, given))
+        if not (new or refused or named or given.instead) and (advice.loads or given.followed):
             return booking
-        if not advice.is_current:
+        if not advice.is_current and (new or refused or not named):
             raise advice.changed()
         facts = list(placing(draft, number, [*new, *filter(None, [given.instead])], shown.day))
         loads = tuple(load.load for load in refused)
         refusal = Filed(number, shown.day, Declined(loads=loads, by=keeper.name, reason=reason))
-        draft.file([*facts, *[refusal] * bool(loads)])
+        draft.file([*facts, *(item for _, item in named), *[refusal] * bool(loads)])
         booking.orders = orders_of(keeper, facts)
 
         lines = []
@@ -129,7 +131,8 @@ def answer(keeper: Bookkeeper, shown: Shown, given: Answer) -> Booking:
             lines += [
                 f"Recorded as placed on {shown.day}: {describe_all(booking.orders, material)}."
             ]
-        if not given.instead and (loads or not new):
+        lines += [f"Order {order.id} has the number {order.reference}." for order, _ in named]
+        if not given.instead and (loads or not (new or named)):
             lines += [f"Declined: {describe_advice(loads, material)}."]
         if any(load.declined for part in given.followed for load in advice.at(part.places)):
             lines += ["This takes the place of the earlier refusal."]
@@ -140,7 +143,8 @@ def answer(keeper: Bookkeeper, shown: Shown, given: Answer) -> Booking:
             decision=decision,
             loads=tuple(order.id for order in booking.orders),
         )
-        booking.entry = draft.record(shown.day, about(booking.order, content) if facts else content)
+        first = next(iter([*booking.orders, *(order for order, _ in named)]), None)
+        booking.entry = draft.record(shown.day, about(first, content) if first else content)
         booking.notices = new_order_notices(keeper, number, booking.orders) if facts else []
     return booking
 
@@ -182,6 +186,22 @@ def _new_orders(
                 reference=part.reference,
                 follows=follows,
             )
+
+
+def _references(advice: ShownAdvice, given: Answer) -> Iterator[tuple[Order, Filed]]:
+    """The ERP's number often comes after the order has been recorded."""
+    for part in (part for part in given.followed if part.reference):
+        for load in advice.at(part.places):
+            order = advice.orders.get(load.order_id or 0)
+            if order is None or plain_reference(order.reference) == plain_reference(part.reference):
+                continue
+            if order.reference:
+                raise RefusalError(
+                    "other_reference", "advice", order=order.id, reference=order.reference
+                )
+            fact = Referenced(id=order.id, reference=part.reference)
+            day = order.first_day or LONG_AGO
+            yield replace(order, reference=part.reference), Filed(order.material, day, fact)
 
 
 def _refused(advice: ShownAdvice, given: Answer, booking: Booking, day: date) -> list[AdvisedLoad]:

@@ -3,8 +3,10 @@
 Each takes several orders of one material, as a day's late trucks are one entry.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date
 from typing import Literal
 
@@ -31,18 +33,20 @@ from policies.books.facts import (
     Received,
     Sailed,
 )
+from policies.books.folding import REMEMBERED_DAYS
 from policies.books.orders import Order
 from policies.books.terms import LOAD_LEEWAY
 from policies.briefing.notices import Notice
 from policies.terms.material import Material
 
+_MOST_DAYS_EARLY = 180  # a receipt so long before its due day is in the wrong year
 _LONGEST_ID_DIGITS = 9  # a longer number can only be the ERP's
 
 
-def find_order(ledger: Ledger, name: int | str, *, has_come: bool = False) -> Order:
+def find_order(ledger: Ledger, name: int | str, *, came: date | None = None) -> Order:
     """An open one, by the id that the mail and `order list` show or by the ERP's order number.
 
-    With `has_come`, one that has left the ERP's export will do too.
+    With `came`, an ended one will do too, if it can have had a delivery on that day.
     """
     text = str(name)
     is_id = text.isdecimal() and len(text) <= _LONGEST_ID_DIGITS
@@ -50,10 +54,8 @@ def find_order(ledger: Ledger, name: int | str, *, has_come: bool = False) -> Or
     if not named and name and isinstance(name, str):
         named = ledger.orders.by_reference(name)
     still_open = [order for order in named if order.status == "open"]
-    if has_come and not still_open:
-        still_open = [o for o in named if o.status != "cancelled" and o.falls and not o.receipts][
-            -1:
-        ]
+    if came and not still_open:
+        still_open = [order for order in named if _can_have_come(order, came)][-1:]
     hint = "`advisor order list` shows the open ones."
     if len(still_open) > 1:
         ids = ", ".join(str(order.id) for order in still_open)
@@ -63,6 +65,14 @@ def find_order(ledger: Ledger, name: int | str, *, has_come: bool = False) -> Or
     if not still_open:
         raise RefusalError("order_ended", "order", hint=hint, order=name, status=named[0].status)
     return still_open[0]
+
+
+def _can_have_come(order: Order, day: date) -> bool:
+    """It has left the ERP's export lately, or it ended later with some of it undelivered."""
+    ended = order.ended or day
+    if order.status != "cancelled" and order.falls and not order.receipts:
+        return (day - ended).days <= REMEMBERED_DAYS
+    return day < ended and bool(order.written_off_teu or order.status == "cancelled")
 
 
 def may_sail_part_loaded(keeper: Bookkeeper, order: Order) -> bool:
@@ -89,7 +99,7 @@ def receive(
     rest_follows: bool | None = None,
 ) -> Booking:
     """All that is open of each, or this much. By default a rest follows, but not a part load's."""
-    with _changing(keeper, "receive", ids) as change:
+    with _changing(keeper, "receive", ids, came=day) as change:
         first, material = change.orders[0], change.material
         if day > keeper.today:
             raise RefusalError("not_come_yet", "day", order=first.id, day=day)
@@ -99,19 +109,15 @@ def receive(
         if rest_follows is None:
             rest = "follows" if not is_barge else "unsure" if share == 1 else "never"
 
-        def receipt(order: Order, shown: OrderShown) -> Received:
-            teu = (
-                (order.coming_teu or order.falls[-1].quantity_teu)
-                if quantity_teu is None
-                else quantity_teu
-            )
-            _require_within(teu, shown, material)
-            require_placed_by(order.placed, day, "day")
-            return Received(order=shown, day=day, quantity_teu=teu, rest=rest)
-
-        orders = change.file(day, receipt)
-        teu = orders[0].receipts[-1].quantity_teu if orders[0].receipts else 0.0
-        came = quantity_text(teu, material) + " each" * (len(orders) > 1)
+        sizes_teu = [_received_teu(order, day, quantity_teu, material) for order in change.orders]
+        each_teu = iter(sizes_teu)
+        orders = change.file(
+            day,
+            lambda _, shown: Received(order=shown, day=day, quantity_teu=next(each_teu), rest=rest),
+        )
+        is_each = len(set(sizes_teu)) == 1
+        teu = sizes_teu[0] if is_each else sum(sizes_teu)
+        came = quantity_text(teu, material) + (" each" if is_each else " in all") * bool(orders[1:])
         summary = f"{change.names} received on {day}, with {came}. {_fate(orders, material)}."
         booking = change.record(day, summary, teu, day)
         books = keeper.books(first.material)
@@ -215,18 +221,34 @@ class _Change:
 
 
 @contextmanager
-def _changing(keeper: Bookkeeper, action: EntryAction, ids: Sequence[int]) -> Iterator[_Change]:
+def _changing(
+    keeper: Bookkeeper, action: EntryAction, ids: Sequence[int], came: date | None = None
+) -> Iterator[_Change]:
     ledger = keeper.ledger
     with ledger.transaction():
         numbers = {order.material for order in map(ledger.orders.get, ids) if order}
         with keeper.entry(action, numbers) as draft:
-            has_come = action == "receive"
-            orders = [find_order(ledger, id, has_come=has_come) for id in dict.fromkeys(ids)]
+            orders = [find_order(ledger, id, came=came) for id in dict.fromkeys(ids)]
             if len(numbers) != 1:
                 raise RefusalError("several_materials", "order")
             if action != "cancel" and (cut := next((o for o in orders if o.cut), None)):
                 raise RefusalError("is_cut", "order", order=cut.id)
             yield _Change(draft, orders)
+
+
+def _received_teu(order: Order, day: date, teu: float | None, material: Material | None) -> float:
+    shown = OrderShown.of(order)
+    if order.written_off_teu or order.status == "cancelled":
+        # Only an earlier part delivery is news: anything else is a receipt typed twice.
+        if teu is None or any(math.isclose(teu, other.quantity_teu) for other in order.receipts):
+            raise RefusalError("order_ended", "order", order=order.id, status=order.status)
+        shown = replace(shown, open_teu=order.written_off_teu or shown.open_teu)
+    teu = (order.coming_teu or order.falls[-1].quantity_teu) if teu is None else teu
+    _require_within(teu, shown, material)
+    require_placed_by(order.placed, day, "day")
+    if (min(order.promised, order.due) - day).days > _MOST_DAYS_EARLY:
+        raise RefusalError("long_before_due", "day", day=day, due=order.due)
+    return teu
 
 
 def _require_within(teu: float, order: OrderShown, material: Material | None) -> None:

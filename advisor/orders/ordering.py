@@ -19,6 +19,7 @@ from advisor.orders.slots import slot_notices
 from advisor.orders.standing import order_notices
 from advisor.orders.terms import book_terms, with_entries
 from policies.books.facts import LONG_AGO, Filed, Placed
+from policies.books.folding import BALANCE_DAYS
 from policies.books.gate import is_impossible_order
 from policies.books.orders import FollowedAdvice, Order
 from policies.briefing.notices import Notice
@@ -97,7 +98,9 @@ def placing(
             is_loaded=new.is_sure,
             is_extra=new.is_extra,
         )
-        yield Filed(number, day, fact)
+        # Typed after it was due, it may be in the stock figures since.
+        is_late = placed is None and 0 < (day - new.due).days <= BALANCE_DAYS
+        yield Filed(number, new.due if is_late and not cut else day, fact)
 
 
 def orders_of(keeper: Bookkeeper, facts: Sequence[Filed]) -> list[Order]:

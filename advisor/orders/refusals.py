@@ -44,6 +44,10 @@ _CAUSES = {
     "before_placed": "The order was placed on {placed}, after {day}.",
     "not_come_yet": "{day} is after today, so no receipt was recorded and order {order} stays "
     "open. Record it when it has come, or give the order that due day.",
+    "long_before_due": "{day} is over half a year before the due day, {due}. Check the year.",
+    "other_reference": "This load is recorded already, as order {order} with the number "
+    "{reference}.",
+    "ordered_again": "Order {order} has been recorded for the same load since. Undo that first.",
     "twin": "Order {reference}, due {due}, is recorded already as {order}.",
     "no_order": "No order {order}.",
     "order_ended": "Order {order} is {status} already.",

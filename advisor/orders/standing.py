@@ -143,6 +143,8 @@ def ending_notices(books: Books, since: date) -> Iterator[Notice]:
             is_early = (fall.due - fall.day).days > EARLY_DAYS
             if fall.kind == "gone" and fall.day >= since and is_early:
                 yield _about(order, "order_vanished", fall.quantity_teu)
+            elif fall.kind == "gone" and books.stock and books.stock.figure.day < fall.day:
+                yield _about(order, "gone_since_stock", fall.quantity_teu)
         # The ERP may keep the rest open for weeks.
         is_fresh = order.status == "received" and (order.ended or since) >= since
         is_barge = books.terms and books.terms.may_sail_part_loaded(order.mode, order.ordered_teu)

@@ -5,7 +5,7 @@ from advisor.ledger.entries import Entry
 from advisor.ledger.ledger import Ledger
 from advisor.orders.bookkeeper import Booking, Bookkeeper
 from advisor.orders.refusals import RefusalError
-from policies.books.facts import Restated
+from policies.books.facts import Filed, Placed, Restated
 
 
 def undo(keeper: Bookkeeper, number: int, reason: str = "") -> Booking:
@@ -29,9 +29,22 @@ def undo(keeper: Bookkeeper, number: int, reason: str = "") -> Booking:
         )
         changed = ledger.entries.index(draft.number, keeper.today, content)
         facts = [fact for other in changed for fact in ledger.facts.of_entry(other)]
+        if entry.content.undoes:
+            _require_no_twin(ledger, facts)
         draft.filed += ledger.books.work_out(draft.number, facts)
         draft.touch(facts)
         return Booking(draft.record(keeper.today, content))
+
+
+def _require_no_twin(ledger: Ledger, restored: list[Filed]) -> None:
+    """After an undo, the same order may have been recorded anew."""
+    for item in restored:
+        if isinstance(fact := item.fact, Placed) and ledger.orders.get(fact.id) is None:
+            for order in ledger.books.on(item.material).orders:
+                load = order.order_type, order.promised, order.placed
+                is_again = order.is_typed and order.id > fact.id and order.status != "cancelled"
+                if is_again and load == (fact.order_type, fact.due, fact.placed):
+                    raise RefusalError("ordered_again", "entry", order=order.id)
 
 
 def _require_undoable(ledger: Ledger, entry: Entry) -> None:

@@ -45,6 +45,13 @@ _REFUSALS = {
     "not_sailed_yet": translatable(
         "That day has not come yet. Record the load once it has sailed."
     ),
+    "long_before_due": translatable("That is over half a year before it is due. Check the year."),
+    "other_reference": translatable(
+        "This load is recorded already, as order {order} with the number {reference}."
+    ),
+    "ordered_again": translatable(
+        "Order {order} has been recorded for the same load since. Undo that first."
+    ),
     "twin": translatable("This order is recorded already, as order {order}."),
     "order_ended": translatable("This order is no longer open."),
     "backwards": translatable("This is before the first day."),

@@ -43,6 +43,7 @@ class Figure(Stored):
     barge_share: float | None = None  # the least that the river let a barge bring on those days
     doubts: tuple[FileDoubt, ...] = ()
     is_ahead: bool = False  # it was entered days before its day
+    is_scheduled: bool = False  # nobody chose to enter it
     is_settled: bool = False  # an earlier release has held it against the loads
 
     def says(self) -> object:
@@ -158,6 +159,15 @@ class OrderShown(Stored):
             due=order.due,
             is_listed=order.exported_teu is not None,
         )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Referenced(Stored):
+    """The ERP's number of an order that was recorded without one."""
+
+    kind: Literal["referenced"] = "referenced"
+    id: int
+    reference: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -282,6 +292,7 @@ Fact = Annotated[
     | Advised
     | Declined
     | Placed
+    | Referenced
     | Received
     | Sailed
     | Moved

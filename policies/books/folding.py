@@ -18,6 +18,7 @@ from policies.books.answers import ADVICE_LASTS_DAYS, following
 from policies.books.balance import Balance
 from policies.books.gate import (
     Expected,
+    count_hold,
     cut_off_hold,
     file_hold,
     overfull_hold,
@@ -36,7 +37,7 @@ from policies.briefing.notices import Notice
 from policies.terms.calendar import DAY
 
 BALANCE_DAYS = 14  # a stock figure is held against one that is at most this much older
-_REMEMBERED_DAYS = 14  # an order that ended longer ago is not looked for among the lines
+REMEMBERED_DAYS = 14  # an order that ended longer ago is not looked for among the lines
 
 _Fact = TypeVar("_Fact")
 
@@ -85,7 +86,7 @@ class _Day:
             unread=self._unread(),
             orders=tuple(order for _, order in sorted(self._orders.items())),
             advice=self._advice,
-            unavailable=tuple(ban for ban in bans if (day - ban.last).days <= _REMEMBERED_DAYS),
+            unavailable=tuple(ban for ban in bans if (day - ban.last).days <= REMEMBERED_DAYS),
             prices=self._prices(),
             confirmed_topics=self._topics,
             **self._changes,
@@ -105,7 +106,7 @@ class _Day:
         stock = self._before.stock
         if stock and not all(receipt.is_in(stock.figure) for receipt in order.receipts):
             return True
-        return (self._day - order.ended).days <= _REMEMBERED_DAYS
+        return (self._day - order.ended).days <= REMEMBERED_DAYS
 
     def _recent_advice(self) -> tuple[DayAdvice, ...]:
         oldest = self._day - timedelta(ADVICE_LASTS_DAYS)
@@ -116,7 +117,7 @@ class _Day:
         return (*kept, DayAdvice(day=self._day, versions=versions, declined=declined))
 
     def _prices(self) -> tuple[fact.Repriced, ...]:
-        oldest = self._day - timedelta(_REMEMBERED_DAYS)
+        oldest = self._day - timedelta(REMEMBERED_DAYS)
         prices = (*self._before.prices, *self._of(fact.Repriced))
         kept = (price for price in prices if (price.change.last or oldest) >= oldest)
         return tuple(sorted(kept, key=lambda price: price.entry))
@@ -147,6 +148,9 @@ class _Day:
                 cut=item.cut,
                 loaded_teu=item.quantity_teu if item.is_loaded else None,
             )
+        for named in self._of(fact.Referenced):
+            if known := self._orders.get(named.id):
+                self._put([replace(known, reference=named.reference)])
         for order in list(self._orders.values()):
             if order.cut and order.status == "open" and order.cut.last < self._day:
                 self._put([replace(order, status="closed", ended=order.cut.last + DAY)])
@@ -225,7 +229,7 @@ class _Day:
         confirmed_teu = [item.stock_teu for item in self._of(fact.Confirmed)]
         for item in self._of(fact.Figure):
             stock = self._stock(item)
-            outcome, expected = self._settled(item, stock, export)
+            outcome, expected = self._settled(item, stock, export, good)
             if expected and self._terms and (teu := unmoved_teu(stock, expected, self._terms)):
                 stock = replace(stock, unmoved_teu=teu)
             hold = file_hold(self._day, item.doubts, self._topics)
@@ -233,6 +237,9 @@ class _Day:
             doubt = self._ahead(stock.figure) if item.is_ahead else None
             if self._terms:
                 doubt = stock_hold(stock, self._terms, expected, replaces=good, held=held) or doubt
+                doubt = doubt or (
+                    count_hold(stock, good, self._terms) if item.is_scheduled else None
+                )
             if doubt and (doubt.is_impossible or item.quantity_teu not in confirmed_teu):
                 hold = replace(doubt, topics=hold.topics) if hold else doubt
             held = self._changes["held_stock"] = hold
@@ -257,7 +264,7 @@ class _Day:
         )
 
     def _settled(
-        self, item: fact.Figure, stock: Stock, export: Reconciling | None
+        self, item: fact.Figure, stock: Stock, export: Reconciling | None, replaces: Stock | None
     ) -> tuple[Settled | None, Expected | None]:
         terms, before = self._terms, self._before.stock
         if terms is None or item.is_settled:
@@ -267,7 +274,8 @@ class _Day:
         )
         days = (self._day - before.figure.day).days if before else 0
         if before is None or days > BALANCE_DAYS:
-            return settling.settle(self._orders.values(), None), None
+            settled = replaces and self._within_the_day(settling, replaces, stock)
+            return settled or settling.settle(self._orders.values(), None), None
         balance = Balance(
             opening_teu=before.total_teu,
             closing_teu=stock.total_teu,
@@ -283,6 +291,21 @@ class _Day:
             least_came_teu=settled.least_teu,
             most_came_teu=settled.most_teu,
         )
+
+    def _within_the_day(self, settling: Settling, first: Stock, second: Stock) -> Settled | None:
+        """If loads explain the step between them. Otherwise the second figure is a correction."""
+        daily_teu = settling.terms.daily_teu
+        balance = Balance(
+            opening_teu=first.total_teu,
+            closing_teu=second.total_teu,
+            planned_teu=daily_teu / 2,
+            days=1,
+            daily_teu=daily_teu,
+            spread=settling.terms.usage_spread,
+        )
+        settled = replace(settling, before=first.figure).settle(self._orders.values(), balance)
+        is_explained = abs(settled.likely_teu - balance.needed_teu) <= daily_teu
+        return settled if settled.likely_teu and is_explained else None
 
     def _planned_teu(self, daily_teu: Sequence[float]) -> float:
         """Of the days up to yesterday, less what cuts took off them."""

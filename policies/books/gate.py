@@ -11,11 +11,11 @@ from typing import Literal
 
 from policies.books.balance import Balance
 from policies.books.facts import FileDoubt, Listing
-from policies.books.matching import Distance, likeness, pair_up
 from policies.books.orders import Order
 from policies.books.settling import EARLY_DAYS
 from policies.books.state import Books, HeldBack, Stock
 from policies.books.terms import BookTerms
+from policies.books.twins import twins
 from policies.briefing.notices import Notice, Slip
 from policies.terms.case import MAX_LEAD_DAYS
 from policies.terms.material import Material
@@ -167,6 +167,17 @@ def stock_hold(
     return HeldBack(day=figure.day, why=why, figure=figure)
 
 
+def count_hold(stock: Stock, replaces: Stock | None, terms: BookTerms) -> HeldBack | None:
+    """The night's export is read after a planner's count, but does not know of it."""
+    if replaces is None or replaces.figure.source != "planner":
+        return None
+    if stock.figure.quantity_teu <= replaces.total_teu + _leeway_teu(terms):
+        return None
+    figure, more_teu = stock.figure, stock.figure.quantity_teu - replaces.total_teu
+    why = Notice("stock_above_count", figure.day, amount=more_teu)
+    return HeldBack(day=figure.day, why=why, figure=figure)
+
+
 def unmoved_teu(stock: Stock, expected: Expected, terms: BookTerms) -> float:
     """A delivery can bring the stock back to its last figure once, but hardly twice running."""
     before, figure, planned_teu = expected.before, stock.figure, expected.balance.planned_teu
@@ -192,23 +203,10 @@ def doubtful_orders(books: Books) -> dict[int, Notice]:
     """The open ones that do not count until someone confirms them, by id."""
     terms = books.terms
     orders = [order for order in books.orders if order.status == "open" and not order.cut]
-    found = {}
-
-    def distance(typed: Order, listed: Order) -> Distance | None:
-        if typed.mode != listed.mode:
-            return None
-        if typed.placed is None:
-            is_open_question = typed.due == listed.due and not typed.reference
-        else:
-            is_missed = books.exported is not None and books.exported > typed.placed
-            is_open_question = is_missed and (listed.known_since or date.min) >= typed.placed
-        apart = likeness([typed.due], [typed.ordered_teu], listed.due, listed.ordered_teu)
-        return apart if is_open_question else None
-
-    unlisted = [o for o in orders if o.exported_teu is None and not o.is_confirmed]
-    unclaimed = [o for o in orders if o.exported_teu and not o.is_typed and not o.follows]
-    for typed, listed in pair_up(unlisted, unclaimed, distance):
-        found[typed.id] = _about(typed, "order_twin", key=listed.name)
+    found = {
+        typed.id: _about(typed, "order_twin", key=listed.name)
+        for typed, listed in twins(orders, books.exported)
+    }
     for order in (order for order in orders if not order.is_confirmed):
         if terms and order.open_teu > terms.most_in_one_order_teu(order.mode, order.order_type):
             found[order.id] = _about(order, "order_too_large", key=order.order_type or order.mode)

@@ -68,6 +68,7 @@ class Fall(Stored):
     quantity_teu: float
     since: date | None  # the day of the export before
     due: date  # as the order stood then
+    is_missing: bool = False  # it is `gone`, and the stock figures show that it has not come
 
     @property
     def is_delivery(self) -> bool:

@@ -1,5 +1,6 @@
 """Which line of an export is which order of the books, so that each load counts exactly once."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -66,6 +67,7 @@ class Pairing:
         self._by_reference(_is_listed, lambda *_: None)
         # A line that was missing from an export or two, and is back as it was.
         self._by_reference(lambda order: order.exported_teu == 0, lambda due, _: due)
+        self._by_new_number()
 
     def _by_reference(
         self, eligible: Callable[[Order], bool], trait: Callable[[date, float], Hashable]
@@ -73,9 +75,9 @@ class Pairing:
         """Within each group that shares its order number and that trait, the closest first."""
         groups: dict[Hashable, tuple[list[Order], list[str]]] = defaultdict(lambda: ([], []))
         for key, line in self.lines.items():
-            groups[_plain(line.order), trait(line.due, line.quantity_teu)][1].append(key)
+            groups[plain_reference(line.order), trait(line.due, line.quantity_teu)][1].append(key)
         for order in filter(eligible, self.orders.values()) if groups else ():
-            groups[_plain(order.reference), trait(*_as_exported(order))][0].append(order)
+            groups[plain_reference(order.reference), trait(*_as_exported(order))][0].append(order)
         for orders, keys in groups.values():
             for order, key in self._closest_first(orders, keys):
                 free = order.id in self.orders and key in self.lines
@@ -89,7 +91,7 @@ class Pairing:
             return zip(orders, keys, strict=False)
         every = [(order, key) for order in orders for key in keys]
         if len(every) > 1:
-            every.sort(key=lambda pair: _distance(pair[0], self.lines[pair[1]]))
+            every.sort(key=lambda pair: _distance(pair[0], self.lines[pair[1]], self._day))
         return every
 
     def _is_next_load(self, order: Order, line: Line) -> bool:
@@ -107,13 +109,32 @@ class Pairing:
             for order in orders
             if not order.reference
             and order.status != "cancelled"
-            # Once it has come, only the next export can still list it, or any its rest.
-            and ((order.ended or day) >= (self._last_export or date.min) or order.written_off_teu)
+            and (not self._is_past(order) or order.written_off_teu or order.unbooked_teu)
         ]
         to_come = {o.reference for o in orders if o.status == "open" and o.due >= day}
         keys = [key for key, line in self.lines.items() if line.order not in to_come]
         for order, key in pair_up(own, keys, self._likeness):
             self._pair(order, key)
+
+    def _is_past(self, order: Order) -> bool:
+        """Once it has come, an export after the next lists it only if the ERP is behind."""
+        return (order.ended or self._day) < (self._last_export or date.min)
+
+    def _by_new_number(self) -> None:
+        """A line has left, and a new one is the same load, or its rest as a backorder."""
+        left = [order for order in self.orders.values() if order.exported_teu]
+        if len(left) * len(self.lines) <= _MOST_COMPARED:
+            for order, key in pair_up(left, list(self.lines), self._renumbering):
+                self._pair(order, key)
+
+    def _renumbering(self, order: Order, key: str) -> Distance | None:
+        line, (due, teu) = self.lines[key], _as_exported(order)
+        if line.mode != order.mode or line.order == order.reference:
+            return None
+        is_same = line.due == due and math.isclose(line.quantity_teu, teu)
+        is_derived = line.order.startswith(order.reference) and line.quantity_teu < teu
+        is_rest = math.isclose(line.quantity_teu, order.written_off_teu, rel_tol=_REST_SHARE)
+        return (abs((line.due - due).days), 0) if is_same or is_derived or is_rest else None
 
     def _likeness(self, order: Order, key: str) -> Distance | None:
         """To every date and quantity that the order has had."""
@@ -122,11 +143,13 @@ class Pairing:
             return None
         if not self._may_be(order, key):
             return None
+        if self._is_past(order) and not order.written_off_teu and line.due >= self._day:
+            return None
         if order.placed == self._day and line.due != order.due:
             return None  # this morning's export is more likely to hold yesterday's order
         dues, rest_teu = (order.due, *order.former_dues), order.ordered_teu - order.unbooked_teu
         teu = line.ordered_teu or line.quantity_teu
-        if apart := likeness(dues, (order.ordered_teu, rest_teu), line.due, teu):
+        if apart := likeness(dues, (order.ordered_teu, rest_teu, order.coming_teu), line.due, teu):
             return apart
         days = (line.due - order.promised).days
         is_rest = order.receipts and abs(line.quantity_teu - rest_teu) <= _REST_SHARE * rest_teu
@@ -136,7 +159,7 @@ class Pairing:
         self.pairs.append((self.orders.pop(order.id), key, self.lines.pop(key)))
 
 
-def _plain(reference: str) -> str:
+def plain_reference(reference: str) -> str:
     """A planner leaves out the leading zeros, and may not mind the case."""
     return reference.lstrip("0").casefold()
 
@@ -150,7 +173,8 @@ def _as_exported(order: Order) -> tuple[date, float]:
     return order.exported_due or order.due, order.exported_teu or order.open_teu
 
 
-def _distance(order: Order, line: Line) -> tuple[bool, bool, int, float]:
+def _distance(order: Order, line: Line, day: date) -> tuple[bool, bool, bool, int, float]:
+    """Of two orders for one line, the one that was due has likelier come."""
     due, teu = _as_exported(order)
     days, apart_teu = abs((due - line.due).days), abs(teu - line.quantity_teu)
-    return order.mode != line.mode, order.status != "open", days, apart_teu
+    return order.mode != line.mode, order.status != "open", due < day <= line.due, days, apart_teu

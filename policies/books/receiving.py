@@ -6,6 +6,7 @@ from datetime import date
 
 from policies.books.facts import OrderShown, Received
 from policies.books.orders import Fall, Order, OrderReceipt
+from policies.books.settling import EARLY_DAYS
 from policies.values import TEU_TOLERANCE
 
 _SAME_DELIVERY = 0.1  # two weighings of one load differ by at most this share
@@ -14,7 +15,8 @@ _SAME_DELIVERY = 0.1  # two weighings of one load differ by at most this share
 def received(order: Order, fact: Received, day: date, tolerance: float) -> Order:
     receipt = OrderReceipt(day=fact.day, quantity_teu=fact.quantity_teu)
     if fall := _same_delivery(order, fact):
-        receipt = replace(receipt, booked=fall.day, held=fall.day)
+        if not (fall.is_missing and fact.day >= fall.day):
+            receipt = replace(receipt, booked=fall.day, held=fall.day)
         order = replace(order, falls=tuple(other for other in order.falls if other is not fall))
         rest_teu = order.open_teu * (order.status == "open")
     elif _is_booked_at_first_sight(order, fact, day):
@@ -71,7 +73,8 @@ def _same_delivery(order: Order, fact: Received) -> Fall | None:
         is_the_rest = all(
             math.isclose(order.open_teu, teu) for teu in (fact.quantity_teu, fact.order.open_teu)
         )
-        if fall.day >= fact.day and fall.kind != "cut" and is_alike and not is_the_rest:
+        is_recent = (fact.day - fall.day).days <= EARLY_DAYS * fall.is_delivery  # as typed today
+        if is_recent and fall.kind != "cut" and is_alike and not is_the_rest:
             return fall
     return None
 

@@ -83,7 +83,7 @@ class Reconciling:
         same_due = line.due in order.former_dues if is_first else line.due == order.exported_due
         is_same = same_due and order.exported_teu == line.quantity_teu
         if is_same and order.exported_received_teu == line.received_teu:
-            return order
+            return order if order.reference == line.order else replace(order, reference=line.order)
         listed = replace(
             self._with_falls(order, line),
             reference=line.order,

@@ -15,6 +15,7 @@ from policies.books.terms import BookTerms
 from policies.briefing.inputs import StockFigure
 
 EARLY_DAYS = 3  # a load may come, or be booked, this long before it is due
+_RARELY_EARLY_DAYS = 7  # and a large one this long, if nothing else explains the stock
 BOOKING_DAYS = 7  # an ERP that still lacks a receipt after this long is believed
 _LIGHTER = 0.8  # a barge may bring this much of what the tariff says
 _MOST_WEIGHED = 24  # loads at a time, the likeliest first
@@ -22,8 +23,10 @@ _MOST_WEIGHED = 24  # loads at a time, the likeliest first
 # How much speaks against a figure holding a load, as minus the log of the odds.
 _STAYS_IN = -4.0  # the last figure was found to hold it
 _RECORDED = -1.1  # by a planner, but not booked in the ERP
+_UNTOLD = -0.1  # it was overdue, has a receipt of that very day, and there is no balance
 _OVERDUE = 1.1  # so usage 1.5 standard deviations below the plan tips it
 _UNLIKELY = 4.5  # and here 3: it is not overdue, or the ERP lists it beside that figure
+_RARE = 8.0  # and here 4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +34,7 @@ class Settled:
     orders: dict[int, Order]  # those that changed
     least_teu: float  # that can have come between the two figures,
     most_teu: float  # by all that the books know
+    likely_teu: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +55,7 @@ class Settling:
 
     def settle(self, orders: Iterable[Order], balance: Balance | None) -> Settled:
         by_id = {order.id: order for order in orders}
-        weighing = _Weighing(self)
+        weighing = _Weighing(self, has_balance=balance is not None)
         for order in by_id.values():
             weighing.add(order)
         candidates = sorted(weighing.candidates(), key=lambda item: item.load.against)
@@ -64,19 +68,23 @@ class Settling:
             for order_id in item.ids if item.note else ():
                 assert item.note
                 changed[order_id] = item.note(changed.get(order_id, by_id[order_id]), share)
-        possible_teu = sum(item.load.most_teu for item in candidates) + weighing.unproven_teu
+        possible_teu = weighing.unproven_teu + sum(
+            holding.quantity_teu if item.load.against == _RARE else item.load.most_teu
+            for item, holding in zip(candidates, found, strict=True)
+        )
         return Settled(
             orders=changed,
             least_teu=weighing.certain_teu,
             most_teu=weighing.certain_teu + possible_teu,
+            likely_teu=weighing.certain_teu + sum(holding.quantity_teu for holding in found),
         )
 
 
 class _Weighing:
     """Gathers what certainly came between the two figures, and what may have."""
 
-    def __init__(self, settling: Settling) -> None:
-        self._it = settling
+    def __init__(self, settling: Settling, *, has_balance: bool) -> None:
+        self._it, self._has_balance = settling, has_balance
         self.certain_teu = 0.0
         self.unproven_teu = 0.0  # taken to be in the last figure, so it may yet come
         self._single: list[_Candidate] = []
@@ -102,9 +110,8 @@ class _Weighing:
         for alike in self._awaited.values():
             first = alike[0]
             is_barge = self._is_barge(first)
-            is_vouched = it.is_listed_today and first.exported_teu and it.figure
-            is_vouched = is_vouched and it.figure and it.figure.source == "erp"
-            against = _UNLIKELY if is_vouched or first.due >= it.day else _OVERDUE
+            against = _UNLIKELY if self._is_vouched(first) or first.due >= it.day else _OVERDUE
+            against = _RARE if (first.due - it.day).days > EARLY_DAYS else against
             for group in [[order] for order in alike] if is_barge else [alike]:
                 teu = group[0].coming_teu * len(group)
                 yield _Candidate(
@@ -115,12 +122,19 @@ class _Weighing:
                     note=self._note_seen,
                 )
 
+    def _is_vouched(self, order: Order) -> bool:
+        """The ERP lists it as open beside this very figure."""
+        it = self._it
+        is_exported = it.figure is not None and it.figure.source == "erp"
+        return is_exported and it.is_listed_today and bool(order.exported_teu)
+
     def _may_have_come(self, order: Order) -> bool:
         it = self._it
-        is_near = (
-            order.status == "open" and not order.cut and (order.due - it.day).days <= EARLY_DAYS
-        )
-        return is_near and order.moved_on != it.day and order.placed != it.day and bool(it.before)
+        if order.status != "open" or order.cut or it.day in (order.moved_on, order.placed):
+            return False
+        would_show = order.coming_teu > 2 * it.terms.daily_teu and not self._is_vouched(order)
+        early_days = _RARELY_EARLY_DAYS if would_show else EARLY_DAYS
+        return bool(it.before) and (order.due - it.day).days <= early_days
 
     def _add_fall(self, order: Order, place: int, fall: Fall) -> None:
         it = self._it
@@ -130,7 +144,11 @@ class _Weighing:
             is_part_load = it.terms.may_sail_part_loaded(order.mode, order.ordered_teu)
             against = (_RECORDED if is_part_load else 0.0) if is_overdue else _UNLIKELY
             self._weigh(order, fall.quantity_teu, against, partial(_note_fall, place))
-        elif it.figure is None or it.before is None or fall.day <= it.before.day:
+        elif (
+            it.figure is None
+            or it.before is None
+            or (fall.day <= it.before.day and not fall.is_missing)
+        ):
             return
         elif fall.is_delivery and fall.since and fall.since >= it.before.day:
             self.certain_teu += fall.quantity_teu
@@ -141,7 +159,8 @@ class _Weighing:
                 most_teu=teu,
                 against=_RECORDED if is_overdue else _OVERDUE,
             )
-            self._single.append(_Candidate(load=load, ids=(order.id,)))
+            note = partial(_note_gone, place) if is_gone and self._has_balance else None
+            self._single.append(_Candidate(load=load, ids=(order.id,), note=note))
 
     def _add_receipt(
         self, order: Order, place: int, receipt: OrderReceipt, figure: StockFigure
@@ -161,7 +180,8 @@ class _Weighing:
         elif is_booked:
             self._weigh(order, teu, _STAYS_IN, partial(_note_booked, place, figure.day))
         elif receipt.day >= figure.day:
-            self._weigh(order, teu, _OVERDUE if order.due < figure.day else _UNLIKELY, note)
+            against = _OVERDUE if self._has_balance or self._is_vouched(order) else _UNTOLD
+            self._weigh(order, teu, against if order.due < figure.day else _UNLIKELY, note)
         elif may_be_unbooked:
             self._weigh(order, teu, _OVERDUE if receipt.missed else _RECORDED, note)
         else:
@@ -200,6 +220,15 @@ def _note_still_seen(order: Order, holding: Holding) -> Order:
 
 def _note_fall(place: int, order: Order, holding: Holding) -> Order:
     fall = replace(order.falls[place], kind="seen_in_stock" if holding.quantity_teu else "cut")
+    return _with_fall(order, place, fall)
+
+
+def _note_gone(place: int, order: Order, holding: Holding) -> Order:
+    is_missing = holding.is_sure and not holding.quantity_teu
+    return _with_fall(order, place, replace(order.falls[place], is_missing=is_missing))
+
+
+def _with_fall(order: Order, place: int, fall: Fall) -> Order:
     return replace(order, falls=(*order.falls[:place], fall, *order.falls[place + 1 :]))
 
 

@@ -47,6 +47,8 @@ NoticeCode = Literal[
     "stock_impossible",  # day: of the figure; amount: TEU. It is never used.
     "as_of_contradicted",  # day: that the file states; other_day: that was given; detail: where
     "file_held",  # day: of the export; detail: file, row, cause and remedy
+    "stock_above_count",  # day: of both; amount: TEU by which the export is higher
+    "gone_since_stock",  # day: due; detail: the order's name; amount: TEU
     "stock_unmoved",  # day: of the figure; amount: TEU that the plan has used while it stood still
     "export_overfull",  # day: of the export; other_day: when a week begins; amount: TEU due in it
     "export_cut_off",  # day: of the export; amount: the orders to come that it lacks

@@ -120,6 +120,13 @@ NOTICE_WORDS: dict[NoticeCode, str] = {
         "{capacity}. Correct the export, or enter a count."
     ),
     "file_held": translatable("A figure in the export of {day} may be misread. {detail}"),
+    "stock_above_count": translatable(
+        "The ERP's stock of {day} is {quantity} higher than that day's count."
+    ),
+    "gone_since_stock": translatable(
+        "Order {detail} ({quantity}, due {day}) has left the ERP's list since the last stock "
+        "figure, so it counts nowhere. If it has come, record its receipt or enter a count."
+    ),
     "stock_unmoved": translatable(
         "The ERP shows the same stock on {day} as before, though the plan has used {estimate} "
         "meanwhile."
@@ -328,13 +335,14 @@ def notice_commands(
     if notice.is_held:
         if notice.code in ("order_twin", "order_too_large"):
             return material.confirm(""), commands.cancel(notice.detail)
-        is_of_stock = notice.code in ("stock_jump", "stock_unmoved", "stock_above_capacity")
+        is_of_stock = notice.code.startswith("stock_")
         return material.confirm(notice.key), *[material.set_stock()] * is_of_stock
     order = notice.detail
     of_the_books: dict[NoticeCode, tuple[commands.Action, ...]] = {
         "order_not_in_erp": (material.cancel(*map(int, filter(str.isdecimal, order.split()))),),
         "due_implausible": (commands.move(order),),
         "load_in_stock": (commands.Action("receive", order=order), commands.move(order)),
+        "gone_since_stock": (commands.Action("receive", order=order),),
         "entry_ahead": (commands.Action("undo", order=order),),
         "material_unlisted": (commands.Action("carry_over", order=order),),
         "unit_changed": (material.confirm_unit(),),

@@ -61,6 +61,7 @@ def _figures(
             barge_share=shares.lately(case, day, BOOKING_DAYS),
             doubts=tuple(doubts[number]),
             is_ahead=is_ahead(day, keeper.today),
+            is_scheduled=dating.is_scheduled,
         )
         yield Filed(number, day, figure)
 

@@ -256,10 +256,8 @@ def test_a_stock_that_stands_still_against_the_plan_is_asked_about_once(bulk, is
     for days in (12, 19):
         export(bulk, later(HIGH, days), 8800, [])
 
-    assert (
-        bool(bulk.run(later(HIGH, 19), exit_code=int(not is_idle))["materials"][0]["features"])
-        == is_idle
-    )
+    said = subject(bulk, later(HIGH, 19), exit_code=int(not is_idle))
+    assert said.startswith("No advice today") != is_idle
 
 
 def test_ordinary_lines_that_add_up_to_several_stores_are_asked_about_once(bulk):
