@@ -8,7 +8,6 @@ from functools import cache
 
 from advisor.audit.past_books import PastBooks
 from advisor.audit.past_terms import PastTerms
-from advisor.ledger.contents import DecisionContent
 from advisor.ledger.ledger import Ledger
 from advisor.site.site import Site
 from policies.books.answers import AdvisedLoad
@@ -63,15 +62,12 @@ def _mornings(
     policy: Callable[[str], Policy] = cache(ledger.policies.get)
     found: dict[str, dict[date, PastMorning]] = {number: {} for number in numbers}
     for done, (day, record) in enumerate(records, 1):
-        decision = DecisionContent.from_json(ledger.records.get(record).content)
-        materials = terms.note(record, decision)
-        for item in decision.inputs.materials:
-            if (number := item.material.number) in found:
-                advice = decision.advice.get(number)
+        for number, item in terms.read(record).items():
+            if number in found:
                 found[number][day] = PastMorning(
-                    case=terms.as_booked(materials[number]).case,
-                    policy=policy(item.policy.checksum) if item.policy else None,
-                    features=advice.features if advice else None,
+                    case=terms.as_booked(item.material).case,
+                    policy=policy(item.policy) if item.policy else None,
+                    features=item.features,
                 )
         progress("Reading the mornings", done, len(records))
     return found

@@ -22,7 +22,7 @@ from training.perfect.solve import solve_perfect
 from training.review.benchmarks import Benchmark, TunedBenchmarks, joint_rule
 from training.review.happened.account import Account
 from training.review.past import InsufficientData, Past
-from training.review.replays import PastRiver, Replayed, Replays, by_rule, by_sq
+from training.review.replays import JointReplays, PastRiver, Replayed, Replays, by_rule, by_sq
 from training.simulation.accounting import Outcome
 from training.simulation.window import PlacedOrder, Window, complete_levels
 
@@ -133,21 +133,23 @@ def _compare(
     period, cases = group[0].account.period, [each.account.case for each in group]
     lead_days = max(kind.lead_days for case in cases for kind in case.order_types)
     replays = [Replays(each.account, each.delayed_as, lead_days) for each in group]
+    together = JointReplays(replays)
     policies = [list(_policies_by_day(each.past, period, each.in_force)) for each in group]
     following: Sequence[Replayed | None] = [None] * len(group)
     if all(
         len(own) == period.days and all(k.name in it.trees for it in own for k in case.order_types)
         for own, case in zip(policies, cases, strict=True)
     ):
-        following = Replays.play(replays, river.following(policies))
+        following = together.play(river.following(policies))
 
     levels_cm = river.bridged.between(period.first, period.last).levels_cm
     rivals: list[dict[Benchmark, Replayed]] = [{} for _ in group]
     for each, own, played in zip(group, replays, rivals, strict=True):
         if former := Benchmark.former(each.account.case, each.former):
-            (played[former],) = Replays.play([own], by_rule(joint_rule([former]), levels_cm))
+            alone = JointReplays([own]) if group[1:] else together
+            (played[former],) = alone.play(by_rule(joint_rule([former]), levels_cm))
     if good := tuned.of(cases, [own[-1] if own else None for own in policies]) if tuned else []:
-        outcomes = Replays.play(replays, by_rule(joint_rule(good), levels_cm))
+        outcomes = together.play(by_rule(joint_rule(good), levels_cm))
         for played, benchmark, outcome in zip(rivals, good, outcomes, strict=True):
             played[benchmark] = outcome
 
@@ -237,7 +239,7 @@ def _references(replays: Replays) -> References:
         return plan.outcome.orders
 
     perfect = replays.with_foresight(solve)
-    (sq,) = Replays.play([replays], by_sq)
+    (sq,) = JointReplays([replays]).play(by_sq)
     return References(sq=sq.outcome, perfect=perfect, perfect_is_proven=proven[0])
 
 

@@ -26,7 +26,7 @@ from training.baselines.site_rules import SiteRule, follow_site_rule
 from training.review.happened.account import Account
 from training.review.past import PastOrder
 from training.river.features import RiverTable, river_feature_table
-from training.simulation.accounting import Outcome, price_orders
+from training.simulation.accounting import Outcome, played_costs, price_orders
 from training.simulation.actuals import Actuals
 from training.simulation.plant import Plant, Works
 from training.simulation.window import PlacedOrder, Window
@@ -49,6 +49,7 @@ class Replays:
         """`delayed_as` has the delays to draw from. The lead is that of all that it plays with."""
         self._more_days = longest_lead_days + _DAYS_OFF
         self._account, first = account, account.period.first
+        self.period, self.real = account.period, account.window
         self.inherited = tuple(item for item in account.arrivals if item.order.placed < first)
         self._inherited_daily = account.daily(placed_before=first)
         self._known_delays: dict[tuple[str, date], int] = {}
@@ -63,30 +64,10 @@ class Replays:
         for order in account.orders:
             self._note_delay(order)
         delays = any(kind.longest_late_days for kind in delayed_as.order_types)
-        self._draws = [self._drawn(delayed_as, seed) for seed in range(DRAWS if delays else 1)]
+        self.draws = [self._drawn(delayed_as, seed) for seed in range(DRAWS if delays else 1)]
 
-    @staticmethod
-    def play(group: Sequence["Replays"], planner: Planner) -> list[Replayed]:
-        """Materials with one period. Several compete for the slots that they share."""
-        by_draw = []
-        for draw in range(max(len(each._draws) for each in group)):
-            drawn = [each._draws[draw % len(each._draws)] for each in group]
-            # The windows run on, so that the last mornings order as if the period did not end.
-            windows = [
-                replace(each._account.window, actuals=actuals, opening=each._opening)
-                for each, actuals in zip(group, drawn, strict=True)
-            ]
-            works = Works(windows) if windows[1:] else Plant(windows[0])
-            planner(works, group[0]._account.period.days)
-            ordered = np.split(works.state.ordered, works.world.plan.stores["first_kind"][1:])
-            orders = (it.orders(own.T) for it, own in zip(windows, ordered, strict=True))
-            by_draw.append(list(map(Replays._priced, group, orders, drawn)))
-        costs_eur = np.array([[it.costs.total_eur for it in outcomes] for outcomes in by_draw])
-        middle = by_draw[np.argsort(costs_eur.sum(axis=1), kind="stable")[len(by_draw) // 2]]
-        return [
-            Replayed(outcome=outcome, least_eur=float(own.min()), most_eur=float(own.max()))
-            for outcome, own in zip(middle, costs_eur.T, strict=True)
-        ]
+    def window(self, draw: int) -> Window:
+        return replace(self.real, actuals=self.draws[draw % len(self.draws)], opening=self._opening)
 
     def punctual(self, orders: Iterable[PlacedOrder], spot: Iterable[Load]) -> Outcome:
         """With the cuts that really ran."""
@@ -96,7 +77,7 @@ class Replays:
         return self._priced_in(replace(window, opening=opening), orders)
 
     def with_foresight(self, solve: Callable[[Window], Sequence[PlacedOrder]]) -> Outcome:
-        return self._priced(solve(self._certain(self._draws[0])), self._draws[0])
+        return self.priced(solve(self._certain(self.draws[0])), self.draws[0])
 
     def _certain(self, actuals: Actuals) -> Window:
         """The period alone, with the earlier orders as they came."""
@@ -106,7 +87,7 @@ class Replays:
         opening = replace(self._opening, deliveries=tuple(loads))
         return replace(account.window, actuals=actuals[: account.period.days], opening=opening)
 
-    def _priced(self, orders: Iterable[PlacedOrder], actuals: Actuals) -> Outcome:
+    def priced(self, orders: Iterable[PlacedOrder], actuals: Actuals) -> Outcome:
         return self._priced_in(self._certain(actuals), orders)
 
     def _priced_in(self, window: Window, orders: Iterable[PlacedOrder]) -> Outcome:
@@ -161,6 +142,43 @@ class Replays:
                 if kind.mode == mode and due in account.period:
                     late_days[kind.name][account.index(due)] = days
         return replace(padded, late_days=late_days)
+
+
+class JointReplays:
+    """Of materials with one period. Several compete for the slots that they share."""
+
+    def __init__(self, group: Sequence[Replays]) -> None:
+        self._group, self._days = group, group[0].period.days
+        draws = range(max(len(each.draws) for each in group))
+        # The windows run on, so that the last mornings order as if the period did not end.
+        by_draw = ([each.window(draw) for each in group] for draw in draws)
+        self._sites = [Works(windows) if windows[1:] else Plant(windows[0]) for windows in by_draw]
+
+    def play(self, planner: Planner) -> list[Replayed]:
+        """Only the cheapest, the middle and the dearest draw are priced in full."""
+        for works in self._sites:
+            works.restart()
+            planner(works, self._days)
+        ranked = sorted(self._sites, key=self._rough_eur)
+        middle, *ends = ranked[len(ranked) // 2], ranked[0], ranked[-1]
+        priced = {works: self._priced(works) for works in {middle, *ends}}
+        costs_eur = np.array([[it.costs.total_eur for it in own] for own in priced.values()])
+        return [
+            Replayed(outcome=outcome, least_eur=float(own.min()), most_eur=float(own.max()))
+            for outcome, own in zip(priced[middle], costs_eur.T, strict=True)
+        ]
+
+    def _rough_eur(self, works: Works) -> float:
+        """The earlier orders are at the simulator's prices here, which are alike in each draw."""
+        pairs = zip(self._group, works.days[:, : self._days], strict=True)
+        return sum(played_costs(each.real, days).total_eur for each, days in pairs)
+
+    def _priced(self, works: Works) -> list[Outcome]:
+        ordered = np.split(works.state.ordered, works.world.plan.stores["first_kind"][1:])
+        return [
+            each.priced(window.orders(own.T), window.actuals)
+            for each, window, own in zip(self._group, works.world.windows, ordered, strict=True)
+        ]
 
 
 def by_rule(rule: ReorderRule | SiteRule, levels_cm: Floats) -> Planner:

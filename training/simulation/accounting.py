@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,7 +59,7 @@ class Outcome:
     outside_teu: NDArray[np.float64]  # for room: paid for, and so credited like stock
     cut_teu: NDArray[np.float64] | None = None  # planned, and given up by a cut
 
-    @property
+    @cached_property
     def costs(self) -> Costs:
         return self.costs_in(self.window.period)
 

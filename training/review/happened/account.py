@@ -57,6 +57,7 @@ class Account:
     cuts: tuple[BookedCut, ...]
     earlier: tuple[Arrival, ...] = ()  # before the period, of orders that reach into it
     terms: Mapping[date, Case] = field(default_factory=dict)  # by day, if they changed
+    _prices: dict[object, Price] = field(default_factory=dict)
 
     @property
     def case(self) -> Case:
@@ -125,7 +126,10 @@ class Account:
         return self.price(arrival).freight_eur
 
     def price(self, arrival: Arrival) -> Price:
-        return self.quay.price(arrival.order, arrival.at_gate, arrival.quantity_teu)
+        key = arrival.order.id, arrival.at_gate, arrival.quantity_teu
+        if key not in self._prices:
+            self._prices[key] = self.quay.price(arrival.order, *key[1:])
+        return self._prices[key]
 
     def days_late(self, arrival: Arrival) -> int:
         """A load that is promised for a day without unloading is not late on the next one."""

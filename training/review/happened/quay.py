@@ -62,10 +62,7 @@ class Quay:
 
     def least_share(self, order: PastOrder) -> float:
         """What its barge brings where it is lightest and still sails."""
-        basis = self._basis(order)
-        floors_cm = basis.tariff.floors_cm if basis and basis.tariff else ()
-        shares = (_share(basis, self.real_loads, order.quantity_teu, cm) for cm in floors_cm)
-        return min(filter(None, shares), default=1.0)
+        return _least_share(self._basis(order), self.real_loads, order.quantity_teu)
 
     def gate_days(
         self, kind: OrderType, due: date, entered: date, ordered_teu: float
@@ -108,6 +105,14 @@ def with_real_loads(tariff: Tariff, real_loads: RealLoads) -> Tariff:
     loads = dict(real_loads)
     bands = (replace(band, load=loads.get(band.from_cm, band.load)) for band in tariff.bands)
     return replace(tariff, bands=tuple(bands))
+
+
+@lru_cache(maxsize=1024)
+def _least_share(basis: PriceBasis | None, real_loads: RealLoads, ordered_teu: float) -> float:
+    floors_cm = basis.tariff.floors_cm if basis and basis.tariff else ()
+    return min(
+        filter(None, (_share(basis, real_loads, ordered_teu, cm) for cm in floors_cm)), default=1.0
+    )
 
 
 @lru_cache(maxsize=65536)
