@@ -95,7 +95,7 @@ def worth(
         warn(warning)
     sentence = answer_sentence(words, result)
     lines = [sentence, "", offer_text(words, result), *details(words, result)]
-    if isinstance(offer, ExtraLoad):
+    if isinstance(offer, ExtraLoad) and result.answer != "leave":
         lines.append("If you take it, record it with `advisor order add TYPE --extra`.")
     text = "\n".join(lines)
     emit(as_json, _json(result) | {"sentence": sentence, "warnings": asker.warnings}, text)
@@ -150,4 +150,6 @@ def _json(result: Worth) -> dict[str, object]:
         "standard_error_eur": result.standard_error_eur,
         "shortage_chance_without": result.shortage_chance_without,
         "shortage_chance_with": result.shortage_chance_with,
+        "own_shortage_chance_without": result.own_chance_without,
+        "own_shortage_chance_with": result.own_chance_with,
     }

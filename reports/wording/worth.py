@@ -7,7 +7,7 @@ from policies.day.state import ORDER_WEEK
 from policies.listing import first_few
 from reports.page.numbers import rounded
 from reports.wording.language import Words, translatable
-from reports.wording.orders import load_text, order_name, order_type_text
+from reports.wording.orders import load_text, material_text, order_name, order_type_text
 from training.worth.offers import Cancellation, ExtraLoad, slots_of
 from training.worth.result import Answer, Worth
 
@@ -117,6 +117,12 @@ def details(words: Words, worth: Worth) -> Iterator[str]:
         yield words.say(
             "Costs and chances are those of all the materials that share slots: {materials}.",
             materials=first_few(worth.played),
+        )
+        yield words.say(
+            "For {material} itself, the chance of running dry is {new} with it and {old} without.",
+            material=material_text(worth.material),
+            new=words.chance(worth.own_chance_with),
+            old=words.chance(worth.own_chance_without),
         )
     yield words.say(
         "The advice was followed until {day} in {count} simulated futures, with and without it.",

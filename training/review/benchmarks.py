@@ -65,9 +65,10 @@ class TunedBenchmarks:
 
     def _as_tuned(self, case: Case, policy: Policy | None) -> Case:
         case = case.on(self.before)
-        if policy and not case.limits and _MINOR_TERMS.issuperset(case.differences(policy.case)):
-            return policy.case.on(self.before)
-        return case
+        if policy is None or case.limits:
+            return case
+        trained = policy.case.on(self.before)
+        return trained if _MINOR_TERMS.issuperset(case.differences(trained, exactly=True)) else case
 
     def _tune(self, cases: Sequence[Case], model: RiverModel | None) -> list[Benchmark]:
         last = self.before - DAY

@@ -194,7 +194,7 @@ def _comparison(
         references=references,
         approximate_loads=sum(not item.day_is_exact for item in account.arrivals),
         recomputed_days=sum(day not in advised for day in order_days),
-        terms_changed=any(map(case.differences, cases.values())),
+        terms_changed=any(case.differences(it, exactly=True) for it in cases.values()),
         stock_check=_stock_check(past, account),
     )
 

@@ -31,7 +31,7 @@ class _Played(NamedTuple):
     """By [draw, river]."""
 
     cost_eur: Floats
-    runs_dry: Bools
+    runs_dry: Bools  # with the material as a third index
     is_overfull: Bools  # the watched material, on the watched day
 
 
@@ -79,8 +79,10 @@ class Appraiser:
             break_even_eur=round(float(gains_eur.mean()) + paid_eur, 2),
             price_eur=None if price_eur is None else round(price_eur, 2),
             standard_error_eur=round(float(gains_eur.std(ddof=1)) / math.sqrt(len(gains_eur)), 2),
-            shortage_chance_without=float(self._without.runs_dry.mean()),
-            shortage_chance_with=float(taken.runs_dry.mean()),
+            shortage_chance_without=float(self._without.runs_dry.any(axis=2).mean()),
+            shortage_chance_with=float(taken.runs_dry.any(axis=2).mean()),
+            own_chance_without=float(self._without.runs_dry[..., place].mean()),
+            own_chance_with=float(taken.runs_dry[..., place].mean()),
             brought_teu=brought_teu,
             no_room_chance=float(taken.is_overfull.mean()) if brought_teu else 0.0,
         )
@@ -94,7 +96,7 @@ class Appraiser:
         costs_eur, runs_dry, is_overfull = [], [], []
         for group in draws:
             costs_eur.append(sum(map(cost_eur, group, self._stock_rates_eur)))
-            runs_dry.append(np.any([paths.is_short for paths in group], axis=(0, 2)))
+            runs_dry.append(np.any([paths.is_short for paths in group], axis=2).T)
             watched = group[material]
             is_overfull.append(watched.owned_teu[:, day] > watched.start.case.capacity_teu)
         return _Played(np.array(costs_eur), np.array(runs_dry), np.array(is_overfull))

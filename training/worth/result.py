@@ -25,6 +25,8 @@ class Worth:
     standard_error_eur: float  # of the saving, or without a price of the break-even
     shortage_chance_without: float  # that any of them has a day short
     shortage_chance_with: float
+    own_chance_without: float  # that this material has one
+    own_chance_with: float
     brought_teu: float = 0.0  # by an extra load
     no_room_chance: float = 0.0  # for that load, on its promised day
 

@@ -113,6 +113,7 @@ def test_more_shared_trains_help_a_works_in_a_drought_whoever_asks(works):
 
     assert methanol.break_even_eur == soda.break_even_eur > 5 * soda.standard_error_eur
     assert soda.shortage_chance_with < soda.shortage_chance_without
+    assert methanol.own_chance_with != soda.own_chance_with <= soda.shortage_chance_with
     assert soda.played == ("300100", "300400", "300500")
 
 
