@@ -60,7 +60,8 @@ def main() -> int:
                 print(f"{name:42} {taken_s:5.2f} s")
             words = ["--material", MATERIALS[0], "--date", str(WORKS_MORNING)]
             _advisor(folder, "stock", "set", "5000", *words)
-            print(f"{'A sure load, at once after a new count':42} {_answer_s(session, url, LOAD):5.2f} s")
+            name = "A sure load, at once after a new count"
+            print(f"{name:42} {_answer_s(session, url, LOAD):5.2f} s")
     return 0 if max(seconds.values()) <= MOST_S and max(shares) <= MOST_ERROR else 1
 
 

@@ -11,7 +11,7 @@ from policies.river.outlook import RiverOutlook, RiverState
 from policies.terms.material import Material
 from tests.support.cases import REFERENCE_CASE
 from tests.support.policies import policy_with, reorder_at, small_river_model
-from tests.support.works import WORKS
+from tests.support.works_cases import WORKS
 from training.outlook.site import site_outlook
 from training.outlook.start import Start
 
