@@ -10,6 +10,7 @@ from policies.books.answers import AdvisedLoad, LoadAnswer
 from policies.books.orders import Order
 from policies.briefing.briefing import MaterialBriefing, MorningBriefing, has_doubts
 from policies.briefing.inputs import advice_key
+from policies.terms.cut import CUT
 from policies.terms.material import Material
 from reports.mail.letter import Entry, Letter
 from reports.mail.loads import warning_lines
@@ -89,6 +90,15 @@ class AnsweredAdvice:
     @property
     def waiting_places(self) -> str:
         return places_text(self.waiting)
+
+    @property
+    def accept_label(self) -> str:
+        words, modes = visit().words, {load.mode for load in self.waiting}
+        if CUT not in modes:
+            return words.say("I ordered this")
+        if len(modes) > 1:
+            return words.say("I ordered this, and we slow down")
+        return words.say("We slow down as advised")
 
     def alike(self, *answers: LoadAnswer) -> list[AlikeLoads]:
         """The loads with one of these answers."""

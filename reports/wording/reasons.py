@@ -171,7 +171,8 @@ def _river_fact(
 def _offer_fact(words: Words, feature: str, value: float, material: Material) -> str:
     if feature == "barge_load_percent":
         return words.say(
-            "a barge should bring about {share} of its order", share=_percent(words, value)
+            "a barge should bring about {share} of its order on the day",
+            share=_percent(words, value),
         )
     if feature == "later_load_percent":
         return words.say(

@@ -17,6 +17,7 @@ from advisor.web.letters import AnsweredAdvice, material_letter, morning_words
 from advisor.web.paging import is_sought, paged
 from advisor.web.visit import show, visit
 from policies.books.answers import AdvisedLoad
+from policies.terms.cut import CUT
 from policies.terms.material import Material
 from reports.mail.chart import chart_svg
 from reports.mail.drawing import as_svg
@@ -64,6 +65,7 @@ def overview() -> Response:
             mailed=mailed if mailed < day else None,
             own=own,
             waiting=waiting,
+            cuts=sum(it.answer == "open" and it.mode == CUT for n in waiting for it in loads[n]),
             is_answered=any(loads.get(item.material) for item in own),
             unadvised=sorted(numbers - current.keys()),
             page=page,
