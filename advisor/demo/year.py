@@ -12,6 +12,7 @@ from advisor.audit.trail import export_trail
 from advisor.delivery.dispatch import outbox_path
 from advisor.demo.example_site import DemoPlant, at_dawn, create_example_site
 from advisor.demo.playing import YEAR, PlayedSite
+from advisor.morning.updating import send_corrections
 from advisor.outlook.making import OutlookRequest, look_ahead, write_outlook
 from advisor.quarter.retraining import RetrainRequest, retrain
 from advisor.quarter.reviewing import review_site
@@ -86,6 +87,8 @@ def _play_day(played: PlayedSite, day: date) -> PlayedMorning:
     result = played.morning(day)
     briefing = result.briefing
     played.work(briefing)
+    with played.site.ledger() as ledger:  # production hears of a cut that was accepted
+        send_corrections(played.site, ledger, at_dawn(played.site, day) + timedelta(hours=2))
     assert briefing.level is not None, "the demo has a level for each day"
     stocks = [item.stock for item in briefing.materials if item.stock]
     return PlayedMorning(
@@ -106,6 +109,7 @@ def _retrain(site: Site, script: Script, progress: Progress) -> ReviewReport:
     request = RetrainRequest(
         day=script.review_day,
         now=now,
+        every_material=len(site.materials) > 1,
         hold_out_months=3,
         offline=True,
         workers=script.workers,

@@ -55,7 +55,9 @@ def _starters(site: Site, plant: ExamplePlant | None) -> dict[tuple[str, ...], P
     """By the materials that each is for. Without any, it is for all, later ones too."""
     works = works_policy_paths()
     if plant in (None, "works") and works.keys() == site.configured.keys():
-        return {(number,): read_policy(path) for number, path in works.items()}
+        first, *others = site.configured
+        scopes = {(): first} | {(number,): number for number in others}
+        return {scope: read_policy(works[number]) for scope, number in scopes.items()}
     if plant and plant != "works":
         return {(): read_policy(starter_policy_path(plant))}
     return {(): _nearest_starter(site)}

@@ -39,7 +39,7 @@ def waiting_text(words: Words, item: MaterialBriefing) -> str:
     if need is None or need.day is None or (item.stock and item.stock.unavoidable):
         return words.say("No slot left for {types}", types=words.listing(kinds))
     return words.say(
-        "No slot left for {types}: {quantity} needed by {day}",
+        "No slot left for {types}: {quantity} may be needed by {day}",
         types=words.listing(kinds),
         quantity=words.quantity(need.quantity_teu or 0, material, estimate=True),
         day=words.short_day(need.day),
@@ -54,8 +54,8 @@ def site_waiting(words: Words, materials: Sequence[MaterialBriefing]) -> str:
     if needs:
         day, need, item = min(needs, key=lambda each: each[0])
         return words.plural(
-            "No slot left for {material}: {quantity} needed by {day}",
-            "No slot left for {count} materials: {quantity} of {material} needed by {day}",
+            "No slot left for {material}: {quantity} may be needed by {day}",
+            "No slot left for {count} materials: {quantity} of {material} may be needed by {day}",
             len(waiting),
             material=material_name(item.material),
             quantity=words.quantity(need.quantity_teu or 0, item.material, estimate=True),

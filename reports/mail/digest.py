@@ -13,6 +13,7 @@ from reports.mail.loads import load_troubles
 from reports.mail.material import (
     BACKGROUND,
     MaterialReport,
+    idle_text,
     no_variation_entry,
     notice_entry,
     policy_text,
@@ -94,7 +95,7 @@ def _headline(words: Words, briefing: MorningBriefing) -> str:
     elif has_doubts(briefing.notices) or any(has_doubts(item.notices) for item in materials):
         text = words.say("Check the figures")
     else:
-        text = site_waiting(words, materials) or words.say("Nothing to order {when}", when=when)
+        text = site_waiting(words, materials) or idle_text(words, materials, briefing.day)
     return capitalised(text)
 
 
@@ -151,8 +152,8 @@ def _subject(words: Words, briefing: MorningBriefing) -> str:
     ]
     if any(item.orders_to_place for item in materials):
         parts.reverse()
-    if (waiting := site_waiting(words, materials)) not in parts and not news:
-        parts.append(waiting)
+    if not news and any(item.unmet_need for item in materials) and not _is_idle(materials):
+        parts.append(site_waiting(words, materials))
     return joined(news, *parts, cover, *_troubles(words, materials))
 
 

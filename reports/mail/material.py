@@ -1,6 +1,6 @@
 """One material's part of a mail, which is the whole mail for a planner who has only one."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -118,9 +118,7 @@ class MaterialReport:
         elif has_doubts((*item.notices, *self.site_notices)):  # no all-clear on such a figure
             text = words.say("Check the figures")
         else:
-            text = waiting_text(words, item) or words.say(
-                "Nothing to order {when}", when=words.when
-            )
+            text = waiting_text(words, item) or idle_text(words, [item], self.today)
         return capitalised(text)
 
     def subject(self) -> str:
@@ -225,9 +223,8 @@ class MaterialReport:
         headline = self.headline() if item.orders or not item.advice else ""
         if item.orders_to_place and not is_news(item):
             return headline, self.alarm()
-        return self.alarm(), joined(
-            headline, "" if self.alarm() else waiting_text(self.words, item)
-        )
+        waits = not self.alarm() and (item.unmet_need or not item.orders)
+        return self.alarm(), joined(headline, waiting_text(self.words, item) if waits else "")
 
     def recorded(self) -> Iterator[str]:
         """Today's orders, whether they are part of the advice or it comes on top of them."""
@@ -289,6 +286,14 @@ class MaterialReport:
             yield Entry(title=words.say("Policy"), lines=(line,))
         if not item.material.case.states_variation:
             yield no_variation_entry(words)
+
+
+def idle_text(words: Words, items: Sequence[MaterialBriefing], today: date) -> str:
+    """On a day off nobody asks for a shared slot, so nothing says that the slots are enough."""
+    cases = [item.material.case for item in items]
+    if any(it.limits for it in cases) and not any(it.calendar.is_order_day(today) for it in cases):
+        return words.say("Not an order day")
+    return words.say("Nothing to order {when}", when=words.when)
 
 
 def no_variation_entry(words: Words) -> Entry:

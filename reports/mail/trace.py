@@ -25,7 +25,7 @@ from reports.wording.reasons import cautions, reason_sentence
 
 def why_section(words: Words, advice: Advice, material: Material) -> Section:
     trees = [rule_entry(words, ground, material) for ground in rule_grounds(advice)]
-    guards = [guard_entry(words, ground, material) for ground in guard_grounds(advice)]
+    guards = guard_entries(words, advice, material)
     return Section(
         title=words.say("Why"),
         entries=(*trees, *guards, *allocation_entries(words, advice.allocations)),
@@ -87,6 +87,16 @@ def rule_entry(words: Words, ground: RuleGround, material: Material) -> Entry:
         lines=tuple(tests),
         tone="order" if ground.loads else "plain",
     )
+
+
+def guard_entries(words: Words, advice: Advice, material: Material) -> list[Entry]:
+    """A limit that refuses a tree, and then the safety net, is named once."""
+    entries = [guard_entry(words, ground, material) for ground in guard_grounds(advice)]
+    return [
+        entry
+        for place, entry in enumerate(entries, 1)
+        if entry.tone != "warning" or entry not in entries[place:]
+    ]
 
 
 def guard_entry(words: Words, ground: GuardGround, material: Material) -> Entry:

@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
 from policies.briefing.briefing import MorningBriefing
-from policies.briefing.grounds import guard_grounds, rule_grounds
+from policies.briefing.grounds import rule_grounds
 from reports.mail.letter import Entry, one_line
 from reports.mail.material import MaterialReport
 from reports.mail.overview import sharer_entries
 from reports.mail.river import river_summary
 from reports.mail.stock import cover_text
 from reports.mail.text import entry_heading
-from reports.mail.trace import allocation_entries, guard_entry, rule_entry
+from reports.mail.trace import allocation_entries, guard_entries, rule_entry
 from reports.wording.language import words_in
 from reports.wording.orders import material_text
 
@@ -67,7 +67,7 @@ def _blocks(briefing: MorningBriefing) -> dict[str, list[str]]:
         for ground in rule_grounds(advice):
             block = blocks.setdefault(f"tree:{ground.order_type}", [])
             block += _lines(rule_entry(words, ground, material))
-        guards = (guard_entry(words, ground, material) for ground in guard_grounds(advice))
+        guards = guard_entries(words, advice, material)
         blocks["guards"] = [line for entry in guards for line in _lines(entry)]
         shared = allocation_entries(words, advice.allocations)
         blocks["shared"] = [line for entry in shared for line in _lines(entry)]

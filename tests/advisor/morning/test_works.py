@@ -7,6 +7,7 @@ from datetime import date
 
 import pytest
 
+from advisor.approval.in_force import PoliciesInForce
 from advisor.approval.policy_files import read_policy
 from advisor.demo.example_site import create_example_site
 from advisor.demo.playing import PlayedSite
@@ -86,6 +87,41 @@ def test_the_erps_train_takes_a_slot_although_its_material_has_no_advice(works):
     works.stock_days(16, 14, None)
 
     assert works.with_trains(exit_code=1) == [ACID]
+
+
+def test_other_planners_trucks_and_barges_take_their_slots(works):
+    day = date(2026, 7, 21)  # barges sail, with part loads
+    works.stock_days(3, 20, 3, day)
+
+    def advised():
+        items = works.run(day, "--dry-run")["materials"]
+        return Counter(order["order_type"] for item in items for order in item["orders"])
+
+    assert (advised()["truck"], advised()["barge"]) == (10, 1)
+    for kind, days in [("barge", 8), *[("truck", 2)] * 3]:
+        dates = ("--placed", day, "--due", later(day, days))
+        works.do("order", "add", kind, "--material", ACID, *dates)
+
+    assert (advised()["truck"], advised()["barge"]) == (7, 0)
+
+
+def test_a_material_that_is_added_later_has_a_policy_and_starters_are_not_rolled_back(tmp_path):
+    works = Works.at(tmp_path)
+    works.do("init", tmp_path, "--plant", "works")
+    works.append(f'[materials.2]\nlike = "{METHANOL}"\ndemand_per_day = 100')
+
+    with works.site.ledger() as ledger:
+        in_force = PoliciesInForce(works.site, ledger)
+        trained_for = [in_force.policy(number).trained_for for number in works.site.materials]
+
+    assert trained_for == [METHANOL, ACID, SODA, METHANOL]
+    works.do("policy", "rollback", "--by", "Analyst", "--reason", "Try", exit_code=2)
+
+
+def test_the_demo_plays_the_works_up_to_a_morning(tmp_path):
+    words = ("demo", "--plant", "works", "--date", "2026-01-06", "--out", tmp_path / "demo")
+
+    assert len(Works.at(tmp_path).json(*words)["materials"]) == 3
 
 
 def test_the_subject_says_what_must_be_found_on_every_day_of_a_shortage(works):
