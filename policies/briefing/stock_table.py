@@ -37,8 +37,6 @@ from policies.day.views import new_inflow
 from policies.terms.case import Case, OrderType
 from policies.values import TEU_TOLERANCE
 
-# Beyond it, who gets which slot and how the river stands is too open to raise an alarm on.
-SHARED_HORIZON_DAYS = 42
 _WAITS: dict[int, Wait] = {WAITS_FOR_WATER: "water", WAITS_FOR_ROOM: "room"}
 
 
@@ -188,8 +186,6 @@ class StockTable:
 
     def _unavoidable(self) -> Shortage | None:
         losses = self.morning.unavoidable_teu[self.material]
-        if self._case.limits:
-            losses = losses[: SHARED_HORIZON_DAYS + 1]
         if not any(losses):
             return None
         days = tuple(self.morning.layout.day(day) for day, lost in enumerate(losses) if lost)

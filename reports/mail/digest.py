@@ -236,7 +236,7 @@ def _task(report: MaterialReport, *, with_stranded: bool) -> Entry | None:
             # Beside the site's picture and its slots, the tests are left to the attached trace.
             tests = "" if item.site else " ".join(why.lines)
             lines += filter(None, (f"{why.title}: {why.lead}", tests))
-    if waiting := waiting_text(words, item):
+    if (waiting := waiting_text(words, item)) not in report.summary():
         lines.append(sentence(waiting))
     lines += report.recorded()
     alerts += report.cuts()

@@ -28,19 +28,22 @@ def allocation_sentences(words: Words, allocation: Allocation) -> str:
         slot += count
     if not loads:
         sentences.append(words.say(_TAKEN[allocation.scope], day=words.day(allocation.day)))
+    if names := [_name(each) for each in allocation.waiting if each.material not in loads]:
+        listed = words.listing(names)
+        sentences.append(words.plural("{name} waits.", "{name} wait.", len(names), name=listed))
     sentences += [
         words.say("{name} waits for more.", name=_name(each))
-        if each.material in loads
-        else words.say("{name} waits.", name=_name(each))
         for each in allocation.waiting
+        if each.material in loads
     ]
     return " ".join(sentences)
 
 
 def urgency_lines(words: Words, allocation: Allocation) -> Iterator[str]:
-    """The sum behind each material's turn, where more than one asked."""
+    """The sum behind each material's turn, where more than one asked for a free slot."""
     askers = {each.material: each for each in reversed(allocation.granted + allocation.waiting)}
-    for each in sorted(askers.values(), key=lambda it: -it.urgency) if len(askers) > 1 else ():
+    is_contest = len(askers) > 1 and allocation.granted
+    for each in sorted(askers.values(), key=lambda it: -it.urgency) if is_contest else ():
         yield words.say(
             "Urgency of {name}: weight {weight} × {amount} a day ÷ {days} = {urgency}.",
             name=_name(each),

@@ -85,6 +85,8 @@ def reason_sentence(
     conditions = sorted(conditions_met(steps), key=lambda test: last_tested[test.feature])
     river = [test for test in conditions if test.feature not in STOCK_FEATURES]
     supply = [test for test in conditions if test.feature in _LASTING | _SPARE]
+    if any(test.at_most is not None for test in supply):  # then that is the reason
+        river = [test for test in river if not _speaks_against(test.feature, values[test.feature])]
     facts = [
         _river_fact(words, test, values[test.feature], kind, material)
         for test in river[-_MOST_RIVER_FACTS:]
@@ -102,6 +104,13 @@ def reason_sentence(
     if facts[:-1]:
         text = words.say("{first}, and {last}", first=", ".join(facts[:-1]), last=text)
     return sentence(capitalised(text))
+
+
+def _speaks_against(feature: str, value: float) -> bool:
+    """A price that the rule merely puts up with."""
+    return (feature == "early_saving_eur" and value < 0) or (
+        feature == "cost_percent" and value > 100
+    )
 
 
 def allowing_for(words: Words, statement: str, risks: Sequence[str]) -> str:

@@ -17,11 +17,11 @@ MONDAY = date(2026, 8, 10)  # 16 cm: no barge sails
 DAILY_T = {METHANOL: 450, ACID: 200, SODA: 300}
 
 
-def _plain_policy():
+def plain_policy(*, barges=False):
     """A train below 20 days of position, and a cut below 8 days of cover."""
     never, always = Leaf(order=False), Leaf(order=True)
     trees = {
-        "barge": never,
+        "barge": always if barges else never,
         "rail": Split("position_days", 20, at_most=always, above=never),
         "truck": never,
         "cut": Split("cover_days", 8, at_most=always, above=never),
@@ -39,7 +39,7 @@ class Works(DeskPlant):
         for number, address in PLANNERS.items():
             section = f"[materials.{number}]\n"
             self.edit(section, f'{section}planners = ["{address}"]\n')
-        self.put_in_force(_plain_policy())
+        self.put_in_force(plain_policy())
 
     def stock_days(self, methanol, acid, soda, day=MONDAY):
         for number, days in zip(DAILY_T, (methanol, acid, soda), strict=True):

@@ -23,6 +23,7 @@ from tests.support.works import (
     PRODUCTION,
     SODA,
     Works,
+    plain_policy,
     text_of,
 )
 from training.river.features import river_feature_table
@@ -91,6 +92,7 @@ def test_the_erps_train_takes_a_slot_although_its_material_has_no_advice(works):
 
 def test_other_planners_trucks_and_barges_take_their_slots(works):
     day = date(2026, 7, 21)  # barges sail, with part loads
+    works.put_in_force(plain_policy(barges=True))
     works.stock_days(3, 20, 3, day)
 
     def advised():
