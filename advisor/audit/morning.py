@@ -47,6 +47,8 @@ def record_text(record: Record) -> str:
     """Of one that is neither a decision nor a mail."""
     if record.kind == "approval":
         change = ApprovalContent.from_json(record.content)
+        if change.action == "init":
+            return f"Policy {change.checksum[:12]}: {change.reason}"
         verb = "brought back" if change.action == "rollback" else "approved"
         return (
             f"Policy {change.checksum[:12]} {verb} for {first_few(change.materials) or 'all'} by "

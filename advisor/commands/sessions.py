@@ -46,7 +46,9 @@ def end(
     if sessions := _sessions(site, address):
         Sessions(site, now()).end(sessions)
     text = f"Sessions ended: {len(sessions)}."
-    emit(as_json, {"ended": sessions}, text if sessions else f"{text} Check the address.")
+    emit(
+        as_json, {"ended": sessions}, text if sessions or everyone else f"{text} Check the address."
+    )
 
 
 def _sessions(site: Site, address: str | None) -> list[Session]:

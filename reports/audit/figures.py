@@ -63,15 +63,26 @@ def shown_rows(words: Words, sheet: Sheet) -> list[list[str]]:
 
 
 def _features(words: Words, advice: Advice, material: Material) -> FigureTable:
-    tested = {step.feature for tree in advice.trace for step in tree.steps}
     rows: list[list[Value]] = []
     for name in sorted(FEATURES.keys() & advice.features, key=[*FEATURES].index):
         unit, divisor = feature_unit(name, material)
         value = round(advice.features[name] / divisor, _DECIMALS)
         unit = words.say("days") if unit == "days" else unit
-        mark = words.say("tested") if name in tested else None
-        rows.append([feature_label(name, words.language), name, value, unit, mark])
-    columns = (words.say("Feature"), words.say("Key"), words.say("Value"), words.say("Unit"), "")
+        seen = dict.fromkeys(
+            f"{capitalised(decision_text(words, tree.order_type, material.case))}: "
+            f"{words.number(step.value / divisor)}"
+            for tree in advice.trace
+            for step in tree.steps
+            if step.feature == name
+        )
+        rows.append([feature_label(name, words.language), name, value, unit, "; ".join(seen)])
+    columns: tuple[str, ...] = (
+        words.say("Feature"),
+        words.say("Key"),
+        words.say("Value"),
+        words.say("Unit"),
+    )
+    columns += (words.say("As the trees tested it"),)
     note = words.say(
         "As recorded: before the day's orders, and as a barge's tree sees them. The policy's "
         "rules define each."

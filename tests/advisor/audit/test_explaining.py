@@ -1,11 +1,13 @@
 """An auditor starts from an order's number, and recomputes what the rules tested."""
 
+import shutil
 from datetime import date
 from statistics import mean
 
 import openpyxl
 import pytest
 
+from tests.support.data import ROOT
 from tests.support.sites import LEVELS_2026, MARCH, Plant, later
 
 
@@ -90,3 +92,17 @@ def test_a_days_record_shows_its_approvals(week):
     approved_on = week.json("policy", "list")[-1]["since"][:10]
 
     assert "approved for all by manager" in week.do("audit", "show", "--date", approved_on).stdout
+
+
+@pytest.mark.parametrize("release", ["085a96d", "f35117f"])
+def test_an_order_of_an_earlier_release_is_explained_from_its_record_alone(tmp_path, release):
+    stored = ROOT / "tests" / "advisor" / "releases" / release
+    plant = Plant.at(shutil.copytree(stored, tmp_path / "site"))
+    with plant.site.ledger() as ledger:
+        order = next(it for it in ledger.orders.open_or_ended_since(date.min) if it.follows)
+
+    text = plant.do("audit", "explain", order.id).stdout
+
+    assert "It follows the advice" in text
+    assert "An earlier release made this decision" in text
+    assert "STOCK BY DAY" not in text
