@@ -54,13 +54,19 @@ def data_uri(figure: Figure) -> ChartUri:
     uri = ChartUri(_png_uri(figure, dpi=180))
     width_in, height_in = figure.get_size_inches()
     figure.set_size_inches(min(width_in, _NARROW_IN), height_in)
-    # A long title or legend widens the picture, and is not cut.
-    uri.narrow = _png_uri(figure, dpi=140, bbox_inches="tight")
+    uri.narrow = _png_uri(figure, dpi=140, is_fitted=True)
     figure.set_size_inches(width_in, height_in)
     return uri
 
 
-def _png_uri(figure: Figure, **options: Any) -> str:
+def _png_uri(figure: Figure, dpi: int, *, is_fitted: bool = False) -> str:
+    """If it `is_fitted`, a long title or legend widens the picture, and is not cut."""
+    figure.set_dpi(dpi)
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)  # or saving would draw it once more, only to lay it out
+    box = figure.get_tightbbox().padded(0.1) if is_fitted else None
     png = io.BytesIO()
-    figure.savefig(png, format="png", metadata={"Software": None}, **options)
+    figure.savefig(png, format="png", dpi=dpi, bbox_inches=box, metadata={"Software": None})
+    figure.set_layout_engine(engine)
     return "data:image/png;base64," + base64.b64encode(png.getvalue()).decode("ascii")

@@ -16,12 +16,12 @@ from policies.river.outlook import RiverOutlook
 from policies.terms.calendar import Period
 from policies.terms.material import Material
 from policies.terms.sharing import sharing_groups
-from training.groups import in_parallel
 from training.outlook.options import Change, Option, changes_to_try
 from training.outlook.player import PathPlayer, Paths
 from training.outlook.rivers import Rivers, table_terms
 from training.outlook.start import OpenLoads, Start, bystanders_of
 from training.outlook.summary import QUANTILES, Range, Summary, Tally
+from training.parallel import in_parallel
 from training.progress import Progress, silent
 
 # Options take several times as long as the rest, and nobody reads them for a thousand materials.

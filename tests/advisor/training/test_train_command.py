@@ -113,7 +113,7 @@ def test_a_group_that_is_refused_does_not_stop_the_others(plant):
 
 
 def test_a_scheduler_that_does_not_answer_is_reported(plant, monkeypatch):
-    monkeypatch.setattr(training.groups, "_CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("training.parallel._CONNECT_SECONDS", 0.2)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"

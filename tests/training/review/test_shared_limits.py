@@ -140,3 +140,15 @@ def test_one_without_books_does_not_stop_the_others(played, tuned):
 
     assert reviews[0].costs.played_with == ("300400",)
     assert isinstance(reviews[2].costs, InsufficientData)
+
+
+def test_loads_that_came_before_the_first_stock_figure_do_not_come_again(played, tuned):
+    truth, books = played[0]
+    days = Period(date(2026, 8, 17), DROUGHT.last)
+    figures = {day: teu for day, teu in books.past.figures_teu.items() if day >= days.first}
+    past = replace(books.past, period=days, figures_teu=figures)
+
+    (item,) = review([replace(books, past=past)], tuned)
+
+    assert item.account.outcome.costs.freight_eur == pytest.approx(truth.costs_in(days).freight_eur)
+    assert item.costs.inherited_teu < item.account.received_teu

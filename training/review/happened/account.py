@@ -153,12 +153,11 @@ class Account:
         return self.quay.kind_of(order)
 
     def since(self, first: date) -> "Account":
-        if not (start := self.index(first)):
-            return self
+        start = self.index(first)
         return replace(
             self,
             period=Period(first, self.period.last),
-            opening_teu=float(self.stock_teu[start - 1]),
+            opening_teu=float(self.stock_teu[start - 1]) if start else self.opening_teu,
             **{name: getattr(self, name)[start:] for name in _BY_DAY},
             arrivals=tuple(item for item in self.arrivals if item.day >= first),
             earlier=(*self.earlier, *(item for item in self.arrivals if item.day < first)),
