@@ -1,29 +1,34 @@
-"""Time and memory of `advisor train`, on 26 years for each plant, beside CDDT.
+"""Time and memory of `advisor train` on 26 years, for each plant and for sites that share limits.
 
-Run: python -m benchmarks.training [LEVELS.csv] [--long]
+Run: python -m benchmarks.training [LEVELS.csv] [--only NAME ...] [--before CHECKOUT]
 
 Without a file, the 26 years are simulated too. Each run is a process of its own, start included.
-`uneven` is the bulk plant with quantities that share no common step. `--long` adds 260 years.
+`uneven` is the bulk plant with quantities that share no common step. `works-30` has the materials
+of the works ten times, and limits ten times as wide. `--before` also times an earlier version.
 """
 
 import argparse
 import os
+import re
 import subprocess
 import sys
 import tempfile
 import time
 from datetime import date
+from itertools import product
 from pathlib import Path
 
 from advisor.approval.policy_files import read_policy
 from advisor.commands.context import text_table
+from advisor.site.examples import example_settings
 from advisor.site.site import REFERENCE_CONFIG, STARTER_POLICY
-from benchmarks.reference import write_plants
+from benchmarks.reference import verdict, write_plants
 from feeds.river.level_table import simulated_level_table
 from policies.river.simulation import simulate_history
 
 YEARS = 26
-TARGET_S, TARGET_MB = 60, 1000
+FLOOR_S = {"works": 180, "works-30": 1800}
+MATERIAL_FLOOR_S, FLOOR_MB = 30, 1000
 
 
 def _write_simulated(path: Path, years: int) -> Path:
@@ -33,13 +38,30 @@ def _write_simulated(path: Path, years: int) -> Path:
     return path
 
 
-def _measure(config: Path, levels: Path, method: str, out: Path) -> tuple[float, float, float]:
+def _configs(folder: Path) -> dict[str, Path]:
+    configs = {"reference": REFERENCE_CONFIG, **write_plants(folder)}
+    bulk, works = configs["bulk"].read_text("utf-8"), example_settings("works")
+    head, first, rest = works.partition("[materials.")
+    copies = (
+        re.sub(r"\[materials\.(\d+)", rf"[materials.\g<1>{n}", first + rest) for n in range(10)
+    )
+    texts = {
+        "uneven": bulk.replace("per_day = 300", "per_day = 297.31").replace("= 1500", "= 1487.7"),
+        "works": works,
+        "works-30": re.sub(r"(?m)^(most_\w+ = \d+)", r"\g<1>0", head) + "\n".join(copies),
+    }
+    for name, text in texts.items():
+        configs[name] = folder / f"{name}.toml"
+        configs[name].write_text(text, "utf-8")
+    return configs
+
+
+def _measure(config: Path, words: list[str], checkout: Path) -> tuple[float, float, float]:
     """Wall seconds, CPU seconds and peak megabytes."""
-    advisor = [sys.executable, "-m", "advisor", "--config", str(config)]
-    command = [*advisor, "train", "--history", str(levels), "--method", method, "--out", str(out)]
+    command = [sys.executable, "-m", "advisor", "--config", str(config), "train", *words]
     with tempfile.TemporaryFile("w+") as log:
         started = time.perf_counter()
-        child = subprocess.Popen(command, stdout=log, stderr=log)
+        child = subprocess.Popen(command, stdout=log, stderr=log, cwd=checkout)
         _, status, usage = os.wait4(child.pid, 0)
         if status:
             log.seek(0)
@@ -50,29 +72,29 @@ def _measure(config: Path, levels: Path, method: str, out: Path) -> tuple[float,
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("levels", type=Path, nargs="?")
-    parser.add_argument("--long", action="store_true")
-    given = parser.parse_args()
+    parser.add_argument("--only", nargs="+")
+    parser.add_argument("--before", type=Path)
+    given, rows = parser.parse_args(), []
+    checkouts = {"": Path(__file__).parents[1]} | (
+        {", before": given.before} if given.before else {}
+    )
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        short = given.levels or _write_simulated(folder / "short.csv", YEARS)
-        configs = {
-            "reference": REFERENCE_CONFIG,
-            **write_plants(folder),
-            "uneven": folder / "uneven.toml",
-        }
-        uneven = configs["bulk"].read_text("utf-8").replace("per_day = 300", "per_day = 297.31")
-        configs["uneven"].write_text(uneven.replace("= 1500", "= 1487.7"), "utf-8")
-        # First, so that it also compiles the simulator for the others.
-        runs = {"reference, --method cddt": (REFERENCE_CONFIG, short, "cddt")}
-        runs |= {name: (config, short, "search") for name, config in configs.items()}
-        if given.long:
-            long = _write_simulated(folder / "long.csv", 10 * YEARS)
-            runs[f"reference, {10 * YEARS} simulated years"] = (REFERENCE_CONFIG, long, "search")
-        results = {name: _measure(*run, folder / "policy.json") for name, run in runs.items()}
-    rows = ([name, *(f"{value:.0f}" for value in result)] for name, result in results.items())
-    print(text_table(["Training", "Wall s", "CPU s", "Peak MB"], rows))
-    met = all(results[name][0] < TARGET_S and results[name][2] < TARGET_MB for name in configs)
-    print(f"Each under {TARGET_S} s and {TARGET_MB} MB: {'met' if met else 'MISSED'}.")
+        levels = given.levels or _write_simulated(folder / "levels.csv", YEARS)
+        history, configs = ["--history", str(levels.resolve())], _configs(folder)
+        for checkout in checkouts.values():  # so that compiling is not timed
+            short = ["--from", "2001-01-01", "--to", "2004-12-31", "--method", "cddt"]
+            _measure(configs["bulk"], [*history, *short, "--out", f"{folder}/first.json"], checkout)
+        for name, (label, checkout) in product(given.only or configs, checkouts.items()):
+            if name in FLOOR_S and label:
+                continue
+            words = [*history, "--out", str(folder / name), *["--all"] * (name in FLOOR_S)]
+            wall_s, cpu_s, peak_mb = _measure(configs[name], words, checkout)
+            met = verdict("Seconds", wall_s, FLOOR_S.get(name, MATERIAL_FLOOR_S))
+            met += " " + verdict("MB", peak_mb, FLOOR_MB * (10 if name == "works-30" else 1))
+            figures = (f"{value:.0f}" for value in (wall_s, cpu_s, peak_mb))
+            rows.append([name + label, *figures, "" if label else met])
+    print(text_table(["Training", "Wall s", "CPU s", "Peak MB", ""], rows))
 
 
 if __name__ == "__main__":
