@@ -169,7 +169,7 @@ class Morning:
                 river.rows.append(NONE if sailings is None else len(river.sailings))
                 if sailings is not None:
                     river.sailings.append(sailings[0])
-                    river.stopped_lately.append(sailings[1])
+                    river.held_up_days.append(sailings[1])
         return river
 
     @cached_property

@@ -180,7 +180,7 @@ class River(NamedTuple):
     rates: Table  # [kind, morning, NOW or LATER]: all-in EUR per TEU; infinite if not on offer
     rows: Table  # [kind]: its row in the next two, or NONE if it always comes whole
     sailings: Table  # [row, morning, days until ready, view, figure]; the last day is for all later
-    stopped_lately: Table  # [row, morning]
+    held_up_days: Table  # [row, morning]: for how long barges have been held up, or 0
     exposed_days: Table  # [material, morning], see `safety_net`; NONE until it has been needed
 
 

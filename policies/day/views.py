@@ -54,8 +54,11 @@ def standing(plan: Plan, river: River, tank: Tank, load: OpenLoad, day: int) -> 
         return AWAITED
     terms, row = plan.kinds[load.kind], river.rows[load.kind]
     store = plan.stores[terms.material]
-    if row != NONE and not load.has_sailed and river.stopped_lately[row][day - river.first]:
-        return WAITS_FOR_WATER
+    held_up_days = (
+        0 if row == NONE or load.has_sailed else river.held_up_days[row][day - river.first]
+    )
+    if held_up_days and day - held_up_days - load.due < terms.grace_days:
+        return WAITS_FOR_WATER  # a stop does not revive one that had been given up before it
     if tank.stock_teu + store.room_margin_teu + load.ordered_teu > store.capacity_teu:
         return WAITS_FOR_ROOM
     return GIVEN_UP if day - load.due > terms.grace_days else AWAITED

@@ -153,9 +153,7 @@ def _spliced(before: Offers, after: Offers, changed: Bools) -> Offers:
         if (either := old or new) is None or old is new:
             return either
         old, new = old or either.whole(len(changed)), new or either.whole(len(changed))
-        return Sailings(
-            rows(old.by_lead, new.by_lead), rows(old.stopped_lately, new.stopped_lately)
-        )
+        return Sailings(rows(old.by_lead, new.by_lead), rows(old.held_up_days, new.held_up_days))
 
     return Offers(
         {name: rows(column, after.features[name]) for name, column in before.features.items()},

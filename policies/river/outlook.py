@@ -124,7 +124,7 @@ class RiverOutlook:
                 [to_hundredths(float(features[name][0])) for name in RIVER_FEATURES],
                 offers.rates_eur[0].tolist(),
                 [
-                    (it.by_lead.tolist(), it.stopped_lately.tolist()) if it else None
+                    (it.by_lead.tolist(), it.held_up_days.tolist()) if it else None
                     for it in offers.sailings
                 ],
             )

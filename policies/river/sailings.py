@@ -8,13 +8,17 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from policies.day.state import CAUTIOUS, EXPECTED, PAYLOAD_TEU, PERCENT, WAIT_DAYS
 from policies.river.fan import Floats
+from policies.river.model import MEMORY_DAYS
 from policies.river.recent import RecentLevels
 from policies.terms.case import Counting
 from policies.terms.tariff import Tariff
+
+_FOR_EVER = 100_000  # days
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,24 +26,24 @@ class Sailings:
     """One row per morning. The last lead stands for all later ones."""
 
     by_lead: NDArray[np.float32]  # [morning, lead, view, figure]; a PERCENT of 0 does not count
-    stopped_lately: NDArray[np.bool_]  # loads waited for water today or within the days of grace
+    held_up_days: NDArray[np.int64]  # see `_held_up_days`
 
     def __getitem__(self, mornings: slice) -> "Sailings":
-        return Sailings(self.by_lead[mornings], self.stopped_lately[mornings])
+        return Sailings(self.by_lead[mornings], self.held_up_days[mornings])
 
     def whole(self, mornings: int) -> "Sailings":
         """With as many leads, for barges that all come whole on their day."""
         by_lead = np.zeros((mornings, *self.by_lead.shape[1:]), np.float32)
         by_lead[..., PERCENT], by_lead[..., PAYLOAD_TEU] = 100, math.inf
-        return Sailings(by_lead, np.zeros(mornings, np.bool_))
+        return Sailings(by_lead, np.zeros(mornings, np.int64))
 
     @classmethod
     def at_todays_level(cls, tariff: Tariff, counting: Counting, levels_cm: Floats) -> "Sailings":
         """Without a river model, each morning takes its own level to last."""
         certain = np.eye(len(tariff.floors_cm))[tariff.band_of(levels_cm)][:, None]
         waits = tariff.load(levels_cm) == 0
-        stops = np.convolve(waits, np.ones(_days_remembered(counting)))[: len(waits)]
-        return cls(_by_lead(tariff, certain, caution=0.5), stops > 0)
+        waited = sliding_window_view(np.pad(waits, (MEMORY_DAYS - 1, 0)), MEMORY_DAYS)
+        return cls(_by_lead(tariff, certain, caution=0.5), _held_up_days(waited, counting))
 
     @classmethod
     def forecast(
@@ -55,10 +59,9 @@ class Sailings:
         if counting.uncounted_stop_chance is not None:
             stop_chance = chances @ tariff.stops(tariff.floors_cm)
             by_lead[stop_chance >= counting.uncounted_stop_chance, EXPECTED, PERCENT] = 0
-        newest = recent.levels_cm.shape[1] - tariff.priced_days_before
-        past_cm = recent.levels_cm[:, max(newest - _days_remembered(counting), 0) : max(newest, 0)]
+        past_cm = recent.levels_cm[:, : max(MEMORY_DAYS - tariff.priced_days_before, 0)]
         waited = ~np.isnan(past_cm) & (tariff.load(np.nan_to_num(past_cm)) == 0)
-        return cls(by_lead, np.asarray(waited.any(axis=1)))
+        return cls(by_lead, _held_up_days(waited, counting))
 
 
 def depends_on_level(tariff: Tariff, counting: Counting) -> bool:
@@ -99,6 +102,18 @@ def _percent(shares: Floats) -> Floats:
     return np.maximum(np.floor(shares * 100 + 0.5 + 1e-6), 1)
 
 
-def _days_remembered(counting: Counting) -> int:
-    """Today, yesterday and the days of grace: a load is still open on the morning that it sails."""
-    return min(counting.grace_days, 30) + 2
+def _held_up_days(waited: NDArray[np.bool_], counting: Counting) -> NDArray[np.int64]:
+    """For how many days loads have been held up, from the stops by [morning, day up to it].
+
+    A stop is remembered on the next day and in the days of grace, since a load is still open on
+    the morning that it sails. One that reaches back as far as the levels do has no known start.
+    """
+    remembered, days = min(counting.grace_days, 30) + 2, np.zeros(len(waited), np.int64)
+    lately = waited[:, -remembered:].any(axis=1)
+    if lately.any():
+        ages = np.arange(waited.shape[1])
+        earliest = np.maximum.accumulate(waited[lately, ::-1] * ages, axis=1)
+        begun = ages - earliest >= remembered - 1
+        first = earliest[np.arange(len(begun)), begun.argmax(axis=1)]
+        days[lately] = np.where(begun.any(axis=1), first + 1, _FOR_EVER)
+    return days

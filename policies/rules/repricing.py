@@ -28,7 +28,9 @@ def at_todays_prices(tree: Node, order_type: str, trained: Case, today: Case) ->
             return threshold * tariff_factor
         if order_type in shared or threshold >= _NEAR * then_eur:
             return threshold * now_eur / then_eur
-        return min(threshold * tariff_factor, _NEAR * now_eur)
+        # It stays below each other mode that it was below, also one that cannot meet demand.
+        caps = (now[it] * max(threshold / then[it], _NEAR) for it in own if then[it] > threshold)
+        return min(threshold * tariff_factor, *caps)
 
     def rebuilt(node: Node) -> Node:
         if isinstance(node, Leaf):

@@ -220,6 +220,6 @@ def _take_slots(bystander: Bystander, layout: Layout, allowance: Table) -> None:
 
 
 def _part(river: River, days: slice) -> River:
-    by_morning = ("features", "rates", "sailings", "stopped_lately", "exposed_days")
+    by_morning = ("features", "rates", "sailings", "held_up_days", "exposed_days")
     tables = {name: getattr(river, name)[:, days].copy() for name in by_morning}
     return river._replace(first=days.start, **tables)

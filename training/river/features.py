@@ -119,7 +119,7 @@ def _in_a_row(parts: Sequence[RiverTable]) -> RiverTable:
         filled = [it or any_one.whole(len(part)) for it, part in zip(own, parts, strict=True)]
         return Sailings(
             np.concatenate([each.by_lead for each in filled]),
-            np.concatenate([each.stopped_lately for each in filled]),
+            np.concatenate([each.held_up_days for each in filled]),
         )
 
     if len(parts) == 1:

@@ -69,18 +69,18 @@ class World:
             rows += [*(_row_of(each, distinct) for each in sailings), *[NONE] * cuts]
         leads = max((each.by_lead.shape[1] for each in distinct), default=1)
         by_lead = np.empty((len(distinct), len(tables[0]), leads, 2, 3), np.float32)
-        stopped_lately = np.empty(by_lead.shape[:2], np.bool_)
+        held_up_days = np.empty(by_lead.shape[:2], np.int64)
         for row, each in enumerate(distinct):
             given = each.by_lead.shape[1]
             by_lead[row, :, :given], by_lead[row, :, given:] = each.by_lead, each.by_lead[:, -1:]
-            stopped_lately[row] = each.stopped_lately
+            held_up_days[row] = each.held_up_days
         return River(
             first=first,
             features=np.array([table.features for table in tables], np.float64),
             rates=np.array(rates, np.float64),
             rows=np.array(rows, np.int64),
             sailings=by_lead,
-            stopped_lately=stopped_lately,
+            held_up_days=held_up_days,
             exposed_days=np.full((len(tables), len(tables[0])), NONE, np.int64),
         )
 
