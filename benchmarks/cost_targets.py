@@ -1,27 +1,26 @@
 """The default training's cost on years that it never saw, beside `threshold`, as shares of `sq`.
 
-Run: python -m benchmarks.cost_targets LEVELS.csv   (Kaub, 2000 to 2025)
+Run: python -m benchmarks.cost_targets LEVELS.csv [--walk]   (Kaub, 2000 to 2025)
 
-Each seed trains once a year on all earlier years. The two fixed splits reuse two of those policies.
+Each seed trains on all earlier years. `--walk` adds a run that trains anew in each of 16 years.
 """
 
 import argparse
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from statistics import median
 
 from advisor.commands.context import text_table
-from advisor.commands.progress import progress_bars
 from benchmarks.reference import reference_inputs
 from policies.terms.calendar import Period
 from policies.terms.case import Case
 from training.backtest.learning import LearningOptions
 from training.backtest.planners import RiverRecord
+from training.backtest.run import run_backtest
 from training.baselines.simple_rules import run_sq
-from training.comparison.walk import Walk, walk_forward
+from training.comparison.walk import walk_forward
 from training.simulation.accounting import Costs
-from training.simulation.plant import Plant
 from training.simulation.window import Window
 
 WALK = Period(date(2010, 1, 1), date(2025, 12, 31))
@@ -42,20 +41,25 @@ TARGETS = (
 )
 
 
-def _costs(walk: Walk, window: Window, river: RiverRecord) -> Costs:
+def _costs(name: str, window: Window, river: RiverRecord, given: argparse.Namespace) -> list[Costs]:
+    """For each seed."""
+    seeds, options = given.seeds if name == "search" else 1, LearningOptions(workers=given.workers)
     if window.period == WALK:
-        return walk.outcome.costs
-    plant = Plant(window)
-    walk.planners[window.first_day.year - WALK.first.year].play(plant, window.last_day, river)
-    return plant.outcome().costs
+        walks = walk_forward((name,), window, river, seeds=seeds, options=options)
+        return [walk.outcome.costs for walk in walks]
+    return [
+        run_backtest(name, window, river, options=replace(options, seed=seed)).outcome.costs
+        for seed in range(seeds)
+    ]
 
 
-def _row(target: Target, walks: list[Walk], case: Case, river: RiverRecord) -> list[str]:
+def _row(target: Target, case: Case, river: RiverRecord, given: argparse.Namespace) -> list[str]:
     days = target.tested_on
     window = Window.of(case, river.levels, days.first, days.last)
     sq_eur = run_sq(window).costs.total_eur
-    searched = [_costs(walk, window, river) for walk in walks if walk.policy == "search"]
-    (threshold,) = (_costs(walk, window, river) for walk in walks if walk.policy == "threshold")
+    searched, (threshold,) = (
+        _costs(name, window, river, given) for name in ("search", "threshold")
+    )
     shares = [costs.total_eur / sq_eur for costs in searched]
     return [
         target.trained_on,
@@ -75,21 +79,15 @@ def main() -> None:
     parser.add_argument("levels", type=Path)
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--workers", type=int, default=2)
-    arguments = parser.parse_args()
-    case, history = reference_inputs(arguments.levels)
-    river = RiverRecord(history)
-    with progress_bars() as progress:
-        walks = walk_forward(
-            ("search", "threshold"),
-            Window.of(case, river.levels, WALK.first, WALK.last),
-            river,
-            seeds=arguments.seeds,
-            options=LearningOptions(workers=arguments.workers),
-            train_from=date(2000, 1, 1),
-            progress=progress,
-        )
+    parser.add_argument("--walk", action="store_true")
+    given = parser.parse_args()
+    case, history = reference_inputs(given.levels)
     headings = "Trained on", "Tested on", "Seeds", "Median", "Worst", "threshold", "Short TEU"
-    rows = [_row(target, walks, case, river) for target in TARGETS]
+    rows = [
+        _row(it, case, RiverRecord(history), given)
+        for it in TARGETS
+        if given.walk or it.tested_on != WALK
+    ]
     print(text_table([*headings, "Must reach", "Aim"], rows))
 
 
