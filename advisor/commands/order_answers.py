@@ -19,9 +19,11 @@ from advisor.commands.order_values import (
 from advisor.orders import answers, choosing
 from advisor.orders.answers import Shown
 from advisor.orders.bookkeeper import Bookkeeper
+from advisor.orders.order_types import own_price
 from advisor.orders.ordering import NewOrder, add_order
 from advisor.orders.placing import describe
 from advisor.orders.typed import parse_teu
+from feeds.typed import typed_number
 from policies.books.orders import Order
 from policies.errors import InputError
 
@@ -134,6 +136,9 @@ def add(
         str | None,
         typer.Option(metavar="TYPE", help="With --reason: which, if several were advised."),
     ] = None,
+    rate: Annotated[
+        str | None, typer.Option(metavar="EUR", help="Its own price for each tonne or TEU.")
+    ] = None,
     extra: Annotated[
         bool, typer.Option("--extra", help="A spot load: it takes no slot and answers no advice.")
     ] = False,
@@ -151,6 +156,10 @@ def add(
         new = NewOrder(
             order_type=order_type, due=due, quantity_teu=teu, reference=reference, is_extra=extra
         )
+        if rate is not None:
+            day = placed or keeper.today
+            price = own_price(keeper, material.number, order_type, typed_number(rate), day)
+            new = replace(new, price=price)
         if reason is None or extra:
             booking = add_order(keeper, material.number, new, placed, reason or "")
         else:

@@ -13,7 +13,7 @@ from policies.books.facts import Filed
 from policies.day.costs import calm_eur_per_teu
 from policies.terms.case import OrderType
 from policies.terms.material import Material
-from policies.terms.prices import PriceChange, changed_basis
+from policies.terms.prices import PriceBasis, PriceChange, changed_basis
 
 _ODD_PRICE_RATIO = 20  # a drought can bring ten times the usual rate, and a slip more
 
@@ -90,6 +90,16 @@ def reprice(
         summary = f"{order_type} for {number}, ordered from {first} {until}: {', '.join(stated)}."
         content = EntryContent(material=number, summary=summary, reason=reason, day=last)
         return Booking(draft.record(first, content))
+
+
+def own_price(
+    keeper: Bookkeeper, number: str, order_type: str, rate: float, day: date
+) -> PriceBasis:
+    """Of one load that was bought at this all-in rate, in EUR for the material's unit."""
+    material = keeper.material(number)
+    kind = order_type_named(material, order_type)
+    change = _price_change(material, kind, PriceFigures(rate=rate), (day, day))
+    return material.case.price_basis(kind, day).all_in(change.eur_per_teu or 0.0)
 
 
 def _price_change(

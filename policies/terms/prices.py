@@ -26,6 +26,11 @@ class PriceBasis(Stored):
         """Whether the share that comes, or the cost per TEU, changes with the quantity ordered."""
         return bool(self.eur_per_voyage or (self.tariff and self.tariff.depends_on_size))
 
+    def all_in(self, eur_per_teu: float) -> "PriceBasis":
+        """At that rate for what comes, and nothing else. The river still cuts and stops a barge."""
+        tariff = self.tariff and replace(self.tariff, least_billed_teu=0.0)
+        return PriceBasis(eur_per_teu=eur_per_teu, tariff=tariff)
+
     def surcharged(self, percent: float = 0.0, eur_per_teu: float = 0.0) -> "PriceBasis":
         """The percentage is on rates and lump sums alike, and not on the other surcharge."""
         if not percent and not eur_per_teu:

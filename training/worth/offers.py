@@ -1,6 +1,6 @@
 """What a planner can be offered."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
@@ -28,8 +28,7 @@ class ExtraLoad:
         usual = case.price_basis(self.order_type, today) if self.order_type else None
         if self.eur_per_teu is None:
             return usual
-        tariff = replace(usual.tariff, least_billed_teu=0.0) if usual and usual.tariff else None
-        return PriceBasis(eur_per_teu=self.eur_per_teu, tariff=tariff)
+        return usual.all_in(self.eur_per_teu) if usual else PriceBasis(eur_per_teu=self.eur_per_teu)
 
     def load(self, case: Case, today: date) -> Load:
         return Load(

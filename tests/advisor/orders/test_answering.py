@@ -86,6 +86,12 @@ def test_an_extra_load_takes_no_slot_and_answers_no_advice(advised):
     assert (advised.do("order", "accept", "rail").stderr, open_t(advised)) == ("", [100, 1100])
 
 
+def test_a_spot_load_keeps_its_own_rate(bulk):
+    bulk.do("order", "add", "regular", "--due", LOW, "--rate", "92,5", "--extra")
+    with bulk.site.ledger() as ledger:
+        assert ledger.orders.get(1).price.eur_per_teu == 92.5
+
+
 def test_a_correction_goes_to_everyone_but_who_made_the_change(bulk):
     bulk.edit(f'["{PLANNER}"]', f'["{PLANNER}", "{COLLEAGUE}"]')
     bulk.set_stock(9000, LOW)
