@@ -1,5 +1,6 @@
 """The engine's morning for materials that share limits, or for one alone, read off its log."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -16,6 +17,7 @@ from policies.briefing.advice import (
     TreeTrace,
 )
 from policies.day.allowances import period
+from policies.day.costs import calm_eur_per_teu
 from policies.day.decide import decide_day, open_turn
 from policies.day.features import COLUMNS, feature
 from policies.day.forest import flatten, leaf_place, path_to
@@ -40,7 +42,7 @@ from policies.day.state import (
 )
 from policies.day.views import count_loads
 from policies.river.outlook import RiverOutlook
-from policies.rules.features import FEATURES
+from policies.rules.features import FEATURES, OWN_FEATURES
 from policies.rules.policy import Policy
 from policies.rules.trees import Leaf, Node, Step
 from policies.terms.case import Case
@@ -117,6 +119,7 @@ class Morning:
         return {
             name: feature(plan, self.river, self.state, kind, 0, column)
             for name, column in COLUMNS.items()
+            if self.situations[material].river or name in OWN_FEATURES
         }
 
     def counted(self, material: int) -> list[OpenLoad | None]:
@@ -162,15 +165,25 @@ class Morning:
         for each, case in zip(self.situations, self.layout.cases, strict=True):
             offers = each.river.offers(case) if each.river else None
             river.features.append([offers.features] if offers else [])
+            rates_eur = offers.rates_eur if offers else self._rates_without_river(case)
             for place in range(len(case.decisions)):
-                is_priced = offers is not None and place < len(case.order_types)
+                is_priced = place < len(case.order_types)
                 sailings = offers.sailings[place] if offers and is_priced else None
-                river.rates.append([offers.rates_eur[place] if offers and is_priced else (0, 0)])
+                river.rates.append([rates_eur[place] if is_priced else (0, 0)])
                 river.rows.append(NONE if sailings is None else len(river.sailings))
                 if sailings is not None:
                     river.sailings.append(sailings[0])
                     river.held_up_days.append(sailings[1])
         return river
+
+    def _rates_without_river(self, case: Case) -> list[list[float]]:
+        """Now and later. They are right for what does not travel on it."""
+        day, rates_eur = self.layout.first_day, []
+        for kind in case.order_types:
+            is_off = kind.is_suspended(day) or kind.is_withheld(case.arrival_day(kind, day))
+            eur = calm_eur_per_teu(case.price_basis(kind), kind.quantity_teu)
+            rates_eur.append([math.inf if is_off else eur] * 2)
+        return rates_eur
 
     @cached_property
     def _entries(self) -> list[list[Entry]]:

@@ -24,6 +24,7 @@ from policies.briefing.stock_table import StockTable
 from policies.day.state import EXPECTED, NOW
 from policies.day.views import new_inflow
 from policies.river.outlook import RiverOutlook
+from policies.rules.features import OWN_FEATURES
 from policies.rules.policy import Policy
 from policies.terms.calendar import DAY, days_from
 from policies.terms.case import Case
@@ -36,6 +37,14 @@ class Member:
     inputs: MaterialInputs
     river: RiverOutlook | None  # by the policy's river model; None without a usable level
     policy: Policy | None
+
+    @property
+    def lacks_level(self) -> bool:
+        """What never travels by river needs none, unless its trees look at the river."""
+        if self.river or self.policy is None:
+            return self.river is None
+        tested = {test.feature for rule in self.policy.rules() for test in rule.conditions}
+        return self.inputs.material.case.barge.on_river or not tested <= OWN_FEATURES.keys()
 
 
 def brief_group(members: Sequence[Member], morning: MorningInputs) -> list[MaterialBriefing]:
@@ -77,7 +86,7 @@ def _hindrance(member: Member, morning: MorningInputs) -> Notice | None:
     if not _knows_stock(inputs, morning):
         age_days = (morning.day - inputs.stock.day).days
         return Notice("stock_too_old", day=inputs.stock.day, amount=age_days)
-    if member.river is None or member.policy is None:
+    if member.lacks_level or member.policy is None:
         return Notice("no_level", day=morning.level.day if morning.level else None)
     return None
 
@@ -241,7 +250,7 @@ def _policy_notices(policy: Policy, case: Case, advice: Advice) -> Iterator[Noti
 
     if differences := case.differences(policy.case):
         yield Notice("other_terms", detail=" ".join(differences))
-    if is_untrained("level_cm"):
+    if case.barge.on_river and is_untrained("level_cm"):
         yield Notice("level_untrained", amount=advice.features["level_cm"])
     if is_untrained("position_days") or is_untrained("stock_days"):
         yield Notice("stock_untrained", amount=advice.features["position_days"])

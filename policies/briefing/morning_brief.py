@@ -33,14 +33,15 @@ def brief_morning(inputs: MorningInputs, policies: Mapping[str, Policy]) -> Morn
         if item.policy is None:
             return Member(item, None, None)
         policy, outlook = policies[item.policy.checksum], outlooks.get(item.policy.checksum)
+        whole = Member(item, outlook, policy)
         try:
             if outlook:
                 outlook.offers(item.material.case.on(inputs.day))
-            if outlook and item.stock and not item.fault:
+            if not whole.lacks_level and item.stock and not item.fault:
                 policy.require_trees_for(item.material.case)
         except (ValueError, ArithmeticError) as error:
             return Member(replace(item, fault=str(error)), None, None)
-        return Member(item, outlook, policy)
+        return whole
 
     def brief(group: list[Member]) -> list[MaterialBriefing]:
         try:

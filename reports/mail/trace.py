@@ -20,7 +20,7 @@ from reports.wording.orders import (
     guard_reason,
     quantities_text,
 )
-from reports.wording.reasons import cautions, reason_sentence
+from reports.wording.reasons import BARGE_FEATURES, cautions, has_no_barge, reason_sentence
 
 
 def why_section(words: Words, advice: Advice, material: Material) -> Section:
@@ -164,6 +164,11 @@ def _notes(words: Words, advice: Advice, material: Material) -> Iterator[str]:
         yield words.say(
             "The alternative is the cheapest other mode that could meet demand, or else the "
             "dearest, at today's prices."
+        )
+    tests_barge = any(step.feature in BARGE_FEATURES for it in advice.trace for step in it.steps)
+    if tests_barge and has_no_barge(material.case, words.morning):
+        yield words.say(
+            "No barge can be ordered, so the tests take one to bring nothing, at its dearest rate."
         )
     # Otherwise a reader finds two different values for one figure, and no reason.
     if (

@@ -1,6 +1,7 @@
 """Why a rule orders, in one plain sentence. It states the morning's facts and no threshold."""
 
 from collections.abc import Sequence
+from datetime import date
 
 from policies.rules.features import FEATURES, PRICE_FEATURES, STOCK_FEATURES
 from policies.rules.trees import Condition, Step, conditions_met
@@ -8,6 +9,10 @@ from policies.terms.case import Case, OrderType
 from policies.terms.material import Material
 from reports.wording.language import Words, capitalised, sentence, translatable
 
+BARGE_FEATURES = (
+    *("expected_barge_eur", "later_barge_eur", "barge_rise_eur"),
+    *("barge_load_percent", "later_load_percent"),
+)
 _MOST_RIVER_FACTS = 2
 _FEW_DAYS = 14  # more than these are not called "only"
 
@@ -87,10 +92,14 @@ def reason_sentence(
     supply = [test for test in conditions if test.feature in _LASTING | _SPARE]
     if any(test.at_most is not None for test in supply):  # then that is the reason
         river = [test for test in river if not _speaks_against(test.feature, values[test.feature])]
-    facts = [
-        _river_fact(words, test, values[test.feature], kind, material)
+    stand_ins = BARGE_FEATURES if has_no_barge(material.case, words.morning) else ()
+    found = (
+        words.say("no barge can be ordered")
+        if test.feature in stand_ins
+        else _river_fact(words, test, values[test.feature], kind, material)
         for test in river[-_MOST_RIVER_FACTS:]
-    ]
+    )
+    facts = list(dict.fromkeys(found))
     # That there is enough is no reason to order, and is said only for want of another.
     if telling := [test for test in supply if test.at_most is not None] or supply * (not river):
         test = telling[-1]
@@ -104,6 +113,14 @@ def reason_sentence(
     if facts[:-1]:
         text = words.say("{first}, and {last}", first=", ".join(facts[:-1]), last=text)
     return sentence(capitalised(text))
+
+
+def has_no_barge(case: Case, day: date | None) -> bool:
+    """Whether every barge type is out. Its features are then those of a sure stop."""
+    barges = [kind for kind in case.order_types if kind.on_river]
+    if day is None or not barges:
+        return False
+    return all(it.is_suspended(day) or it.is_withheld(case.arrival_day(it, day)) for it in barges)
 
 
 def _speaks_against(feature: str, value: float) -> bool:

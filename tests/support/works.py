@@ -17,15 +17,15 @@ MONDAY = date(2026, 8, 10)  # 16 cm: no barge sails
 DAILY_T = {METHANOL: 450, ACID: 200, SODA: 300}
 
 
-def plain_policy(*, barges=False):
+def plain_policy(**other_trees):
     """A train below 20 days of position, and a cut below 8 days of cover."""
     never, always = Leaf(order=False), Leaf(order=True)
     trees = {
-        "barge": always if barges else never,
+        "barge": never,
         "rail": Split("position_days", 20, at_most=always, above=never),
         "truck": never,
         "cut": Split("cover_days", 8, at_most=always, above=never),
-    }
+    } | other_trees
     starter = read_policy(works_policy_paths()[METHANOL])
     return replace(starter, trees=trees, urgency_weight=1.0, trained_with=(), trained_for="")
 

@@ -13,7 +13,9 @@ from advisor.demo.example_site import create_example_site
 from advisor.demo.playing import PlayedSite
 from advisor.morning.updating import send_corrections
 from advisor.site.examples import works_policy_paths
+from policies.rules.trees import Leaf, Split
 from policies.terms.calendar import Period, days_from
+from tests.support.policies import NEVER
 from tests.support.sites import later
 from tests.support.works import (
     ACID,
@@ -92,7 +94,7 @@ def test_the_erps_train_takes_a_slot_although_its_material_has_no_advice(works):
 
 def test_other_planners_trucks_and_barges_take_their_slots(works):
     day = date(2026, 7, 21)  # barges sail, with part loads
-    works.put_in_force(plain_policy(barges=True))
+    works.put_in_force(plain_policy(barge=Leaf(order=True)))
     works.stock_days(3, 20, 3, day)
 
     def advised():
@@ -124,6 +126,31 @@ def test_the_demo_plays_the_works_up_to_a_morning(tmp_path):
     words = ("demo", "--plant", "works", "--date", "2026-01-06", "--out", tmp_path / "demo")
 
     assert len(Works.at(tmp_path).json(*words)["materials"]) == 3
+
+
+def test_one_mail_has_one_count_of_what_to_order_and_a_cut_is_not_in_it(works):
+    for address in PLANNERS.values():
+        works.edit(address, "all@example.org")
+    works.stock_days(6, 22, 8)
+
+    items = works.run(MONDAY)["materials"]
+
+    kinds = Counter(order["order_type"] for item in items for order in item["orders"])
+    (mail,), loads = works.mails_to("all@"), kinds.total() - kinds["cut"]
+    assert kinds["cut"]
+    assert f"Place {loads} orders today, and cut" in mail["Subject"]
+    assert f"To order: {loads} (" in text_of(mail)
+
+
+def test_a_barge_that_cannot_be_had_is_not_said_to_be_dear(works):
+    works.put_in_force(plain_policy(rail=Split("expected_barge_eur", 42, NEVER, Leaf(order=True))))
+    works.stock_days(16, 22, 22)
+    days = ("--from", MONDAY, "--to", later(MONDAY, 9))
+    works.do("order", "unavailable", "barge", *days, "--material", METHANOL)
+
+    works.run(MONDAY)
+
+    assert "No barge can be ordered." in text_of(works.mails_to(PLANNERS[METHANOL])[0])
 
 
 def test_the_subject_says_what_must_be_found_on_every_day_of_a_shortage(works):

@@ -10,6 +10,8 @@ from advisor.site.site import Site
 from policies.day.costs import voyage
 from policies.errors import InputError
 from tests.support.data import ROOT, shared_file
+from tests.support.policies import policy_with, reorder_at
+from tests.support.sites import Plant
 
 METHANOL, JULY = "300100", date(2026, 7, 1)
 FOLLOWER = """
@@ -177,3 +179,22 @@ def test_a_supplier_may_stand_for_one_order_type(load):
 def test_terms_that_cannot_be_meant_are_refused(load, old, new, message):
     with pytest.raises(InputError, match=message):
         load((old, new), more=FOLLOWER)
+
+
+def test_a_material_that_only_trucks_bring_is_advised_while_the_gauge_is_down(tmp_path):
+    plant = Plant.at(tmp_path)
+    plant.config.write_text(
+        '[materials.1]\nunit = "t"\ndemand_per_day = 20\ncapacity = 400\n'
+        "holding_eur_per_tonne_day = 1\nshortage_eur_per_tonne = 400\n"
+        'order_types.truck = { mode = "truck", quantity = 25, lead_days = 2, eur_per_tonne = 50 }'
+    )
+    plant.do("init", tmp_path)
+    plant.put_in_force(policy_with({"truck": reorder_at(10)}, case=plant.site.material(None).case))
+    plant.set_stock(150, JULY)
+
+    (item,) = plant.run(JULY)["materials"]
+
+    assert [order["order_type"] for order in item["orders"]] == ["truck"]
+    assert "level_cm" not in item["features"]
+    plant.do("audit", "replay", "--date", JULY)
+    plant.do("audit", "export", "--out", tmp_path / "audit.xlsx")
