@@ -1,4 +1,4 @@
-"""Time every command that ends by itself, on a small site and on one of 1,000 materials.
+"""Time each command that needs no network, on a small site and on one of 1,000 materials.
 
 Run: python -m benchmarks.commands [--baseline CHECKOUT] [--keep FOLDER] [--only WORD ...] [--slow]
 
@@ -59,7 +59,6 @@ _DAILY = (
     "books list",
     f"books confirm {_ONE}",
     "history import levels.csv",
-    "history forecasts",
     f"policy show {_ONE}",
     f"policy list {_ONE}",
     f"policy check {_ONE}",

@@ -24,3 +24,12 @@ def test_a_changed_unit_and_a_mode_without_a_rate_are_named_once(plant):
 
     assert sum("from 12 to 24" in message for message in messages) == 1
     assert sum('"Ganzzüge" has no rate' in message for message in messages) == 1
+
+
+def test_a_large_ledger_is_left_to_the_audit_and_is_not_called_whole(plant, monkeypatch):
+    monkeypatch.setattr("advisor.service.doctor._MOST_CHECKED_BYTES", 0)
+
+    said = " ".join(plant.invoke("doctor", "--offline").stdout.split())
+
+    assert "`advisor audit verify` checks the record" in said
+    assert "is whole" not in said
