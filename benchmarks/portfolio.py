@@ -17,7 +17,7 @@ from resilience.solving.outcome import SolveOptions
 from resilience.solving.solve import Proof
 
 # The products, the scenarios (None is the real years) and the target in seconds.
-CASES = ((("P1",), 42, 60), (("P1", "P2", "P3", "P4"), 42, 600), (("all",), None, 1800))
+CASES = ((("P1",), 42, 60), (("P1", "P2", "P3", "P4"), 42, 600), (("all",), None, 600))
 
 
 def _solve(products: tuple[str, ...], scenarios: Scenarios, search: SolveOptions) -> Proof:

@@ -8,7 +8,8 @@ Three things depart from Algorithm 1, each to save subproblems, which are all of
 - A set of suppliers is first tried with storage in any amount. That bounds every number of
   increments at once, and rounding up gives a plan.
 - With several, the first has the warm start's suppliers, and `product_cut` bounds all others.
-  Where that subproblem takes minutes, rough prices give a product cut ahead of it.
+  Where that subproblem takes minutes, `ProductGroups` gives a product cut and a plan ahead of it,
+  which often close the gap.
 """
 
 from dataclasses import replace
@@ -19,11 +20,11 @@ from resilience.solving.goal import Goal
 from resilience.solving.highs import Milp
 from resilience.solving.linear import Floats, Mask
 from resilience.solving.outcome import SMALLEST_GAP, Bounds, SolveOptions
+from resilience.solving.product_groups import ProductGroups
 from resilience.solving.program import Program, Solution
 from resilience.solving.subproblem import (
     BendersCut,
     optimality_cut,
-    prices_by_groups,
     product_cut,
     promising_supplier,
     solve_subproblem,
@@ -32,6 +33,7 @@ from resilience.solving.subproblem import (
 _IDLE_SHARE = 1e-3  # a supplier that carries less of its product is, in effect, not used
 _SLIVER = 0.05  # of an increment
 _MOST_WIDTH_WITHOUT_GROUPS = 400  # stores times scenarios
+_MOST_ROUGH_PLANS = 2
 _MOST_COLUMNS_FOR_EVERYONE = 1_500_000  # to stay within memory
 
 
@@ -95,13 +97,14 @@ class Benders:
 
     def solve(self) -> tuple[Solution, float]:
         """The best solution and a proven lower bound."""
-        self._bound_roughly()
+        is_wide = self._program.linear.day_width > _MOST_WIDTH_WITHOUT_GROUPS
+        if self._has_several_products and is_wide and not self._is_done:
+            self._search.report(self._bounds)
+            self._solve_in_groups()
         while True:
             qualified, increments, lower = self._master.propose()
             self._raise_bound(lower)
-            if self._bounds.gap <= self._search.gap or not self._search.seconds_left:
-                break
-            if not self._advance(qualified, increments):
+            if self._is_done or not self._advance(qualified, increments):
                 break
         self._polish()
         self._search.report(self._bounds)
@@ -111,18 +114,44 @@ class Benders:
     def _bounds(self) -> Bounds:
         return Bounds(lower=self._lower, upper=self._best.cost)
 
+    @property
+    def _is_done(self) -> bool:
+        return self._bounds.gap <= self._search.gap or not self._search.seconds_left
+
     def _raise_bound(self, lower: float) -> None:
         self._lower = max(self._lower, float(lower))
         self._search.report(self._bounds)
 
-    def _bound_roughly(self) -> None:
+    def _solve_in_groups(self) -> None:
+        """The first round only finds out which suppliers deserve a plan."""
         program, search = self._program, self._search
-        is_wide = program.linear.day_width > _MOST_WIDTH_WITHOUT_GROUPS
-        if self._has_several_products and is_wide and search.seconds_left:
-            search.report(self._bounds)
-            qualified = self._best.qualified
-            prices = prices_by_groups(program, qualified, search.within(search.seconds_left * 0.6))
-            self._master.add(product_cut(program, None, prices, search))
+        groups, qualified = ProductGroups(program, self._best), self._best.qualified
+        planned: set[bytes] = set()
+        for is_first in (True, *[False] * _MOST_ROUGH_PLANS):
+            apart = groups.apart(qualified, search.within(search.seconds_left / 3))
+            solved = qualified
+            if is_first:
+                qualified = self._cut_roughly(apart.prices)
+                if (qualified != solved).any():
+                    continue
+            planned.add(solved.tobytes())
+            if apart.values is not None:
+                values = groups.in_step(
+                    solved, apart.values, search.within(search.seconds_left / 2)
+                )
+                if values is not None:
+                    self._adopt(program.solution(solved, values))
+            if not is_first and not self._is_done:
+                qualified = self._cut_roughly(apart.prices)
+            if self._is_done or qualified.tobytes() in planned:
+                return
+
+    def _cut_roughly(self, prices: Floats) -> Mask:
+        """Returns the suppliers that then look cheapest."""
+        self._master.add(product_cut(self._program, None, prices, self._search))
+        qualified, _, lower = self._master.propose()
+        self._raise_bound(lower)
+        return qualified
 
     def _advance(self, qualified: Mask, increments: Floats) -> bool:
         """Add a cut. False if the master only repeats itself, as rounding can make it do."""

@@ -17,7 +17,6 @@ from resilience.solving.outcome import SMALLEST_GAP, Bounds, SolveOptions
 from resilience.solving.program import SHARED, Program
 
 _MOST_ROWS_FOR_SIMPLEX = 2000
-_GROUP_WIDTH = 128  # stores times scenarios
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -40,8 +39,13 @@ def solve_linear(
     tolerance: float,
     cutoff: float = math.inf,
     heard: Callable[[float], None] = lambda bound: None,
+    *,
+    may_be_rough: bool = False,
 ) -> Point:
-    """Solve to a relative `tolerance`, or until the bound passes `cutoff` or the time is up."""
+    """Solve to a relative `tolerance`, or until the bound passes `cutoff` or the time is up.
+
+    Where the arithmetic gives out first, the simplex method takes over, unless it `may_be_rough`.
+    """
     if len(linear.rhs) <= _MOST_ROWS_FOR_SIMPLEX:
         return simplex(linear, search.seconds_left)
     best, bounds = Point(None, np.zeros(len(linear.rhs))), Bounds(lower=-math.inf, upper=math.inf)
@@ -53,7 +57,7 @@ def solve_linear(
         heard(bounds.lower)
         if bounds.gap <= tolerance or bounds.lower >= cutoff or not search.seconds_left:
             return best
-    if bounds.gap <= max(search.gap / 2, SMALLEST_GAP):
+    if may_be_rough or bounds.gap <= max(search.gap / 2, SMALLEST_GAP):
         return best
     exact = simplex(linear, search.seconds_left)
     return best if exact.values is None else exact
@@ -90,26 +94,6 @@ def solve_subproblem(
         return Point(None, linear.admissible(prices))
     values[columns] = point.values
     return Point(values, linear.admissible(prices))
-
-
-def prices_by_groups(program: Program, qualified: Mask, search: SolveOptions) -> Floats:
-    """Rough prices, from letting every few scenarios have a plan and storage of their own.
-
-    A subproblem's time grows with the cube of its scenarios, so all groups together cost little.
-    """
-    linear, usable = program.linear, program.usable(qualified)
-    prices = np.zeros(len(linear.rhs))
-    count = min(math.ceil(linear.day_width / _GROUP_WIDTH), program.scenarios)
-    for index, group in enumerate(np.array_split(np.arange(program.scenarios), count)):
-        if not search.seconds_left:
-            break
-        own = usable & np.isin(program.scenario, group)
-        rows, share = linear.rows_with(own), len(group) / program.scenarios
-        shared = replace(linear, cost=np.where(linear.first_stage, share, 1.0) * linear.cost)
-        part = shared.part(rows, own | (usable & linear.first_stage))
-        its_time = search.within(search.seconds_left / (count - index))
-        prices[rows] = solve_linear(part, its_time, search.gap / 5).prices
-    return linear.admissible(prices)
 
 
 def promising_supplier(program: Program, qualified: Mask, prices: Floats) -> int | None:

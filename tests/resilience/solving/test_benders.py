@@ -1,6 +1,7 @@
 """The decomposition against the plain MILP. Each design is also confirmed by its simulation."""
 
 import itertools
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -110,20 +111,33 @@ def test_a_dozen_suppliers_are_solved_even_if_they_never_fit_in_one_subproblem(s
 
 
 @pytest.mark.parametrize("objective", ["expected", "worst"])
-def test_rough_prices_alone_lift_a_wide_portfolios_bound_but_never_past_the_optimum(
-    objective, monkeypatch
-):
+def test_groups_of_products_alone_bring_both_bounds_near_the_optimum(objective, monkeypatch):
     portfolio = tiny_portfolio(tiny_product("A", regional=2.5), tiny_product("B", express=5))
     years = random_rivers(np.random.default_rng(3), 4, 12)
     search = replace(EXACT, objective=objective)
     optimum = design_portfolio(portfolio, years, replace(search, method="milp")).proof.upper
     monkeypatch.setattr(benders, "_MOST_WIDTH_WITHOUT_GROUPS", 0)
-    monkeypatch.setattr(subproblem, "_GROUP_WIDTH", 8)
     monkeypatch.setattr(benders.Benders, "_advance", lambda *_: False)
 
     result = design_portfolio(portfolio, years, search)
 
-    assert 1.1 * result.disruption_free < result.proof.lower <= optimum + 1e-4
+    assert 0.9 * optimum < result.proof.lower <= optimum + 1e-4
+    assert optimum - 1e-4 <= result.proof.upper < 1.02 * optimum
+
+
+@pytest.mark.parametrize(("seed", "ticks"), [(0, 25), (1, math.inf), (3, math.inf)])
+def test_with_groups_of_products_the_optimum_lies_within_the_gap(
+    seed, ticks, interior_only, monkeypatch
+):
+    design = random_case("portfolio", seed)
+    optimum = design(replace(EXACT, method="milp")).optimised.cost
+    monkeypatch.setattr(benders, "_MOST_WIDTH_WITHOUT_GROUPS", 0)
+    monkeypatch.setattr(outcome, "monotonic", itertools.count().__next__)
+
+    result = design(SolveOptions().within(ticks))
+
+    assert result.proof.lower - 1e-4 <= optimum <= result.optimised.cost + 1e-4
+    assert result.proof.gap <= 0.01 or ticks == 25
 
 
 def test_the_plain_milp_without_time_falls_back_on_the_warm_start():
