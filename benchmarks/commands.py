@@ -65,16 +65,17 @@ _DAILY = (
     "policy export --all --out {out}",
     f"audit show --date {TODAY} --out {{out}}.html",
     f"audit replay --date {TODAY}",
-    f"audit export --from {TODAY} --to {TODAY} --out {{out}}.xlsx",
     "sessions list",
     f"outlook --offline {_ONE} --out {{out}}.html",
     f"worth --load 20 --due {_SOON} --rate 300 --offline {_ONE}",
 )
+# No record holds the large site's made-up past, so it would not pass verification.
 _ON_THE_SMALL_SITE = (
     "init {out}",
     "demo --out {out}",
     "backup {out}",
     "audit verify",
+    f"audit export --from {TODAY} --to {TODAY} --out {{out}}.xlsx",
     "history simulate --years 10 --out {out}.csv",
     f"backtest --policy active {_YEAR}",
     "design river --out {out}.html",
