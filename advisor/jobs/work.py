@@ -108,9 +108,8 @@ class Work:
         for place, verdict in enumerate(report.verdicts):
             if verdict.trained_with[:1] not in ([], verdict.numbers):  # the first speaks for a set
                 continue
-            whose = f"{first_few(verdict.trained_with or verdict.numbers)}: " * (
-                len(site.materials) > 1
-            )
+            whose = f"{first_few(verdict.numbers)}: " * (len(site.materials) > 1)
+            whose *= not verdict.trained_with  # its reasons name them
             summary.append(f"{whose}{verdict.text}. {' '.join(verdict.reasons)}")
             if path := verdict.candidate_path:
                 self.progress("Preparing the candidates' pages", place, len(report.verdicts))

@@ -15,7 +15,7 @@ from reports.page.render import render_page
 from reports.rules.layout import Placed, parts_of
 from reports.wording.conditions import amount_text, feature_label
 from reports.wording.language import capitalised, words_in
-from reports.wording.orders import order_type_text
+from reports.wording.orders import decision_text
 
 # In one row, two ends lie 2 columns apart or more, an end and a test 3, and two tests 4.
 _COLUMN, _ROW = 37, 84
@@ -49,12 +49,14 @@ def trees_html(
     trees: Mapping[str, Node], case: Case, parts_per_tree: int = 1, material: Material | None = None
 ) -> Markup:
     """Every tree under its name, with rules numbered as in the mail."""
-    kinds = {kind.name: kind for kind in case.order_types}
+    on_river = {kind.name for kind in case.order_types if kind.on_river}
     html, first_rule = Markup(), 1
     for name, tree in trees.items():
-        if kind := kinds.get(name):
-            html += Markup("<h3>{}</h3>").format(capitalised(order_type_text(words_in("en"), kind)))
-            html += tree_html(tree, first_rule, kind.on_river, parts_per_tree, material)
+        if name in case.decisions:
+            html += Markup("<h3>{}</h3>").format(
+                capitalised(decision_text(words_in("en"), name, case))
+            )
+            html += tree_html(tree, first_rule, name in on_river, parts_per_tree, material)
         first_rule += leaf_count(tree)
     return html
 

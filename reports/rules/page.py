@@ -11,7 +11,7 @@ _MOST_PARTS = 80  # of one tree's drawing: about 500 rules. The list always hold
 def rules_html(book: Rulebook) -> str:
     drawings = {
         tree.step: tree_html(
-            tree.tree, tree.rules[0].number, tree.kind.on_river, _MOST_PARTS, book.units.material
+            tree.tree, tree.rules[0].number, tree.on_river, _MOST_PARTS, book.units.material
         )
         for tree in book.trees
     }

@@ -8,20 +8,24 @@ from policies.rules.policy import Policy, Rule
 from policies.rules.policy_format import is_as_trained, policy_checksum
 from policies.rules.trees import Leaf, Node
 from policies.terms.case import Case, OrderType
+from policies.terms.cut import CUT
 from policies.terms.material import Material
 from reports.page.numbers import number, percent
 from reports.rules.glossary import FEATURE_MEANINGS
-from reports.rules.procedure import RateRecipe, counting_of, guards_of, rate_recipe
+from reports.rules.procedure import RateRecipe, allocation_of, counting_of, guards_of, rate_recipe
 from reports.rules.terms import Units, terms_of
 from reports.wording.conditions import condition_text, feature_label, feature_unit
 from reports.wording.language import capitalised, words_in
-from reports.wording.orders import material_text, order_type_text
+from reports.wording.orders import cut_text, decision_text, material_text, order_type_text
 
 
 @dataclass(frozen=True, kw_only=True)
 class TreeStep:
     step: int
-    kind: OrderType
+    name: str  # the order type's, or that of the cut
+    quantity_teu: float | None  # None for the cut
+    lead_days: int
+    on_river: bool
     title: str
     load: str  # what one order is
     tree: Node
@@ -64,7 +68,7 @@ class Rulebook:
 
     @property
     def cautions(self) -> list[str]:
-        unused = self.policy.trees.keys() - {kind.name for kind in self.case.order_types}
+        unused = self.policy.trees.keys() - set(self.case.decisions)
         other = ", ".join(self.case.differences(self.policy.case)).replace("_", " ")
         cautions = {
             "This file was edited after training. Its stored counts and backtest describe other "
@@ -86,10 +90,13 @@ class Rulebook:
         if not self.is_as_trained:
             shown = replace(shown, trees={n: _uncounted(t) for n, t in shown.trees.items()})
         rules = shown.rules()
-        return [
+        steps = [
             TreeStep(
                 step=step,
-                kind=kind,
+                name=kind.name,
+                quantity_teu=kind.quantity_teu,
+                lead_days=kind.lead_days,
+                on_river=kind.on_river,
                 title=capitalised(order_type_text(words_in("en"), kind)),
                 load=self._load(kind),
                 tree=shown.trees[kind.name],
@@ -97,18 +104,43 @@ class Rulebook:
             )
             for step, kind in enumerate(self.case.order_types, 1)
         ]
+        if (cut := self.case.cut) and CUT in shown.trees:
+            words = words_in("en")
+            steps.append(
+                TreeStep(
+                    step=len(steps) + 1,
+                    name=CUT,
+                    quantity_teu=None,
+                    lead_days=cut.lead_days,
+                    on_river=False,
+                    title=capitalised(decision_text(words, CUT, self.case)),
+                    load=f"{cut_text(words, cut)}, starting after {words.days(cut.lead_days)}",
+                    tree=shown.trees[CUT],
+                    rules=[rule for rule in rules if rule.order_type == CUT],
+                )
+            )
+        return steps
 
     @property
     def procedure(self) -> list[str]:
-        names = ", then ".join(tree.title.lower() for tree in self.trees)
+        names = ", then ".join(tree.title.lower() for tree in self.trees if tree.name != CUT)
+        last = "The safety net runs last."
+        if self.trees[-1].name == CUT:
+            last = (
+                "The safety net runs next, and then the tree of the cut, where to order is to cut."
+            )
         return [
             f"The trees run in this order: {names}. In each, exactly one rule applies.",
             "A rule that says to order proposes one load of its tree's type. The guards may "
             "cancel it.",
             "A load that passes counts as an open order from then on. Its tree is asked again if "
             "the day and the week allow another load of its type.",
-            "The safety net runs last.",
+            last,
         ]
+
+    @property
+    def allocation(self) -> list[tuple[str, str]]:
+        return allocation_of(self.case, self.policy.urgency_weight)
 
     @property
     def guards(self) -> list[tuple[str, str]]:
@@ -140,12 +172,14 @@ class Rulebook:
     @property
     def sources(self) -> list[tuple[str, str]]:
         training = self.policy.training
+        together = self.policy.trained_with
         data = "Simulated levels" if training.simulated_history else "Daily levels"
         return [
             ("Policy checksum (SHA-256)", self.checksum),
             ("Method", training.method + ("" if self.is_as_trained else ", then edited")),
             ("Data", f"{data}, {training.first_day} to {training.last_day}"),
             ("Data checksum (SHA-256)", training.levels_sha256),
+            *[("Trained together", ", ".join(together))] * bool(together),
             ("Seed", str(training.seed)),
             ("Software version", training.software_version),
             ("Backtest", self._backtest()),

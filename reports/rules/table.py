@@ -45,7 +45,7 @@ def rules_json(book: Rulebook) -> dict[str, object]:
         "status": book.status,
         "edited": not book.is_as_trained,
         "cautions": book.cautions,
-        "order_types": [tree.kind.name for tree in book.trees],
+        "order_types": [tree.name for tree in book.trees],
         "rules": [
             {**vars(rule), "text": rule_sentence(rule, book.units.material)}
             for tree in book.trees
@@ -57,6 +57,7 @@ def rules_json(book: Rulebook) -> dict[str, object]:
             name: {"unit": unit if book.units.per_teu == 1 else FEATURES[name], "text": text}
             for name, _, unit, text in book.features
         },
+        "allocation": dict(book.allocation),
         "counting": dict(book.counting),
         "training": training if book.is_as_trained else replace(training, validation=None),
         "case": book.case,
@@ -74,11 +75,11 @@ def _decision_table(book: Rulebook) -> Sheet:
                 [
                     rule.number,
                     tree.step,
-                    tree.kind.name,
+                    tree.name,
                     "order" if rule.order else "no order",
                     *(bound for name in features for bound in bounds.get(name, (None, None))),
-                    round(tree.kind.quantity_teu * book.units.per_teu, 6),
-                    tree.kind.lead_days,
+                    tree.quantity_teu and round(tree.quantity_teu * book.units.per_teu, 6),
+                    tree.lead_days,
                     rule.fired,
                     rule_sentence(rule, book.units.material),
                 ]
@@ -98,6 +99,8 @@ def _notes(book: Rulebook) -> Iterator[tuple[str, str, list[tuple[str, str]]]]:
     steps = [(f"Step {place}", text) for place, text in enumerate(book.procedure, 1)]
     yield "How to apply", "procedure", [("Reading the table", _HOW_TO_READ), *steps]
     yield "Guards in order", "guard", book.guards
+    if book.allocation:
+        yield "Who gets a shared slot", "allocation", book.allocation
     meanings = [(name, f"{label}. {meaning}") for name, label, _, meaning in book.features]
     yield "Features", "feature", [("All", ABOUT_FEATURES), *meanings]
     yield "How loads count", "counting", book.counting

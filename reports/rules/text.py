@@ -19,6 +19,8 @@ def rules_text(book: Rulebook) -> str:
         lines = [line for rule in tree.rules for line in _rule(rule, book)]
         blocks.append([f"TREE {tree.step}: {tree.title} ({tree.load})", *lines])
     blocks.append(["GUARDS, IN THIS ORDER", *_items(book.guards)])
+    if book.allocation:
+        blocks.append(["WHO GETS A SHARED SLOT", *_items(book.allocation)])
     if book.features:
         meanings = ((label, f"{meaning} [{name}]") for name, label, _, meaning in book.features)
         blocks.append(["WHAT THE RULES TEST", *_wrapped(ABOUT_FEATURES, "  "), *_items(meanings)])

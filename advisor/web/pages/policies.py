@@ -223,7 +223,11 @@ def _by_state(in_force: PoliciesInForce) -> dict[str, list[_Listed]]:
 def _doubts(policy: Policy, material: Material) -> list[str]:
     """Without their pointers to commands: the candidate's page is what those would show."""
     cautions = (text.partition(" `")[0] for text in Rulebook(policy, material).cautions)
-    return [*cautions, *map(finding_text, check_policy(policy, material.case))]
+    return [
+        *cautions,
+        *policy.training.cautions,
+        *map(finding_text, check_policy(policy, material.case)),
+    ]
 
 
 def _preparing(material: Material) -> Job | None:
