@@ -148,7 +148,6 @@ def _tell_error(message: str) -> None:
 
 def main() -> None:
     prepare_streams()
-    gc.set_threshold(50_000)  # a large site holds millions of small values, and hardly a cycle
     # Imports and tables make many objects and few cycles, and the default searches after every 700.
     gc.set_threshold(50_000)
     try:

@@ -1,6 +1,7 @@
 """A policy in words. The text, the page and the decision table all say what this says."""
 
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
 
 from policies.rules.features import FEATURES
@@ -77,6 +78,10 @@ class Rulebook:
             ),
             "It was trained on simulated levels.": self.policy.training.simulated_history,
             f"It was trained for other terms than this material's: {other}.": other,
+            "Its limits on a barge's rate in EUR are those at the prices of training. They move "
+            "with the day's prices, and a morning's trace gives the one that it tested.": (
+                self._has_moved_limits()
+            ),
             f"The tree for {', '.join(sorted(unused))} never runs, as the terms have no such "
             "order type. Its rules are left out.": unused,
         }
@@ -194,6 +199,12 @@ class Rulebook:
         if self.case != self.policy.case:
             terms["Terms of this material"] = terms_of(self.case, self.units)
         return terms
+
+    def _has_moved_limits(self) -> bool:
+        trees, case = self.policy.trees, self.case.on(date.max)
+        return all(kind.name in trees for kind in case.order_types) and any(
+            trees.get(name, tree) != tree for name, tree in self.policy.trees_for(case).items()
+        )
 
     def _backtest(self) -> str:
         test = self.policy.training.validation
