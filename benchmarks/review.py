@@ -16,7 +16,7 @@ from advisor.site.site import Site
 from benchmarks.morning import DAY, example_site, measure, print_usage
 from benchmarks.past_books import add_past_books
 
-DAYS = 92
+DAYS, MOST_S_EACH, MOST_MB = 92, 0.06, 2000
 FIRST = DAY - timedelta(DAYS)
 
 
@@ -40,12 +40,13 @@ def main() -> int:
         _add_quarter(site)
         page = Path(scratch, "review.html")
         days = ["--from", str(FIRST), "--to", str(DAY - timedelta(2))]
-        print_usage(
-            "The review of a quarter", measure([*advisor, "review", *days, "--out", str(page)], {})
+        usage = measure([*advisor, "review", *days, "--out", str(page)], {})
+        is_met = print_usage(
+            "The review of a quarter", usage, max(count * MOST_S_EACH, 12), MOST_MB
         )
         sizes_mb = [path.stat().st_size / 1e6 for path in (page, page.with_suffix(".xlsx"))]
         print("The page has {:.1f} MB, and the spreadsheet {:.1f} MB.".format(*sizes_mb))
-    return 0
+    return 0 if is_met else 1
 
 
 if __name__ == "__main__":

@@ -69,21 +69,26 @@ def _fill(sheet: Any, table: Sheet) -> None:
 
     def cell_of(value: Value) -> Any:
         if isinstance(value, str):
+            if value[:1].isalnum():  # openpyxl takes it for nothing else, and writes it quicker
+                return _legal(value)
             cell = typed(_legal(value), "s")
             if _looks_like_formula(value):
                 cell.quotePrefix = True  # so it stays text when someone edits the cell
             return cell
         if isinstance(value, float):
             # openpyxl would write 16 digits, and an exact threshold can need 17.
-            return typed(repr(float(value)), "n") if math.isfinite(value) else None
+            if not math.isfinite(value):
+                return None
+            return value if float(f"{value:.16g}") == value else typed(repr(float(value)), "n")
         return value.replace(tzinfo=None) if isinstance(value, datetime) else value
 
     for index, width in enumerate(_widths(table), 1):
         sheet.column_dimensions[get_column_letter(index)].width = width
     sheet.freeze_panes = "A2"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(table.columns))}{len(table.rows) + 1}"
-    header = [cell_of(name) for name in table.columns]
+    header = [typed(_legal(name), "s") for name in table.columns]
     for cell in header:
+        cell.quotePrefix = _looks_like_formula(cell.value)
         cell.font = Font(name="Calibri", size=11, bold=True)
     sheet.append(header)
     for row in table.rows:

@@ -99,19 +99,22 @@ def _joint_rule_text(rule: MaterialRule, case: Case) -> str:
                 f"{'a' if name == CUT else 'by'} {decision_text(words, name, case)} at "
                 f"{words.days(own)}"
                 for name, own in days.items()
+                if own
             ]
         )
 
     barge = {regular_barge(case).name: rule.position_days}
-    text = (
-        f"{capitalised(BENCHMARKS['together'])} lets the material with the least cover order "
-        f"first. It orders {at(barge)} of stock and open orders. Below "
-        f"{words.centimetres(rule.low_water_cm)} it orders {at(rule.low_water_days)}, and below "
-        f"{words.centimetres(rule.no_barge_below_cm)} no barge."
-    )
-    if rule.cover_days:
-        text += f" By the days of cover left, it orders {at(rule.cover_days)}."
-    return text
+    parts = {
+        "It orders {} of stock and open orders.": barge,
+        f"Below {words.centimetres(rule.low_water_cm)} it orders {{}}.": rule.low_water_days,
+        "By the days of cover left, it orders {}.": rule.cover_days,
+    }
+    sentences = [
+        f"{capitalised(BENCHMARKS['together'])} lets the material with the least cover go first.",
+        *(text.format(at(days)) for text, days in parts.items() if any(days.values())),
+        f"It orders no barge below {words.centimetres(rule.no_barge_below_cm)}.",
+    ]
+    return " ".join(sentences)
 
 
 def _tuning_text(benchmark: Benchmark) -> str:

@@ -3,7 +3,7 @@ from tests.support.sites import MARCH, later
 
 
 def test_stock_below_the_minimum_raises_an_alarm(plant):
-    plant.edit("# minimum_stock_days = 3", "minimum_stock_days = 10")
+    plant.edit("[materials.100234]\n", "[materials.100234]\nminimum_stock_days = 10\n")
     plant.do("order", "add", "large", "--quantity", 90, "--due", later(MARCH, 3), "--placed", MARCH)
 
     def subject(stock_teu):
