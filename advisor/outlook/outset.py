@@ -2,13 +2,17 @@
 
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
-from datetime import timedelta
+from datetime import date, timedelta
+from itertools import zip_longest
 
 from advisor.ledger.ledger import Ledger
 from advisor.morning.gathering import Gathered
+from policies.books.state import Books
 from policies.briefing.briefing import MorningBriefing
+from policies.briefing.inputs import INSPECTION, MaterialInputs
 from policies.briefing.morning_brief import brief_morning
 from policies.briefing.stock_account import StockAccount
+from policies.day.opening import Opening
 from policies.river.levels import LevelHistory
 from policies.river.outlook import RiverOutlook, RiverState
 from policies.river.simulation import CLIMATE_DAYS
@@ -29,7 +33,8 @@ class Outset:
         briefed = {item.material.number: item for item in briefing.materials}
         starts, bystanders, known = [], [], None
         for item in inputs.materials:
-            brief, opening = briefed[item.material.number], StockAccount(item, inputs.day).opening
+            brief = briefed[item.material.number]
+            opening = priced_opening(item, gathered.books[item.material.number], inputs.day)
             if brief.advice and brief.river and item.policy:
                 policy, known = gathered.policies[item.policy.checksum], brief.river.state
                 starts.append(Start(material=item.material, policy=policy, opening=opening))
@@ -41,6 +46,16 @@ class Outset:
             starts=tuple(_beside(bystanders, starts)),
             river=RiverOutlook(model, _with_years(ledger, known)) if model and known else None,
         )
+
+
+def priced_opening(item: MaterialInputs, books: Books, day: date) -> Opening:
+    """Each load keeps the price that it was ordered at."""
+    account, prices = StockAccount(item, day), {order.id: order.price for order in books.orders}
+    loads = (
+        replace(load, basis=prices.get(order.id)) if order and order.mode != INSPECTION else load
+        for load, order in zip_longest(account.opening.deliveries, account.orders)
+    )
+    return replace(account.opening, deliveries=tuple(loads))
 
 
 def _beside(bystanders: Collection[Bystander], starts: Iterable[Start]) -> Iterator[Start]:

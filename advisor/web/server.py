@@ -72,10 +72,10 @@ def serving(
         yield
     finally:
         stopped.set()
-        desk.appraisals.close()
         server.task_dispatcher.shutdown(timeout=desk.patience_s + 10)
         server.trigger.pull_trigger(lambda: server.asyncore.close_all(server._map))
         loop.join(5)
+        desk.appraisals.close()
         reader.join()
         desk.code_asked.set()
         mailer.join(desk.patience_s)  # what it leaves is sent after the next start

@@ -6,10 +6,9 @@ from datetime import date, timedelta
 from advisor.ledger.ledger import Ledger
 from advisor.morning.gathering import Gathered
 from advisor.orders.slots import ordered_earlier_this_week
-from advisor.outlook.outset import Outset
+from advisor.outlook.outset import Outset, priced_opening
 from policies.briefing.briefing import has_doubts
 from policies.briefing.inputs import INSPECTION, MaterialInputs, OpenOrder
-from policies.briefing.stock_account import StockAccount
 from policies.day.state import HORIZON_DAYS
 from policies.errors import InputError, NotDoneError
 from policies.terms.case import MOST_LOADS_PER_DAY
@@ -113,7 +112,7 @@ class Asker:
             orders=tuple(each for each in self._inputs.orders if each is not order),
             ordered_earlier_this_week=tuple(ordered_earlier_this_week(books, case, self.day)),
         )
-        opening = StockAccount(inputs, self.day).opening
+        opening = priced_opening(inputs, books, self.day)
         return Cancellation(order=order, opening=opening, fee_eur=fee_eur or 0.0)
 
     def other_slots(

@@ -57,6 +57,14 @@ def test_a_booked_load_is_weighed_and_cancelled(plant, planner):
     assert "Giving it up " in plant.entries("cancel")[0].content.reason
 
 
+def test_giving_a_spot_load_up_saves_the_rate_that_it_was_bought_at(plant, planner):
+    planner.send(ask(planner, rate="5000").form("Record it as ordered"))
+
+    value = plant.json("worth", "--offline", "--date", MARCH, "--cancel", 1)
+
+    assert 30 * 4500 < value["break_even_eur"] < 30 * 5000
+
+
 def test_the_answer_and_a_fault_are_in_german(planner):
     url = f"{URL}&language=de"
 
