@@ -62,6 +62,8 @@ _PAGES = (
     audit,
 )
 _EVERYDAY = ("today.overview", "today.material", "orders.overview", "entries.books")
+_BOOKING = ("answers", "entries", "orders")
+_PAGE_PATIENCE_S = 1.0
 _LARGEST_FORM_BYTES = 100_000  # a route that takes files states its own limit
 _IN_A_QUANTITY = re.compile(r"(?<=\d) (?=(?:t|TEU|cm|EUR|%|€|×)(?!\w))|(?<=×) (?=\d)")
 _HEADERS = {
@@ -129,7 +131,8 @@ def create_app(desk: Desk) -> Flask:
         WTF_CSRF_TIME_LIMIT=None,  # a form lasts as long as its session
     )
     app.url_map.strict_slashes = app.url_map.merge_slashes = False  # their redirects say http://
-    csrf, queue = CSRFProtect(app), PageQueue()
+    csrf = CSRFProtect(app)
+    pages, entries_due = PageQueue(_PAGE_PATIENCE_S), PageQueue(desk.patience_s)
     for page in _PAGES:
         app.register_blueprint(page.routes)
     _prepare_templates(app)
@@ -149,7 +152,10 @@ def create_app(desk: Desk) -> Flask:
         if view:
             csrf.protect()
         if request.endpoint in _EVERYDAY:
-            g.visit.resources.enter_context(queue.turn())
+            g.visit.resources.enter_context(pages.turn())
+        elif request.method == "POST" and request.blueprint in _BOOKING:
+            # SQLite lets waiting writers in by chance, so among many one could wait in vain.
+            g.visit.resources.enter_context(entries_due.turn())
         return None
 
     @app.after_request

@@ -3,6 +3,7 @@
 import logging
 import socket
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -21,6 +22,7 @@ from policies.errors import InputError, NotDoneError
 
 _THREADS = 32  # most of them wait, for the ledger, while the others serve pages
 _LOOK_EVERY_S = 2
+_MOST_AHEAD, _AHEAD_AT_ONCE = 2000, 20  # materials
 
 _log = logging.getLogger(__name__)
 
@@ -84,14 +86,25 @@ def serving(
 
 
 def _read_ahead(desk: Desk, stopped: threading.Event) -> None:
-    """So that the first planner after a large morning does not wait for it to be read."""
+    """So that the first planners after a large morning do not wait for it to be worked out."""
     while not stopped.is_set():
         with suppress(Exception):  # a page meets the same fault, and says so
-            site = desk.current().books
-            with site.ledger() as ledger:
-                if day := ledger.records.last_day("decision", site.day_of(desk.clock())):
-                    desk.mornings.get(ledger, ledger.records.index("decision", day, day)[0][0])
+            _work_out_latest(desk, stopped)
         stopped.wait(_LOOK_EVERY_S)
+
+
+def _work_out_latest(desk: Desk, stopped: threading.Event) -> None:
+    site = desk.current().books
+    with site.ledger() as ledger:
+        if (day := ledger.records.last_day("decision", site.day_of(desk.clock()))) is None:
+            return
+        morning = desk.mornings.get(ledger, ledger.records.index("decision", day, day)[0][0])
+    numbers = list(morning.decision.content.advice)[:_MOST_AHEAD]
+    for start in range(0, len(numbers), _AHEAD_AT_ONCE):
+        began = time.monotonic()
+        morning.work_out(numbers[start : start + _AHEAD_AT_ONCE])
+        if stopped.wait(time.monotonic() - began):  # which leaves half of the time to the pages
+            return
 
 
 def _mail_corrections(desk: Desk, stopped: threading.Event) -> None:
