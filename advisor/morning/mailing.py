@@ -10,6 +10,7 @@ from email.message import EmailMessage
 from advisor.ledger.contents import MailContent
 from advisor.ledger.deliveries import MailDelivery, MailKind
 from advisor.ledger.ledger import Ledger
+from advisor.morning.cores import on_cores
 from advisor.morning.recorded import current_briefing
 from advisor.orders.bookkeeper import readers_day
 from advisor.site.mail_settings import name_of
@@ -133,6 +134,7 @@ def _write(
     # A Message-ID names one mail, also where a decision is mailed a second time.
     earlier = {item.message_id for item in ledger.deliveries.between(day, day)}
     first = 1 + sum(head[:24] in message_id for message_id in earlier)
+    letters = []
     for place, (audience, recipients) in enumerate(audiences.items(), first):
         envelope = envelope_for(
             site,
@@ -143,7 +145,10 @@ def _write(
             corrects=audience.corrects,
         )
         envelope = replace(envelope, today=readers_day(ledger, day, site.day_of(now)))
-        mail = advice_mail(briefing_of(audience.materials), envelope)
+        letters.append((briefing_of(audience.materials), envelope))
+    count = sum(len(audience.materials) for audience in audiences)
+    written = on_cores(lambda letter: advice_mail(*letter), letters, materials=count)
+    for mail, (_, envelope), audience in zip(written, letters, audiences, strict=True):
         mails.written.append((mail, envelope, audience.gist))
 
 

@@ -3,11 +3,13 @@
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time
+from functools import partial
 
 from advisor.delivery.dispatch import dispatch, expire_before, planners_mail, requeue_refused
 from advisor.ledger.deliveries import MailDelivery
 from advisor.ledger.ledger import Ledger
 from advisor.ledger.runs import Run, RunOutcome
+from advisor.morning.cores import on_cores
 from advisor.morning.failure import cause_of, report_failure
 from advisor.morning.fetching import Fetched, fetch_river
 from advisor.morning.gathering import Gathered, gather
@@ -85,7 +87,8 @@ def _check_typed_level(site: Site, request: MorningRequest) -> None:
 def _run(site: Site, ledger: Ledger, request: MorningRequest) -> MorningResult:
     day, now = request.day, request.now
     gathered, seen = _store_and_gather(site, ledger, request, _collect(site, ledger, request))
-    briefing = brief_morning(gathered.inputs, gathered.policies)
+    mapping = partial(on_cores, materials=len(gathered.books))
+    briefing = brief_morning(gathered.inputs, gathered.policies, mapping)
     with ledger.transaction():
         meanwhile = ledger.entries.materials_after(seen)
         record_decision(site, ledger, gathered, briefing, now)

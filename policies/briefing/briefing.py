@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -250,7 +251,7 @@ class MaterialBriefing:
     def orders(self) -> tuple[AdvisedOrder, ...]:
         return self.advice.orders if self.advice else ()
 
-    @property
+    @cached_property
     def orders_to_place(self) -> tuple[AdvisedOrder, ...]:
         recorded, left = Counter(order.order_type for order in self.recorded_today), []
         recorded[CUT] += bool(self.cut and self.cut.recorded)

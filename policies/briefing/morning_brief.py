@@ -1,7 +1,7 @@
 """The whole morning as one pure function of its recorded inputs."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import timedelta
 
@@ -17,8 +17,12 @@ from policies.terms.sharing import sharing_groups
 _SOURCE_NOTICES: dict[str, NoticeCode] = {"typed": "level_typed", "nearest": "level_off_hour"}
 
 
-def brief_morning(inputs: MorningInputs, policies: Mapping[str, Policy]) -> MorningBriefing:
-    """`policies` maps the checksum of each policy in force to the policy."""
+def brief_morning(
+    inputs: MorningInputs,
+    policies: Mapping[str, Policy],
+    mapping: Callable[..., Iterable[list[MaterialBriefing]]] = map,
+) -> MorningBriefing:
+    """`policies` are those in force, by checksum. `mapping` may brief groups in parallel."""
     known = _known_levels(inputs)
     river = None
     if known is not None:
@@ -52,8 +56,8 @@ def brief_morning(inputs: MorningInputs, policies: Mapping[str, Policy]) -> Morn
 
     members = {item.material.number: member(item) for item in inputs.materials}
     limits = {number: each.inputs.material.case.limits for number, each in members.items()}
-    groups = ([members[number] for number in numbers] for numbers in sharing_groups(limits))
-    materials = [briefing for group in groups for briefing in brief(group)]
+    groups = [[members[number] for number in numbers] for numbers in sharing_groups(limits)]
+    materials = [briefing for group in mapping(brief, groups) for briefing in group]
     notices = [*inputs.notices, *_review_notices(inputs)]
     if known is not None:
         notices += [*_level_notices(inputs, known, materials), *_forecast_notices(inputs)]

@@ -10,6 +10,7 @@ from datetime import date, datetime
 from email.header import Header
 from email.message import EmailMessage
 from email.utils import parseaddr
+from functools import cache
 
 from policies.briefing.briefing import MorningBriefing
 from reports.mail.addresses import address_header
@@ -72,17 +73,38 @@ def advice_mail(briefing: MorningBriefing, envelope: Envelope) -> EmailMessage:
     chart = None if site and len(briefing.materials) > 1 else _chart(words, briefing)
     charts = [*filter(None, (site, chart))]
     tries = [(charts, _CUTS[0])] * (len(charts) > 1) + [(charts[:1], cut) for cut in _CUTS]
-    for pictures, cut in tries:
-        shown = letter.shortened(words, *cut)
-        message = _body(shown, briefing.day, envelope, pictures)
-        if len(message.as_bytes()) <= MOST_BODY_BYTES:
-            break
+    shown, message = _first_that_fits(words, letter, briefing.day, envelope, tries)
     attachments = []
     if len(briefing.materials) > 1:
         attachments.append(orders_file(words, briefing))
     if attachments or shown != letter:
         attachments.append(traces_file(words, briefing, letter, _offering(envelope)))
     return _addressed(message, letter.subject, envelope, attachments)
+
+
+def _first_that_fits(
+    words: Words,
+    letter: Letter,
+    day: date,
+    envelope: Envelope,
+    tries: Sequence[tuple[list["_Chart"], tuple[int, int]]],
+) -> tuple[Letter, EmailMessage]:
+    """Or the last. A long digest never fits at once, so it starts in the middle."""
+
+    @cache
+    def tried(place: int) -> tuple[Letter, EmailMessage, bool]:
+        pictures, cut = tries[place]
+        shown = letter.shortened(words, *cut)
+        message = _body(shown, day, envelope, pictures)
+        return shown, message, len(message.as_bytes()) <= MOST_BODY_BYTES
+
+    is_long = any(len(section.entries) > _CUTS[0][0] for section in letter.attention)
+    place = len(tries) // 2 if is_long else 0
+    while place and tried(place)[2] and tried(place - 1)[2]:
+        place -= 1
+    while place + 1 < len(tries) and not tried(place)[2]:
+        place += 1
+    return tried(place)[:2]
 
 
 def failure_mail(day: date, cause: str, envelope: Envelope) -> EmailMessage:

@@ -79,7 +79,7 @@ class Words:
         template = self.translations.get(message, message)
         if self.is_other_day:
             template = _of_another_day(template, self.language)
-        for name, value in values.items():
+        for name, value in values.items() if "}." in template else ():
             if isinstance(value, str) and value.endswith("."):  # "3. Aug." takes no second stop
                 template = template.replace(f"{{{name}}}.", f"{{{name}}}")
         return template.format_map(values)
@@ -99,8 +99,7 @@ class Words:
         return _decimal(Decimal(f"{value:.{decimals}f}"), pattern, self.locale)
 
     def exact(self, value: float) -> str:
-        digits = Decimal(repr(float(value) + 0.0))  # adding 0.0 turns -0 into 0
-        return _decimal(digits, locale=self.locale, decimal_quantization=False)
+        return _exact(float(value) + 0.0, self.language)  # adding 0.0 turns -0 into 0
 
     def euros(self, value: float) -> str:
         """With every digit that the value has, and no cents if it has none."""
@@ -173,6 +172,12 @@ class Words:
 
     def _year(self, day: date) -> str:
         return " y" * any(now.year != day.year for now in (self.morning, self.today) if now)
+
+
+@_remembered
+def _exact(value: float, language: str) -> str:
+    locale = words_in(language).locale
+    return format_decimal(Decimal(repr(value)), locale=locale, decimal_quantization=False)
 
 
 @_remembered
