@@ -1,8 +1,9 @@
 """Time `advisor run` as a whole process, against loopback feeds and a loopback SMTP server.
 
-Run: python -m benchmarks.morning [--large]
+Run: python -m benchmarks.morning [--large] [--baseline CHECKOUT]
 
 The baseline is a process that only imports the libraries. `--large` adds 10,000 materials.
+`--baseline` first runs that checkout's own version of this.
 Needs the test dependencies and a Unix. The levels of the ten years are repeats of 2026.
 """
 
@@ -165,7 +166,12 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--large", action="store_true", help="also 10,000 materials")
     parser.add_argument("--repeats", type=int, default=5, help="runs with one material")
+    parser.add_argument("--baseline", type=Path)
     options = parser.parse_args()
+    if baseline := options.baseline:
+        print(f"{baseline}:", flush=True)
+        same = [sys.executable, "-m", "benchmarks.morning", "--repeats", str(options.repeats)]
+        subprocess.run(same, cwd=baseline, env=os.environ | {"PYTHONPATH": str(baseline.resolve())})
     with tempfile.TemporaryDirectory() as scratch:
         fresh, levels = example_site(Path(scratch, "fresh"), 1)
         old, _ = example_site(Path(scratch, "old"), 1)
@@ -190,7 +196,7 @@ def main() -> int:
             for count in (1_000, 10_000) if options.large else (1_000,):
                 usage = _morning(example_site(Path(scratch, str(count)), count)[0], environment)
                 scale = count // 1_000
-                met.append(print_usage(f"{count:,} materials", usage, 15 * scale, 500 * scale))
+                met.append(print_usage(f"{count:,} materials", usage, 8 * scale, 500 * scale))
     return 0 if all(met) else 1
 
 
