@@ -22,6 +22,8 @@ _FEWEST_ALIKE = 12  # a change that shows in none of so many trials must save a 
 # as long as that adds no more than the share below to the total. Cost hardly changes near its
 # optimum, so where shortages are rare this buys fewer empty days for very little.
 _MOST_EXTRA, _INSURED_SHARE = 0.75, 0.04
+# A site that shares slots runs dry in the longest droughts only, of which any sample holds few.
+_MOST_EXTRA_OF_A_SITE = 2.0
 
 Mapper = Callable[
     [Callable[[Trial], tuple[float, float]], Sequence[Trial]], Iterable[tuple[float, float]]
@@ -52,7 +54,8 @@ class Scorer:
             self._weights[own] = weights[own] * days[own].sum() / days.sum() / paid_eur
         dry_share = float(self._weights @ dry_eur)
         is_insured = self._by_chance and any(it.case.shortages_are_dear for it in self.constraints)
-        self.extra = is_insured * min(_MOST_EXTRA, _INSURED_SHARE / max(dry_share, 1e-9))
+        most = _MOST_EXTRA if len(self.constraints) == 1 else _MOST_EXTRA_OF_A_SITE
+        self.extra = is_insured * min(most, _INSURED_SHARE / max(dry_share, 1e-9))
 
     def fits(self, draft: SiteDraft) -> bool:
         return all(map(RuleConstraints.fits, self.constraints, draft.materials))

@@ -31,7 +31,9 @@ class SearchEffort:
     rivers: int = 48  # simulated, of YEARS_PER_RIVER years each
     candidate_steps: int = 120
     final_steps: int = 1200
-    site_factor: int = 2  # on the steps, for materials that share limits, however many they are
+    # For materials that share limits, however many they are.
+    site_steps_factor: int = 2
+    site_rivers_factor: float = 1.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +57,9 @@ class TreeSearch:
     def run(self, model: RiverModel, starts: Mapping[str, Sequence[Start]]) -> SearchResult:
         """Each of `starts` has something for each material."""
         self.progress("Simulating rivers", 0, 1)
-        years = trials(model, self.history, self.cases, self.effort.rivers, self.seed, self.issues)
+        factor = self.effort.site_rivers_factor if len(self.cases) > 1 else 1
+        rivers = round(self.effort.rivers * factor)
+        years = trials(model, self.history, self.cases, rivers, self.seed, self.issues)
         self.progress("Simulating rivers", 1, 1)
         site = list(map(RuleConstraints, self.cases))
         drafts = {name: _read(site, own, years[-1]) for name, own in starts.items()}
@@ -90,7 +94,7 @@ class TreeSearch:
             simulated=[trial.simulator for trial in years[:-1]],
             notes=(
                 f"The trees were searched from the {winner}, on all training years and on "
-                f"{self.effort.rivers * YEARS_PER_RIVER} simulated ones.",
+                f"{rivers * YEARS_PER_RIVER} simulated ones.",
                 f"The starting points scored, as shares of the result: {ranking}.",
                 f"In the search, running dry was charged {1 + scorer.extra:.2f} times its cost.",
             ),
@@ -99,7 +103,10 @@ class TreeSearch:
     def _anneal(
         self, stage: str, starts: Mapping[str, SiteDraft], scorer: Scorer, steps: int
     ) -> dict[str, SiteDraft]:
-        steps, done = steps * (self.effort.site_factor if len(self.cases) > 1 else 1), count(1)
+        steps, done = (
+            steps * (self.effort.site_steps_factor if len(self.cases) > 1 else 1),
+            count(1),
+        )
 
         def on_step() -> None:
             self.progress(stage, next(done), steps * len(starts))
