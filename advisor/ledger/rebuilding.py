@@ -1,6 +1,5 @@
 """Working the books' tables out again from the chain alone, to find any row that differs."""
 
-import json
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, suppress
@@ -12,9 +11,11 @@ from advisor.ledger.database import scratch_ledger
 from advisor.ledger.facts import FactIndex
 from advisor.ledger.indexing import index_record
 from advisor.ledger.records import Records
-from advisor.ledger.rows import insert
+from advisor.ledger.rows import adapter, insert
+from policies.books.facts import Fact
 from policies.books.folding import books
 from policies.books.numbering import Numbering
+from policies.books.orders import Order
 from policies.books.state import Books
 
 _KINDS = ("decision", "entry", "override", "opening")
@@ -28,6 +29,7 @@ _COMPARED = {  # each table's columns, and what orders its rows
     "advised_loads": ("*", "material, day, place"),
     "books": ("material, day, content", "material, day"),
 }
+_CONTENTS = {"facts": Fact, "books": Books, "orders": Order}
 _NAMING = ("id", "entry", "material", "day")
 
 
@@ -46,7 +48,7 @@ def table_faults(connection: sqlite3.Connection) -> Iterator[str]:
         for table, (columns, order) in _COMPARED.items():
             query = f"SELECT {columns} FROM {table} ORDER BY {order}"
             for found, right in zip_longest(connection.execute(query), rebuilt.execute(query)):
-                if found is None or right is None or not _is_same(found, right):
+                if found is None or right is None or not _is_same(table, found, right):
                     yield _difference(table, found, right)
                     break
 
@@ -62,13 +64,14 @@ def _work_out(index: FactIndex, material: str, kept_days: set[str]) -> None:
         insert(index.connection, table, rows)
 
 
-def _is_same(found: sqlite3.Row, right: sqlite3.Row) -> bool:
-    """Another version of a library may write the same JSON value otherwise."""
+def _is_same(table: str, found: sqlite3.Row, right: sqlite3.Row) -> bool:
+    """A later release may write the same value otherwise, as with a new field's default."""
     if tuple(found) == tuple(right):
         return True
     has, wants = dict(found), dict(right)
     with suppress(KeyError, ValueError, TypeError):
-        return json.loads(has.pop("content")) == json.loads(wants.pop("content")) and has == wants
+        read = adapter(_CONTENTS[table]).validate_json
+        return read(has.pop("content")) == read(wants.pop("content")) and has == wants
     return False
 
 

@@ -19,6 +19,7 @@ from advisor.web.visit import show, visit
 from policies.books.answers import AdvisedLoad
 from policies.terms.cut import CUT
 from policies.terms.material import Material
+from reports.mail.alarm import site_waiting
 from reports.mail.chart import chart_svg
 from reports.mail.drawing import as_svg
 from reports.mail.material import notice_entry
@@ -59,6 +60,7 @@ def overview() -> Response:
         briefing = here.desk.mornings.get(ledger, newest.decision).briefing(newest.material)
         words, mailed = morning_words(day), asked_day("day", day)
         remarks = (notice_entry(words, notice, day) for notice in briefing.notices)
+        rows = _rows(page.rows, loads)
         return show(
             "overview.html",
             day=day,
@@ -69,7 +71,8 @@ def overview() -> Response:
             is_answered=any(loads.get(item.material) for item in own),
             unadvised=sorted(numbers - current.keys()),
             page=page,
-            rows=_rows(page.rows, loads),
+            rows=rows,
+            without_slot=site_waiting(words, [row.item for row in rows]),
             river=river_figure(words, briefing),
             remarks=[entry for entry in remarks if entry.tone != "plain"],
             cover_text=lambda days: cover_text(words, days),

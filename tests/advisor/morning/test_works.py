@@ -15,6 +15,7 @@ from advisor.morning.updating import send_corrections
 from advisor.site.examples import works_policy_paths
 from policies.rules.trees import Leaf, Split
 from policies.terms.calendar import Period, days_from
+from tests.support.desk import ANALYST
 from tests.support.policies import NEVER
 from tests.support.sites import later
 from tests.support.works import (
@@ -209,6 +210,15 @@ def test_what_if_shows_who_would_lose_the_train(works):
 
     assert "The week's first train goes to Caustic soda" in changed
     assert "Methanol waits." in changed
+
+
+def test_the_list_says_that_a_slot_is_lacking_once_all_is_answered(works):
+    works.stock_days(16, 14, 17)
+    works.run(MONDAY)
+    works.do("order", "accept", "--all")
+    works.edit("[roles]\n", f'[roles]\nanalysts = ["{ANALYST}"]\n')
+
+    assert "<h1>No slot left for Caustic soda" in works.open_desk().visitor(ANALYST).open("/").html
 
 
 def test_the_desk_shows_the_site_and_takes_a_cut(works):

@@ -252,3 +252,12 @@ def test_verify_fails_on_any_edit_of_the_tables(bulk, edit, table):
         connection.execute(edit)
 
     assert f"The table {table} is not" in bulk.json("audit", "verify", exit_code=1)["faults"][0]
+
+
+def test_verify_takes_a_fact_that_was_stored_before_it_gained_a_field(bulk):
+    bulk.set_stock(900, LOW)
+    with closing(sqlite3.connect(bulk.site.ledger_path)) as connection, connection:
+        older = "UPDATE facts SET content = json_remove(content, '$.is_scheduled')"
+        assert connection.execute(f"{older} WHERE content LIKE '%is_scheduled%'").rowcount
+
+    bulk.do("audit", "verify")
