@@ -65,6 +65,7 @@ _DAILY = (
     "policy export --all --out {out}",
     f"audit show --date {TODAY} --out {{out}}.html",
     f"audit replay --date {TODAY}",
+    "policy restore",
     "sessions list",
     f"outlook --offline {_ONE} --out {{out}}.html",
     f"worth --load 20 --due {_SOON} --rate 300 --offline {_ONE}",
@@ -78,8 +79,10 @@ _ON_THE_SMALL_SITE = (
     f"audit export --from {TODAY} --to {TODAY} --out {{out}}.xlsx",
     "history simulate --years 10 --out {out}.csv",
     f"backtest --policy active {_YEAR}",
+    "design example network --out {out}.toml",
     "design river --out {out}.html",
 )
+_COMPILING = ("outlook", "worth", "backtest")  # their first run after an install is not timed
 _SLOW = (
     "train --out {out}.json",
     f"compare {_YEAR} --out {{out}}.html",
@@ -184,6 +187,9 @@ def main() -> None:
         print("|---" * (len(benches) + 1) + "|")
         for line in (*_DAILY, *_ON_THE_SMALL_SITE, *(_SLOW if arguments.slow else ())):
             if any(word in line for word in arguments.only):
+                for (_, materials), bench in benches.items():
+                    if materials == 1 and line.startswith(_COMPILING):
+                        bench.seconds(line)
                 cells = (
                     bench.seconds(line) if materials == 1 or line in _DAILY else ""
                     for (_, materials), bench in benches.items()
