@@ -1,5 +1,6 @@
 """Which of a row's stock is in inspection, and until when a batch can be used."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import date, timedelta
@@ -12,7 +13,7 @@ from feeds.tables.dates import WRONG_YEAR, is_date
 from feeds.tables.numbers import magnitudes
 from feeds.tables.table import Table
 
-_LONGEST_LIFE_DAYS = 36_500
+_DAYS = re.compile(r"-?[0-9]{1,5}")
 
 
 def with_columns_by_sign(table: Table, options: ErpOptions) -> Table:
@@ -51,6 +52,8 @@ class Expiries:
             "days_left": self._by_days_left,
             "shelf_life_days": self._by_shelf_life,
         }
+        if "expires" in table.columns:
+            del readers["days_left"]  # beside a blank date, its 0 means none
         self._columns = [
             (column, read)
             for meaning, read in readers.items()
@@ -94,7 +97,7 @@ class Expiries:
 
 def _days(cell: Cell) -> timedelta:
     text = text_of(cell)
-    if not text.removeprefix("-").isdecimal() or abs(int(text)) > _LONGEST_LIFE_DAYS:
+    if not _DAYS.fullmatch(text):
         raise CellError
     return timedelta(int(text))
 

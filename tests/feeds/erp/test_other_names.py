@@ -71,6 +71,10 @@ def test_other_ways_to_say_when_a_batch_expires(stock, labels, cells):
     assert found.expiring == ((date(2026, 6, 20), 5100),)
 
 
+def test_no_days_left_beside_no_date_is_no_expiry(stock):
+    assert stock("material;stock (t);MHD;Restlaufzeit (Tage) / 200410;900;;0").expiring == ()
+
+
 @pytest.mark.parametrize(
     "text",
     [
