@@ -26,7 +26,12 @@ LOAD = {"ask": "load", "load": "1000", "due": str(DUE), "rate": "90"}
 OFFERS = {
     "A sure load": LOAD,
     "A barge that meets the river": LOAD | {"type": "barge", "due": str(DUE + timedelta(14))},
-    "A third train": {"ask": "slots", "limit": "trains", "slots": "3", "until": "2026-09-06"},
+    "A third train": {
+        "ask": "slots",
+        "limit": "trains",
+        "slots": "3",
+        "until": str(DUE + timedelta(21)),
+    },
 }
 
 

@@ -31,6 +31,7 @@ _FOR_A_CANCELLATION = _FOR_A_LOAD | {
     "take": translatable("Cancel it."),
     "leave": translatable("Keep it."),
 }
+_SAME_POINTS, _SAME_SHARE = 0.015, 0.1  # a chance that moves by less than both may do so by luck
 _NO_ROOM_CHANCE = 0.2  # worth a word
 
 
@@ -142,7 +143,7 @@ def bystanders_text(words: Words, numbers: Sequence[str]) -> str:
 def _risk(words: Words, worth: Worth) -> str:
     before, after = worth.shortage_chance_without, worth.shortage_chance_with
     old, new = words.chance(before), words.chance(after)
-    if old == new:
+    if old == new or abs(after - before) < min(_SAME_POINTS, _SAME_SHARE * before):
         return words.say("the chance of running dry stays {chance}", chance=old)
     if after < before:
         return words.say("lowers the chance of running dry from {old} to {new}", old=old, new=new)

@@ -8,7 +8,7 @@ from training.outlook.start import Start
 from training.worth.offers import Offer
 
 USUAL_DAYS = 90
-RIVERS = 500
+RIVERS = 640
 _DAYS_AFTER = 60  # an offer's last day is followed by at least so many, for its effects to show
 
 
