@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date
 
 from advisor.approval.in_force import PoliciesInForce
-from advisor.approval.sets import Submission, sharing_with
+from advisor.approval.sets import Submission
 from advisor.ledger.contents import DecisionContent
 from advisor.ledger.ledger import Ledger
 from advisor.site.history import History
@@ -36,7 +36,7 @@ def contenders(
     site: Site, number: str, in_force: PoliciesInForce, offered: Submission
 ) -> tuple[Policies, Policies]:
     """Those in force, and the same with what is offered."""
-    old = {each: in_force.policy(each) for each in sharing_with(site, number)}
+    old = {each: in_force.policy(each) for each in site.with_sharers([number])}
     new = {each: offered.members.get(each, policy) for each, policy in old.items()}
     return old, new | {number: offered.policy_of(number)}
 

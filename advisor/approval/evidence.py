@@ -15,7 +15,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from advisor.approval.comparing import compare_policies, contenders
 from advisor.approval.in_force import PoliciesInForce
-from advisor.approval.sets import Submission, sharing_with
+from advisor.approval.sets import Submission
 from advisor.atomic import write_atomically
 from advisor.site.history import site_history
 from advisor.site.site import Site
@@ -93,7 +93,7 @@ def _folder(site: Site, checksum: str) -> Path:
 
 def _basis(site: Site, in_force: PoliciesInForce, number: str) -> str:
     digest = hashlib.sha256(_VERSION.encode())
-    for each in sharing_with(site, number):
+    for each in site.with_sharers([number]):
         digest.update(in_force.stamp(each).checksum.encode())
         digest.update(_MATERIAL.dump_json(site.materials[each].material))
     return digest.hexdigest()

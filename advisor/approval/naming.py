@@ -11,7 +11,6 @@ from advisor.approval.policy_files import policies_beside, read_policy, read_pol
 from advisor.approval.sets import (
     Submission,
     is_sibling,
-    sharing_with,
     submission_of,
     submissions_of,
 )
@@ -90,7 +89,7 @@ def named_contenders(
             found[own] = next((it for it in offered if serves(it, own)), offered[0]).policy
         return {
             each: found.get(each) or named_rules(ACTIVE, each, lambda: site).policy
-            for each in sharing_with(site, own)
+            for each in site.with_sharers([own])
         }
 
     olds, news = (

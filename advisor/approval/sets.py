@@ -12,7 +12,6 @@ from policies.listing import first_few
 from policies.rules.policy import Policy
 from policies.rules.policy_format import policy_checksum
 from policies.rules.sets import origin
-from policies.terms.sharing import sharing_groups
 
 
 @dataclass(frozen=True)
@@ -79,16 +78,8 @@ def is_sibling(policy: Policy, other: Policy) -> bool:
     )
 
 
-def sharing_with(site: Site, number: str) -> list[str]:
-    """That material and all that limits link it to, in the order of the settings."""
-    if not site.materials[number].case.limits:
-        return [number]
-    limits = {it.number: it.case.limits for it in site.materials.values()}
-    return next(group for group in sharing_groups(limits) if number in group)
-
-
 def bound_to(site: Site, number: str, policy: Policy) -> list[str]:
     """The materials that were trained with this one in that policy, and still share its limits."""
     if policy.trained_for != number:
         return []
-    return [it for it in sharing_with(site, number) if it != number and it in policy.trained_with]
+    return [it for it in site.with_sharers([number]) if it != number and it in policy.trained_with]

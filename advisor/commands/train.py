@@ -26,7 +26,6 @@ from policies.errors import InputError, NotDoneError
 from policies.listing import first_few
 from policies.river.forecast import ForecastIssue
 from policies.terms.material import Material
-from policies.terms.sharing import sharing_groups
 
 if TYPE_CHECKING:
     from training.train import Training
@@ -101,8 +100,7 @@ def train(
 def _alone(site: Site, number: str | None) -> Material:
     """A policy trained by itself would count on slots that the others need too."""
     chosen = site.material(number).material
-    limits = {it.number: it.case.limits for it in site.materials.values() if not it.fault}
-    group = next(numbers for numbers in sharing_groups(limits) if chosen.number in numbers)
+    group = (it for it in site.with_sharers([chosen.number]) if not site.materials[it].fault)
     if others := [other for other in group if other != chosen.number]:
         raise InputError(
             f"{chosen.number} shares limits with {first_few(others)}, so they are trained "

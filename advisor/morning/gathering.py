@@ -1,7 +1,7 @@
 """Reading from the ledger all that the morning of one day knows."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 
@@ -30,7 +30,7 @@ from policies.river.outlook import ISSUE_LOOKBACK_DAYS, LOOKBACK_DAYS
 from policies.rules.policy import Policy
 from policies.terms.calendar import DAY
 from policies.terms.case import Case
-from policies.terms.sharing import sharing_groups
+from policies.terms.sharing import with_sharers
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,8 @@ class Gathered:
 
     def of(self, numbers: Collection[str]) -> "Gathered":
         """Those materials, and any that share a limit with them."""
-        cases = {item.material.number: item.material.case for item in self.inputs.materials}
-        chosen = with_sharers(cases, numbers)
+        limits = {it.material.number: it.material.case.limits for it in self.inputs.materials}
+        chosen = set(with_sharers(limits, numbers))
         own = tuple(item for item in self.inputs.materials if item.material.number in chosen)
         used = {item.policy.checksum for item in own if item.policy}
         policies = {key: policy for key, policy in self.policies.items() if key in used}
@@ -60,9 +60,8 @@ def gather(
 
     Levels, forecasts, stock and orders from after `day` are left out.
     """
-    cases = {number: item.case for number, item in site.materials.items()}
-    chosen = cases.keys() if numbers is None else with_sharers(cases, numbers)
-    books = {number: ledger.books.on(number, day) for number in site.materials if number in chosen}
+    chosen = site.materials if numbers is None else site.with_sharers(numbers)
+    books = {number: ledger.books.on(number, day) for number in chosen}
     in_force, rules = PoliciesInForce(site, ledger), site.settings.morning
     last_morning = ledger.records.last_day("decision", day - DAY)
     oldest = day - timedelta(rules.max_stock_age_days)
@@ -116,15 +115,6 @@ def gather(
         notices=(*notices, *standing.site_notices(site, ledger, day)),
     )
     return Gathered(inputs, in_force.loaded, books)
-
-
-def with_sharers(cases: Mapping[str, Case], numbers: Collection[str]) -> set[str]:
-    """Those of them that have terms, and all whose advice depends on their orders."""
-    chosen = {number for number in numbers if number in cases}
-    if any(cases[number].limits for number in chosen):
-        groups = sharing_groups({number: case.limits for number, case in cases.items()})
-        chosen.update(*(group for group in groups if not chosen.isdisjoint(group)))
-    return chosen
 
 
 def _declined_today(books: Books, case: Case, day: date) -> tuple[str, ...]:

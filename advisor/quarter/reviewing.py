@@ -11,7 +11,6 @@ from advisor.approval.approvals import Approvals
 from advisor.atomic import write_atomically
 from advisor.audit.past_books import measured_levels
 from advisor.ledger.ledger import Ledger
-from advisor.morning.gathering import with_sharers
 from advisor.quarter.ledger_history import recall
 from advisor.site.materials import SiteMaterial
 from advisor.site.site import Site
@@ -130,8 +129,8 @@ def review_site(
 def with_sharing(site: Site, number: str | None) -> list[SiteMaterial]:
     """That material and those that share limits with it, whose costs cannot be told apart."""
     own = site.material(number)
-    chosen = with_sharers({n: item.case for n, item in site.materials.items()}, [own.number])
-    return [it for n, it in site.materials.items() if n in chosen and (it is own or not it.fault)]
+    items = (site.materials[each] for each in site.with_sharers([own.number]))
+    return [item for item in items if not item.fault]
 
 
 def sound_materials(site: Site) -> tuple[list[SiteMaterial], list[str]]:

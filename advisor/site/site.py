@@ -1,5 +1,6 @@
 """A site: config.toml and, beside it, the data folder."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 from functools import cached_property
@@ -12,6 +13,7 @@ from advisor.site.settings import Settings
 from advisor.site.settings_file import read_settings
 from feeds.tables.doubts import Doubt
 from policies.errors import InputError
+from policies.terms.sharing import SharedLimit, with_sharers
 
 REFERENCE_CONFIG = Path(__file__).with_name("config.toml")
 STARTER_POLICY = Path(__file__).with_name("starter_policy.json")
@@ -88,6 +90,14 @@ class Site:
         if fault := self.materials[number].fault:
             raise InputError(fault)
         return self.materials[number]
+
+    def with_sharers(self, numbers: Iterable[str]) -> list[str]:
+        """Those materials, and all whose advice depends on their orders."""
+        return with_sharers(self._limits, numbers)
+
+    @cached_property
+    def _limits(self) -> dict[str, Iterable[SharedLimit]]:
+        return {number: item.case.limits for number, item in self.materials.items()}
 
     def ledger(self) -> Ledger:
         if not self.ledger_path.exists():

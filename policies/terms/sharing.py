@@ -49,3 +49,11 @@ def sharing_groups(limits: Mapping[str, Iterable[SharedLimit]]) -> list[list[str
     for number in limits:
         groups.setdefault(find(number), []).append(number)
     return list(groups.values())
+
+
+def with_sharers(limits: Mapping[str, Iterable[SharedLimit]], numbers: Iterable[str]) -> list[str]:
+    """Those of them that are known, and all that limits link them to, in the order of `limits`."""
+    chosen = limits.keys() & numbers
+    if any(limits[number] for number in chosen):
+        chosen.update(*(group for group in sharing_groups(limits) if not chosen.isdisjoint(group)))
+    return [number for number in limits if number in chosen]
