@@ -19,8 +19,8 @@ from advisor.site.site import Site
 from benchmarks.reference import write_plants
 from benchmarks.river_paths import read_levels
 from policies.day.opening import Opening
+from policies.river.expectation import RiverExpectation, RiverState
 from policies.river.levels import LevelHistory
-from policies.river.outlook import RiverOutlook, RiverState
 from policies.rules.policy import Policy
 from policies.terms.calendar import DAY, Period
 from policies.terms.material import Material
@@ -56,9 +56,9 @@ class PastPlant:
             parser.error(f"expected {len(materials)} policies that were trained before {FIRST}.")
         return cls(materials, policies, levels)
 
-    def river(self, day: date) -> RiverOutlook:
+    def river(self, day: date) -> RiverExpectation:
         known = self.levels.between(self.levels.first_day, day)
-        return RiverOutlook(self.policies[0].river, RiverState(day=day, levels=known))
+        return RiverExpectation(self.policies[0].river, RiverState(day=day, levels=known))
 
     def works(self, days: Period, draw: int, openings: Sequence[Opening] = ()) -> Works:
         """On the real river. By default with the settings' opening stock."""

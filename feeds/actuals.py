@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from feeds.tables.cells import Cell, Row, text_of, word_key, words_of
-from feeds.tables.header import Layout
+from feeds.tables.header import TableLayout
 from feeds.tables.table import RowError, Table, read_table
 from policies.errors import InputError
 from policies.listing import first_few
@@ -79,14 +79,14 @@ def _doubts(table: Table, modes: Collection[str], delayed: list[str]) -> list[st
     return warnings
 
 
-def _layout(modes: Collection[str]) -> Layout:
+def _layout(modes: Collection[str]) -> TableLayout:
     # A mode's name is the user's text, so it must not be taken as a pattern.
     delays = {word_key(mode + _LATE): mode + _LATE for mode in modes}
 
     def delay_column(cell: Cell) -> str | None:
         return delays.get(word_key(cell)) if isinstance(cell, str) else None
 
-    return Layout(
+    return TableLayout(
         names={
             "date": ["date", "day", "Datum", "Tag"],
             "usage": ["usage_factor"],

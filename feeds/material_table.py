@@ -12,7 +12,7 @@ from feeds.erp.judge import Counted
 from feeds.erp.options import NUMBER_REMEDY, ErpOptions
 from feeds.tables.cells import Cell, CellError, Row, plain_forms, quoted, text_of, word_key
 from feeds.tables.doubts import Doubt, Doubts
-from feeds.tables.header import Column, Layout
+from feeds.tables.header import Column, TableLayout
 from feeds.tables.numbers import Numbers
 from feeds.tables.table import RowError, Table, read_table
 from policies.errors import InputError
@@ -36,7 +36,7 @@ _OF_AN_ORDER_TYPE = re.compile(
     rf"(.+?)[ _]+({'|'.join(_ORDER_TYPE_KEYS).replace('_', '[ _]')})", re.IGNORECASE
 )
 _SUPPLIER = re.compile(r"[\s,;]*([^=]*[^=\s])\s*=\s*([^\s,;=]+)[\s,;]*")
-_LAYOUT = Layout(
+_LAYOUT = TableLayout(
     names={key: [key] for key in (*_TEXTS, *_FIGURES)}
     | {"comment": ["comment", "comments", "remarks", "note", "notes", "Bemerkung"]},
     required=[("material",)],

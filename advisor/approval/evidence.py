@@ -64,7 +64,7 @@ def prepare_evidence(
     retrainings: Judgement | None = None,
 ) -> None:
     """A retraining's judgement stays, since it also weighs the quarter's drift and hand edits."""
-    from reports.quarter.verdict import GROUND_WORDS
+    from reports.review.verdict import GROUND_WORDS
 
     checksum = offered.checksum
     with site.ledger() as ledger:

@@ -28,7 +28,7 @@ class ProposalContent(Content):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Standing:
+class ProposalStanding:
     """The last word on a candidate."""
 
     state: Literal["proposed", "rejected", "withdrawn", "approved"]
@@ -43,12 +43,12 @@ def record_word(site: Site, ledger: Ledger, content: ProposalContent, now: datet
     ledger.records.append("proposal", site.day_of(now), now, content.to_json())
 
 
-def standings(site: Site, ledger: Ledger) -> dict[str, Standing]:
+def standings(site: Site, ledger: Ledger) -> dict[str, ProposalStanding]:
     """By checksum. The proposal of someone who is no longer an analyst has lapsed."""
     words = [
         (
             change.content.checksum,
-            Standing(
+            ProposalStanding(
                 state="approved",
                 record=change.record,
                 at=change.at,
@@ -61,7 +61,7 @@ def standings(site: Site, ledger: Ledger) -> dict[str, Standing]:
     ]
     for record in ledger.records.between("proposal"):
         said = ProposalContent.from_json(record.content)
-        standing = Standing(
+        standing = ProposalStanding(
             state=said.state,
             record=record.number,
             at=record.recorded_at,
@@ -75,7 +75,9 @@ def standings(site: Site, ledger: Ledger) -> dict[str, Standing]:
     return {key: it for key, it in last.items() if it.state != "proposed" or it.by in analysts}
 
 
-def standing_of(offered: Submission, words: Mapping[str, Standing]) -> Standing | None:
+def standing_of(
+    offered: Submission, words: Mapping[str, ProposalStanding]
+) -> ProposalStanding | None:
     """`words` are the `standings`. A set is approved once each of its policies is."""
     found = [words[offered.checksum]] if offered.checksum in words else []
     if all(it in words and words[it].state == "approved" for it in offered.checksums):

@@ -8,7 +8,7 @@ from datetime import datetime
 from advisor.approval import approving
 from advisor.approval.proposals import (
     ProposalContent,
-    Standing,
+    ProposalStanding,
     record_word,
     standing_of,
     standings,
@@ -84,7 +84,7 @@ class Signer:
         approving.approve(self.site, self.ledger, [offered], names, self.now, materials)
 
     @contextmanager
-    def _as_seen(self, offered: Submission | None = None) -> Iterator[Standing | None]:
+    def _as_seen(self, offered: Submission | None = None) -> Iterator[ProposalStanding | None]:
         """So a form that is sent twice acts once, and cannot go back two policies."""
         with self.ledger.transaction():
             if last_change(self.ledger) != self.seen_change:

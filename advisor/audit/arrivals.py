@@ -31,9 +31,9 @@ def _arrivals(ledger: Ledger, terms: PastTerms, period: Period) -> Iterator[Arri
         if (then := terms.on(number, period.last)) is None:
             continue
         now = terms.today.get(number, then)
-        loads, quay = loads_that_came(books.past(number, then.case), then.case, levels)
+        loads, conditions = loads_that_came(books.past(number, then.case), then.case, levels)
         for load in (load for load in loads if load.day >= period.first):
-            level_cm, freight_eur = quay.price(load.order, load.at_gate, load.quantity_teu)
+            level_cm, freight_eur = conditions.price(load.order, load.at_gate, load.quantity_teu)
             quantity = load.quantity_teu * now.units_per_teu
             yield Arrived(
                 day=load.day,

@@ -18,7 +18,7 @@ from policies.books.answers import AdvisedLoad
 from policies.books.orders import Order
 from policies.briefing.inputs import MaterialInputs
 from policies.terms.calendar import DAY, Period
-from reports.audit.trail import Changed, Decided, PlacedOrder
+from reports.audit.trail import AuditedOrder, Changed, Decided
 
 _Morning = tuple[date, str]  # a day and a material
 _UNANSWERED = "No order recorded"
@@ -57,9 +57,9 @@ class Decisions:
         then = set(self.weekdays[after] if after else now)
         return then & set(self.weekdays[before]) if before else then
 
-    def placed_order(self, order: Order) -> PlacedOrder:
+    def placed_order(self, order: Order) -> AuditedOrder:
         material = self.terms.today.get(order.material) or self.terms.on(order.material, order.due)
-        return PlacedOrder(
+        return AuditedOrder(
             id=order.id,
             material=order.material,
             reference=order.reference,

@@ -17,7 +17,7 @@ from policies.briefing.day_by_day import DayRow, day_by_day
 from policies.day.costs import barge_tariff
 from policies.day.layout import Layout
 from policies.errors import NotDoneError
-from policies.river.outlook import RiverOutlook
+from policies.river.expectation import RiverExpectation
 from policies.river.recent import FORECAST_LEADS
 from policies.terms.case import Case
 from reports.audit.explanation import (
@@ -128,7 +128,7 @@ def _workings(item: MaterialBriefing, day: date) -> Workings:
     )
 
 
-def _type_figures(river: RiverOutlook, case: Case) -> Iterator[TypeFigures]:
+def _type_figures(river: RiverExpectation, case: Case) -> Iterator[TypeFigures]:
     layout = Layout.of([case], river.day, 1, None)
     for kind, (now, later) in zip(case.order_types, river.offers(case).rates_eur, strict=True):
         number = layout.kinds(0)[kind.name]
@@ -142,7 +142,7 @@ def _type_figures(river: RiverOutlook, case: Case) -> Iterator[TypeFigures]:
         )
 
 
-def _river_days(river: RiverOutlook, case: Case, days: list[DayRow]) -> Iterator[RiverDay]:
+def _river_days(river: RiverExpectation, case: Case, days: list[DayRow]) -> Iterator[RiverDay]:
     for day, level_cm in list(river.state.levels.by_day().items())[-_TREND_DAYS - 1 : -1]:
         yield RiverDay(day=day, level_cm=level_cm)
     rates_eur = {row.day: row.barge_eur_per_teu for row in days if row.barge_eur_per_teu}

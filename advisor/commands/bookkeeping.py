@@ -23,7 +23,7 @@ By = Annotated[str | None, typer.Option("--by", help="Who does it. Default: your
 
 
 @dataclass
-class Session:
+class BooksChange:
     """One command's change to the books, and what that did to today's advice."""
 
     keeper: Bookkeeper
@@ -50,10 +50,10 @@ def open_books(context: typer.Context, by: str | None = None) -> Iterator[Bookke
 
 
 @contextmanager
-def change_books(context: typer.Context, by: str | None) -> Iterator[Session]:
+def change_books(context: typer.Context, by: str | None) -> Iterator[BooksChange]:
     """Afterwards today's advice is worked out again, and corrected by mail where it must be."""
     with open_books(context, by) as keeper:
-        session, before = Session(keeper), keeper.ledger.records.last_number()
+        session, before = BooksChange(keeper), keeper.ledger.records.last_number()
         yield session
         site, ledger = keeper.site, keeper.ledger
         if ledger.records.last_number() == before:

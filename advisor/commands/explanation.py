@@ -48,7 +48,7 @@ def explanation_text(explanation: Explanation, entries: list[Entry]) -> str:
     answer, sections = verdict(words, explanation), fact_sections(words, explanation)
     if entries:
         lines = (
-            letter.Entry(title=f"{it.number}, {it.day}, {it.content.by}", lines=(it.text,))
+            letter.Passage(title=f"{it.number}, {it.day}, {it.content.by}", lines=(it.text,))
             for it in entries
         )
         sections.append(letter.Section(title="Entries", entries=(*lines,), layout="sources"))

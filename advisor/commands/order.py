@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from advisor.commands import order_answers
-from advisor.commands.bookkeeping import By, Session, change_books, open_books
+from advisor.commands.bookkeeping import BooksChange, By, change_books, open_books
 from advisor.commands.context import Json, MaterialNumber, day_option, emit, text_table, warn
 from advisor.commands.order_values import Quantity, Reason, TypeName, material_of, orders_json
 from advisor.orders import loads, order_types
@@ -198,7 +198,7 @@ def _note(order: Order) -> str:
     return "has sailed" if order.loaded_teu else ""
 
 
-def _report(session: Session, booking: Booking, as_json: bool, otherwise: str = "") -> None:
+def _report(session: BooksChange, booking: Booking, as_json: bool, otherwise: str = "") -> None:
     """The JSON is the first order's, with all of them under `orders`."""
     orders = orders_json(session.keeper, booking.orders)
     session.report(as_json, {**orders[0], "orders": orders}, booking, otherwise)

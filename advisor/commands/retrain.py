@@ -47,9 +47,9 @@ def retrain(
     """Update the history, train a candidate and write the quarter's report. Approves nothing."""
     from joblib import cpu_count
 
-    from advisor.quarter import retraining
-    from reports.quarter.json_values import review_json
-    from reports.quarter.summary import review_text
+    from advisor.review import retraining
+    from reports.review.json_values import review_json
+    from reports.review.summary import review_text
 
     site = open_site(context)
     request = retraining.RetrainRequest(

@@ -31,9 +31,9 @@ def review(
         raise InputError(f"--out is {out}; expected a file whose name ends in .html.")
     site = open_site(context)
 
-    from advisor.quarter.reviewing import review_period, review_site
-    from reports.quarter.json_values import review_json
-    from reports.quarter.summary import review_text
+    from advisor.review.reviewing import review_period, review_site
+    from reports.review.json_values import review_json
+    from reports.review.summary import review_text
 
     period = review_period(first, last, site.day_of(now()))
     with progress_bars() as progress:

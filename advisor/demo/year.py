@@ -14,13 +14,13 @@ from advisor.demo.example_site import DemoPlant, at_dawn, create_example_site
 from advisor.demo.playing import YEAR, PlayedSite
 from advisor.morning.updating import send_corrections
 from advisor.outlook.making import OutlookRequest, look_ahead, write_outlook
-from advisor.quarter.retraining import RetrainRequest, retrain
-from advisor.quarter.reviewing import review_site
+from advisor.review.retraining import RetrainRequest, retrain
+from advisor.review.reviewing import review_site
 from advisor.setup.simulated_history import simulated_years
 from advisor.site.site import Site
 from policies.terms.calendar import DAY, Period, days_from
 from reports.demo.index import DemoYear, PlayedMorning, index_html
-from reports.quarter.report import ReviewReport
+from reports.review.report import ReviewReport
 from training.progress import Progress, silent
 from training.train import FULL_EFFORT, TrainingEffort
 

@@ -12,8 +12,8 @@ from advisor.jobs.method_comparison import MethodComparison, compare_methods
 from advisor.jobs.queue import SCHEDULE, Job, JobResult
 from advisor.outlook.mailing import mail_outlook
 from advisor.outlook.making import OutlookRequest, look_ahead, write_outlook
-from advisor.quarter.retraining import RetrainRequest, retrain
-from advisor.quarter.reviewing import review_period, review_site
+from advisor.review.retraining import RetrainRequest, retrain
+from advisor.review.reviewing import review_period, review_site
 from advisor.site.history import site_history
 from advisor.site.site import Site
 from policies.listing import first_few

@@ -79,7 +79,7 @@ class BookTables:
         former_ids = self.connection.execute(f"SELECT key, id {replaced}", (material, after))
         numbering = Numbering(facts, opening, fresh_ids.__next__, dict(map(tuple, former_ids)))
         last_day = facts[-1].day if facts else opening.day
-        history = History(opening, recent=last_day - timedelta(_KEPT_DAYS))
+        history = HistoryRows(opening, recent=last_day - timedelta(_KEPT_DAYS))
         for state in books(facts, opening, numbering):
             history.add(state)
 
@@ -105,7 +105,7 @@ class BookTables:
 
 
 @dataclass
-class History:
+class HistoryRows:
     """Gathers the tables' rows while one material's books go from day to day."""
 
     last: Books

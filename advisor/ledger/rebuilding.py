@@ -6,7 +6,7 @@ from contextlib import closing, suppress
 from datetime import date
 from itertools import count, zip_longest
 
-from advisor.ledger.books import History
+from advisor.ledger.books import HistoryRows
 from advisor.ledger.database import scratch_ledger
 from advisor.ledger.facts import FactIndex
 from advisor.ledger.indexing import index_record
@@ -55,7 +55,7 @@ def table_faults(connection: sqlite3.Connection) -> Iterator[str]:
 
 def _work_out(index: FactIndex, material: str, kept_days: set[str]) -> None:
     facts, opening = index.standing(material, None), Books(material=material)
-    history = History(opening, recent=date.max)
+    history = HistoryRows(opening, recent=date.max)
     for state in books(facts, opening, Numbering(facts, opening, count(-1, -1).__next__, {})):
         history.add(state)
         if state.day.isoformat() in kept_days:

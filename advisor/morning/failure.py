@@ -11,9 +11,9 @@ from pathlib import Path
 from advisor.delivery.dispatch import dispatch, transmit
 from advisor.ledger.database import explain
 from advisor.ledger.runs import Run
+from advisor.morning.failure_marks import FailureMarks
 from advisor.morning.lock import site_lock
 from advisor.morning.mailing import envelope_for, queue_mail
-from advisor.morning.told import Told
 from advisor.site.mail_settings import SECRET_KEYS
 from advisor.site.site import Site
 from policies.errors import InputError, NotDoneError
@@ -66,8 +66,8 @@ def report_failure(site: Site, day: date, now: datetime, cause: str) -> None:
 def _send_off_record(
     site: Site, day: date, cause: str, gist: str, envelopes: list[Envelope]
 ) -> None:
-    """If even `Told` cannot remember, the repeats at least share a Message-ID."""
-    told = Told(site, day, gist)
+    """If even `FailureMarks` cannot remember, the repeats at least share a Message-ID."""
+    told = FailureMarks(site, day, gist)
     for place, envelope in enumerate(envelopes, 1):
         if waiting := [address for address in envelope.recipients if not told.knows(address)]:
             path = site.outbox / f"{day}-failure-unrecorded-{place}.eml"

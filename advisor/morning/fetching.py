@@ -10,7 +10,7 @@ from datetime import date, datetime, timedelta
 from advisor.ledger.ledger import Ledger
 from advisor.site.settings import Settings
 from feeds.http import FeedError
-from feeds.river.forecast import fetch_forecast, fetch_outlook
+from feeds.river.forecast import fetch_forecast, fetch_six_weeks
 from feeds.river.gauge import GaugeReply, fetch_gauge
 from feeds.river.readings import BERLIN, screen
 from policies.briefing.notices import Notice, NoticeCode
@@ -79,7 +79,7 @@ def fetch_river(settings: Settings, now: datetime) -> Fetched:
             )
         if url := feeds.outlook_url:
             forecasts["outlook_failed"] = pool.submit(
-                fetch_outlook, settings.http, url, feeds.gauge_name
+                fetch_six_weeks, settings.http, url, feeds.gauge_name
             )
     reply, issues, failures = None, [], []
     try:

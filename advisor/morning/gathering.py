@@ -26,7 +26,7 @@ from policies.briefing.inputs import (
 )
 from policies.briefing.notices import Notice
 from policies.errors import InputError, NotDoneError
-from policies.river.outlook import ISSUE_LOOKBACK_DAYS, LOOKBACK_DAYS
+from policies.river.expectation import ISSUE_LOOKBACK_DAYS, LOOKBACK_DAYS
 from policies.rules.policy import Policy
 from policies.terms.calendar import DAY
 from policies.terms.case import Case

@@ -30,7 +30,7 @@ class _Audience:
 
 
 @dataclass(frozen=True)
-class _News:
+class _MailNews:
     recipient: str
     audience: _Audience
     was_addressed: bool  # by an earlier mail of that day
@@ -207,7 +207,7 @@ def queue_mail(
         )
 
 
-def _news(site: Site, ledger: Ledger, outcome: AdviceMails) -> Iterator[_News]:
+def _news(site: Site, ledger: Ledger, outcome: AdviceMails) -> Iterator[_MailNews]:
     """A mail that a mistyped date sent ahead of its day does not stand in for that day's."""
     day = outcome.day
     has_come = day <= site.day_of(outcome.now)
@@ -229,7 +229,7 @@ def _news(site: Site, ledger: Ledger, outcome: AdviceMails) -> Iterator[_News]:
         last = mails[-1] if mails and mails[-1].state != "refused" else None
         language = site.settings.mail.language_of(recipient)
         audience = _Audience(frozenset(own), language, gist, last.message_id if last else None)
-        yield _News(recipient, audience, was_addressed, last.mail if last else 0)
+        yield _MailNews(recipient, audience, was_addressed, last.mail if last else 0)
 
 
 def _materials_by_planner(site: Site) -> dict[str, frozenset[str]]:

@@ -13,8 +13,8 @@ from policies.briefing.inputs import INSPECTION, MaterialInputs
 from policies.briefing.morning_brief import brief_morning
 from policies.briefing.stock_account import StockAccount
 from policies.day.opening import Opening
+from policies.river.expectation import RiverExpectation, RiverState
 from policies.river.levels import LevelHistory
-from policies.river.outlook import RiverOutlook, RiverState
 from policies.river.simulation import CLIMATE_DAYS
 from policies.rules.policy import Policy
 from training.outlook.start import Bystander, Start
@@ -24,7 +24,7 @@ from training.outlook.start import Bystander, Start
 class Outset:
     briefing: MorningBriefing
     starts: tuple[Start, ...]  # of the materials that the morning could advise on
-    river: RiverOutlook | None  # None if there is none of those
+    river: RiverExpectation | None  # None if there is none of those
 
     @classmethod
     def of(cls, gathered: Gathered, ledger: Ledger) -> "Outset":
@@ -44,7 +44,7 @@ class Outset:
         return cls(
             briefing=briefing,
             starts=tuple(_beside(bystanders, starts)),
-            river=RiverOutlook(model, _with_years(ledger, known)) if model and known else None,
+            river=RiverExpectation(model, _with_years(ledger, known)) if model and known else None,
         )
 
 

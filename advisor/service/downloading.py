@@ -8,7 +8,7 @@ from advisor.ledger.ledger import Ledger
 from advisor.site.site import Site
 from feeds.http import FeedError
 from feeds.river.download import PAUSE_S, download_years
-from feeds.river.forecast import fetch_forecast, fetch_outlook
+from feeds.river.forecast import fetch_forecast, fetch_six_weeks
 from feeds.river.readings import BERLIN, daily_readings, screen
 from policies.errors import NotDoneError
 
@@ -86,7 +86,7 @@ def archive_forecasts(site: Site, ledger: Ledger) -> list[ArchivedFeed]:
     feeds, archived = site.settings.feeds, []
     for name, fetch, url in (
         ("14-day forecast", fetch_forecast, feeds.forecast_url),
-        ("six-week outlook", fetch_outlook, feeds.outlook_url),
+        ("six-week outlook", fetch_six_weeks, feeds.outlook_url),
     ):
         if not url:
             continue

@@ -11,7 +11,7 @@ from advisor.sign_in.store import cookie_key, digest
 from advisor.site.site import Site
 from advisor.web.wording import desk_words
 from reports.mail.compose import letter_mail
-from reports.mail.letter import Entry, Letter
+from reports.mail.letter import Letter, Passage
 
 _log = logging.getLogger(__name__)
 
@@ -51,7 +51,7 @@ def _message(site: Site, waiting: WaitingCode, now: datetime) -> bytes:
         subject=subject,
         banner=site.settings.site.banner,
         about=subject,
-        action=Entry(title=waiting.code, lines=lines, tone="order"),
+        action=Passage(title=waiting.code, lines=lines, tone="order"),
     )
     # The same at each try, so that a mailbox can tell a repeat.
     identity = f"{digest(f'{cookie_key(site)}{waiting.id}')[:24]}.sign-in"

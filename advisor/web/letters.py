@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 
-from advisor.web.mornings import Morning
+from advisor.web.mornings import DeskMorning
 from advisor.web.visit import visit
 from policies.books.answers import AdvisedLoad, LoadAnswer
 from policies.books.orders import Order
@@ -12,7 +12,7 @@ from policies.briefing.briefing import MaterialBriefing, MorningBriefing, has_do
 from policies.briefing.inputs import advice_key
 from policies.terms.cut import CUT
 from policies.terms.material import Material
-from reports.mail.letter import Entry, Letter
+from reports.mail.letter import Letter, Passage
 from reports.mail.loads import warning_lines
 from reports.mail.material import MaterialReport
 from reports.mail.morning import morning_letter
@@ -66,12 +66,12 @@ class AlikeLoads:
 
 @dataclass(frozen=True)
 class AnsweredAdvice:
-    morning: Morning
+    morning: DeskMorning
     item: MaterialBriefing
     loads: list[AdvisedLoad]  # with those that were answered and then withdrawn
 
     @classmethod
-    def of(cls, morning: Morning, number: str, loads: list[AdvisedLoad]) -> "AnsweredAdvice":
+    def of(cls, morning: DeskMorning, number: str, loads: list[AdvisedLoad]) -> "AnsweredAdvice":
         return cls(morning, morning.briefing(number).materials[0], loads)
 
     @property
@@ -134,7 +134,7 @@ class AnsweredAdvice:
         words = morning_words(self.day)
         return MaterialReport(words=words, item=item, today=self.day, name_material=False)
 
-    def row(self) -> Entry:
+    def row(self) -> Passage:
         """The action, as short as a list needs it. Where nothing can be answered, it is kept."""
         key = self.item.material.number, visit().language, visit().today
         if not self.loads and (kept := self.morning.rows.get(key)):
@@ -151,7 +151,7 @@ class AnsweredAdvice:
             self.morning.rows[key] = entry
         return entry
 
-    def action(self) -> Entry:
+    def action(self) -> Passage:
         entry = self.report().action()
         if self.waiting or not self.loads or self.item.advice is None:
             return entry
@@ -163,11 +163,13 @@ class AnsweredAdvice:
             else words.say("Not ordered: {loads}", loads=loads)
         )
         if entry.tone == "alarm":
-            return Entry(title=title, lead=self.report().alarm(), tone="alarm")
+            return Passage(title=title, lead=self.report().alarm(), tone="alarm")
         if has_doubts(self.item.notices):
-            return Entry(
+            return Passage(
                 title=title, lines=(words.say("A figure needs checking."),), tone="warning"
             )
         if any(self.report().load_alerts):
-            return Entry(title=title, lines=(words.say("A load needs attention."),), tone="warning")
-        return Entry(title=title, tone="warning" if declined else "calm")
+            return Passage(
+                title=title, lines=(words.say("A load needs attention."),), tone="warning"
+            )
+        return Passage(title=title, tone="warning" if declined else "calm")

@@ -9,7 +9,7 @@ from datetime import date
 from advisor.ledger.ledger import Ledger
 from advisor.morning.recorded import RecordedDecision
 from policies.briefing.briefing import MorningBriefing
-from reports.mail.letter import Entry
+from reports.mail.letter import Passage
 
 # What is kept is weighed in materials: about three large mornings, and a day's corrections.
 _MOST_KEPT = 12_000
@@ -17,13 +17,13 @@ _RIVER_WEIGHT = 20
 
 
 @dataclass(frozen=True)
-class Morning:
+class DeskMorning:
     """A material is worked out when a page first shows it."""
 
     decision: RecordedDecision
     _briefings: dict[str, MorningBriefing] = field(default_factory=dict)
     # Its rows in the list, by material, language and the reader's day:
-    rows: dict[tuple[str, str, date], Entry] = field(default_factory=dict)
+    rows: dict[tuple[str, str, date], Passage] = field(default_factory=dict)
 
     @property
     def day(self) -> date:
@@ -48,21 +48,21 @@ class Morning:
 
 class Mornings:
     def __init__(self) -> None:
-        self._kept: OrderedDict[tuple[int, str], Morning] = OrderedDict()
+        self._kept: OrderedDict[tuple[int, str], DeskMorning] = OrderedDict()
         self._lock = threading.Lock()
 
-    def of(self, ledger: Ledger, number: str, until: date) -> Morning | None:
+    def of(self, ledger: Ledger, number: str, until: date) -> DeskMorning | None:
         """The last decision on that material, of the latest morning up to `until`."""
         day = ledger.records.last_day("decision", until)
         current = day and ledger.advice.summary(number, day)
         return self.get(ledger, current.decision) if current else None
 
-    def get(self, ledger: Ledger, record: int) -> Morning:
+    def get(self, ledger: Ledger, record: int) -> DeskMorning:
         # With its hash, since a restored backup goes on to give other records the same numbers.
         key = record, ledger.records.hash_of(record)
         with self._lock:
             if key not in self._kept:
-                self._kept[key] = Morning(RecordedDecision.read(ledger, record))
+                self._kept[key] = DeskMorning(RecordedDecision.read(ledger, record))
                 while sum(_RIVER_WEIGHT + it.size for it in self._kept.values()) > _MOST_KEPT:
                     if len(self._kept) == 1:
                         break

@@ -14,7 +14,7 @@ from feeds.erp.options import ErpOptions
 from feeds.tables.cells import Cell, CellError, Row, quoted, text_of, word_key
 from feeds.tables.dates import is_date
 from feeds.tables.files import read_content
-from feeds.tables.header import Column, Layout, NoHeaderError
+from feeds.tables.header import Column, NoHeaderError, TableLayout
 from feeds.tables.table import Table, parse_table
 
 TIMES = ("first", "period", "week", "month")
@@ -52,7 +52,7 @@ def read_plan_table(path: Path, index: MaterialIndex, options: ErpOptions) -> Ta
     return _with_material_found(table, index, options)
 
 
-def _layout(options: ErpOptions) -> Layout:
+def _layout(options: ErpOptions) -> TableLayout:
     names, units = vocabulary.column_names("demand"), options.units()
     # A plan's "No." or "Item" is a running number far more often than a material.
     names["material"] = [name for name in names["material"] if name not in ("No.", "Nr.", "Item")]
@@ -68,7 +68,7 @@ def _layout(options: ErpOptions) -> Layout:
         f"{word} {noun}" for words in STEP_PREFIXES.values() for word in words for noun in _NOUNS
     ]
     names["demand"] = [*names["demand"], *rates, *plain_units]
-    return Layout(
+    return TableLayout(
         names=options.column_names(names),
         required=[TIMES, ("demand",)],
         units=units,

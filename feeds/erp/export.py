@@ -13,7 +13,7 @@ from feeds.erp.identifiers import MaterialIndex
 from feeds.erp.options import ErpOptions, WantedMaterial
 from feeds.tables.cells import text_of, word_key
 from feeds.tables.doubts import Doubt
-from feeds.tables.header import Layout
+from feeds.tables.header import TableLayout
 from feeds.tables.table import Table, read_table
 
 _REQUIRED: dict[str, list[tuple[str, ...]]] = {
@@ -83,8 +83,8 @@ def read_export_table(
     return _with_positions(_with_material_column(table, MaterialIndex(materials)))
 
 
-def _layout(kind: str, options: ErpOptions) -> Layout:
-    return Layout(
+def _layout(kind: str, options: ErpOptions) -> TableLayout:
+    return TableLayout(
         names=options.column_names(vocabulary.column_names(kind)),
         required=_REQUIRED[kind],
         units=options.unit_names(),

@@ -36,15 +36,15 @@ def fetch_forecast(http: Http, url: str, station_name: str) -> ForecastIssue:
     return parse_forecast(_fetch(http, url), station_name)
 
 
-def fetch_outlook(http: Http, url: str, station_name: str) -> ForecastIssue:
-    return parse_outlook(_fetch(http, url), station_name)
+def fetch_six_weeks(http: Http, url: str, station_name: str) -> ForecastIssue:
+    return parse_six_weeks(_fetch(http, url), station_name)
 
 
 def parse_forecast(content: bytes, station_name: str) -> ForecastIssue:
     return _parse(content, station_name, _DAILY)
 
 
-def parse_outlook(content: bytes, station_name: str) -> ForecastIssue:
+def parse_six_weeks(content: bytes, station_name: str) -> ForecastIssue:
     return _parse(content, station_name, _WEEKLY)
 
 

@@ -14,7 +14,7 @@ from feeds.river.level_origin import (
     other_quantity,
 )
 from feeds.tables.cells import Cell, Row, quoted, text_of, word_key
-from feeds.tables.header import Column, Layout
+from feeds.tables.header import Column, TableLayout
 from feeds.tables.table import Table
 from policies.errors import InputError
 
@@ -42,9 +42,9 @@ class OtherGaugeError(InputError):
         self.gauge_name = gauge_name
 
 
-def level_layout(names: Sequence[str]) -> Layout:
+def level_layout(names: Sequence[str]) -> TableLayout:
     """`names` are those of the site's gauge."""
-    return Layout(
+    return TableLayout(
         names={
             "date": [
                 *("date", "Datum", "timestamp", "Zeitstempel", "Zeitpunkt", "datetime", "day"),

@@ -29,11 +29,11 @@ class NoHeaderError(InputError):
 class Column:
     index: int
     label: str
-    unit: str = ""  # as a key of `Layout.units`, from a label such as "Bestand (t)"
+    unit: str = ""  # as a key of `TableLayout.units`, from a label such as "Bestand (t)"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Layout:
+class TableLayout:
     """What a kind of table may contain."""
 
     # For each meaning its labels, the most specific first. "*" stands for any text.
@@ -125,7 +125,7 @@ def _without_accents(label: str) -> str:
     return word_key(_NOT_ASCII.sub("", label))
 
 
-def header_score(layout: Layout, row: Row) -> tuple[int, int]:
+def header_score(layout: TableLayout, row: Row) -> tuple[int, int]:
     """Highest for the header: it lacks nothing, and names more columns than any title does."""
     columns = layout.columns(row.cells)
     return -len(layout.missing(columns)), len(columns)
@@ -140,11 +140,11 @@ def leading_rows(rows: Iterable[Row]) -> Iterator[Row]:
             return
 
 
-def has_header(layout: Layout, rows: Sequence[Row]) -> bool:
+def has_header(layout: TableLayout, rows: Sequence[Row]) -> bool:
     return any(not layout.missing(layout.columns(row.cells)) for row in leading_rows(rows))
 
 
-def find_header(name: str, layout: Layout, rows: Sequence[Row]) -> int:
+def find_header(name: str, layout: TableLayout, rows: Sequence[Row]) -> int:
     """Its position. Of equals, the first with figures under it: a title can resemble a header."""
     scores = [header_score(layout, row) for row in leading_rows(rows)]
     best = max(scores)
@@ -161,7 +161,7 @@ def find_header(name: str, layout: Layout, rows: Sequence[Row]) -> int:
 
 
 def without_page_heads(
-    name: str, layout: Layout, titles: Sequence[Row], header: Row, rows: Sequence[Row]
+    name: str, layout: TableLayout, titles: Sequence[Row], header: Row, rows: Sequence[Row]
 ) -> list[Row]:
     """Lists repeat title and header on each page. A header of other columns is refused."""
     columns = layout.columns(header.cells)
@@ -192,7 +192,7 @@ def _letters_of(row: Row) -> str:
     return "".join(filter(str.isalpha, "".join(map(text_of, row.cells))))
 
 
-def _no_header_error(name: str, layout: Layout, likeliest: Row) -> NoHeaderError:
+def _no_header_error(name: str, layout: TableLayout, likeliest: Row) -> NoHeaderError:
     columns = layout.columns(likeliest.cells)
     wanted = "; ".join(
         f"{' or '.join(group)} (such as {', '.join(_examples(layout, group))})"
@@ -212,7 +212,7 @@ def _no_header_error(name: str, layout: Layout, likeliest: Row) -> NoHeaderError
     )
 
 
-def _examples(layout: Layout, meanings: Sequence[str]) -> list[str]:
+def _examples(layout: TableLayout, meanings: Sequence[str]) -> list[str]:
     names = [
         name for meaning in meanings for name in layout.names.get(meaning, ()) if "*" not in name
     ]

@@ -17,7 +17,7 @@ from feeds.tables.formats.sheets import open_sheets
 from feeds.tables.header import (
     HEADER_WITHIN_ROWS,
     Column,
-    Layout,
+    TableLayout,
     find_header,
     has_header,
     header_score,
@@ -171,11 +171,11 @@ class Table:
         return (row.cells[index] for row in self.rows for index in indexes)
 
 
-def read_table(path: Path, layout: Layout) -> Table:
+def read_table(path: Path, layout: TableLayout) -> Table:
     return parse_table(path.name, read_content(path), layout)
 
 
-def parse_table(name: str, content: bytes, layout: Layout) -> Table:
+def parse_table(name: str, content: bytes, layout: TableLayout) -> Table:
     opened = open_sheets(name, content)
     if not isinstance(opened, str):
         return _first_table(name, opened[:_MOST_SHEETS_SEARCHED], layout)
@@ -185,7 +185,7 @@ def parse_table(name: str, content: bytes, layout: Layout) -> Table:
     return table_of(name, InputSheet(rows=rows, separator=separator), layout)
 
 
-def _first_table(name: str, sheets: Sequence[SheetReader], layout: Layout) -> Table:
+def _first_table(name: str, sheets: Sequence[SheetReader], layout: TableLayout) -> Table:
     """A cover sheet may come before it."""
     with_table: list[tuple[SheetReader, str]] = []
     for read in sheets if len(sheets) > 1 else ():
@@ -202,7 +202,7 @@ def _first_table(name: str, sheets: Sequence[SheetReader], layout: Layout) -> Ta
     return replace(table, other_sheets=[title for _, title in with_table[1:]])
 
 
-def table_of(name: str, sheet: InputSheet, layout: Layout) -> Table:
+def table_of(name: str, sheet: InputSheet, layout: TableLayout) -> Table:
     rows, separator = sheet.rows, sheet.separator
     if not rows:
         raise InputError(f"{name} holds no table. Export it again.")
@@ -228,7 +228,7 @@ def table_of(name: str, sheet: InputSheet, layout: Layout) -> Table:
     )
 
 
-def _separator(name: str, lines: list[str], layout: Layout) -> str:
+def _separator(name: str, lines: list[str], layout: TableLayout) -> str:
     """The one under which a header appears."""
 
     def best_header(separator: str) -> tuple[tuple[int, int], int]:
@@ -254,7 +254,7 @@ def _shifted(header: Row, rows: list[Row], separator: str) -> frozenset[int]:
     )
 
 
-def _is_units_row(row: Row, layout: Layout) -> bool:
+def _is_units_row(row: Row, layout: TableLayout) -> bool:
     """Some tables give the units in a row of their own, under the header."""
     keys = [word_key(cell) for cell in row.cells]
     others = [key.replace("m3", "") for key in keys]
@@ -262,7 +262,7 @@ def _is_units_row(row: Row, layout: Layout) -> bool:
 
 
 def _with_units(
-    columns: dict[str, list[Column]], units: Row, layout: Layout
+    columns: dict[str, list[Column]], units: Row, layout: TableLayout
 ) -> dict[str, list[Column]]:
     def with_unit(column: Column) -> Column:
         unit = word_key(units.cells[column.index])

@@ -20,7 +20,7 @@ class PossibleLoad:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Holding:
+class HeldLoad:
     quantity_teu: float  # 0: the figure does not hold it
     is_sure: bool
 
@@ -65,10 +65,10 @@ class Balance:
 
 def holdings(
     loads: Sequence[PossibleLoad], certain_teu: float, balance: Balance | None
-) -> list[Holding]:
+) -> list[HeldLoad]:
     """The likeliest reading. Without a balance, that is what speaks for each load by itself."""
     if balance is None:
-        return [Holding(quantity_teu=x.most_teu * (x.against < 0), is_sure=False) for x in loads]
+        return [HeldLoad(quantity_teu=x.most_teu * (x.against < 0), is_sure=False) for x in loads]
 
     def came_teu(chosen: frozenset[int]) -> float:
         least = sum(loads[place].least_teu for place in chosen)
@@ -90,7 +90,7 @@ def holdings(
     filled = (came_teu(chosen) - least_teu) / room_teu if room_teu else 0.0
     best = against(chosen)
     return [
-        Holding(
+        HeldLoad(
             quantity_teu=(x.least_teu + filled * (x.most_teu - x.least_teu)) * (place in chosen),
             is_sure=against(chosen ^ {place}) - best >= _CLEAR_ODDS + abs(x.against),
         )

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
 
-from policies.books.balance import Balance, Holding, PossibleLoad, holdings
+from policies.books.balance import Balance, HeldLoad, PossibleLoad, holdings
 from policies.books.orders import Fall, Order, OrderReceipt, SeenInStock
 from policies.books.terms import BookTerms
 from policies.briefing.inputs import StockFigure
@@ -41,7 +41,7 @@ class Settled:
 class _Candidate:
     load: PossibleLoad
     ids: tuple[int, ...]  # several for a day's trucks, which no balance could tell apart
-    note: Callable[[Order, Holding], Order] | None = None  # given each order's share
+    note: Callable[[Order, HeldLoad], Order] | None = None  # given each order's share
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -188,7 +188,7 @@ class _Weighing:
             self.certain_teu += teu
 
     def _weigh(
-        self, order: Order, teu: float, against: float, note: Callable[[Order, Holding], Order]
+        self, order: Order, teu: float, against: float, note: Callable[[Order, HeldLoad], Order]
     ) -> None:
         load = PossibleLoad(least_teu=teu, most_teu=teu, against=against)
         self._single.append(_Candidate(load=load, ids=(order.id,), note=note))
@@ -206,7 +206,7 @@ class _Weighing:
         share = it.barge_share or it.terms.lightest_share
         return min(teu, largest.quantity_teu) * (share if share == 1 else _LIGHTER * share)
 
-    def _note_seen(self, order: Order, holding: Holding) -> Order:
+    def _note_seen(self, order: Order, holding: HeldLoad) -> Order:
         it = self._it
         if not holding.quantity_teu or it.before is None:
             return order
@@ -214,16 +214,16 @@ class _Weighing:
         return replace(order, seen_in_stock=seen)
 
 
-def _note_still_seen(order: Order, holding: Holding) -> Order:
+def _note_still_seen(order: Order, holding: HeldLoad) -> Order:
     return order if holding.quantity_teu else replace(order, seen_in_stock=None)
 
 
-def _note_fall(place: int, order: Order, holding: Holding) -> Order:
+def _note_fall(place: int, order: Order, holding: HeldLoad) -> Order:
     fall = replace(order.falls[place], kind="seen_in_stock" if holding.quantity_teu else "cut")
     return _with_fall(order, place, fall)
 
 
-def _note_gone(place: int, order: Order, holding: Holding) -> Order:
+def _note_gone(place: int, order: Order, holding: HeldLoad) -> Order:
     is_missing = holding.is_sure and not holding.quantity_teu
     return _with_fall(order, place, replace(order.falls[place], is_missing=is_missing))
 
@@ -232,12 +232,12 @@ def _with_fall(order: Order, place: int, fall: Fall) -> Order:
     return replace(order, falls=(*order.falls[:place], fall, *order.falls[place + 1 :]))
 
 
-def _note_booked(place: int, day: date, order: Order, _: Holding) -> Order:
+def _note_booked(place: int, day: date, order: Order, _: HeldLoad) -> Order:
     """The ERP's word holds. The balance has only explained the figure by it, or not."""
     return _with_receipt(order, place, replace(order.receipts[place], held=day, is_unsure=False))
 
 
-def _note_receipt(place: int, day: date, order: Order, holding: Holding) -> Order:
+def _note_receipt(place: int, day: date, order: Order, holding: HeldLoad) -> Order:
     receipt = order.receipts[place]
     if holding.quantity_teu:
         is_unsure = not holding.is_sure or receipt.day >= day

@@ -15,8 +15,8 @@ from policies.briefing.inputs import Level, OpenOrder, PolicyStamp, ShortageTold
 from policies.briefing.notices import Notice, NoticeCode
 from policies.day.costs import DayRates, day_costs
 from policies.day.projection import Projection
+from policies.river.expectation import RiverExpectation
 from policies.river.levels import LevelHistory
-from policies.river.outlook import RiverOutlook
 from policies.rules.policy import Provenance
 from policies.terms.case import Case, OrderType
 from policies.terms.cut import CUT, BookedCut
@@ -124,7 +124,7 @@ class StockRange:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class StockOutlook:
+class StockProjection:
     position: PositionSum
     orders: tuple[OrderStanding, ...]  # by due day; without those in `recorded_today`
     cover_days: int  # before today's orders
@@ -177,7 +177,7 @@ class FixedRate:
 
 
 @dataclass(frozen=True, kw_only=True)
-class BargeOutlook:
+class BargeExpectation:
     """A barge ordered today, beside the fixed rates that are on offer."""
 
     due: date
@@ -239,10 +239,10 @@ class MaterialBriefing:
     cut: AdvisedCut | None = None  # the one among `orders`
     cuts: tuple[tuple[int | None, BookedCut], ...] = ()  # decided and not over, with their ids
     site: SharedSite | None = None  # None if it shares no limit
-    stock: StockOutlook | None = None  # also without advice, if there is a stock figure
+    stock: StockProjection | None = None  # also without advice, if there is a stock figure
     orders_exported: date | None = None
-    barge: BargeOutlook | None = None
-    river: RiverOutlook | None = None
+    barge: BargeExpectation | None = None
+    river: RiverExpectation | None = None
     policy: PolicyStamp | None = None
     training: Provenance | None = None
     notices: tuple[Notice, ...] = ()

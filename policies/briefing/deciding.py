@@ -22,7 +22,7 @@ from policies.day.decide import decide_day, open_turn
 from policies.day.features import COLUMNS, feature
 from policies.day.forest import flatten, leaf_place, path_to
 from policies.day.layout import Layout
-from policies.day.log import Asked, Entry, Needed, Placed, Refused
+from policies.day.log import Asked, Entry, Granted, Needed, Refused
 from policies.day.opening import Opening
 from policies.day.projection import Projection
 from policies.day.reserves import unavoidable_losses_teu
@@ -41,7 +41,7 @@ from policies.day.state import (
     Tally,
 )
 from policies.day.views import count_loads
-from policies.river.outlook import RiverOutlook
+from policies.river.expectation import RiverExpectation
 from policies.rules.features import FEATURES, OWN_FEATURES
 from policies.rules.policy import Policy
 from policies.rules.trees import Leaf, Node, Step
@@ -56,7 +56,7 @@ class Situation:
 
     case: Case
     opening: Opening
-    river: RiverOutlook | None = None  # by the policy's river model
+    river: RiverExpectation | None = None  # by the policy's river model
     policy: Policy | None = None
     number: str = ""
     name: str = ""
@@ -143,7 +143,7 @@ class Morning:
             if isinstance(it, Asked) and self.layout.name(it.kind) in policy.trees
         ]
         return Advice(
-            orders=tuple(self._order(it.kind) for it in entries if isinstance(it, Placed)),
+            orders=tuple(self._order(it.kind) for it in entries if isinstance(it, Granted)),
             features=self._features[material],
             trace=tuple(self._trace(it, policy) for it in asked),
             guards=tuple(self._guards(entries, material)),
@@ -259,18 +259,18 @@ class Morning:
         plan = self.layout.plan
         asked: dict[tuple[int, int], tuple[int, list[Claimant], dict[str, Claimant]]] = {}
         for entry in self._log:
-            if not isinstance(entry, Placed | Refused):
+            if not isinstance(entry, Granted | Refused):
                 continue
             terms = plan.kinds[entry.kind]
             for place in range(terms.first_claim, terms.end_claim):
                 claim = plan.claims[place]
                 if claim.guard == LIMIT_FULL and (
-                    isinstance(entry, Placed) or entry.claim == place
+                    isinstance(entry, Granted) or entry.claim == place
                 ):
                     key = claim.resource, period(plan, claim, 0, plan.due[entry.kind][0])
                     _, granted, waiting = asked.setdefault(key, (place, [], {}))
                     claimant = self._claimant(entry)
-                    if isinstance(entry, Placed):
+                    if isinstance(entry, Granted):
                         granted.append(claimant)
                     else:
                         waiting.setdefault(claimant.material, claimant)
@@ -291,7 +291,7 @@ class Morning:
             )
         return found
 
-    def _claimant(self, entry: Placed | Refused) -> Claimant:
+    def _claimant(self, entry: Granted | Refused) -> Claimant:
         material = self.layout.plan.kinds[entry.kind].material
         each, name = self.situations[material], self.layout.name(entry.kind)
         return Claimant(

@@ -9,12 +9,12 @@ from itertools import zip_longest
 from policies.briefing.advice import SCOPES, Advice
 from policies.briefing.briefing import (
     AdvisedCut,
-    BargeOutlook,
+    BargeExpectation,
     FixedRate,
     MaterialBriefing,
     SharedSite,
     SlotUse,
-    StockOutlook,
+    StockProjection,
 )
 from policies.briefing.deciding import Morning, Situation
 from policies.briefing.inputs import MaterialInputs, MorningInputs, MorningRules, OpenOrder
@@ -23,7 +23,7 @@ from policies.briefing.stock_account import StockAccount
 from policies.briefing.stock_table import StockTable
 from policies.day.state import EXPECTED, NOW
 from policies.day.views import new_inflow
-from policies.river.outlook import RiverOutlook
+from policies.river.expectation import RiverExpectation
 from policies.rules.features import OWN_FEATURES
 from policies.rules.policy import Policy
 from policies.terms.calendar import DAY, days_from
@@ -35,7 +35,7 @@ from policies.values import TEU_TOLERANCE
 @dataclass(frozen=True)
 class Member:
     inputs: MaterialInputs
-    river: RiverOutlook | None  # by the policy's river model; None without a usable level
+    river: RiverExpectation | None  # by the policy's river model; None without a usable level
     policy: Policy | None
 
     @property
@@ -145,7 +145,7 @@ def _briefing(member: Member, hindrance: Notice | None, table: StockTable) -> Ma
     advice = None if hindrance else decided.advice(place)
     stock, notices = None, inputs.notices
     if decided.situations[place].knows_stock:
-        stock = table.outlook(advice.orders if advice else ())
+        stock = table.projection(advice.orders if advice else ())
         notices += tuple(_stock_notices(account, stock, table.rules))
     if advice and member.policy:
         notices += tuple(_policy_notices(member.policy, decided.layout.cases[place], advice))
@@ -162,7 +162,7 @@ def _briefing(member: Member, hindrance: Notice | None, table: StockTable) -> Ma
         ),
         stock=stock,
         orders_exported=inputs.orders_exported,
-        barge=_barge_outlook(decided, place, member.river) if member.river else None,
+        barge=_barge_expectation(decided, place, member.river) if member.river else None,
         river=member.river,
         policy=inputs.policy,
         training=member.policy.training if member.policy else None,
@@ -178,7 +178,9 @@ def _advised_cut(account: StockAccount, advice: Advice) -> AdvisedCut | None:
     return AdvisedCut.of(account.case, order.due, order.quantity_teu, recorded=recorded)
 
 
-def _barge_outlook(decided: Morning, place: int, river: RiverOutlook) -> BargeOutlook | None:
+def _barge_expectation(
+    decided: Morning, place: int, river: RiverExpectation
+) -> BargeExpectation | None:
     """What cannot be had has no price."""
     case, numbers = decided.layout.cases[place], decided.layout.kinds(place)
     rates_eur = {name: decided.river.rates[number][0][NOW] for name, number in numbers.items()}
@@ -193,7 +195,7 @@ def _barge_outlook(decided: Morning, place: int, river: RiverOutlook) -> BargeOu
         if not k.on_river
     )
     _, teu = new_inflow(decided.layout.plan, decided.river, numbers[barge.name], 0, 0, EXPECTED)
-    return BargeOutlook(
+    return BargeExpectation(
         due=due,
         priced=tariff.pricing_day(due),
         expected_eur_per_teu=rates_eur[barge.name],
@@ -205,7 +207,7 @@ def _barge_outlook(decided: Morning, place: int, river: RiverOutlook) -> BargeOu
 
 
 def _stock_notices(
-    account: StockAccount, stock: StockOutlook, rules: MorningRules
+    account: StockAccount, stock: StockProjection, rules: MorningRules
 ) -> Iterator[Notice]:
     inputs, figure, today = account.inputs, stock.position.figure, account.today
     if figure.day < today:

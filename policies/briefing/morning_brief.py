@@ -9,8 +9,8 @@ from policies.briefing.briefing import MaterialBriefing, MorningBriefing
 from policies.briefing.inputs import MaterialInputs, MorningInputs
 from policies.briefing.material_brief import Member, brief_group
 from policies.briefing.notices import Notice, NoticeCode
+from policies.river.expectation import RiverExpectation, RiverState
 from policies.river.levels import LevelHistory
-from policies.river.outlook import RiverOutlook, RiverState
 from policies.rules.policy import Policy
 from policies.terms.sharing import sharing_groups
 
@@ -27,7 +27,9 @@ def brief_morning(
     river = None
     if known is not None:
         river = RiverState(day=inputs.day, levels=known.interpolated(), issues=inputs.issues)
-    outlooks = {key: RiverOutlook(policy.river, river) for key, policy in policies.items() if river}
+    by_policy = {
+        key: RiverExpectation(policy.river, river) for key, policy in policies.items() if river
+    }
 
     def member(item: MaterialInputs) -> Member:
         """One material's fault must not stop the rest."""
@@ -36,11 +38,11 @@ def brief_morning(
             item = replace(item, material=replace(item.material, case=case))
         if item.policy is None:
             return Member(item, None, None)
-        policy, outlook = policies[item.policy.checksum], outlooks.get(item.policy.checksum)
-        whole = Member(item, outlook, policy)
+        policy, expected = policies[item.policy.checksum], by_policy.get(item.policy.checksum)
+        whole = Member(item, expected, policy)
         try:
-            if outlook:
-                outlook.offers(item.material.case.on(inputs.day))
+            if expected:
+                expected.offers(item.material.case.on(inputs.day))
             if not whole.lacks_level and item.stock and not item.fault:
                 policy.require_trees_for(item.material.case)
         except (ValueError, ArithmeticError) as error:

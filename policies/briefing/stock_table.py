@@ -14,7 +14,7 @@ from policies.briefing.briefing import (
     OrderStanding,
     PositionSum,
     Shortage,
-    StockOutlook,
+    StockProjection,
     StockRange,
     Wait,
 )
@@ -47,7 +47,7 @@ class StockTable:
     material: int  # its place in the morning
     rules: MorningRules
 
-    def outlook(self, advised: tuple[AdvisedOrder, ...]) -> StockOutlook:
+    def projection(self, advised: tuple[AdvisedOrder, ...]) -> StockProjection:
         before = self._before
         after = self.morning.views(self.material) if advised else before
         counted = list(zip(self.account.orders, self.morning.counted(self.material), strict=False))
@@ -55,7 +55,7 @@ class StockTable:
         in_store_teu = self.account.morning_teu + self.account.received_today_teu
         minimum_teu = self.morning.layout.plan.minimum_teu[self.material][: HORIZON_DAYS + 1]
         cover_days = before.expected.cover_days
-        return StockOutlook(
+        return StockProjection(
             position=self._position(),
             orders=tuple(self._standing(*pair) for pair in counted),
             cover_days=cover_days,

@@ -5,7 +5,7 @@ Wherever `log` is None, the compiler drops the lines that write to it.
 
 from policies.day.allowances import book, full_claim, obstacle
 from policies.day.features import FIRST_RIVER_COLUMN, feature
-from policies.day.log import Asked, Log, Needed, Placed, Refused
+from policies.day.log import Asked, Granted, Log, Needed, Refused
 from policies.day.safety_net import cheapest, saving, watched_days
 from policies.day.state import (
     CAPACITY,
@@ -111,11 +111,11 @@ def start_cut(plan: Plan, state: State, kind: int, first: int) -> None:
 
 def _outcome(
     plan: Plan, state: State, kind: int, day: int, guard: int, in_days: int, stock_teu: float
-) -> Placed | Refused:
+) -> Granted | Refused:
     material = plan.kinds[kind].material
     need = state.tanks[material].urgency, cautious_gap(plan, state, material, day)
     if guard == FREE:
-        return Placed(kind, *need)
+        return Granted(kind, *need)
     claim = full_claim(plan, state, kind, day) if guard == LIMIT_FULL else NONE
     return Refused(kind, guard, claim, in_days, stock_teu, *need)
 

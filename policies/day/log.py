@@ -27,11 +27,11 @@ class Refused(NamedTuple):
     dry_in_days: int
 
 
-class Placed(NamedTuple):
+class Granted(NamedTuple):
     kind: int
     urgency: float
     dry_in_days: int  # in the cautious view, before this order
 
 
-Entry = Asked | Needed | Refused | Placed
+Entry = Asked | Needed | Refused | Granted
 Log = list[Entry] | None

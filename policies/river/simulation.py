@@ -17,10 +17,10 @@ from statistics import NormalDist
 
 import numpy as np
 
+from policies.river.expectation import RiverExpectation
 from policies.river.fan import Fan, Floats
 from policies.river.levels import LevelHistory
 from policies.river.model import MEMORY_DAYS, RiverModel
-from policies.river.outlook import RiverOutlook
 from policies.river.recent import RecentLevels
 
 # These four were chosen on Kaub's 2015 to 2026. `benchmarks/river_paths.py` checks them elsewhere.
@@ -44,7 +44,9 @@ def simulate_paths(
     return _simulate(model, history, fan, 0, days, paths, rng)
 
 
-def simulate_coming(river: RiverOutlook, days: int, paths: int, rng: np.random.Generator) -> Floats:
+def simulate_coming(
+    river: RiverExpectation, days: int, paths: int, rng: np.random.Generator
+) -> Floats:
     """[path, day]: levels for the `days` days after a morning, shaped by its official forecasts.
 
     The morning's levels should reach CLIMATE_DAYS back, as far as they are known.

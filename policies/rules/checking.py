@@ -13,8 +13,8 @@ import numpy as np
 from policies.briefing.deciding import Morning, Situation
 from policies.day.costs import barge_tariff, calm_eur_per_teu
 from policies.day.opening import Opening
+from policies.river.expectation import LOOKBACK_DAYS, RiverExpectation, RiverState
 from policies.river.levels import LevelHistory, LevelRange, usual_range
-from policies.river.outlook import LOOKBACK_DAYS, RiverOutlook, RiverState
 from policies.rules.features import STOCK_FEATURES
 from policies.rules.policy import Policy, Rule
 from policies.rules.reach import Reach
@@ -205,9 +205,9 @@ class _Check:
             for level_cm in levels:
                 steady = np.full(LOOKBACK_DAYS + 1, float(level_cm))
                 state = RiverState(day=day, levels=LevelHistory(day - LOOKBACK_DAYS * DAY, steady))
-                outlook = RiverOutlook(self.policy.river, state)
-                chance = outlook.stop_chance(case.tariff, priced)
-                known = Morning([Situation(case=case, opening=Opening(0), river=outlook)], day)
+                expected = RiverExpectation(self.policy.river, state)
+                chance = expected.stop_chance(case.tariff, priced)
+                known = Morning([Situation(case=case, opening=Opening(0), river=expected)], day)
                 empty = {name: known.features(0, name) for name in case.decisions}
                 fixed = {
                     name: {key: value for key, value in own.items() if key not in STOCK_FEATURES}

@@ -11,7 +11,7 @@ from policies.briefing.day_by_day import DayRow
 from policies.terms.cut import CUT
 from policies.terms.material import Material
 from reports.audit.trail import Decided, InForce
-from reports.mail.letter import Entry, Section
+from reports.mail.letter import Passage, Section
 from reports.mail.stock import position_section
 from reports.mail.trace import order_reasons, why_section
 from reports.wording.language import Words, capitalised, translatable
@@ -84,7 +84,7 @@ def headline(words: Words, explanation: Explanation) -> str:
     return words.say("The decision of {day}", day=words.full_day(explanation.decision.decided.day))
 
 
-def verdict(words: Words, explanation: Explanation) -> Entry:
+def verdict(words: Words, explanation: Explanation) -> Passage:
     """The answer in a few lines."""
     order, decision = explanation.order, explanation.decision
     if decision is None:
@@ -92,14 +92,14 @@ def verdict(words: Words, explanation: Explanation) -> Entry:
             title = words.say("It came from the ERP, and matches no advice.")
         else:
             title = words.say("No decision is recorded for the day on which it was placed.")
-        return Entry(title=title, tone="warning")
+        return Passage(title=title, tone="warning")
     decided, advised = decision.decided, _advised(words, decision.decided)
     if order is None:
-        return Entry(title=advised, tone="order")
+        return Passage(title=advised, tone="order")
     if order.follows is None or decided.advice is None:
         title = words.say("It was not advised.")
         lines = (words.say("The advice that stood: {advice}", advice=advised),)
-        return Entry(title=title, lines=lines, tone="warning")
+        return Passage(title=title, lines=lines, tone="warning")
     advice, kind = decided.advice, order.follows.load.order_type
     grounds = [it for name, it in order_reasons(words, advice, decided.material) if name == kind]
     load = order.follows.load
@@ -116,7 +116,7 @@ def verdict(words: Words, explanation: Explanation) -> Entry:
         )
     )
     reasons = dict.fromkeys(f"{it.title}: {it.lead}" if it.lead else it.title for it in grounds)
-    return Entry(title=title, lines=tuple(reasons), tone="calm")
+    return Passage(title=title, lines=tuple(reasons), tone="calm")
 
 
 def fact_sections(words: Words, explanation: Explanation) -> list[Section]:
@@ -158,11 +158,11 @@ def _load(words: Words, teu: float, mode: str, due: date, material: Material) ->
     return words.say("{load}, due {day}", load=load, day=words.full_day(due))
 
 
-def _row(title: str, *lines: str) -> Entry:
-    return Entry(title=title, lines=tuple(filter(None, lines)))
+def _row(title: str, *lines: str) -> Passage:
+    return Passage(title=title, lines=tuple(filter(None, lines)))
 
 
-def _order_rows(words: Words, order: Order, material: Material) -> Iterator[Entry]:
+def _order_rows(words: Words, order: Order, material: Material) -> Iterator[Passage]:
     yield _row(words.say("Material"), material_text(material))
     load = _load(words, order.ordered_teu, order.mode, order.promised, material)
     yield _row(words.say("Ordered"), load)
@@ -181,7 +181,7 @@ def _order_rows(words: Words, order: Order, material: Material) -> Iterator[Entr
     yield _row(words.say("Since then"), words.say(_STATES[order.status]))
 
 
-def _decision_rows(words: Words, decision: ExplainedDecision) -> Iterator[Entry]:
+def _decision_rows(words: Words, decision: ExplainedDecision) -> Iterator[Passage]:
     decided = decision.decided
     yield _row(words.say("Record"), f"{decided.record}, {_when(words, decided.at)}")
     yield _row(words.say("Advice"), _advised(words, decided))

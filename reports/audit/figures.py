@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from policies.briefing.advice import Advice
-from policies.briefing.briefing import StockOutlook
+from policies.briefing.briefing import StockProjection
 from policies.briefing.day_by_day import DayRow
 from policies.rules.features import FEATURES
 from policies.terms.material import Material
@@ -90,7 +90,7 @@ def _features(words: Words, advice: Advice, material: Material) -> FigureTable:
     return FigureTable(Sheet(title=words.say("Features"), columns=columns, rows=rows), note)
 
 
-def _open_orders(words: Words, stock: StockOutlook, material: Material) -> FigureTable:
+def _open_orders(words: Words, stock: StockProjection, material: Material) -> FigureTable:
     rows: list[list[Value]] = [
         [
             capitalised(order_name(words, it.order)),
@@ -113,7 +113,7 @@ def _open_orders(words: Words, stock: StockOutlook, material: Material) -> Figur
 
 
 def _stock(
-    words: Words, days: list[DayRow], stock: StockOutlook, material: Material
+    words: Words, days: list[DayRow], stock: StockProjection, material: Material
 ) -> FigureTable:
     rows: list[list[Value]] = [
         [
@@ -145,7 +145,7 @@ def _stock(
     return FigureTable(Sheet(title=words.say("Stock by day"), columns=columns, rows=rows), note)
 
 
-def _telling_days(days: list[DayRow], stock: StockOutlook) -> list[DayRow]:
+def _telling_days(days: list[DayRow], stock: StockProjection) -> list[DayRow]:
     loads = (
         n for n, row in enumerate(days) if row.cautious.arriving_teu or row.expected.arriving_teu
     )

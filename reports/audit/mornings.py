@@ -8,7 +8,7 @@ from datetime import date
 from policies.briefing.advice import GuardStep
 from policies.rules.trees import Step
 from policies.terms.material import Material
-from reports.audit.trail import Arrived, Changed, Decided, PlacedOrder, Trail
+from reports.audit.trail import Arrived, AuditedOrder, Changed, Decided, Trail
 from reports.spreadsheet import Sheet, Value
 from reports.wording.conditions import feature_unit
 from reports.wording.language import words_in
@@ -142,7 +142,7 @@ def _shown(value: object) -> str:
     return "none" if value is None else json.dumps(value, ensure_ascii=False)
 
 
-def _order(order: PlacedOrder) -> str:
+def _order(order: AuditedOrder) -> str:
     name = order.reference or f"order {order.id}"
     amount = _amount(order.quantity, order.unit)
     cancelled = ", cancelled" * (order.status == "cancelled")

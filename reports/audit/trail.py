@@ -11,7 +11,7 @@ from policies.terms.material import Material
 
 
 @dataclass(frozen=True, kw_only=True)
-class PlacedOrder:
+class AuditedOrder:
     id: int
     material: str
     reference: str
@@ -74,7 +74,7 @@ class Decided:
     corrects: int | None = None  # an earlier record of the day, whose advice was another
     band_chances: tuple[float, ...] = ()  # of each level in its tariff's `floors_cm`
     replaced_by: int | None = None
-    ordered: tuple[PlacedOrder, ...] = ()
+    ordered: tuple[AuditedOrder, ...] = ()
     outcome: str = ""
     reasons: tuple[str, ...] = ()  # for overriding it
     answered_by: tuple[str, ...] = ()
@@ -136,7 +136,7 @@ class Trail:
     chain_head: str
     faults: tuple[str, ...]  # that verification found
     decided: list[Decided]
-    orders: list[PlacedOrder]
+    orders: list[AuditedOrder]
     arrivals: list[Arrived]  # from the period's first day on, so also of its last orders
     entries: list[Entered]
     mails: list[Mailed]

@@ -6,7 +6,7 @@ from reports.assumptions import days_text, quantity_text, stop_text
 from reports.page.numbers import number
 from training.backtest.names import METHODS, PERFECT, RIVALS
 from training.comparison.compare import Comparison
-from training.comparison.standings import CONFIDENCE, Interval, Standing, Verdict
+from training.comparison.standings import CONFIDENCE, Interval, Standing, TrialVerdict
 
 SIMULATED = (
     "The levels are simulated, wholly or in part, so this is no evidence about a real river."
@@ -146,7 +146,7 @@ def _policy_json(comparison: Comparison, standing: Standing) -> dict[str, object
     }
 
 
-def _certainty(verdict: Verdict) -> str:
+def _certainty(verdict: TrialVerdict) -> str:
     if verdict.lead_interval is None:
         return "These are too few years to say how sure that is."
     low, high = (number(100 * lead, 1, signed=True) for lead in verdict.lead_interval)

@@ -18,9 +18,9 @@ from policies.terms.material import Material
 from reports.page import palette
 from reports.page.charts import chart, data_uri
 from reports.page.render import render_page
-from reports.quarter.charts import day_numbers, mark_stop_level
-from reports.quarter.report import ReviewReport
-from reports.quarter.wording import counted, period_text, ways_of_ordering
+from reports.review.charts import day_numbers, mark_stop_level
+from reports.review.report import ReviewReport
+from reports.review.wording import counted, period_text, ways_of_ordering
 from reports.wording.language import words_in
 from reports.wording.orders import loads_text, material_name
 from training.review.adherence import Adherence

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from policies.briefing.briefing import MaterialBriefing, Shortage, StockOutlook
+from policies.briefing.briefing import MaterialBriefing, Shortage, StockProjection
 from policies.terms.material import Material
-from reports.mail.letter import Entry, joined
+from reports.mail.letter import Passage, joined
 from reports.wording.commands import MaterialCommands
 from reports.wording.language import Words
 from reports.wording.orders import load_text, material_name, order_name, order_type_text
@@ -134,7 +134,7 @@ def site_alarms(words: Words, materials: Sequence[MaterialBriefing]) -> tuple[st
     return joined(*news), standing
 
 
-def alarm_entries(words: Words, item: MaterialBriefing, name_material: bool) -> Iterator[Entry]:
+def alarm_entries(words: Words, item: MaterialBriefing, name_material: bool) -> Iterator[Passage]:
     """What lies behind the alarm, and what to do."""
     stock = item.stock
     if stock is None or not stock.alarm:
@@ -168,7 +168,7 @@ def alarm_entries(words: Words, item: MaterialBriefing, name_material: bool) -> 
             )
         )
     worth = MaterialCommands(item.material, name_material).worth()
-    yield Entry(lines=tuple(lines), actions=(worth,) * bool(stock.unavoidable), tone="alarm")
+    yield Passage(lines=tuple(lines), actions=(worth,) * bool(stock.unavoidable), tone="alarm")
 
 
 def _shares(item: MaterialBriefing) -> bool:
@@ -194,7 +194,7 @@ def _to_find(words: Words, shortage: Shortage, material: Material) -> str:
     return f"{words.number(tonnes)} t"
 
 
-def _is_only_below_minimum(stock: StockOutlook) -> bool:
+def _is_only_below_minimum(stock: StockProjection) -> bool:
     return stock.below_minimum and not (stock.low_store or stock.unavoidable)
 
 
@@ -218,7 +218,7 @@ def _shortage_text(words: Words, shortage: Shortage, material: Material) -> str:
     return words.say("Still a shortage from {day} (known since {since})", day=day, since=since)
 
 
-def _store_lines(words: Words, stock: StockOutlook, material: Material) -> Iterator[str]:
+def _store_lines(words: Words, stock: StockProjection, material: Material) -> Iterator[str]:
     yield words.say(
         "The store holds {quantity}.", quantity=words.quantity(stock.in_store_teu, material)
     )

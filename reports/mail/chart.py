@@ -12,8 +12,8 @@ import numpy as np
 from policies.briefing.briefing import MaterialBriefing, MorningBriefing
 from policies.day.costs import barge_tariff
 from policies.day.state import HORIZON_DAYS
+from policies.river.expectation import RiverExpectation
 from policies.river.levels import LevelHistory
-from policies.river.outlook import RiverOutlook
 from policies.terms.tariff import Tariff
 from reports.mail.chart_panel import CHARACTER_WIDTH, LINE_HEIGHT, PAST_DAYS, RIGHT, WIDTH, Panel
 from reports.mail.drawing import Drawing, Pen, as_svg
@@ -37,7 +37,7 @@ def chart_svg(words: Words, briefing: MorningBriefing, item: MaterialBriefing) -
 
 
 def _chart(words: Words, briefing: MorningBriefing, item: MaterialBriefing) -> Drawing:
-    """`item` has a river outlook, a stock outlook or both; each gets a panel."""
+    """`item` has a river, a stock or both; each gets a panel."""
     heights = [_RIVER_HEIGHT] * bool(item.river) + [_STOCK_HEIGHT] * bool(item.stock)
     drawing = Drawing(WIDTH, sum(heights) + len(heights) * (_ABOVE + _BELOW))
     capacity = words.number(item.material.case.capacity_teu * item.material.units_per_teu, 0)
@@ -61,7 +61,7 @@ def _days_ahead(item: MaterialBriefing) -> int:
 
 
 def _draw_river(
-    panel: Panel, gauge: str, levels: LevelHistory, river: RiverOutlook, item: MaterialBriefing
+    panel: Panel, gauge: str, levels: LevelHistory, river: RiverExpectation, item: MaterialBriefing
 ) -> None:
     words, today = panel.words, panel.today
     past = levels.between(today - timedelta(PAST_DAYS), today).levels_cm

@@ -8,7 +8,17 @@ from datetime import date, timedelta
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reports.mail.drawing import POINTS_PER_INCH, Area, Dot, Drawing, Label, Line, Pen, Point, Side
+from reports.mail.drawing import (
+    POINTS_PER_INCH,
+    Area,
+    Dot,
+    Drawing,
+    Label,
+    Pen,
+    Point,
+    Polyline,
+    Side,
+)
 from reports.page.palette import INK, MUTED, RULE
 from reports.wording.language import Words
 
@@ -119,7 +129,7 @@ class Panel:
         return [(self.x(day), min(max(self.y(value), 0), self.height)) for day, value in by_day]
 
     def _line(self, points: Iterable[Point], pen: Pen) -> None:
-        self.drawing.shapes.append(Line(self._placed(points), pen))
+        self.drawing.shapes.append(Polyline(self._placed(points), pen))
 
     def _placed(self, points: Iterable[Point]) -> list[Point]:
         return [(self.left + x, self.bottom + y) for x, y in points]

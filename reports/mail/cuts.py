@@ -7,7 +7,7 @@ from policies.briefing.briefing import AdvisedCut, MaterialBriefing
 from policies.terms.calendar import DAY
 from policies.terms.cut import BookedCut
 from policies.terms.material import Material
-from reports.mail.letter import Entry
+from reports.mail.letter import Passage
 from reports.wording.commands import end_cut
 from reports.wording.language import Words
 
@@ -49,7 +49,7 @@ def cut_sentences(words: Words, cut: AdvisedCut, material: Material) -> str:
     return f"{words.say('Run at {days}.', days=cut_days(words, cut.days))} {costs}"
 
 
-def decided_cuts(words: Words, item: MaterialBriefing, today: date) -> Iterator[Entry]:
+def decided_cuts(words: Words, item: MaterialBriefing, today: date) -> Iterator[Passage]:
     for order, cut in item.cuts:
         line = words.say("Production is cut to {days}.", days=cut_days(words, cut))
         if cut.first > today:
@@ -57,7 +57,7 @@ def decided_cuts(words: Words, item: MaterialBriefing, today: date) -> Iterator[
         elif cut.last == today:
             line += " " + words.say("The full plan resumes on {day}.", day=words.day(today + DAY))
         if order is None or cut.last == today:
-            yield Entry(lines=(line,))
+            yield Passage(lines=(line,))
         else:
             ending = words.say("It is order {id}, and can be ended early.", id=order)
-            yield Entry(lines=(f"{line} {ending}",), actions=(end_cut(order),))
+            yield Passage(lines=(f"{line} {ending}",), actions=(end_cut(order),))

@@ -8,7 +8,7 @@ from policies.briefing.inputs import PolicyStamp
 from policies.briefing.notices import Notice, NoticeCode
 from reports.mail.alarm import alarm_entries, site_alarms, site_waiting, waiting_text
 from reports.mail.freight import freight_section
-from reports.mail.letter import Entry, KeyFigure, Letter, Section, Tone, joined, with_entries
+from reports.mail.letter import KeyFigure, Letter, Passage, Section, Tone, joined, with_entries
 from reports.mail.loads import load_troubles
 from reports.mail.material import (
     BACKGROUND,
@@ -157,11 +157,11 @@ def _subject(words: Words, briefing: MorningBriefing) -> str:
     return joined(news, *parts, cover, *_troubles(words, materials))
 
 
-def _action(words: Words, briefing: MorningBriefing) -> Entry:
+def _action(words: Words, briefing: MorningBriefing) -> Passage:
     materials = briefing.materials
     alarm, troubles = joined(*site_alarms(words, materials)), _troubles(words, materials)
     lines = list(map(sentence, troubles))
-    action = Entry()
+    action = Passage()
     if no_level := next(filter(None, map(_no_level, materials)), None):
         action = notice_entry(words, no_level, briefing.day)
     else:
@@ -176,7 +176,7 @@ def _action(words: Words, briefing: MorningBriefing) -> Entry:
     title, lead = (
         (alarm, "") if alarm and _is_idle(materials) else (_headline(words, briefing), alarm)
     )
-    return Entry(
+    return Passage(
         title=title,
         lead=lead,
         lines=(" ".join((*lines, *action.lines)),),
@@ -208,7 +208,7 @@ def _freight(words: Words, materials: Sequence[MaterialBriefing]) -> Iterator[Se
             return
 
 
-def _task(report: MaterialReport, *, with_stranded: bool) -> Entry | None:
+def _task(report: MaterialReport, *, with_stranded: bool) -> Passage | None:
     """What there is to do about one material, if anything."""
     words, item = report.words, report.item
     own = [
@@ -247,7 +247,7 @@ def _task(report: MaterialReport, *, with_stranded: bool) -> Entry | None:
     if not lines:
         return None
     is_only_cut = len(lines) == len(item.cuts)
-    return Entry(
+    return Passage(
         title=material_text(item.material),
         lead=report.summary(),
         lines=tuple(lines),
@@ -256,7 +256,7 @@ def _task(report: MaterialReport, *, with_stranded: bool) -> Entry | None:
     )
 
 
-def _shared_remarks(words: Words, briefing: MorningBriefing) -> Iterator[Entry]:
+def _shared_remarks(words: Words, briefing: MorningBriefing) -> Iterator[Passage]:
     concerned: dict[Notice, list[str]] = {}
     for item in briefing.materials:
         for notice in item.notices:
@@ -270,7 +270,7 @@ def _shared_remarks(words: Words, briefing: MorningBriefing) -> Iterator[Entry]:
         yield _scoped(words, no_variation_entry(words), exact, briefing)
 
 
-def _scoped(words: Words, entry: Entry, numbers: list[str], briefing: MorningBriefing) -> Entry:
+def _scoped(words: Words, entry: Passage, numbers: list[str], briefing: MorningBriefing) -> Passage:
     if len(numbers) == len(briefing.materials):
         return entry
     scope = words.say("This concerns {materials}.", materials=_first_few(words, numbers))
@@ -284,7 +284,7 @@ def _first_few(words: Words, numbers: list[str]) -> str:
     return words.listing(names)
 
 
-def _inputs(words: Words, briefing: MorningBriefing) -> Iterator[Entry]:
+def _inputs(words: Words, briefing: MorningBriefing) -> Iterator[Passage]:
     materials, today = briefing.materials, briefing.day
     figures = [item.stock.position.figure for item in materials if item.stock]
     if figures:
@@ -292,10 +292,10 @@ def _inputs(words: Words, briefing: MorningBriefing) -> Iterator[Entry]:
         line = stock_source(words, oldest, today)
         if any(figure.day != oldest.day for figure in figures):
             line = words.say("Oldest figure: {source}", source=line)
-        yield Entry(title=words.say("Stock"), lines=(line,))
+        yield Passage(title=words.say("Stock"), lines=(line,))
     if exported := [item.orders_exported for item in materials if item.orders_exported]:
         line = f"{words.say('ERP export')}, {dated(words, min(exported), today)}."
-        yield Entry(title=words.say("Orders"), lines=(line,))
+        yield Passage(title=words.say("Orders"), lines=(line,))
     by_policy: dict[PolicyStamp, list[MaterialBriefing]] = {}
     for item in materials:
         if item.policy:
@@ -304,7 +304,7 @@ def _inputs(words: Words, briefing: MorningBriefing) -> Iterator[Entry]:
         line = words.say(
             "{count} versions; each trace names its own.", count=words.number(len(by_policy))
         )
-        yield Entry(title=words.say("Policy"), lines=(line,))
+        yield Passage(title=words.say("Policy"), lines=(line,))
     elif by_policy:
         lines = tuple(
             policy_text(
@@ -312,4 +312,4 @@ def _inputs(words: Words, briefing: MorningBriefing) -> Iterator[Entry]:
             )
             for items in by_policy.values()
         )
-        yield Entry(title=words.say("Policy"), lines=lines)
+        yield Passage(title=words.say("Policy"), lines=lines)

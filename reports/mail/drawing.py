@@ -35,7 +35,7 @@ class Area:
 
 
 @dataclass(frozen=True)
-class Line:
+class Polyline:
     points: Sequence[Point]
     pen: Pen
 
@@ -58,7 +58,7 @@ class Label:
     is_bold: bool
 
 
-Shape = Area | Line | Label | Dot
+Shape = Area | Polyline | Label | Dot
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,9 @@ class Drawing:
     shapes: list[Shape] = field(default_factory=list)
 
     def back_to_front(self) -> list[Shape]:
-        return sorted(self.shapes, key=lambda shape: (Area, Line, Label, Dot).index(type(shape)))
+        return sorted(
+            self.shapes, key=lambda shape: (Area, Polyline, Label, Dot).index(type(shape))
+        )
 
 
 def as_svg(drawing: Drawing) -> str:
@@ -97,7 +99,7 @@ def _elements(drawing: Drawing) -> Iterator[str]:
         match shape:
             case Area(points, colour, opacity):
                 yield f'<path d="{path(points)}Z" fill="{colour}" opacity="{opacity}"/>'
-            case Line(points, pen):
+            case Polyline(points, pen):
                 dashes = " ".join(f"{dash * pen.width:.1f}" for dash in pen.dashes) or "none"
                 yield (
                     f'<path d="{path(points)}" fill="none" stroke="{pen.colour}" '

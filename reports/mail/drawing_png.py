@@ -12,7 +12,7 @@ from matplotlib.patches import Polygon
 from matplotlib.text import Text
 from PIL import Image
 
-from reports.mail.drawing import Area, Dot, Drawing, Label, Line, Shape
+from reports.mail.drawing import Area, Dot, Drawing, Label, Polyline, Shape
 
 _COLOURS = 40
 
@@ -32,7 +32,7 @@ def _artist(shape: Shape) -> Artist:
     match shape:
         case Area(points, colour, opacity):
             return Polygon(points, facecolor=colour, alpha=opacity, lw=0)
-        case Line(points, pen):
+        case Polyline(points, pen):
             xs, ys = np.reshape(points, (-1, 2)).T
             line = Line2D(xs, ys, lw=pen.width, color=pen.colour, solid_capstyle="butt")
             line.set(alpha=pen.opacity, linestyle=(0, pen.dashes) if pen.dashes else "solid")

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from policies.briefing.briefing import BargeOutlook
+from policies.briefing.briefing import BargeExpectation
 from policies.terms.material import Material
-from reports.mail.letter import Entry, KeyFigure, Section
+from reports.mail.letter import KeyFigure, Passage, Section
 from reports.wording.language import Words, capitalised
 from reports.wording.orders import mode_text
 
 
-def freight_figure(words: Words, barge: BargeOutlook, material: Material) -> KeyFigure:
+def freight_figure(words: Words, barge: BargeExpectation, material: Material) -> KeyFigure:
     note = words.say("expected")
     if barge.alternatives:
         other = barge.alternatives[0]
@@ -21,16 +21,16 @@ def freight_figure(words: Words, barge: BargeOutlook, material: Material) -> Key
     )
 
 
-def freight_section(words: Words, barge: BargeOutlook, material: Material) -> Section:
+def freight_section(words: Words, barge: BargeExpectation, material: Material) -> Section:
     entries = [
-        Entry(
+        Passage(
             title=words.say("Barge, expected"),
             value=words.per_unit(barge.expected_eur_per_teu, material, estimate=True),
             lines=(" ".join(_about_barge(words, barge)),),
         )
     ]
     entries += [
-        Entry(
+        Passage(
             title=words.say("{mode}, fixed", mode=capitalised(mode_text(words, other.mode))),
             value=words.per_unit(other.eur_per_teu, material),
             lines=(words.say("Arrival on {day}.", day=words.day(other.due)),),
@@ -44,7 +44,7 @@ def freight_section(words: Words, barge: BargeOutlook, material: Material) -> Se
     )
 
 
-def _about_barge(words: Words, barge: BargeOutlook) -> Iterator[str]:
+def _about_barge(words: Words, barge: BargeExpectation) -> Iterator[str]:
     yield words.say("Arrival on {day}.", day=words.day(barge.due))
     yield words.say("Chance of a stop: {chance}.", chance=words.chance(barge.stop_chance))
     if barge.expected_load is not None:
@@ -55,7 +55,7 @@ def _about_barge(words: Words, barge: BargeOutlook) -> Iterator[str]:
         yield words.say("The level of {day} sets the rate.", day=words.day(barge.priced))
 
 
-def _assumptions(words: Words, barge: BargeOutlook, material: Material) -> Iterator[str]:
+def _assumptions(words: Words, barge: BargeExpectation, material: Material) -> Iterator[str]:
     case = material.case
     if barge.expected_load is not None:
         yield words.say("The rate is for what the barge brings; the rest of the order never comes.")

@@ -17,7 +17,7 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\
 
 
 @dataclass(frozen=True, kw_only=True)
-class Entry:
+class Passage:
     title: str = ""
     value: str = ""  # stands opposite the title
     lead: str = ""  # the one line to read first
@@ -30,7 +30,7 @@ class Entry:
 @dataclass(frozen=True, kw_only=True)
 class Section:
     title: str
-    entries: tuple[Entry, ...]
+    entries: tuple[Passage, ...]
     layout: Literal["list", "alerts", "sum", "table", "sources"] = "list"
     columns: tuple[str, ...] = ()  # of a table
     note: str = ""
@@ -51,7 +51,7 @@ class Letter:
     banner: str = ""
     correction: str = ""
     about: str = ""  # the material
-    action: Entry  # its title is the headline
+    action: Passage  # its title is the headline
     figures: tuple[KeyFigure, ...] = ()
     attention: tuple[Section, ...] = ()
     sections: tuple[Section, ...] = ()
@@ -67,7 +67,7 @@ class Letter:
             left_out = len(lines) - most_entries
             return (*lines[:most_entries], more(left_out)) if left_out > 1 else lines
 
-        def short_entry(entry: Entry) -> Entry:
+        def short_entry(entry: Passage) -> Passage:
             return replace(
                 entry,
                 title=clipped(entry.title, longest_line),

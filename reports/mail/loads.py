@@ -5,12 +5,12 @@ from itertools import groupby
 from typing import NamedTuple
 
 from policies.briefing.advice import AdvisedOrder
-from policies.briefing.briefing import MaterialBriefing, OrderStanding, StockOutlook
+from policies.briefing.briefing import MaterialBriefing, OrderStanding, StockProjection
 from policies.briefing.inputs import OpenOrder
 from policies.terms.material import Material
 from reports.mail.alarm import alarm_text
 from reports.mail.cuts import cut_sentences
-from reports.mail.letter import Entry, Section, joined
+from reports.mail.letter import Passage, Section, joined
 from reports.mail.stock import cover_text
 from reports.wording.commands import MaterialCommands
 from reports.wording.language import Words, capitalised, sentence
@@ -18,15 +18,15 @@ from reports.wording.orders import load_text, loads_text, mode_text, order_name
 
 
 class LoadAlerts(NamedTuple):
-    stranded: tuple[Entry, ...] = ()  # they wait for water
-    others: tuple[Entry, ...] = ()  # late, or due on a likely stop day
+    stranded: tuple[Passage, ...] = ()  # they wait for water
+    others: tuple[Passage, ...] = ()  # late, or due on a likely stop day
 
 
 def arrival_lines(words: Words, item: MaterialBriefing) -> Iterator[str]:
     """Of today's orders: one for each day and supplier, and each barge that will bring less."""
     expected, cut = item.stock.advised if item.stock else {}, item.cut_to_decide
 
-    def outlook(order: AdvisedOrder) -> str:
+    def arrival(order: AdvisedOrder) -> str:
         due, load = words.day(order.due), expected.get(order.order_type)
         if load is None or (load.day, load.quantity_teu) == (order.due, order.quantity_teu):
             return words.say("arrival on {day}", day=due)
@@ -44,7 +44,7 @@ def arrival_lines(words: Words, item: MaterialBriefing) -> Iterator[str]:
 
     def terms(order: AdvisedOrder) -> tuple[str, list[str]]:
         kind = item.material.case.order_type(order.order_type)
-        return outlook(order), item.material.suppliers_of(kind)
+        return arrival(order), item.material.suppliers_of(kind)
 
     by_day = sorted(item.loads_to_place, key=lambda order: order.due)
     groups = [(*alike, list(orders)) for alike, orders in groupby(by_day, terms)]
@@ -58,7 +58,7 @@ def arrival_lines(words: Words, item: MaterialBriefing) -> Iterator[str]:
         yield cut_sentences(words, cut, item.material)
 
 
-def open_orders_section(words: Words, stock: StockOutlook, material: Material) -> Section:
+def open_orders_section(words: Words, stock: StockProjection, material: Material) -> Section:
     return Section(
         title=words.say("Open orders"),
         entries=tuple(
@@ -77,7 +77,7 @@ def load_alerts(words: Words, item: MaterialBriefing) -> LoadAlerts:
     return LoadAlerts((_stranded(words, stock, material),) if stock.stranded else (), tuple(others))
 
 
-def load_troubles(words: Words, stocks: Sequence[StockOutlook]) -> list[str]:
+def load_troubles(words: Words, stocks: Sequence[StockProjection]) -> list[str]:
     """Such as "2 loads stranded" and "1 order late"."""
     stranded = sum(len(stock.stranded) for stock in stocks)
     late = sum(len(stock.late) for stock in stocks)
@@ -109,7 +109,7 @@ def _alike(standings: Sequence[OrderStanding], material: Material) -> list[list[
     return list(groups.values())
 
 
-def _open_order(words: Words, alike: list[OrderStanding], material: Material) -> Entry:
+def _open_order(words: Words, alike: list[OrderStanding], material: Material) -> Passage:
     standing, order = alike[0], alike[0].order
     facts = ["; ".join(order_name(words, each.order) for each in alike)]
     if order.supplier:
@@ -123,7 +123,7 @@ def _open_order(words: Words, alike: list[OrderStanding], material: Material) ->
         facts.append(
             words.say("chance of a stop {chance}", chance=words.chance(standing.stop_chance))
         )
-    return Entry(
+    return Passage(
         title=_load(words, order, material, len(alike)),
         value=words.say("due {day}", day=words.day(order.due)),
         lines=tuple(filter(None, (joined(*facts), _expected(words, standing, material)))),
@@ -154,7 +154,7 @@ def _expected(words: Words, standing: OrderStanding, material: Material) -> str:
     )
 
 
-def _stranded(words: Words, stock: StockOutlook, material: Material) -> Entry:
+def _stranded(words: Words, stock: StockProjection, material: Material) -> Passage:
     lines = [
         words.say(
             "{order} was due on {day}. {expected}",
@@ -175,7 +175,7 @@ def _stranded(words: Words, stock: StockOutlook, material: Material) -> Entry:
     )
     ids = [stock.stranded[0].order.id] * (count == 1)  # each barge has a fate of its own
     commands = MaterialCommands(material)
-    return Entry(
+    return Passage(
         title=words.plural(
             "A load is stranded, waiting for water",
             "{count} loads are stranded, waiting for water",
@@ -187,7 +187,7 @@ def _stranded(words: Words, stock: StockOutlook, material: Material) -> Entry:
     )
 
 
-def _late_order(words: Words, alike: list[OrderStanding], material: Material) -> Entry:
+def _late_order(words: Words, alike: list[OrderStanding], material: Material) -> Passage:
     standing, order, commands = alike[0], alike[0].order, MaterialCommands(material)
     if alike[1:]:
         counting = (
@@ -197,7 +197,7 @@ def _late_order(words: Words, alike: list[OrderStanding], material: Material) ->
         )
         names = "; ".join(order_name(words, each.order) for each in alike)
         ids = [each.order.id for each in alike]
-        return Entry(
+        return Passage(
             title=words.say(
                 "{loads} are {days} late",
                 loads=_load(words, order, material, len(alike)),
@@ -218,7 +218,7 @@ def _late_order(words: Words, alike: list[OrderStanding], material: Material) ->
         words.say("Record its receipt, or its new date."),
         _suppliers(words, alike, material),
     ]
-    return Entry(
+    return Passage(
         title=words.say(
             "{order} is {days} late",
             order=_named(words, order, material),
@@ -230,7 +230,7 @@ def _late_order(words: Words, alike: list[OrderStanding], material: Material) ->
     )
 
 
-def _likely_stops(words: Words, standings: Sequence[OrderStanding], material: Material) -> Entry:
+def _likely_stops(words: Words, standings: Sequence[OrderStanding], material: Material) -> Passage:
     withouts = [_without(words, standing) for standing in standings]
     is_alike = len(standings) > 1 and len(set(withouts)) == 1
     lines = [
@@ -254,7 +254,7 @@ def _likely_stops(words: Words, standings: Sequence[OrderStanding], material: Ma
     count = len(standings)
     advice = words.say("Ask the carrier, and record any new date.")
     advice = f"{counting} {advice} {_suppliers(words, standings, material)}".strip()
-    return Entry(
+    return Passage(
         title=words.plural(
             "A barge is due on a likely stop day",
             "{count} barges are due on likely stop days",

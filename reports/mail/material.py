@@ -14,7 +14,7 @@ from reports.mail import stock
 from reports.mail.alarm import alarm_entries, alarm_text, is_news, waiting_text
 from reports.mail.cuts import cut_headline, decided_cuts
 from reports.mail.freight import freight_figure, freight_section
-from reports.mail.letter import Entry, KeyFigure, Letter, Section, Tone, joined, with_entries
+from reports.mail.letter import KeyFigure, Letter, Passage, Section, Tone, joined, with_entries
 from reports.mail.loads import (
     LoadAlerts,
     arrival_lines,
@@ -53,8 +53,8 @@ def notice_entry(
     today: date,
     material: Material | None = None,
     name_material: bool = False,
-) -> Entry:
-    return Entry(
+) -> Passage:
+    return Passage(
         title=words.say("Note") if notice.code in BACKGROUND else "",
         lines=(notice_sentence(words, notice, material, today),),
         actions=notice_commands(notice, MaterialCommands(material, name_material)),
@@ -70,7 +70,7 @@ class MaterialReport:
     name_material: bool  # in commands
     site_notices: tuple[Notice, ...] = ()  # of the morning as a whole
 
-    def letter(self, river_inputs: Iterable[Entry] = ()) -> Letter:
+    def letter(self, river_inputs: Iterable[Passage] = ()) -> Letter:
         words, item = self.words, self.item
         remarks = self.remarks((*item.notices, *self.site_notices))
         alerts = (
@@ -122,14 +122,14 @@ class MaterialReport:
         return capitalised(text)
 
     def subject(self) -> str:
-        words, outlook = self.words, self.item.stock
-        if outlook is None:
+        words, projected = self.words, self.item.stock
+        if projected is None:
             return self.headline()
-        cover = stock.cover_text(words, outlook.cover_days)
+        cover = stock.cover_text(words, projected.cover_days)
         return joined(
             joined(*self._news()) or self.headline(),
             "" if self.item.advice else words.say("Stock cover {days}", days=cover),
-            *load_troubles(words, [outlook]),
+            *load_troubles(words, [projected]),
         )
 
     def summary(self) -> str:
@@ -142,7 +142,7 @@ class MaterialReport:
         )
         return joined(*self._news(), *troubles) or otherwise
 
-    def action(self) -> Entry:
+    def action(self) -> Passage:
         words, item = self.words, self.item
         if item.no_advice:
             cause = self.remark(item.no_advice)
@@ -169,7 +169,7 @@ class MaterialReport:
         title, lead = self.headline(), self.alarm()
         if lead and not item.orders:
             title, lead = lead, ""
-        return Entry(
+        return Passage(
             title=title,
             lead=lead,
             lines=tuple(lines),
@@ -180,7 +180,7 @@ class MaterialReport:
     def arrivals(self) -> Iterator[str]:
         return arrival_lines(self.words, self.item)
 
-    def cuts(self) -> tuple[Entry, ...]:
+    def cuts(self) -> tuple[Passage, ...]:
         return tuple(decided_cuts(self.words, self.item, self.today))
 
     def alarm(self) -> str:
@@ -190,12 +190,12 @@ class MaterialReport:
     def load_alerts(self) -> LoadAlerts:
         return load_alerts(self.words, self.item)
 
-    def remark(self, notice: Notice) -> Entry:
+    def remark(self, notice: Notice) -> Passage:
         return notice_entry(self.words, notice, self.today, self.item.material, self.name_material)
 
-    def remarks(self, notices: Iterable[Notice]) -> list[Entry]:
+    def remarks(self, notices: Iterable[Notice]) -> list[Passage]:
         """Those in a row that one action settles share it, such as the loads of one advice."""
-        entries: list[Entry] = []
+        entries: list[Passage] = []
         for entry in map(self.remark, notices):
             if (
                 entries
@@ -268,11 +268,11 @@ class MaterialReport:
             yield stock.position_section(words, item.stock, item.material)
             yield open_orders_section(words, item.stock, item.material)
 
-    def _inputs(self) -> Iterator[Entry]:
+    def _inputs(self) -> Iterator[Passage]:
         words, item = self.words, self.item
         if item.stock:
             source = stock_source(words, item.stock.position.figure, self.today)
-            yield Entry(title=words.say("Stock"), lines=(source,))
+            yield Passage(title=words.say("Stock"), lines=(source,))
             if item.orders_exported:
                 when = dated(words, item.orders_exported, self.today)
                 orders = f"{words.say('ERP export')}, {when}."
@@ -280,10 +280,10 @@ class MaterialReport:
                 orders = words.say("As recorded by planners.")
             else:
                 orders = words.say("None is open.")
-            yield Entry(title=words.say("Orders"), lines=(orders,))
+            yield Passage(title=words.say("Orders"), lines=(orders,))
         if item.policy:
             line = policy_text(words, item, item.material.number)
-            yield Entry(title=words.say("Policy"), lines=(line,))
+            yield Passage(title=words.say("Policy"), lines=(line,))
         if not item.material.case.states_variation:
             yield no_variation_entry(words)
 
@@ -296,9 +296,9 @@ def idle_text(words: Words, items: Sequence[MaterialBriefing], today: date) -> s
     return words.say("Nothing to order {when}", when=words.when)
 
 
-def no_variation_entry(words: Words) -> Entry:
+def no_variation_entry(words: Words) -> Passage:
     line = words.say("This advice assumes exact usage and punctual loads.")
-    return Entry(title=words.say("Note"), lines=(line,))
+    return Passage(title=words.say("Note"), lines=(line,))
 
 
 def policy_text(words: Words, item: MaterialBriefing, materials: str) -> str:

@@ -5,7 +5,7 @@ from datetime import date
 
 from policies.briefing.briefing import MorningBriefing, has_doubts
 from reports.mail.digest import digest_letter
-from reports.mail.letter import Entry, Letter, Section, clipped, joined
+from reports.mail.letter import Letter, Passage, Section, clipped, joined
 from reports.mail.material import MaterialReport
 from reports.mail.river import river_figure, river_inputs, river_summary
 from reports.wording import commands
@@ -80,11 +80,11 @@ def failure_letter(words: Words, day: date, cause: str, *, banner: str) -> Lette
             capitalised(words.say("No advice {when}", when=words.when)), headline, words.day(day)
         ),
         banner=banner,
-        action=Entry(
+        action=Passage(
             title=headline,
             lines=(what_to_do,),
             actions=(commands.DOCTOR, commands.RUN),
             tone="alarm",
         ),
-        sections=(Section(title=words.say("Cause"), entries=(Entry(lines=lines),)),),
+        sections=(Section(title=words.say("Cause"), entries=(Passage(lines=lines),)),),
     )

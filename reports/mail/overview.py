@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 
 from policies.briefing.briefing import MaterialBriefing
-from reports.mail.letter import Entry, Section
+from reports.mail.letter import Passage, Section
 from reports.mail.material import MaterialReport
 from reports.mail.stock import cover_text
 from reports.wording.language import Words
@@ -25,15 +25,15 @@ def overview_section(words: Words, reports: Iterable[MaterialReport]) -> Section
     )
 
 
-def sharer_entries(words: Words, item: MaterialBriefing, today: date) -> Iterator[Entry]:
+def sharer_entries(words: Words, item: MaterialBriefing, today: date) -> Iterator[Passage]:
     """The advice for the materials that it shares limits with."""
     for other in item.site.materials if item.site else ():
         if other.material.number != item.material.number:
             report = MaterialReport(words=words, item=other, today=today, name_material=True)
-            yield Entry(title=material_text(other.material), lead=report.subject())
+            yield Passage(title=material_text(other.material), lead=report.subject())
 
 
-def _row(report: MaterialReport) -> Entry:
+def _row(report: MaterialReport) -> Passage:
     words, stock, material = report.words, report.item.stock, report.item.material
     cells = ("–",) * 3
     if stock:
@@ -44,7 +44,7 @@ def _row(report: MaterialReport) -> Entry:
         )
     tone = report.tone()
     is_quiet = tone == "calm" and not (report.item.orders or report.item.cuts)
-    return Entry(
+    return Passage(
         title=material_text(material),
         cells=cells,
         lead="" if is_quiet else report.summary(),

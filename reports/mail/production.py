@@ -9,7 +9,7 @@ from policies.terms.calendar import DAY
 from policies.terms.cut import BookedCut
 from policies.terms.material import Material
 from reports.mail.cuts import cut_days, cut_headline, cut_sentences
-from reports.mail.letter import Entry, KeyFigure, Letter, joined
+from reports.mail.letter import KeyFigure, Letter, Passage, joined
 from reports.wording.language import Words, capitalised
 from reports.wording.orders import material_text
 
@@ -57,7 +57,9 @@ def production_letter(words: Words, news: CutNews, today: date, *, banner: str) 
         subject=joined(title, material_text(material)),
         banner=banner,
         about=material_text(material),
-        action=Entry(title=title, lines=tuple(lines), tone="warning" if news.proposed else "order"),
+        action=Passage(
+            title=title, lines=tuple(lines), tone="warning" if news.proposed else "order"
+        ),
         figures=tuple(figures),
         footer=(words.say("Questions go to {names}.", names=words.listing(news.planners)),),
     )

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from reports.mail.attachments import Attachment
 from reports.mail.compose import Envelope, letter_mail
-from reports.mail.letter import Entry, Letter
+from reports.mail.letter import Letter, Passage
 from reports.wording.commands import RETRAIN, Action
 from reports.wording.language import words_in
 
@@ -24,12 +24,12 @@ def quarter_mail(
     attachments = []
     if page is None:
         title = f"The review of {quarter} could not be made"
-        action = Entry(title=title, lines=tuple(summary), actions=(RETRAIN,), tone="warning")
+        action = Passage(title=title, lines=tuple(summary), actions=(RETRAIN,), tone="warning")
         footer = "The advice goes on under the policy in force."
     else:
         title = f"The review of {quarter} is ready"
         actions = (Action("see_policies"),)
-        action = Entry(title=title, lines=tuple(summary), actions=actions, tone="order")
+        action = Passage(title=title, lines=tuple(summary), actions=actions, tone="order")
         footer = f"The advice changes only once a candidate is approved. The review is {page}."
         if page.is_file() and page.stat().st_size <= _LARGEST_ATTACHMENT_BYTES:
             attachments.append(Attachment(f"review-{first}.html", "text/html", page.read_bytes()))

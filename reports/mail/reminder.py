@@ -10,7 +10,7 @@ from policies.books.orders import LoadAdvised
 from policies.terms.cut import CUT
 from policies.terms.material import Material
 from reports.mail.compose import Envelope, letter_mail
-from reports.mail.letter import Entry, Letter, Section
+from reports.mail.letter import Letter, Passage, Section
 from reports.wording.commands import Action, MaterialCommands
 from reports.wording.language import Words, translatable, words_in
 from reports.wording.orders import load_text, material_text
@@ -39,7 +39,7 @@ def reminder_mail(day: date, items: Sequence[Unanswered], envelope: Envelope) ->
     if any(item.is_anothers for item in items):
         lines += (words.say("You get this mail as the planner's deputy."),)
     is_alarm, more = any(item.short_from for item in items), len(items) - len(entries)
-    action = Entry(title=title, lines=lines, tone="alarm" if is_alarm else "warning")
+    action = Passage(title=title, lines=lines, tone="alarm" if is_alarm else "warning")
     letter = Letter(
         subject=words.say("Reminder: {subject}", subject=title),
         banner=envelope.banner,
@@ -59,7 +59,7 @@ def reminder_mail(day: date, items: Sequence[Unanswered], envelope: Envelope) ->
     return letter_mail(letter, day, envelope)
 
 
-def _entry(words: Words, day: date, item: Unanswered, envelope: Envelope) -> Entry:
+def _entry(words: Words, day: date, item: Unanswered, envelope: Envelope) -> Passage:
     lines = [
         words.say(
             _CUT if load.mode == CUT else _LOAD,
@@ -75,4 +75,4 @@ def _entry(words: Words, day: date, item: Unanswered, envelope: Envelope) -> Ent
         )
     commands = MaterialCommands(item.material, envelope.name_material)
     action = commands.accept(day, item.key) if item.loads else commands.open(day)
-    return Entry(title=material_text(item.material), lines=tuple(lines), actions=(action,))
+    return Passage(title=material_text(item.material), lines=tuple(lines), actions=(action,))

@@ -6,8 +6,8 @@ from zoneinfo import ZoneInfo
 
 from policies.briefing.briefing import MorningBriefing
 from policies.briefing.inputs import LevelSource, StockFigure
-from policies.river.outlook import RiverOutlook
-from reports.mail.letter import Entry, KeyFigure
+from policies.river.expectation import RiverExpectation
+from reports.mail.letter import KeyFigure, Passage
 from reports.wording.language import Words, translatable
 
 _STEADY_CM = 2  # a smaller change in three days is within the gauge's daily swing
@@ -47,16 +47,16 @@ def river_figure(words: Words, briefing: MorningBriefing) -> KeyFigure:
     return KeyFigure(briefing.gauge_name, words.centimetres(level.level_cm), note)
 
 
-def river_inputs(words: Words, briefing: MorningBriefing) -> Iterator[Entry]:
+def river_inputs(words: Words, briefing: MorningBriefing) -> Iterator[Passage]:
     if level := briefing.level:
         when = words.day(level.day)
         if level.measured_at:
             when += f", {level.measured_at.astimezone(ZoneInfo(_GAUGE_ZONE)):%H:%M}"
         when += f" ({words.age(level.day, briefing.day)})"
         source = words.say(LEVEL_SOURCES[level.source])
-        yield Entry(title=words.say("Level"), lines=(f"{source}, {when}.",))
+        yield Passage(title=words.say("Level"), lines=(f"{source}, {when}.",))
     if river := next((item.river for item in briefing.materials if item.river), None):
-        yield Entry(title=words.say("Forecast"), lines=tuple(_forecast_sources(words, river)))
+        yield Passage(title=words.say("Forecast"), lines=tuple(_forecast_sources(words, river)))
 
 
 def stock_source(words: Words, figure: StockFigure, today: date) -> str:
@@ -70,7 +70,7 @@ def dated(words: Words, day: date, today: date) -> str:
     return f"{words.day(day)} ({words.age(day, today)})"
 
 
-def _forecast_sources(words: Words, river: RiverOutlook) -> Iterator[str]:
+def _forecast_sources(words: Words, river: RiverExpectation) -> Iterator[str]:
     if river.daily_issued and river.official_until:
         yield words.say(
             "BfG 14-day forecast, issued {issued}. Its rows end on {last}; from there the river "

@@ -8,7 +8,7 @@ from itertools import groupby
 from policies.briefing.briefing import MaterialBriefing, SharedSite, SlotUse
 from policies.values import TEU_TOLERANCE
 from reports.mail.chart_panel import WIDTH
-from reports.mail.drawing import Area, Dot, Drawing, Label, Line, Pen, Side
+from reports.mail.drawing import Area, Dot, Drawing, Label, Pen, Polyline, Side
 from reports.mail.letter import clipped
 from reports.mail.stock import cover_text
 from reports.page.palette import AMBER, BLUE, GREY, INK, MUTED, ORANGE, PURPLE, RED, RULE
@@ -100,7 +100,7 @@ class _TimeLine:
     def axis(self, bottom: float) -> None:
         for day in range(-self.today.weekday() % 7, _DAYS, 7):
             ends = [(self._x(day), self.drawing.height - down) for down in (0.1, bottom)]
-            self.drawing.shapes.append(Line(ends, Pen(GREY, 0.6, opacity=0.45)))
+            self.drawing.shapes.append(Polyline(ends, Pen(GREY, 0.6, opacity=0.45)))
             if day <= _DAYS - 4:
                 name = self.words.short_day(self.today + timedelta(day))
                 self._label(self._x(day) + 0.04, 0.22, name)

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from policies.briefing.briefing import StockOutlook
+from policies.briefing.briefing import StockProjection
 from policies.day.state import HORIZON_DAYS
 from policies.terms.case import Case
 from policies.terms.material import Material
-from reports.mail.letter import Entry, KeyFigure, Section
+from reports.mail.letter import KeyFigure, Passage, Section
 from reports.wording.language import Words
 from reports.wording.reasons import cautions
 
@@ -17,7 +17,7 @@ def cover_text(words: Words, cover_days: int) -> str:
     return words.days(cover_days)
 
 
-def cover_figure(words: Words, stock: StockOutlook) -> KeyFigure:
+def cover_figure(words: Words, stock: StockProjection) -> KeyFigure:
     note = words.say("no shortage in sight")
     if stock.cautious_cover_days < stock.cover_days:
         note = words.say("cautiously {count}", count=stock.cautious_cover_days)
@@ -26,7 +26,7 @@ def cover_figure(words: Words, stock: StockOutlook) -> KeyFigure:
     return KeyFigure(words.say("Cover"), cover_text(words, stock.cover_days), note)
 
 
-def range_caption(words: Words, stock: StockOutlook, case: Case) -> str:
+def range_caption(words: Words, stock: StockProjection, case: Case) -> str:
     """What the stock chart shows beyond its legend."""
     sentences = []
     if stock.range and (risks := cautions(words, case)):
@@ -44,11 +44,11 @@ def range_caption(words: Words, stock: StockOutlook, case: Case) -> str:
     return " ".join((*sentences, words.say("Later orders are left out.")))
 
 
-def position_section(words: Words, stock: StockOutlook, material: Material) -> Section:
+def position_section(words: Words, stock: StockProjection, material: Material) -> Section:
     position = stock.position
 
-    def row(title: str, teu: float, sign: str = "") -> Entry:
-        return Entry(title=title, value=f"{sign} {words.quantity(teu, material)}".strip())
+    def row(title: str, teu: float, sign: str = "") -> Passage:
+        return Passage(title=title, value=f"{sign} {words.quantity(teu, material)}".strip())
 
     counted_on = words.say("Stock on {day}, morning", day=words.day(position.figure.day))
     rows = [row(counted_on, position.figure.quantity_teu)]
@@ -72,7 +72,7 @@ def position_section(words: Words, stock: StockOutlook, material: Material) -> S
     )
 
 
-def _first_shortages(words: Words, stock: StockOutlook) -> Iterator[str]:
+def _first_shortages(words: Words, stock: StockProjection) -> Iterator[str]:
     if stock.first_shortage is None:
         yield words.say("No shortage in the next {count} days.", count=HORIZON_DAYS)
         return

@@ -5,13 +5,13 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
-from policies.briefing.briefing import MaterialBriefing, StockOutlook
+from policies.briefing.briefing import MaterialBriefing, StockProjection
 from reports.mail.chart_panel import CHARACTER_WIDTH, LINE_HEIGHT, Panel
 from reports.mail.drawing import Pen
 from reports.page.palette import BLUE, BROWN, INK, MUTED, RED
 
 
-def draw_stock(panel: Panel, stock: StockOutlook, item: MaterialBriefing) -> None:
+def draw_stock(panel: Panel, stock: StockProjection, item: MaterialBriefing) -> None:
     words, material, days = panel.words, item.material, panel.days_ahead + 1
 
     def shown(teu: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -52,7 +52,7 @@ def draw_stock(panel: Panel, stock: StockOutlook, item: MaterialBriefing) -> Non
 
 
 def _mark_barges(
-    panel: Panel, stock: StockOutlook, item: MaterialBriefing, high: NDArray[np.float64]
+    panel: Panel, stock: StockProjection, item: MaterialBriefing, high: NDArray[np.float64]
 ) -> None:
     """Above the stock on its day. A label that would touch another moves up, or else down."""
     advised = [stock.advised[o.order_type] for o in item.orders if o.order_type in stock.advised]

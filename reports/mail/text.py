@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from policies.briefing.briefing import MorningBriefing
-from reports.mail.letter import Entry, Letter, Section, joined, one_line
+from reports.mail.letter import Letter, Passage, Section, joined, one_line
 from reports.mail.links import Offering, as_command
 from reports.mail.morning import morning_letter
 from reports.wording.language import words_in
@@ -49,7 +49,7 @@ def letter_text(letter: Letter, offer: Offering = as_command) -> str:
     return "\n\n".join(filter(None, paragraphs)) + "\n"
 
 
-def entry_heading(entry: Entry) -> str:
+def entry_heading(entry: Passage) -> str:
     return f"{entry.title}: {entry.value}" if entry.value else entry.title
 
 
@@ -76,7 +76,7 @@ def _table_lines(section: Section) -> Iterator[str]:
         yield "  ".join(("", *map(str.rjust, cells, widths), text))
 
 
-def _entry_lines(entry: Entry, offer: Offering, *, inline: bool) -> Iterator[str]:
+def _entry_lines(entry: Passage, offer: Offering, *, inline: bool) -> Iterator[str]:
     lines = [*filter(None, [entry_heading(entry), entry.lead]), *entry.lines]
     if inline and entry.title:
         lines[:2] = [": ".join(lines[:2])]
@@ -85,6 +85,6 @@ def _entry_lines(entry: Entry, offer: Offering, *, inline: bool) -> Iterator[str
     yield from _offers(entry, offer, "    ")
 
 
-def _offers(entry: Entry, offer: Offering, indent: str) -> Iterator[str]:
+def _offers(entry: Passage, offer: Offering, indent: str) -> Iterator[str]:
     for text, url in filter(None, map(offer, entry.actions)):
         yield f"{indent}{text}: {url}" if url else f"{indent}{text}"

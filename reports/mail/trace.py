@@ -9,7 +9,7 @@ from policies.rules.features import STOCK_FEATURES
 from policies.rules.trees import conditions_met
 from policies.terms.cut import CUT
 from policies.terms.material import Material
-from reports.mail.letter import Entry, Section, joined
+from reports.mail.letter import Passage, Section, joined
 from reports.wording.allocation import allocation_sentences, urgency_lines
 from reports.wording.conditions import outcome_text
 from reports.wording.language import Words, capitalised
@@ -39,11 +39,11 @@ def allocations_section(words: Words, materials: Iterable[MaterialBriefing]) -> 
     return Section(title=words.say("Who gets the shared slots"), entries=entries)
 
 
-def allocation_entries(words: Words, allocations: Iterable[Allocation]) -> Iterator[Entry]:
+def allocation_entries(words: Words, allocations: Iterable[Allocation]) -> Iterator[Passage]:
     """Where slots were scarce."""
     for each in dict.fromkeys(allocations):
         if each.waiting or each.scope == "week":
-            yield Entry(
+            yield Passage(
                 title=joined(words.say("Shared limit"), each.limit),
                 value=words.say(
                     "{taken} of {slots} taken",
@@ -55,14 +55,14 @@ def allocation_entries(words: Words, allocations: Iterable[Allocation]) -> Itera
             )
 
 
-def rule_entry(words: Words, ground: RuleGround, material: Material) -> Entry:
+def rule_entry(words: Words, ground: RuleGround, material: Material) -> Passage:
     first, last = ground.traces[0], ground.traces[-1]
     name = capitalised(decision_text(words, ground.order_type, material.case))
     title = joined(name, words.say("rule {number}", number=first.rule))
     tests, cut = _tests(words, first, material), material.case.cut
     if cut and ground.order_type == CUT:
         called = capitalised(cut_text(words, cut)) if ground.loads else words.say("Called for")
-        return Entry(
+        return Passage(
             title=title,
             value=called if first.order else words.say("No cut"),
             lead=reason_sentence(words, first.steps, None, material) if first.order else "",
@@ -71,7 +71,7 @@ def rule_entry(words: Words, ground: RuleGround, material: Material) -> Entry:
         )
     kind = material.case.order_type(ground.order_type)
     if not first.order:
-        return Entry(
+        return Passage(
             title=title,
             value=words.say("No more") if ground.after_loads else words.say("No order"),
             lines=tuple(tests) or (words.say("This tree never orders."),),
@@ -80,7 +80,7 @@ def rule_entry(words: Words, ground: RuleGround, material: Material) -> Entry:
         count = len(ground.traces)
         tests.append(words.say("For load {count}: {tests}", count=count, tests=" ".join(moved)))
     loads = quantities_text(words, [kind.quantity_teu] * ground.loads, material)
-    return Entry(
+    return Passage(
         title=title,
         value=words.say("Order {loads}", loads=loads) if ground.loads else words.say("Called for"),
         lead=reason_sentence(words, first.steps, kind, material),
@@ -89,7 +89,7 @@ def rule_entry(words: Words, ground: RuleGround, material: Material) -> Entry:
     )
 
 
-def guard_entries(words: Words, advice: Advice, material: Material) -> list[Entry]:
+def guard_entries(words: Words, advice: Advice, material: Material) -> list[Passage]:
     """A limit that refuses a tree, and then the safety net, is named once."""
     entries = [guard_entry(words, ground, material) for ground in guard_grounds(advice)]
     return [
@@ -99,18 +99,18 @@ def guard_entries(words: Words, advice: Advice, material: Material) -> list[Entr
     ]
 
 
-def guard_entry(words: Words, ground: GuardGround, material: Material) -> Entry:
+def guard_entry(words: Words, ground: GuardGround, material: Material) -> Passage:
     step, name = ground.steps[0], decision_text(words, ground.order_type, material.case)
     title = joined(capitalised(name), words.say(GUARD_NAMES[step.guard]))
     reason = guard_reason(words, step, material)
     if step.guard != "safety_net":
-        return Entry(title=title, value=words.say("Cancelled"), lines=(reason,), tone="warning")
+        return Passage(title=title, value=words.say("Cancelled"), lines=(reason,), tone="warning")
     if not ground.loads:
-        return Entry(title=title, value=words.say("Called for"), lines=(reason,))
+        return Passage(title=title, value=words.say("Called for"), lines=(reason,))
     kind = material.case.order_type(ground.order_type)
     loads = quantities_text(words, [kind.quantity_teu] * ground.loads, material)
     made_up = words.quantity(step.quantity_teu or 0, material, estimate=True)
-    return Entry(
+    return Passage(
         title=title,
         value=words.say("Order {loads}", loads=loads),
         lead=reason,
@@ -126,7 +126,7 @@ def guard_entry(words: Words, ground: GuardGround, material: Material) -> Entry:
     )
 
 
-def order_reasons(words: Words, advice: Advice, material: Material) -> list[tuple[str, Entry]]:
+def order_reasons(words: Words, advice: Advice, material: Material) -> list[tuple[str, Passage]]:
     """For each of the advice's loads: its order type, and the rule or guard that called for it."""
     rules = [
         (it.order_type, rule_entry(words, it, material), it.loads)

@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 from policies.briefing.briefing import MorningBriefing
 from policies.briefing.grounds import rule_grounds
-from reports.mail.letter import Entry, one_line
+from reports.mail.letter import Passage, one_line
 from reports.mail.material import MaterialReport
 from reports.mail.overview import sharer_entries
 from reports.mail.river import river_summary
@@ -79,7 +79,7 @@ def _blocks(briefing: MorningBriefing) -> dict[str, list[str]]:
     return blocks
 
 
-def _lines(entry: Entry) -> list[str]:
+def _lines(entry: Passage) -> list[str]:
     return [entry_heading(entry), *(f"  {line}" for line in (entry.lead, *entry.lines) if line)]
 
 

@@ -5,7 +5,7 @@ from email.message import EmailMessage
 
 from reports.mail.attachments import Attachment
 from reports.mail.compose import Envelope, letter_mail
-from reports.mail.letter import Entry, Letter, Section, Tone, with_entries
+from reports.mail.letter import Letter, Passage, Section, Tone, with_entries
 from reports.mail.text import letter_text
 from reports.outlook import wording
 from reports.wording.language import words_in
@@ -34,7 +34,7 @@ def outlook_mail(outlook: SiteOutlook, page: bytes, envelope: Envelope) -> Email
 def _letter(outlook: SiteOutlook, banner: str) -> Letter:
     total = outlook.total
     months = (
-        Entry(
+        Passage(
             title=wording.month_name(month.period),
             value=wording.about_eur(month.freight_eur.p50),
             lines=(
@@ -44,7 +44,7 @@ def _letter(outlook: SiteOutlook, banner: str) -> Letter:
         )
         for month in total.months
     )
-    caveats = (Entry(lines=(text,), tone="warning") for text in wording.caveats(outlook))
+    caveats = (Passage(lines=(text,), tone="warning") for text in wording.caveats(outlook))
     detailed = [item for item in outlook.materials if item.options]
     more = len(outlook.materials) - len(detailed)
     letter = Letter(
@@ -52,7 +52,7 @@ def _letter(outlook: SiteOutlook, banner: str) -> Letter:
         f"chance of running dry {wording.chance(total.shortage_chance)}",
         banner=banner,
         about=wording.span(outlook.period),
-        action=Entry(
+        action=Passage(
             title=wording.headline(outlook),
             lines=(wording.freight_sentence(total), wording.site_shortage_sentence(outlook)),
             tone=_TONES[wording.risk(total)],
@@ -70,13 +70,13 @@ def _letter(outlook: SiteOutlook, banner: str) -> Letter:
     return letter.shortened(words_in("en"), _MOST_ENTRIES, _LONGEST_LINE)
 
 
-def _material_entry(item: MaterialOutlook) -> Entry:
+def _material_entry(item: MaterialOutlook) -> Passage:
     lines = (
         wording.shortage_sentence(item.summary, "it"),
         wording.overdue_sentence(item),
         wording.safety_stock_sentence(item),
     )
-    return Entry(
+    return Passage(
         title=material_text(item.material),
         value=wording.about_eur(item.summary.freight_eur.p50),
         lines=tuple(filter(None, lines)),

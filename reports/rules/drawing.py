@@ -12,7 +12,7 @@ from policies.terms.material import Material
 from reports.page import palette
 from reports.page.numbers import number
 from reports.page.render import render_page
-from reports.rules.layout import Placed, parts_of
+from reports.rules.layout import PlacedNode, parts_of
 from reports.wording.conditions import amount_text, feature_label
 from reports.wording.language import capitalised, words_in
 from reports.wording.orders import decision_text
@@ -74,7 +74,7 @@ def tree_html(
 
 
 def _figure(
-    part: Placed, numbers: Mapping[tuple[int, int], int], colour: str, material: Material | None
+    part: PlacedNode, numbers: Mapping[tuple[int, int], int], colour: str, material: Material | None
 ) -> _Figure:
     nodes = list(part.nodes())
     boxes = [_box(node, numbers, colour, material) for node in nodes]
@@ -94,7 +94,10 @@ def _figure(
 
 
 def _box(
-    placed: Placed, numbers: Mapping[tuple[int, int], int], colour: str, material: Material | None
+    placed: PlacedNode,
+    numbers: Mapping[tuple[int, int], int],
+    colour: str,
+    material: Material | None,
 ) -> _Box:
     node, (first, last) = placed.branch.node, placed.branch.span
     x, y = _x(placed), placed.row * _ROW + 1
@@ -119,5 +122,5 @@ def _box(
     )
 
 
-def _x(placed: Placed) -> int:
+def _x(placed: PlacedNode) -> int:
     return placed.column * _COLUMN + _END_WIDTH // 2 + 1

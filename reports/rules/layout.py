@@ -38,23 +38,23 @@ class Branch:
 
 
 @dataclass(frozen=True)
-class Placed:
+class PlacedNode:
     """Every node has a column to itself, between those of its two sides."""
 
     branch: Branch
     column: int
     row: int
-    sides: tuple["Placed", ...]  # none for a leaf, and where another part takes over
+    sides: tuple["PlacedNode", ...]  # none for a leaf, and where another part takes over
 
-    def nodes(self) -> Iterator["Placed"]:
+    def nodes(self) -> Iterator["PlacedNode"]:
         yield self
         for side in self.sides:
             yield from side.nodes()
 
 
-def parts_of(tree: Node, first_rule: int, most_parts: int) -> list[Placed]:
+def parts_of(tree: Node, first_rule: int, most_parts: int) -> list[PlacedNode]:
     """The top of the tree first, then what it leaves out, level by level."""
-    parts: list[Placed] = []
+    parts: list[PlacedNode] = []
     waiting = deque([Branch(tree, first_rule, first_rule + leaf_count(tree) - 1)])
     while waiting and len(parts) < most_parts:
         top = waiting.popleft()
@@ -79,11 +79,11 @@ def _ends(top: Branch) -> list[Branch]:
     return ends
 
 
-def _place(branch: Branch, ends: set[tuple[int, int]], column: int, row: int) -> Placed:
+def _place(branch: Branch, ends: set[tuple[int, int]], column: int, row: int) -> PlacedNode:
     """`column` is the leftmost that this branch may use."""
     if branch.span in ends:
-        return Placed(branch, column, row, ())
+        return PlacedNode(branch, column, row, ())
     at_most, above = branch.sides()
     left = _place(at_most, ends, column, row + 1)
     own = max(node.column for node in left.nodes()) + 1
-    return Placed(branch, own, row, (left, _place(above, ends, own + 1, row + 1)))
+    return PlacedNode(branch, own, row, (left, _place(above, ends, own + 1, row + 1)))

@@ -39,7 +39,7 @@ class Episode:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Kind:
+class EpisodeKind:
     """Episodes of one water and severity. Length, depth and cost are medians."""
 
     water: Water
@@ -82,13 +82,13 @@ def find_episodes(river: RiverDays) -> list[Episode]:
     return sorted(episodes, key=lambda episode: episode.start)
 
 
-def typical_kinds(episodes: Sequence[Episode], years: float) -> list[Kind]:
+def typical_kinds(episodes: Sequence[Episode], years: float) -> list[EpisodeKind]:
     total_eur = sum(episode.extra_eur for episode in episodes)
     kinds = []
     for water, severity in product(get_args(Water), get_args(Severity)):
         if alike := [e for e in episodes if (e.water, e.severity) == (water, severity)]:
             kinds.append(
-                Kind(
+                EpisodeKind(
                     water=water,
                     severity=severity,
                     episodes=len(alike),

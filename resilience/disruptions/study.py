@@ -9,7 +9,7 @@ from policies.river.levels import LevelHistory
 from policies.terms.material import Material
 from resilience.disruptions import periods
 from resilience.disruptions.days import RiverDays
-from resilience.disruptions.episodes import Episode, Kind, find_episodes, typical_kinds
+from resilience.disruptions.episodes import Episode, EpisodeKind, find_episodes, typical_kinds
 
 _DAYS_PER_YEAR = 365.25
 
@@ -19,7 +19,7 @@ class RiverStudy:
     material: Material
     river: RiverDays
     episodes: list[Episode]
-    kinds: list[Kind]
+    kinds: list[EpisodeKind]
     months: list[periods.MonthOfYear]
     years: list[periods.Year]
     decades: list[periods.Decade]

@@ -66,7 +66,7 @@ class NetworkResult:
         return design.cost / self.disruption_free.cost
 
 
-class _Candidate(NamedTuple):
+class _TriedDesign(NamedTuple):
     design: NetworkDesign
     lower: float
     out_of_time: bool
@@ -92,7 +92,7 @@ def design_network(network: Network, scenarios: Scenarios, search: SolveOptions)
 
     everyone = np.ones(len(network.suppliers), dtype=bool)
     best = _in_own_disruptions(network, scenarios, everyone, solve_model, search)
-    best = best or _Candidate(risk_taking, calm_bound, True, everyone)
+    best = best or _TriedDesign(risk_taking, calm_bound, True, everyone)
     days = network.rerouting_days
     return NetworkResult(
         disruption_free=calm,
@@ -143,13 +143,13 @@ def _in_own_disruptions(
     suppliers: Mask,
     solve_model: Callable[[NetworkModel, SolveOptions], Solved | None],
     search: SolveOptions,
-) -> _Candidate | None:
+) -> _TriedDesign | None:
     """The best plan found that re-routes only in the disruptions of suppliers that it relies on.
 
     The program takes its re-routing days as given. So it starts with those of all `suppliers`, and
     is solved again with those that its plan relies on, until the two agree.
     """
-    valid: list[_Candidate] = []
+    valid: list[_TriedDesign] = []
     seen = set()
     alone = np.eye(len(suppliers), dtype=bool)[suppliers]
     kinds_of_days = {network.rerouting_days(scenarios, one).tobytes() for one in alone}
@@ -167,7 +167,7 @@ def _in_own_disruptions(
         own_days = network.rerouting_days(scenarios, relied_on)
         beyond = abs(plan.shipped - plan.planned) * ~own_days[:, None]
         if beyond.max() <= TOLERANCE_SHARE / 2 * plan.planned.sum():
-            valid.append(_Candidate(_checked(model, solved.solution), *solved[1:], suppliers))
+            valid.append(_TriedDesign(_checked(model, solved.solution), *solved[1:], suppliers))
             if not (own_days & ~days).any():
                 break
         if own_days.tobytes() not in seen:

@@ -10,7 +10,7 @@ from datetime import date, timedelta
 from policies.briefing.deciding import Morning, Situation
 from policies.day.costs import receipt_eur, voyage
 from policies.day.opening import Load, Opening
-from policies.river.outlook import RiverOutlook, RiverState
+from policies.river.expectation import RiverExpectation, RiverState
 from policies.terms.calendar import days_from
 from policies.terms.cut import CUT
 from training.simulation.window import PlacedOrder
@@ -122,7 +122,7 @@ def play_mornings(windows, policies, history, *, safety_net=True):
     stores, period = list(map(Store, windows)), windows[0].period
     for day in days_from(period.first, period.last):
         state = RiverState(day=day, levels=history.between(history.first_day, day))
-        river = RiverOutlook(policies[0].river, state)
+        river = RiverExpectation(policies[0].river, state)
         known = [
             Situation(case=store.case, opening=store.opening(day), river=river, policy=policy)
             for store, policy in zip(stores, policies, strict=True)

@@ -6,8 +6,8 @@ from datetime import date, timedelta
 import numpy as np
 
 from policies.day.opening import Opening
+from policies.river.expectation import RiverExpectation, RiverState
 from policies.river.levels import LevelHistory
-from policies.river.outlook import RiverOutlook, RiverState
 from policies.terms.material import Material
 from tests.support.cases import REFERENCE_CASE
 from tests.support.policies import policy_with, reorder_at, small_river_model
@@ -21,7 +21,7 @@ BY_BARGE = {"regular": reorder_at(28)}
 
 def steady_river(level_cm=200, issues=(), day=MONDAY):
     levels = LevelHistory(day - timedelta(89), np.full(90, float(level_cm)))
-    return RiverOutlook(small_river_model(), RiverState(day=day, levels=levels, issues=issues))
+    return RiverExpectation(small_river_model(), RiverState(day=day, levels=levels, issues=issues))
 
 
 def start(trees=BY_BARGE, case=REFERENCE_CASE, opening=None, number="1", today=(), **material):

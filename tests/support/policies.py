@@ -7,8 +7,8 @@ import numpy as np
 
 from policies.briefing.deciding import Situation
 from policies.day.opening import Opening
+from policies.river.expectation import RiverExpectation
 from policies.river.levels import LevelHistory
-from policies.river.outlook import RiverOutlook
 from policies.rules.policy import Policy, Provenance
 from policies.rules.trees import Leaf, Split
 from tests.support.cases import REFERENCE_CASE
@@ -76,6 +76,6 @@ def situation(policy, river, stock_teu, loads=(), case=None, **more):
     return Situation(
         case=case or policy.case,
         opening=Opening(stock_teu, tuple(loads), week, **more),
-        river=RiverOutlook(policy.river, river),
+        river=RiverExpectation(policy.river, river),
         policy=policy,
     )

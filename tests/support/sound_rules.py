@@ -5,8 +5,8 @@ from datetime import date, timedelta
 import numpy as np
 
 from policies.briefing.deciding import advise
+from policies.river.expectation import RiverState
 from policies.river.levels import LevelHistory
-from policies.river.outlook import RiverState
 from policies.rules.features import FEATURES
 from policies.rules.trees import leaf_count
 from tests.support.policies import situation

@@ -13,9 +13,9 @@ import numpy as np
 
 from policies.day.costs import barge_tariff
 from policies.day.state import Floats, Ints
+from policies.river.expectation import LOOKBACK_DAYS
 from policies.river.levels import LevelHistory
 from policies.river.model import RiverModel
-from policies.river.outlook import LOOKBACK_DAYS
 from policies.river.simulation import simulate_paths
 from policies.terms.case import Case
 from training.cddt.labels import planning_days

@@ -12,7 +12,7 @@ from training.backtest.run import bound_remark, bridged_gaps, unproven
 from training.baselines.simple_rules import run_sq
 from training.comparison.agreement import Confusion, confusions
 from training.comparison.sensitivity import Sensitivity, sensitivities
-from training.comparison.standings import Standing, Verdict, baseline_of, standings, verdict
+from training.comparison.standings import Standing, TrialVerdict, baseline_of, standings, verdict
 from training.comparison.walk import Walk, walk_forward
 from training.perfect.solve import solve_perfect
 from training.progress import Progress, silent
@@ -27,7 +27,7 @@ class Comparison:
     window: Window
     levels: LevelHistory  # of the window
     standings: tuple[Standing, ...]
-    verdict: Verdict | None  # None if only simple rules were compared
+    verdict: TrialVerdict | None  # None if only simple rules were compared
     agreement: dict[str, dict[str, Confusion]]  # by policy and order type, of the typical seed
     sensitivities: tuple[Sensitivity, ...]  # of the typical seed
     bound_remark: str  # empty unless `perfect` is only a lower bound

@@ -79,7 +79,7 @@ class Standing:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Verdict:
+class TrialVerdict:
     """The policy on trial against the cheapest simple rule."""
 
     subject: Standing
@@ -120,7 +120,7 @@ def standings(walks: Sequence[Walk]) -> list[Standing]:
     return found
 
 
-def verdict(table: Sequence[Standing]) -> Verdict | None:
+def verdict(table: Sequence[Standing]) -> TrialVerdict | None:
     """On trial is the first policy that is neither a simple rule nor `perfect`."""
     subject = next((each for each in table if each.policy not in (*SIMPLE_RULES, PERFECT)), None)
     if subject is None:
@@ -129,7 +129,7 @@ def verdict(table: Sequence[Standing]) -> Verdict | None:
     name = baseline_of(subject.typical.walk.outcome.window.case)
     baseline = next(each for each in table if each.policy == name).typical
     leads = _resampled_shares(rival.seeds, baseline) - _resampled_shares(subject.seeds, baseline)
-    return Verdict(subject=subject, rival=rival, lead_interval=_interval(leads))
+    return TrialVerdict(subject=subject, rival=rival, lead_interval=_interval(leads))
 
 
 def _seed_result(walk: Walk, baseline: Walk) -> SeedResult:

@@ -22,7 +22,7 @@ _MORE_STORAGE = (1.25, 1.5)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Change:
+class SettingChange:
     lever: Lever
     value: float
     order_type: str | None = None  # whose own weekly slots
@@ -64,7 +64,7 @@ class Option:
     Euros are those of all the materials that share limits, since one's gain may be another's loss.
     """
 
-    change: Change
+    change: SettingChange
     is_present: bool  # the settings say so already
     cost_eur: float  # all but lost demand, less the closing credit on any stock gained
     shortage_eur: float
@@ -75,7 +75,7 @@ class Option:
 
     @classmethod
     def of(
-        cls, change: Change, material: int, group: Sequence[Paths], present: Sequence[Paths]
+        cls, change: SettingChange, material: int, group: Sequence[Paths], present: Sequence[Paths]
     ) -> "Option":
         total_eur, own = _total_eur(group), group[material]
         savings_eur = _total_eur(present) - total_eur
@@ -109,21 +109,25 @@ def _total_eur(group: Sequence[Paths]) -> Floats:
     return np.asarray(sum(map(own_eur, group)))
 
 
-def changes_to_try(case: Case) -> Iterator[Change]:
+def changes_to_try(case: Case) -> Iterator[SettingChange]:
     """The present minimum stock is among them."""
     most_days = round(_MOST_OF_THE_STORE * case.capacity_teu / case.demand.teu_per_day, 3)
     minimums = {case.minimum_stock_days, *(days for days in _MINIMUM_DAYS if days <= most_days)}
     for days in sorted(minimums):
-        yield Change(lever="minimum_stock_days", value=float(days))
+        yield SettingChange(lever="minimum_stock_days", value=float(days))
     for factor in _MORE_STORAGE:
-        yield Change(lever="capacity_teu", value=factor * case.capacity_teu)
+        yield SettingChange(lever="capacity_teu", value=factor * case.capacity_teu)
     for kind in case.order_types:
         most = kind.most_per_day * len(set(case.calendar_of(kind).order_days))
         if kind.most_per_week is not None and kind.most_per_week < most:
-            yield Change(lever="most_per_week", value=kind.most_per_week + 1, order_type=kind.name)
+            yield SettingChange(
+                lever="most_per_week", value=kind.most_per_week + 1, order_type=kind.name
+            )
     for limit in case.limits:
         if limit.most_per_week is not None:
-            yield Change(lever="most_per_week", value=limit.most_per_week + 1, limit=limit.name)
+            yield SettingChange(
+                lever="most_per_week", value=limit.most_per_week + 1, limit=limit.name
+            )
 
 
 def cheapest_minimum(options: tuple[Option, ...]) -> Option:

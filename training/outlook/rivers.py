@@ -10,11 +10,11 @@ import numpy as np
 
 from policies.day.opening import Opening
 from policies.day.state import River
+from policies.river.expectation import LOOKBACK_DAYS, RiverExpectation, RiverState
 from policies.river.fan import Floats
 from policies.river.levels import LevelHistory
 from policies.river.model import RiverModel
 from policies.river.offers import offer_terms
-from policies.river.outlook import LOOKBACK_DAYS, RiverOutlook, RiverState
 from policies.river.recent import RecentLevels
 from policies.river.simulation import simulate_coming
 from policies.terms.calendar import DAY, Period
@@ -38,13 +38,13 @@ class Rivers:
 
     state: RiverState
     levels_cm: Floats  # [path, day]; day 0 is the morning's own level
-    _expectations: dict[RiverModel, RiverOutlook] = field(default_factory=dict, init=False)
+    _expectations: dict[RiverModel, RiverExpectation] = field(default_factory=dict, init=False)
 
     @classmethod
-    def ahead(cls, outlook: RiverOutlook, days: int, paths: int, seed: int) -> "Rivers":
-        coming_cm = simulate_coming(outlook, days - 1, paths, np.random.default_rng(seed))
-        today_cm = np.full(paths, outlook.state.levels.levels_cm[-1])
-        return cls(outlook.state, np.column_stack([today_cm, coming_cm.round()]))
+    def ahead(cls, river: RiverExpectation, days: int, paths: int, seed: int) -> "Rivers":
+        coming_cm = simulate_coming(river, days - 1, paths, np.random.default_rng(seed))
+        today_cm = np.full(paths, river.state.levels.levels_cm[-1])
+        return cls(river.state, np.column_stack([today_cm, coming_cm.round()]))
 
     def in_lasting_drought(self, model: RiverModel) -> "Rivers | None":
         """A what-if, for a fortnight that was about among the driest tenth for its season.
@@ -69,9 +69,9 @@ class Rivers:
     def period(self) -> Period:
         return Period(self.state.day, self.state.day + timedelta(self.levels_cm.shape[1] - 1))
 
-    def expectation(self, model: RiverModel) -> RiverOutlook:
+    def expectation(self, model: RiverModel) -> RiverExpectation:
         """That of the first morning, which is the real one."""
-        return self._expectations.setdefault(model, RiverOutlook(model, self.state))
+        return self._expectations.setdefault(model, RiverExpectation(model, self.state))
 
     def mornings(self, starts: Sequence[Start], threads: int = 1) -> list[River]:
         """What each morning of each path expects. The first has the official forecasts."""

@@ -11,16 +11,16 @@ from threadpoolctl import threadpool_limits
 
 from policies.day.costs import DayRates, day_costs
 from policies.day.opening import Load
+from policies.river.expectation import RiverExpectation
 from policies.river.fan import Floats
-from policies.river.outlook import RiverOutlook
 from policies.terms.calendar import Period
 from policies.terms.material import Material
 from policies.terms.sharing import sharing_groups
-from training.outlook.options import Change, Option, changes_to_try
+from training.outlook.options import Option, SettingChange, changes_to_try
 from training.outlook.player import PathPlayer, Paths
 from training.outlook.rivers import Rivers, table_terms
 from training.outlook.start import OpenLoads, Start, bystanders_of
-from training.outlook.summary import QUANTILES, Range, Summary, Tally
+from training.outlook.summary import QUANTILES, PathTotals, Range, Summary
 from training.parallel import in_parallel
 from training.progress import Progress, silent
 
@@ -56,7 +56,7 @@ class LeftOut:
 class SiteOutlook:
     period: Period
     paths: int
-    river: RiverOutlook  # from which the rivers were drawn
+    river: RiverExpectation  # from which the rivers were drawn
     levels_cm: Floats  # [QUANTILES, day]
     total: Summary  # a shortage is one of any material
     lasting_drought: Summary | None  # the total in that what-if, if the river is very low
@@ -70,7 +70,7 @@ class SiteOutlook:
 
 
 def site_outlook(
-    river: RiverOutlook,
+    river: RiverExpectation,
     starts: Sequence[Start],
     *,
     days: int,
@@ -91,14 +91,14 @@ def site_outlook(
 
     def play(
         stage: str, chosen: Sequence[Group], on: Rivers, in_detail: Collection[str] = ()
-    ) -> tuple[list[MaterialOutlook], Tally]:
+    ) -> tuple[list[MaterialOutlook], PathTotals]:
         count = sum(map(len, chosen))
         size = 1 if in_detail and scheduler else min(ceil(count / workers), _MOST_IN_A_JOB)
         shares = list(_jobs(chosen, size))
         threads = max(workers // len(shares), 1)  # for the cores that no job takes
         jobs = [partial(_play_job, share, on, seed, in_detail, threads) for share in shares]
         outlooks: list[MaterialOutlook] = []
-        total: list[Tally] = []  # added up as they come, since each is large
+        total: list[PathTotals] = []  # added up as they come, since each is large
         progress(stage, done := 0, count)
         for results in in_parallel(jobs, workers, scheduler):
             done += len(results)
@@ -159,7 +159,7 @@ def _jobs(groups: Sequence[Group], materials: int) -> Iterator[list[Group]]:
 
 def _play_job(
     groups: list[Group], rivers: Rivers, seed: int, in_detail: Collection[str], threads: int
-) -> list[tuple[MaterialOutlook, Tally]]:
+) -> list[tuple[MaterialOutlook, PathTotals]]:
     with threadpool_limits(1, user_api="blas"):  # too small to gain, and they would hold the cores
         mornings = rivers.mornings(groups[0], threads)
         players = (PathPlayer(group, rivers, mornings, seed, threads) for group in groups)
@@ -168,12 +168,12 @@ def _play_job(
 
 def _play(
     player: PathPlayer, rivers: Rivers, in_detail: Collection[str]
-) -> Iterator[tuple[MaterialOutlook, Tally]]:
+) -> Iterator[tuple[MaterialOutlook, PathTotals]]:
     present, period = player.play(), rivers.period
 
-    of_limits: dict[Change, list[Paths]] = {}  # the same for each material of the group
+    of_limits: dict[SettingChange, list[Paths]] = {}  # the same for each material of the group
 
-    def option(change: Change, material: int) -> Option:
+    def option(change: SettingChange, material: int) -> Option:
         case = player.starts[material].case
         played = present if change.applied_to(case) == case else of_limits.get(change)
         played = played or player.play(change.variant(player.starts, material))
@@ -184,7 +184,7 @@ def _play(
     for place, paths in enumerate(present):
         start, days = paths.start, paths.days
         loads = OpenLoads.of(start, rivers.expectation(start.policy.river))
-        tally = Tally.of(paths, start.case, period, loads.promised(period.first))
+        tally = PathTotals.of(paths, start.case, period, loads.promised(period.first))
         changes = changes_to_try(start.case) if start.material.number in in_detail else ()
         waited_teu, cut_teu = days["waiting_teu"].sum(axis=1), days["cut_teu"].sum(axis=1)
         paid = day_costs(DayRates.of(start.case), waiting_teu=waited_teu, cut_teu=cut_teu)

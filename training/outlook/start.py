@@ -9,7 +9,7 @@ import numpy as np
 from policies.briefing.deciding import Morning, Situation
 from policies.day.opening import Load, Opening
 from policies.day.state import AWAITED, GIVEN_UP, Ints
-from policies.river.outlook import RiverOutlook
+from policies.river.expectation import RiverExpectation
 from policies.rules.policy import Policy
 from policies.terms.case import Case, OrderType
 from policies.terms.material import Material
@@ -63,7 +63,7 @@ class OpenLoads:
     given_up: tuple[Load, ...]  # withheld, or so overdue that the morning no longer counts on them
 
     @classmethod
-    def of(cls, start: Start, river: RiverOutlook) -> "OpenLoads":
+    def of(cls, start: Start, river: RiverExpectation) -> "OpenLoads":
         morning = Morning(
             [Situation(case=start.case, opening=start.opening, river=river)], river.day
         )

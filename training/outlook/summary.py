@@ -63,7 +63,7 @@ class Summary:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Tally:
+class PathTotals:
     """Path by path, so that materials can be added up before any range is taken."""
 
     period: Period
@@ -74,7 +74,7 @@ class Tally:
     @classmethod
     def of(
         cls, paths: Paths, case: Case, period: Period, promised: list[tuple[str, date]]
-    ) -> "Tally":
+    ) -> "PathTotals":
         """`promised` has the mode and day of each load that is on order already."""
         weeks, days = _weeks(period), list(days_from(period.first, period.last))
         shape = (2, len(paths.ordered), len(weeks))
@@ -94,9 +94,9 @@ class Tally:
             loads=loads,
         )
 
-    def __add__(self, other: "Tally") -> "Tally":
+    def __add__(self, other: "PathTotals") -> "PathTotals":
         both = {mode: mine + other.loads.get(mode, 0) for mode, mine in self.loads.items()}
-        return Tally(
+        return PathTotals(
             period=self.period,
             freight_eur=self.freight_eur + other.freight_eur,
             is_short=self.is_short | other.is_short,

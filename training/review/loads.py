@@ -4,8 +4,8 @@ from policies.river.levels import LevelHistory
 from policies.terms.case import Case
 from training.review.estimates.barge_loads import estimate_barge_loads, other_loads
 from training.review.happened.account import Account, reconstruct
-from training.review.happened.arrivals import Arrival, find_arrivals
-from training.review.happened.quay import Quay
+from training.review.happened.arrivals import PastArrival, find_arrivals
+from training.review.happened.conditions import Conditions
 from training.review.happened.stretches import stretches_between
 from training.review.past import InsufficientData, Past
 
@@ -18,9 +18,15 @@ def account_of(past: Past, case: Case, levels: LevelHistory) -> Account | Insuff
     return account
 
 
-def loads_that_came(past: Past, case: Case, levels: LevelHistory) -> tuple[list[Arrival], Quay]:
+def loads_that_came(
+    past: Past, case: Case, levels: LevelHistory
+) -> tuple[list[PastArrival], Conditions]:
     """Also on days that no stock figure covers. Oldest first, with what prices them."""
     account = account_of(past, case, levels)
-    quay = account.quay if isinstance(account, Account) else Quay(case, levels, past.stock_teu)
-    arrivals, _ = find_arrivals(past.orders, stretches_between(past, case), quay)
-    return arrivals, quay
+    conditions = (
+        account.conditions
+        if isinstance(account, Account)
+        else Conditions(case, levels, past.stock_teu)
+    )
+    arrivals, _ = find_arrivals(past.orders, stretches_between(past, case), conditions)
+    return arrivals, conditions

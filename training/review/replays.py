@@ -106,7 +106,7 @@ class Replays:
         came = [item for item in self.inherited if item.order is order]
         as_promised = order.promised in period and kind in account.case.order_types
         if len(came) == 1 and as_promised and self._note_delay(order):
-            share = account.quay.share(kind, came[0].at_gate) or 1.0
+            share = account.conditions.share(kind, came[0].at_gate) or 1.0
             loads = [Load(order.promised, came[0].quantity_teu / share, kind)]
         else:
             loads = [Load(item.day, item.quantity_teu) for item in came]

@@ -19,7 +19,7 @@ from training.review.adherence import Adherence
 from training.review.benchmarks import BenchmarkName
 from training.review.costs import CostComparison
 from training.review.happened.account import Account
-from training.review.happened.arrivals import Arrival
+from training.review.happened.arrivals import PastArrival
 from training.review.review import MaterialReview
 from training.simulation.accounting import Costs, Outcome
 
@@ -91,7 +91,7 @@ class SiteReview:
 
         return sorted(self.materials, key=rank)
 
-    def arrivals(self) -> Iterator[tuple[MaterialReview, Account, Arrival]]:
+    def arrivals(self) -> Iterator[tuple[MaterialReview, Account, PastArrival]]:
         for review, account in self.accounts:
             yield from ((review, account, arrival) for arrival in account.arrivals)
 

@@ -7,18 +7,18 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from policies.river.expectation import (
+    ISSUE_LOOKBACK_DAYS,
+    LOOKBACK_DAYS,
+    RiverExpectation,
+    RiverState,
+    TodaysOffers,
+)
 from policies.river.fan import Floats
 from policies.river.forecast import ForecastIssue
 from policies.river.levels import LevelHistory
 from policies.river.model import RiverModel
 from policies.river.offers import Prospects
-from policies.river.outlook import (
-    ISSUE_LOOKBACK_DAYS,
-    LOOKBACK_DAYS,
-    RiverOutlook,
-    RiverState,
-    TodaysOffers,
-)
 from policies.river.recent import (
     FORECAST_LEADS,
     REVISION_DAYS,
@@ -105,7 +105,7 @@ def site_feature_tables(
     ]
     tables = list(map(_in_a_row, zip(*parts, strict=True)))
     for state in _mornings_with_issues(history, first, last, issues):
-        river = RiverOutlook(model, state)
+        river = RiverExpectation(model, state)
         for table, case in zip(tables, cases, strict=True):
             table.set_morning((state.day - first).days, river.offers(case.on(state.day)))
     return tables

@@ -9,7 +9,7 @@ import numpy as np
 from policies.day.state import Floats, Forest
 from training.search.constraints import RuleConstraints
 from training.search.reasons import SiteDraft
-from training.search.years import Prices, Trial
+from training.search.years import Prices, TrialYears
 
 # As shares of one material's cost. A rule must earn its place in the mail and in the audit.
 _PER_LEAF = 0.0001
@@ -26,7 +26,8 @@ _MOST_EXTRA, _INSURED_SHARE = 0.75, 0.04
 _MOST_EXTRA_OF_A_SITE = 2.0
 
 Mapper = Callable[
-    [Callable[[Trial], tuple[float, float]], Sequence[Trial]], Iterable[tuple[float, float]]
+    [Callable[[TrialYears], tuple[float, float]], Sequence[TrialYears]],
+    Iterable[tuple[float, float]],
 ]
 
 
@@ -34,7 +35,10 @@ class Scorer:
     """Scores are shares of the cost of the draft that it was last gauged by. Lower is better."""
 
     def __init__(
-        self, constraints: Sequence[RuleConstraints], trials: Sequence[Trial], mapper: Mapper = map
+        self,
+        constraints: Sequence[RuleConstraints],
+        trials: Sequence[TrialYears],
+        mapper: Mapper = map,
     ) -> None:
         self.constraints, self._trials, self._map = constraints, trials, mapper
         self._costs: dict[SiteDraft, list[tuple[float, float]]] = {}  # all, and that of running dry
@@ -99,6 +103,6 @@ class Scorer:
         return known[:trials]
 
 
-def _play(trial: Trial, forest: Forest) -> tuple[float, float]:
+def _play(trial: TrialYears, forest: Forest) -> tuple[float, float]:
     costs = trial.simulator.costs(forest, safety_net=True)
     return sum(it.total_eur for it in costs), sum(it.shortage_eur + it.restart_eur for it in costs)

@@ -19,7 +19,7 @@ from training.search.pruning import cut_to_size, draft_from, pruned
 from training.search.reasons import Draft, SiteDraft
 from training.search.scoring import Scorer
 from training.search.starts import RATE_CHOICES, RateFigures, capped_drafts, rate_rule, rule_draft
-from training.search.years import YEARS_PER_RIVER, Trial, trials
+from training.search.years import YEARS_PER_RIVER, TrialYears, trials
 from training.simulation.simulator import SiteSimulator, Trees
 
 Start = Trees | ReorderRule  # one material's
@@ -134,7 +134,9 @@ def _best(drafts: list[SiteDraft], scorer: Scorer) -> SiteDraft:
     return reduce(lambda best, it: it if scorer.is_within(it, 0, of=best) else best, drafts)
 
 
-def _read(site: list[RuleConstraints], starts: Sequence[Start], real: Trial) -> tuple[Draft, ...]:
+def _read(
+    site: list[RuleConstraints], starts: Sequence[Start], real: TrialYears
+) -> tuple[Draft, ...]:
     """Of trees, only the leaves are kept that decide most in the real years."""
     trees = [{} if isinstance(start, ReorderRule) else start for start in starts]
     surveys = real.simulator.survey(real.simulator.forest(trees), safety_net=False)

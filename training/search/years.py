@@ -60,7 +60,7 @@ _OTHER_WEIGHT = 0.5  # of a year at other prices
 
 
 @dataclass(frozen=True)
-class Trial:
+class TrialYears:
     """Some years of a site."""
 
     simulator: SiteSimulator
@@ -83,7 +83,7 @@ def trials(
     rivers: int,
     seed: int,
     issues: Sequence[ForecastIssue] = (),
-) -> list[Trial]:
+) -> list[TrialYears]:
     """Any first few are a fair sample of the simulated ones. The real years come last."""
     first, last = levels.first_day, levels.last_day
     real = _Years(
@@ -97,7 +97,7 @@ def trials(
     while years:  # each one's tables go as soon as its simulator has what it needs
         each = years.pop(0)
         windows = [it.at_rates(own.pop(0)) for it, own in zip(each.windows, rates, strict=True)]
-        found.append(Trial(SiteSimulator(windows, each.tables), each.weight, each.prices))
+        found.append(TrialYears(SiteSimulator(windows, each.tables), each.weight, each.prices))
     return found
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
-from policies.river.outlook import RiverOutlook
+from policies.river.expectation import RiverExpectation
 from training.outlook.start import Start
 from training.worth.offers import Offer
 
@@ -16,7 +16,7 @@ _DAYS_AFTER = 60  # an offer's last day is followed by at least so many, for its
 class Futures:
     """Of materials that share limits, or of one alone. Equal ones are played alike."""
 
-    river: RiverOutlook
+    river: RiverExpectation
     starts: tuple[Start, ...]
     days: int = USUAL_DAYS
     rivers: int = RIVERS

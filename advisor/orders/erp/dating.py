@@ -14,7 +14,7 @@ from policies.terms.case import Case
 
 
 @dataclass(frozen=True, kw_only=True)
-class Dating:
+class ExportDays:
     ledger: Ledger
     files: ExportFiles
     today: date

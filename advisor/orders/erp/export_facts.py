@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from advisor.ledger.contents import ExportRead
 from advisor.orders.bookkeeper import Bookkeeper
-from advisor.orders.erp.dating import Dating
+from advisor.orders.erp.dating import ExportDays
 from advisor.orders.figures import is_ahead
 from advisor.orders.terms import BargeShares, planned_before
 from feeds.erp.export import Export
@@ -17,7 +17,7 @@ _WEEKEND_DAYS = 3  # the usual longest time between two exports
 _EXPIRY_DAYS = 400  # a batch that keeps for longer is used up by then
 
 
-def export_facts(keeper: Bookkeeper, dating: Dating) -> Iterator[Filed]:
+def export_facts(keeper: Bookkeeper, dating: ExportDays) -> Iterator[Filed]:
     """A material with a fault in either file gets none: a part would pass for the whole."""
     faults = dating.files.faults
     numbers = [number for number in dating.files.materials if number not in faults]
@@ -26,7 +26,7 @@ def export_facts(keeper: Bookkeeper, dating: Dating) -> Iterator[Filed]:
     yield from _figures(keeper, dating, numbers, shares)
 
 
-def files_read(dating: Dating) -> Iterator[ExportRead]:
+def files_read(dating: ExportDays) -> Iterator[ExportRead]:
     files = dating.files
     if files.stock and dating.stock_day:
         export = files.stock.export
@@ -41,7 +41,7 @@ def _identity(export: Export) -> dict[str, str]:
 
 
 def _figures(
-    keeper: Bookkeeper, dating: Dating, numbers: list[str], shares: BargeShares
+    keeper: Bookkeeper, dating: ExportDays, numbers: list[str], shares: BargeShares
 ) -> Iterator[Filed]:
     if (file := dating.files.stock) is None:
         return
@@ -67,7 +67,7 @@ def _figures(
 
 
 def _listings(
-    keeper: Bookkeeper, dating: Dating, numbers: list[str], shares: BargeShares
+    keeper: Bookkeeper, dating: ExportDays, numbers: list[str], shares: BargeShares
 ) -> Iterator[Filed]:
     file, day = dating.files.orders, dating.orders_day
     if file is None or day is None:

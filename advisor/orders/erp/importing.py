@@ -10,7 +10,7 @@ from advisor.ledger.entries import Entry
 from advisor.orders import standing
 from advisor.orders.bookkeeper import Bookkeeper
 from advisor.orders.erp.changes import BookChanges
-from advisor.orders.erp.dating import Dating
+from advisor.orders.erp.dating import ExportDays
 from advisor.orders.erp.export_facts import export_facts, files_read
 from advisor.orders.erp.reading import ExportFiles, read_exports
 from advisor.orders.figures import is_ahead
@@ -38,16 +38,16 @@ def read_named(
     orders_path: Path | None,
     as_of: date | None,
     materials: Collection[str] | None = None,
-) -> Dating:
+) -> ExportDays:
     """All or nothing: any fault in either file stops it."""
     files = read_exports(keeper.site, stock_path, orders_path, as_of or keeper.today, materials)
     if files.faults:
         raise InputError.listing(list(files.fault_lines()))
-    return Dating(ledger=keeper.ledger, files=files, today=keeper.today, as_of=as_of)
+    return ExportDays(ledger=keeper.ledger, files=files, today=keeper.today, as_of=as_of)
 
 
 @collector_paused()
-def import_exports(keeper: Bookkeeper, dating: Dating) -> Imported:
+def import_exports(keeper: Bookkeeper, dating: ExportDays) -> Imported:
     """An older export takes its place in the past, and the newer ones still hold."""
     with keeper.ledger.transaction():
         imported = _store(keeper, dating, keeper.day)
@@ -59,11 +59,11 @@ def import_exports(keeper: Bookkeeper, dating: Dating) -> Imported:
 def store_newest(keeper: Bookkeeper, files: ExportFiles, day: date) -> None:
     """Each morning's. What was read before is no new entry, even if that was undone."""
     if files.files:
-        dating = Dating(ledger=keeper.ledger, files=files, today=day, is_scheduled=True)
+        dating = ExportDays(ledger=keeper.ledger, files=files, today=day, is_scheduled=True)
         _store(keeper, dating, day)
 
 
-def _store(keeper: Bookkeeper, dating: Dating, morning: date) -> Imported:
+def _store(keeper: Bookkeeper, dating: ExportDays, morning: date) -> Imported:
     files, changes = dating.files, BookChanges()
     with keeper.entry("import", files.materials) as draft:
         read = tuple(files_read(dating))
@@ -86,7 +86,7 @@ def _store(keeper: Bookkeeper, dating: Dating, morning: date) -> Imported:
     return Imported(files=files, day=day, changes=changes, entry=entry, books=after)
 
 
-def _is_news(keeper: Bookkeeper, item: Filed, dating: Dating) -> bool:
+def _is_news(keeper: Bookkeeper, item: Filed, dating: ExportDays) -> bool:
     """By hand, a file is news unless it is that day's last word already."""
     fact, is_scheduled = item.fact, dating.is_scheduled
     assert isinstance(fact, Figure | Listing | Unread)
@@ -98,7 +98,7 @@ def _is_news(keeper: Bookkeeper, item: Filed, dating: Dating) -> bool:
 
 
 def _notices(
-    keeper: Bookkeeper, dating: Dating, imported: Imported
+    keeper: Bookkeeper, dating: ExportDays, imported: Imported
 ) -> Iterator[tuple[str | None, Notice]]:
     """Those that the next mail will have, said at once."""
     site, day = keeper.site, imported.day

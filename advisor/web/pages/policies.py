@@ -11,7 +11,7 @@ from advisor.approval.approving import next_rollback, suited_materials
 from advisor.approval.candidates import Candidate, candidates, hand_in
 from advisor.approval.evidence import Evidence, evidence_on
 from advisor.approval.in_force import PoliciesInForce
-from advisor.approval.proposals import Standing, standing_of, standings
+from advisor.approval.proposals import ProposalStanding, standing_of, standings
 from advisor.approval.sets import Submission, submission_of, submissions_of
 from advisor.approval.signing import OvertakenError, Signer, last_change
 from advisor.audit.trail import policy_history
@@ -43,7 +43,7 @@ _OVERTAKEN = translatable(
 class _Listed:
     candidate: Candidate
     offered: Submission | None  # None if its files are faulty
-    standing: Standing | None
+    standing: ProposalStanding | None
     evidence: Evidence | None
 
 

@@ -10,7 +10,7 @@ from werkzeug.wrappers import Response
 
 from advisor.morning.updating import bring_up_to_date
 from advisor.orders.bookkeeper import Booking, Bookkeeper
-from advisor.orders.erp.dating import Dating
+from advisor.orders.erp.dating import ExportDays
 from advisor.orders.erp.importing import Imported, import_exports, read_named
 from advisor.web.access import only, takes_files
 from advisor.web.booking import book
@@ -96,7 +96,7 @@ def _as_of(form: Form) -> date | None:
     return form.day("day") if form.has("day") else None
 
 
-def _read(keeper: Bookkeeper, held: HeldExports, as_of: date | None) -> Dating:
+def _read(keeper: Bookkeeper, held: HeldExports, as_of: date | None) -> ExportDays:
     """A planner's upload touches only that planner's materials, whatever else the files hold."""
     stock, orders = map(held.path, _KINDS)
     try:

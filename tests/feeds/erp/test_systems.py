@@ -11,7 +11,7 @@ from feeds.erp import vocabulary
 from feeds.erp.options import ErpOptions, WantedMaterial
 from feeds.erp.orders import read_orders
 from feeds.erp.stock import read_stock
-from feeds.tables.header import Layout
+from feeds.tables.header import TableLayout
 from tests.support.data import shared_file
 from tests.support.tables import FORMATS, save
 
@@ -197,7 +197,7 @@ def test_every_collected_column_name_has_its_meaning():
     assert len(rows) > 50
     for topic, names in rows:
         kind, meaning = meanings.get(topic, ("orders", topic))
-        layout = Layout(
+        layout = TableLayout(
             names=vocabulary.column_names(kind), required=[], units=ErpOptions().units()
         )
         for name in re.findall(r"`([^`]+)`", names):

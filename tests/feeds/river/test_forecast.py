@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from feeds.http import FeedError, Http
-from feeds.river.forecast import fetch_forecast, fetch_outlook, parse_forecast, parse_outlook
+from feeds.river.forecast import fetch_forecast, fetch_six_weeks, parse_forecast, parse_six_weeks
+from policies.river.expectation import RiverExpectation, RiverState
 from policies.river.levels import LevelHistory
-from policies.river.outlook import RiverOutlook, RiverState
 from tests.support.policies import small_river_model
 from tests.support.river_replies import capture, forecast_file, outlook_file
 from tests.support.servers import RiverServer
@@ -22,7 +22,7 @@ def test_the_real_files_are_read():
     with RiverServer() as river:
         river.serve_captures(date(2026, 9, 10))
         forecast = fetch_forecast(Http(), river.forecast_url, "KAUB")
-        outlook = fetch_outlook(Http(), river.outlook_url, "Kaub")
+        outlook = fetch_six_weeks(Http(), river.outlook_url, "Kaub")
 
     assert (forecast.issued, len(forecast.periods)) == (date(2026, 9, 9), 14)
     assert forecast.periods[-1].levels_cm[forecast.probabilities.index(0.5)] == 29
@@ -32,11 +32,11 @@ def test_the_real_files_are_read():
 
 def test_the_real_file_of_classes_is_not_taken_for_the_outlook():
     with pytest.raises(FeedError, match="ENS_50%"):
-        parse_outlook(capture("bfg_6week_kaub_20260907_classes.csv"), "Kaub")
+        parse_six_weeks(capture("bfg_6week_kaub_20260907_classes.csv"), "Kaub")
 
 
 def test_the_outlook_leaves_out_climatology():
-    outlook = parse_outlook(outlook_file(ISSUED, 20), "Kaub")
+    outlook = parse_six_weeks(outlook_file(ISSUED, 20), "Kaub")
 
     assert outlook.probabilities == (0.05, 0.25, 0.5, 0.75, 0.95)
     assert {(period.days, period.levels_cm[2]) for period in outlook.periods} == {(7, 20)}
@@ -99,7 +99,7 @@ def test_the_dashes_stand_for_the_limit_in_the_files_header():
     def lowest_cm(file):
         levels = LevelHistory(ISSUED - timedelta(99), np.full(100, 500.0))
         state = RiverState(day=ISSUED, levels=levels, issues=(parse_forecast(file, "Kaub"),))
-        return RiverOutlook(small_river_model(), state).quantile_cm(0.1, 7)[7]
+        return RiverExpectation(small_river_model(), state).quantile_cm(0.1, 7)[7]
 
     assert 640 < lowest_cm(flood) < 700
     assert 810 < lowest_cm(stated) < 870

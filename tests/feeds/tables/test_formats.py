@@ -9,14 +9,16 @@ from pathlib import Path
 import pytest
 
 from feeds.tables.cells import is_spreadsheet_error
-from feeds.tables.header import Layout
+from feeds.tables.header import TableLayout
 from feeds.tables.table import parse_table
 from policies.errors import InputError
 from tests.support import workbooks
 from tests.support.workbooks import PAGES, WORKBOOKS
 
 SAMPLES = Path(__file__).with_name("samples")
-LAYOUT = Layout(names={"name": ["Name"], "size": ["Size"], "due": ["Due"]}, required=[("size",)])
+LAYOUT = TableLayout(
+    names={"name": ["Name"], "size": ["Size"], "due": ["Due"]}, required=[("size",)]
+)
 JULY_3, JULY_3_FROM_1904 = date(2026, 7, 3), 44744
 ROWS = [["Name", "Size"], ["Süd & <Nord>", 1250.125], ["b", "#REF!"], ["c", -2]]
 

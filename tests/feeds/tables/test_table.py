@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from feeds.tables import files
-from feeds.tables.header import Layout
+from feeds.tables.header import TableLayout
 from feeds.tables.table import parse_table, read_table
 from feeds.tables.text import decode
 from policies.errors import InputError
@@ -15,7 +15,7 @@ from tests.support.data import ROOT
 from tests.support.tables import FORMATS, save, write
 from tests.support.workbooks import zipped
 
-LAYOUT = Layout(
+LAYOUT = TableLayout(
     names={"name": ["Name"], "size": ["Größe", "Size"]},
     required=[("name",), ("size",)],
     units={"t", "kg"},

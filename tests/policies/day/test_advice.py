@@ -6,8 +6,8 @@ import pytest
 from policies.briefing.deciding import advise
 from policies.day.opening import Load
 from policies.errors import InputError
+from policies.river.expectation import RiverState
 from policies.river.levels import LevelHistory
-from policies.river.outlook import RiverState
 from policies.terms.calendar import Calendar, Period, days_from
 from policies.terms.demand import DemandPeriod, DemandPlan
 from tests.support.cases import REFERENCE_CASE

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from policies.briefing.deciding import Morning
 from policies.day.opening import Load
+from policies.river.expectation import RiverState
 from policies.river.levels import LevelHistory
-from policies.river.outlook import RiverState
 from tests.support.plant_cases import BULK, WAITING
 from tests.support.policies import policy_with, situation
 from tests.support.works_cases import WORKS

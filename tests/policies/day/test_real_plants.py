@@ -9,8 +9,8 @@ import pytest
 from policies.briefing.deciding import Morning, advise
 from policies.day.opening import Load
 from policies.day.state import GIVEN_UP, WAITS_FOR_ROOM, WAITS_FOR_WATER
+from policies.river.expectation import RiverState
 from policies.river.levels import LevelHistory
-from policies.river.outlook import RiverState
 from policies.terms.calendar import Calendar, Period
 from policies.terms.case import Counting
 from tests.support.cases import REFERENCE_CASE

@@ -7,8 +7,8 @@ import numpy as np
 
 from policies.briefing.deciding import Morning
 from policies.day.opening import Load
+from policies.river.expectation import RiverState
 from policies.river.levels import LevelHistory
-from policies.river.outlook import RiverState
 from policies.terms.cut import BookedCut
 from tests.support.policies import ALWAYS, policy_with, situation
 from tests.support.works_cases import WORKS

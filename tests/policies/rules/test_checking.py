@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from policies.briefing.deciding import Morning, Situation
 from policies.day.opening import Opening
 from policies.errors import InputError
+from policies.river.expectation import RiverExpectation, RiverState
 from policies.river.levels import KAUB_RANGE, LevelHistory
-from policies.river.outlook import RiverOutlook, RiverState
 from policies.rules.checking import check_policy
 from policies.rules.reach import Reach
 from policies.rules.trees import Condition, Split
@@ -77,7 +77,7 @@ def test_the_stock_features_of_a_real_morning_are_never_called_unreachable(case,
     deliveries = [load for load in opening.deliveries if load.due >= day or load.order_type]
     state = RiverState(day=day, levels=LevelHistory.from_days({day: 120}))
     known = Opening(opening.stock_teu, tuple(deliveries))
-    river = RiverOutlook(small_river_model(), state)
+    river = RiverExpectation(small_river_model(), state)
     features = Morning([Situation(case=case, opening=known, river=river)], day).features(0)
     just_these = [Condition(name, value - 0.005, value) for name, value in features.items()]
 

@@ -8,7 +8,7 @@ from reports.comparison.summary import comparison_json, finding
 from reports.comparison.table import comparison_table
 from tests.support.browser import page_faults
 from tests.support.comparisons import MATERIAL, METHANOL, bulk_comparison, small_comparison
-from training.comparison.standings import Verdict
+from training.comparison.standings import TrialVerdict
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +39,7 @@ def test_the_page_has_the_charts_the_trees_and_each_total(html):
 @pytest.mark.parametrize(("interval", "chance"), [((-0.01, 0.2), True), ((0.01, 0.2), False)])
 def test_a_lead_within_the_noise_is_called_so(interval, chance):
     comparison = small_comparison()
-    won = Verdict(
+    won = TrialVerdict(
         subject=replace(comparison.standing("perfect"), policy="search"),
         rival=comparison.standing("threshold"),
         lead_interval=interval,

@@ -13,7 +13,7 @@ from advisor.approval.policy_files import read_policy
 from advisor.site.site import STARTER_POLICY
 from policies.briefing.deciding import advise
 from policies.day.opening import Load
-from policies.river.outlook import RiverState
+from policies.river.expectation import RiverState
 from policies.rules.features import FEATURES, RIVER_FEATURES
 from policies.rules.trees import Leaf, Split, walk
 from reports.rules.rulebook import Rulebook

@@ -5,7 +5,7 @@ import pytest
 
 from policies.river.levels import LevelHistory
 from policies.terms.calendar import Period
-from reports.quarter.wording import rule_text
+from reports.review.wording import rule_text
 from tests.support.plant_cases import BULK
 from tests.support.policies import policy_with, synthetic_history
 from tests.support.quarters import levels_2026, material_of, played_by_rule, reviewed

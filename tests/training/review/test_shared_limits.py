@@ -11,7 +11,7 @@ from policies.briefing.inputs import Receipt
 from policies.day.costs import voyage
 from policies.terms.calendar import DAY, Period, days_from
 from policies.terms.cut import CUT
-from reports.quarter.report import ReviewReport
+from reports.review.report import ReviewReport
 from tests.support.outlooks import works_starts
 from tests.support.quarters import levels_2026
 from training.review.benchmarks import TunedBenchmarks

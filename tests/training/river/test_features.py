@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.forecast_sensitivity import emulated_issues
+from policies.river.expectation import LOOKBACK_DAYS, RiverExpectation, RiverState, river_features
 from policies.river.levels import LevelHistory
-from policies.river.outlook import LOOKBACK_DAYS, RiverOutlook, RiverState, river_features
 from policies.rules.features import RIVER_FEATURES
 from policies.terms.calendar import Period, days_from
 from tests.support.cases import REFERENCE_CASE
@@ -60,7 +60,7 @@ def test_each_row_is_exactly_what_that_morning_would_see(history, case, issues):
                 levels=history.between(day - timedelta(LOOKBACK_DAYS), day),
                 issues=tuple(issue for issue in issues if issue.issued < day),
             )
-            morning = river_features(RiverOutlook(small_river_model(), state), case)
+            morning = river_features(RiverExpectation(small_river_model(), state), case)
             assert row.tolist() == list(morning.values())
 
 

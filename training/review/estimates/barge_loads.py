@@ -9,7 +9,7 @@ from policies.terms.case import Case
 from policies.values import TEU_TOLERANCE
 from training.review.estimates.interval import Estimate
 from training.review.happened.account import Account
-from training.review.happened.arrivals import Arrival
+from training.review.happened.arrivals import PastArrival
 
 FEWEST_BARGES = 4
 
@@ -58,7 +58,7 @@ def other_loads(bands: Iterable[BandLoad]) -> dict[float, float]:
     }
 
 
-def _shares(account: Account) -> Iterator[tuple[Arrival, float]]:
+def _shares(account: Account) -> Iterator[tuple[PastArrival, float]]:
     """Tonnes that were taken from the tariff cannot test it, so the stock is asked instead."""
     inferred = Counter(item.day for item in account.arrivals if item.basis in ("tariff", "stock"))
     for first, *later in account.by_order.values():

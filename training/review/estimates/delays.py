@@ -35,8 +35,10 @@ def estimate_delays(account: Account, stated: Case) -> dict[str, DelayEstimate |
     for first, *_ in account.by_order.values():
         if first.day_is_exact and first.day in account.period and first.kind.mode in seen:
             due = account.case.calendar.unloading_day(first.order.promised)
-            gates = account.quay.gate_days(first.kind, due, first.day, first.order.quantity_teu)
-            earliest = account.quay.earliest_ready(first.kind, due, min(gates))
+            gates = account.conditions.gate_days(
+                first.kind, due, first.day, first.order.quantity_teu
+            )
+            earliest = account.conditions.earliest_ready(first.kind, due, min(gates))
             least, most = (
                 min(max((day - due).days, 0), MOST_LATE_DAYS) for day in (earliest, first.day)
             )

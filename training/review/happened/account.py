@@ -18,8 +18,8 @@ from policies.terms.calendar import DAY, Period, days_from
 from policies.terms.case import Case, OrderType
 from policies.terms.cut import BookedCut
 from policies.values import TEU_TOLERANCE
-from training.review.happened.arrivals import Arrival, WriteOff, find_arrivals
-from training.review.happened.quay import Price, Quay, RealLoads, with_real_loads
+from training.review.happened.arrivals import PastArrival, WriteOff, find_arrivals
+from training.review.happened.conditions import Conditions, Price, RealLoads, with_real_loads
 from training.review.happened.stretches import Stretch, stretches_between
 from training.review.past import InsufficientData, Past, PastOrder
 from training.simulation.accounting import Outcome
@@ -42,7 +42,7 @@ class Account:
     """Each array has one value for each day of `period`."""
 
     period: Period  # the reviewed days that the stock figures cover
-    quay: Quay
+    conditions: Conditions
     opening_teu: float
     stock_teu: Floats  # at the end of the day
     planned_teu: Floats  # less the cuts
@@ -51,17 +51,17 @@ class Account:
     is_counted: NDArray[np.bool_]  # the next morning has a stock figure
     is_measured: NDArray[np.bool_]  # two figures in a row give the day's usage
     orders: tuple[PastOrder, ...]
-    arrivals: tuple[Arrival, ...]
+    arrivals: tuple[PastArrival, ...]
     write_offs: tuple[WriteOff, ...]
     discrepancies: tuple[Discrepancy, ...]
     cuts: tuple[BookedCut, ...]
-    earlier: tuple[Arrival, ...] = ()  # before the period, of orders that reach into it
+    earlier: tuple[PastArrival, ...] = ()  # before the period, of orders that reach into it
     terms: Mapping[date, Case] = field(default_factory=dict)  # by day, if they changed
     _prices: dict[object, Price] = field(default_factory=dict)
 
     @property
     def case(self) -> Case:
-        return self.quay.case
+        return self.conditions.case
 
     def index(self, day: date) -> int:
         return (day - self.period.first).days
@@ -95,7 +95,7 @@ class Account:
         return self.period.first + timedelta(int(stock_teu.argmin())), float(stock_teu.min())
 
     @cached_property
-    def by_order(self) -> dict[int, list[Arrival]]:
+    def by_order(self) -> dict[int, list[PastArrival]]:
         """By the order's id, with what came before the period."""
         found = defaultdict(list)
         for arrival in (*self.earlier, *self.arrivals):
@@ -114,24 +114,24 @@ class Account:
     def is_outstanding(self, order: PastOrder) -> bool:
         """Whether more of it was still to come after the last day."""
         came = self.by_order.get(order.id, [])
-        if came and self.quay.least_share(order) < 1:
+        if came and self.conditions.least_share(order) < 1:
             return False
         if self.open_teu(order) <= TEU_TOLERANCE:
             return False
         # An order leaves the export on the morning after it came.
         return order.is_open_after(self.period.last + DAY * bool(order.drops))
 
-    def freight_eur(self, arrival: Arrival) -> float | None:
+    def freight_eur(self, arrival: PastArrival) -> float | None:
         """None if its day has no level, or its mode no rate."""
         return self.price(arrival).freight_eur
 
-    def price(self, arrival: Arrival) -> Price:
+    def price(self, arrival: PastArrival) -> Price:
         key = arrival.order.id, arrival.at_gate, arrival.quantity_teu
         if key not in self._prices:
-            self._prices[key] = self.quay.price(arrival.order, *key[1:])
+            self._prices[key] = self.conditions.price(arrival.order, *key[1:])
         return self._prices[key]
 
-    def days_late(self, arrival: Arrival) -> int:
+    def days_late(self, arrival: PastArrival) -> int:
         """A load that is promised for a day without unloading is not late on the next one."""
         return (arrival.day - self.case.calendar.unloading_day(arrival.order.promised)).days
 
@@ -141,16 +141,16 @@ class Account:
         None if it is not due yet, or never came.
         """
         due, kind = self.case.calendar.unloading_day(order.promised), self.kind_of(order)
-        likeliest = self.quay.likeliest_ready(kind, due)
+        likeliest = self.conditions.likeliest_ready(kind, due)
         if came := self.by_order.get(order.id):
             at_gate = came[0].at_gate
-            return min(max(likeliest, self.quay.earliest_ready(kind, due, at_gate)), at_gate)
+            return min(max(likeliest, self.conditions.earliest_ready(kind, due, at_gate)), at_gate)
         if due <= self.period.last and self.is_outstanding(order):
-            return max(likeliest, self.quay.earliest_ready(kind, due, self.period.last + DAY))
+            return max(likeliest, self.conditions.earliest_ready(kind, due, self.period.last + DAY))
         return None
 
     def kind_of(self, order: PastOrder) -> OrderType:
-        return self.quay.kind_of(order)
+        return self.conditions.kind_of(order)
 
     def since(self, first: date) -> "Account":
         start = self.index(first)
@@ -181,8 +181,8 @@ class Account:
     def window(self) -> Window:
         """With the real river and usage, punctual loads, and nothing on order."""
         case, first = self.case, self.period.first
-        tariff = with_real_loads(case.tariff, self.quay.real_loads)
-        levels = self.quay.levels.between(tariff.pricing_day(first), self.period.last)
+        tariff = with_real_loads(case.tariff, self.conditions.real_loads)
+        levels = self.conditions.levels.between(tariff.pricing_day(first), self.period.last)
         river = Actuals.as_planned(replace(case, tariff=tariff), np.nan_to_num(levels.levels_cm))
         river = replace(river, loaded_as=tariff)
         planned_teu = np.where(self.planned_teu > 0, self.planned_teu, np.inf)
@@ -243,8 +243,8 @@ def reconstruct(
         )
     span = Period(first, reach)
     stretches = stretches_between(past, case)
-    quay = Quay(case, levels, figures_teu, real_loads)
-    arrivals, write_offs = find_arrivals(past.orders, stretches, quay)
+    conditions = Conditions(case, levels, figures_teu, real_loads)
+    arrivals, write_offs = find_arrivals(past.orders, stretches, conditions)
 
     received_teu = np.zeros(span.days)
     for arrival in arrivals:
@@ -258,7 +258,7 @@ def reconstruct(
 
     whole = Account(
         period=span,
-        quay=quay,
+        conditions=conditions,
         opening_teu=figures_teu[first],
         stock_teu=days.stock_teu,
         planned_teu=planned_teu,

@@ -13,7 +13,7 @@ import numpy as np
 
 from policies.terms.calendar import DAY, days_from
 from policies.terms.case import OrderType
-from training.review.happened.quay import Quay
+from training.review.happened.conditions import Conditions
 from training.review.happened.stretches import Stretch
 from training.review.past import Drop, PastOrder
 
@@ -33,7 +33,7 @@ _LEAST_SHARE = 0.1  # of its order: a smaller rise of the stock is no barge
 
 
 @dataclass(frozen=True, kw_only=True)
-class Arrival:
+class PastArrival:
     order: PastOrder
     kind: OrderType
     day: date  # on which it entered the store
@@ -55,17 +55,17 @@ class WriteOff:
 @dataclass(frozen=True)
 class _Reading:
     against: float
-    arrival: Arrival | None  # None: it never came
+    arrival: PastArrival | None  # None: it never came
 
 
 def find_arrivals(
-    orders: Sequence[PastOrder], stretches: Sequence[Stretch], quay: Quay
-) -> tuple[list[Arrival], list[WriteOff]]:
+    orders: Sequence[PastOrder], stretches: Sequence[Stretch], conditions: Conditions
+) -> tuple[list[PastArrival], list[WriteOff]]:
     """Both oldest first."""
     tallies = _Tallies(stretches)
-    receipts = [arrival for order in orders for arrival in _receipts(order, quay)]
+    receipts = [arrival for order in orders for arrival in _receipts(order, conditions)]
     drops = [(order, drop) for order in orders for drop in order.drops]
-    readings = [list(_readings(order, drop, quay, tallies)) for order, drop in drops]
+    readings = [list(_readings(order, drop, conditions, tallies)) for order, drop in drops]
     chosen = [min(own, key=lambda reading: reading.against).arrival for own in readings]
     for arrival in (*receipts, *chosen):
         tallies.add(arrival)
@@ -88,16 +88,16 @@ def find_arrivals(
     return arrivals, sorted(write_offs, key=lambda it: it.day)
 
 
-def _receipts(order: PastOrder, quay: Quay) -> Iterator[Arrival]:
-    kind = quay.kind_of(order)
-    likeliest = quay.likeliest_ready(kind, order.promised)
+def _receipts(order: PastOrder, conditions: Conditions) -> Iterator[PastArrival]:
+    kind = conditions.kind_of(order)
+    likeliest = conditions.likeliest_ready(kind, order.promised)
     for receipt in order.receipts:
         share = receipt.quantity_teu / order.quantity_teu
         _, _, at_gate = min(
-            (round(abs(quay.share(kind, day, order) - share), 2), abs(day - likeliest), day)
-            for day in quay.gate_days(kind, order.promised, receipt.day, order.quantity_teu)
+            (round(abs(conditions.share(kind, day, order) - share), 2), abs(day - likeliest), day)
+            for day in conditions.gate_days(kind, order.promised, receipt.day, order.quantity_teu)
         )
-        yield Arrival(
+        yield PastArrival(
             order=order,
             kind=kind,
             day=receipt.day,
@@ -107,9 +107,11 @@ def _receipts(order: PastOrder, quay: Quay) -> Iterator[Arrival]:
         )
 
 
-def _readings(order: PastOrder, drop: Drop, quay: Quay, tallies: "_Tallies") -> Iterator[_Reading]:
-    kind = quay.kind_of(order)
-    lightest = quay.least_share(order)
+def _readings(
+    order: PastOrder, drop: Drop, conditions: Conditions, tallies: "_Tallies"
+) -> Iterator[_Reading]:
+    kind = conditions.kind_of(order)
+    lightest = conditions.least_share(order)
     by_tariff = drop.came is None and lightest < 1
     was_due = drop.due < drop.missed
     if not drop.came:
@@ -117,7 +119,7 @@ def _readings(order: PastOrder, drop: Drop, quay: Quay, tallies: "_Tallies") -> 
     if drop.came is False:
         return
 
-    likeliest = quay.likeliest_ready(kind, drop.due)
+    likeliest = conditions.likeliest_ready(kind, drop.due)
     # Stock and orders are not always exported at the same hour, so a day either side may be it.
     for day in days_from(drop.listed - DAY, drop.missed):
         is_between = min(drop.listed, drop.missed - DAY) <= day < drop.missed
@@ -125,10 +127,10 @@ def _readings(order: PastOrder, drop: Drop, quay: Quay, tallies: "_Tallies") -> 
             continue
         against = 0.0 if was_due or drop.came else _EARLY_LOAD
         against += _ODD_DAY * (not is_between) + _EARLY_DAY * (day < drop.due)
-        for at_gate in quay.gate_days(kind, order.promised, day, drop.quantity_teu):
-            share = quay.share(kind, at_gate, order)
+        for at_gate in conditions.gate_days(kind, order.promised, day, drop.quantity_teu):
+            share = conditions.share(kind, at_gate, order)
             days_off = min(abs(at_gate - likeliest), timedelta(5)).days
-            arrival = Arrival(
+            arrival = PastArrival(
                 order=order,
                 kind=kind,
                 day=day,
@@ -154,7 +156,7 @@ class _Tallies:
     def covers(self, day: date) -> bool:
         return day in self._stretches
 
-    def add(self, arrival: Arrival | None, sign: int = 1) -> None:
+    def add(self, arrival: PastArrival | None, sign: int = 1) -> None:
         if arrival and (stretch := self._stretches.get(arrival.day)):
             day = (arrival.day - stretch.first).days
             self._received_teu[stretch][day] += sign * arrival.quantity_teu

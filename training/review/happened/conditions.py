@@ -25,7 +25,7 @@ class Price(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Quay:
+class Conditions:
     """Without a level, a barge is taken to sail full at an unknown rate."""
 
     case: Case

@@ -10,7 +10,7 @@ from policies.rules.policy_format import policy_checksum
 from policies.terms.calendar import Period
 from policies.terms.material import Material
 from reports.page.numbers import percent
-from reports.quarter.wording import period_text
+from reports.review.wording import period_text
 from reports.rules.rulebook import rule_sentence
 from reports.wording.language import words_in
 from reports.wording.notices import TERM_WORDS

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 
 from policies.terms.material import Material
-from reports.quarter.report import ReviewReport
-from reports.quarter.settings_lines import estimate_rows, lacking_estimates, settings_lines
-from reports.quarter.wording import BENCHMARKS, ways_of_ordering
+from reports.review.report import ReviewReport
+from reports.review.settings_lines import estimate_rows, lacking_estimates, settings_lines
+from reports.review.wording import BENCHMARKS, ways_of_ordering
 from reports.spreadsheet import Sheet, Value, xlsx_bytes
 from reports.wording.language import capitalised
 from training.review.adherence import Adherence

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from advisor.quarter import retraining
+from advisor.review import retraining
 from policies.river.levels import LevelHistory
 from policies.rules.policy_format import policy_to_json, sealed
 from policies.terms.calendar import Period

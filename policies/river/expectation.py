@@ -25,7 +25,7 @@ from policies.rules.features import RIVER_FEATURES, to_hundredths
 from policies.terms.case import Case
 from policies.terms.tariff import Tariff
 
-# Levels and issues from more than so many days before a morning change nothing in its outlook.
+# Levels and issues from more than so many days before a morning change nothing that it expects.
 LOOKBACK_DAYS = MEMORY_DAYS + LONGEST_INTERPOLATED_GAP_DAYS + REVISION_DAYS
 ISSUE_LOOKBACK_DAYS = max(MAX_ISSUE_AGE_DAYS.values()) + REVISION_DAYS
 
@@ -56,7 +56,7 @@ class TodaysOffers(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class RiverOutlook:
+class RiverExpectation:
     """It keeps what it has worked out, so materials with one policy should share one."""
 
     model: RiverModel
@@ -186,24 +186,24 @@ class RiverOutlook:
         return today_cm - before_cm
 
 
-def river_features(outlook: RiverOutlook, case: Case) -> dict[str, float]:
-    return dict(zip(RIVER_FEATURES, outlook.offers(case).features, strict=True))
+def river_features(river: RiverExpectation, case: Case) -> dict[str, float]:
+    return dict(zip(RIVER_FEATURES, river.offers(case).features, strict=True))
 
 
 @lru_cache(maxsize=256)
-def _rates(outlook: RiverOutlook, tariff: Tariff, days: int) -> tuple[Floats, Floats]:
-    fan = _fan_to(outlook, days)
+def _rates(river: RiverExpectation, tariff: Tariff, days: int) -> tuple[Floats, Floats]:
+    fan = _fan_to(river, days)
     return fan.expected_eur(tariff)[0], fan.stop_chance(tariff)[0]
 
 
 @lru_cache(maxsize=256)
-def _band_chances(outlook: RiverOutlook, tariff: Tariff, days: int) -> Floats:
-    return np.asarray(_fan_to(outlook, days).band_chances(tariff)[0])
+def _band_chances(river: RiverExpectation, tariff: Tariff, days: int) -> Floats:
+    return np.asarray(_fan_to(river, days).band_chances(tariff)[0])
 
 
 @lru_cache(maxsize=64)
-def _fan_to(outlook: RiverOutlook, days: int) -> Fan:
-    return _joined(outlook._recent, outlook._sources, days)
+def _fan_to(river: RiverExpectation, days: int) -> Fan:
+    return _joined(river._recent, river._sources, days)
 
 
 def _reach(days: int) -> int:

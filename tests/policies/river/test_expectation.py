@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from feeds.river.forecast import parse_forecast, parse_outlook
+from feeds.river.forecast import parse_forecast, parse_six_weeks
+from policies.river.expectation import LOOKBACK_DAYS, RiverExpectation, RiverState, river_features
 from policies.river.levels import KAUB_RANGE, LevelHistory
 from policies.river.model import MEMORY_DAYS
-from policies.river.outlook import LOOKBACK_DAYS, RiverOutlook, RiverState, river_features
 from policies.rules.features import RIVER_FEATURES
 from policies.terms.calendar import Calendar
 from tests.support.cases import REFERENCE_CASE
@@ -29,7 +29,9 @@ def outlook_of(levels_cm, *issues):
     """One number stands for a river that has been at that level all along."""
     levels = np.array(levels_cm if np.ndim(levels_cm) else [levels_cm] * 100, dtype=float)
     history = LevelHistory(day(1 - len(levels)), levels)
-    return RiverOutlook(small_river_model(), RiverState(day=TODAY, levels=history, issues=issues))
+    return RiverExpectation(
+        small_river_model(), RiverState(day=TODAY, levels=history, issues=issues)
+    )
 
 
 def features_of(levels_cm, *issues):
@@ -215,7 +217,7 @@ def test_the_real_issues_of_the_2026_drought_make_a_stop_likely():
         parse(shared_file(f"feeds/samples/bfg_{name}.csv").read_bytes(), "Kaub")
         for parse, name in (
             (parse_forecast, "14day_kaub_20260909"),
-            (parse_outlook, "6week_kaub_20260907"),
+            (parse_six_weeks, "6week_kaub_20260907"),
         )
     )
     outlook = outlook_of(22, daily, weekly)

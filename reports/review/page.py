@@ -4,11 +4,11 @@ import numpy as np
 
 from policies.listing import first_few
 from reports.page.render import render_page
-from reports.quarter import settings_lines, wording
-from reports.quarter.charts import level_chart, stock_chart
-from reports.quarter.report import ReviewReport
-from reports.quarter.summary import material_line
-from reports.quarter.verdict import GROUND_WORDS
+from reports.review import settings_lines, wording
+from reports.review.charts import level_chart, stock_chart
+from reports.review.report import ReviewReport
+from reports.review.summary import material_line
+from reports.review.verdict import GROUND_WORDS
 from reports.rules.side_by_side import rule_pairs
 from reports.wording.conditions import feature_label, feature_unit
 from reports.wording.language import capitalised, words_in
@@ -27,7 +27,7 @@ _MOST_LISTED = 12
 
 def review_html(report: ReviewReport) -> str:
     return render_page(
-        "reports.quarter",
+        "reports.review",
         "review.html",
         report=report,
         review=report.review,

@@ -9,8 +9,8 @@ from pathlib import Path
 from advisor.approval.in_force import PoliciesInForce
 from advisor.approval.policy_files import write_policy
 from advisor.ledger.ledger import Ledger
-from advisor.quarter.lineage import lineage, policies_on_record
-from advisor.quarter.reviewing import (
+from advisor.review.lineage import lineage, policies_on_record
+from advisor.review.reviewing import (
     Recalled,
     file_name,
     months_before,
@@ -18,7 +18,7 @@ from advisor.quarter.reviewing import (
     with_sharing,
     write_report,
 )
-from advisor.quarter.updating import update_history
+from advisor.review.updating import update_history
 from advisor.site.history import site_history
 from advisor.site.materials import SiteMaterial
 from advisor.site.site import Site
@@ -27,8 +27,8 @@ from policies.errors import InputError
 from policies.river.levels import LONGEST_INTERPOLATED_GAP_DAYS, LevelHistory
 from policies.rules.policy_format import is_as_trained, policy_checksum
 from policies.terms.calendar import DAY, Period
-from reports.quarter.report import ReviewReport
-from reports.quarter.verdict import Verdict
+from reports.review.report import ReviewReport
+from reports.review.verdict import Verdict
 from training.groups import TrainedGroup, train_groups
 from training.progress import Progress, silent
 from training.review.candidate.assessment import assess

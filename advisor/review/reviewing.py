@@ -11,16 +11,16 @@ from advisor.approval.approvals import Approvals
 from advisor.atomic import write_atomically
 from advisor.audit.past_books import measured_levels
 from advisor.ledger.ledger import Ledger
-from advisor.quarter.ledger_history import recall
+from advisor.review.ledger_history import recall
 from advisor.site.materials import SiteMaterial
 from advisor.site.site import Site
 from policies.errors import InputError
 from policies.rules.policy import Policy
 from policies.terms.calendar import DAY, Period
 from policies.terms.sharing import sharing_groups
-from reports.quarter.page import review_html
-from reports.quarter.report import ReviewReport
-from reports.quarter.workbook import review_xlsx
+from reports.review.page import review_html
+from reports.review.report import ReviewReport
+from reports.review.workbook import review_xlsx
 from training.progress import Progress, silent
 from training.review.benchmarks import TunedBenchmarks
 from training.review.past import Past

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from policies.listing import first_few
 from policies.rules.policy import Policy
 from reports.page.numbers import eur, number, percent
-from reports.quarter.report import ReviewReport
-from reports.quarter.settings_lines import lacking_estimates, settings_lines
-from reports.quarter.verdict import Verdict
-from reports.quarter.wording import counted, period_text, quantity, ways_of_ordering
+from reports.review.report import ReviewReport
+from reports.review.settings_lines import lacking_estimates, settings_lines
+from reports.review.verdict import Verdict
+from reports.review.wording import counted, period_text, quantity, ways_of_ordering
 from reports.wording.orders import material_text
 from training.review.adherence import Adherence
 from training.review.candidate.contest_result import Contest

@@ -9,7 +9,7 @@ from pathlib import Path
 from advisor.site.site import Site
 
 
-class Told:
+class FailureMarks:
     """Uses the first folder that takes a file: the data folder itself may be what failed."""
 
     def __init__(self, site: Site, day: date, gist: str) -> None:

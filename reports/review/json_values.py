@@ -2,10 +2,10 @@
 
 from policies.rules.policy import Policy
 from policies.terms.material import Material
-from reports.quarter.report import ReviewReport
-from reports.quarter.settings_lines import lacking_estimates, settings_lines
-from reports.quarter.verdict import Verdict
-from reports.quarter.wording import rule_text
+from reports.review.report import ReviewReport
+from reports.review.settings_lines import lacking_estimates, settings_lines
+from reports.review.verdict import Verdict
+from reports.review.wording import rule_text
 from training.review.candidate.drift import Drift, Seasons
 from training.review.costs import CostComparison
 from training.review.estimates.variation import Variation

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from policies.listing import first_few
 from reports.page.numbers import eur, percent
-from reports.quarter.verdict import Verdict
-from reports.quarter.wording import (
+from reports.review.verdict import Verdict
+from reports.review.wording import (
     AS_ORDERED,
     BENCHMARKS,
     FOLLOWING,

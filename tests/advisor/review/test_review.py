@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from advisor.approval.approvals import Approvals
-from advisor.quarter.ledger_history import recall
-from advisor.quarter.lineage import lineage
+from advisor.review.ledger_history import recall
+from advisor.review.lineage import lineage
 from policies.terms.calendar import DAY, Period
 from tests.support.data import ROOT, shared_file
 from tests.support.plant_cases import BULK

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from policies.terms.material import Material
 from reports.page.numbers import number, percent
-from reports.quarter.wording import counted
+from reports.review.wording import counted
 from reports.wording.language import capitalised
 from training.review.estimates.barge_loads import FEWEST_BARGES
 from training.review.estimates.delays import DelayEstimate
