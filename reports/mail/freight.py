@@ -49,7 +49,8 @@ def _about_barge(words: Words, barge: BargeExpectation) -> Iterator[str]:
     yield words.say("Chance of a stop: {chance}.", chance=words.chance(barge.stop_chance))
     if barge.expected_load is not None:
         yield words.say(
-            "Expected load: {share} of the order.", share=words.percent(barge.expected_load)
+            "The stock is planned with {share} of the order.",
+            share=words.percent(barge.expected_load),
         )
     if barge.priced != barge.due:
         yield words.say("The level of {day} sets the rate.", day=words.day(barge.priced))
