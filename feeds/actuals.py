@@ -44,6 +44,11 @@ def read_actuals(
     rows, wanted = _rows(table, delayed), list(days_from(days.first, days.last))
     warnings, found = _doubts(table, modes, delayed), {}
     for number in numbers:
+        if rows and "material" in table.columns and number not in rows:
+            raise InputError(
+                f"{table.name} has no row of {number}, only of {first_few(list(rows))}. Add its "
+                "rows, and write each material's number as in the settings."
+            )
         by_day = rows.get(number if "material" in table.columns else "", {})
         if missing := [str(day) for day in wanted if day not in by_day]:
             whose = f" of {number}" if "material" in table.columns else ""

@@ -67,7 +67,7 @@ def test_a_site_has_a_row_for_each_material_and_day(tmp_path):
     read = read_actuals(path, ["8", "7"], [], day)
 
     assert (read["7"].usage_factor, read["8"].usage_factor) == ([1.2], [0.5])
-    with pytest.raises(InputError, match="has no row of 9 for 1 of the days"):
+    with pytest.raises(InputError, match="has no row of 9, only of 7, 8"):
         read_actuals(path, ["9"], [], day)
     path.write_text(f"date,usage_factor\n{day.first},1.2\n")
     with pytest.raises(InputError, match="has no column material"):
