@@ -121,8 +121,7 @@ class Duties:
             queue_reminders(self._site, ledger, now)
 
     def _follow_settings(self) -> None:
-        if (stamp := settings_stamp(self._site)) != self._settings_stamp:
-            self._settings_stamp = stamp
+        if settings_stamp(self._site) != self._settings_stamp:
             self._reload_if_sound()
 
     def _follow_clock(self, day: date, now: datetime) -> None:
@@ -189,6 +188,7 @@ class Duties:
         self._logged = {day: logged | {cause}}
 
     def _reload(self) -> None:
+        self._settings_stamp = settings_stamp(self._site)
         self._site = Site.load(self._site.config_path)
 
     def _reload_if_sound(self) -> None:

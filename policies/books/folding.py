@@ -237,9 +237,8 @@ class _Day:
             doubt = self._ahead(stock.figure) if item.is_ahead else None
             if self._terms:
                 doubt = stock_hold(stock, self._terms, expected, replaces=good, held=held) or doubt
-                doubt = doubt or (
-                    count_hold(stock, good, self._terms) if item.is_scheduled else None
-                )
+                if item.is_scheduled and not (doubt or hold):
+                    doubt = count_hold(stock, good, self._terms)
             if doubt and (doubt.is_impossible or item.quantity_teu not in confirmed_teu):
                 hold = replace(doubt, topics=hold.topics) if hold else doubt
             held = self._changes["held_stock"] = hold

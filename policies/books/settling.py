@@ -68,10 +68,14 @@ class Settling:
             for order_id in item.ids if item.note else ():
                 assert item.note
                 changed[order_id] = item.note(changed.get(order_id, by_id[order_id]), share)
-        possible_teu = weighing.unproven_teu + sum(
-            holding.quantity_teu if item.load.against == _RARE else item.load.most_teu
-            for item, holding in zip(candidates, found, strict=True)
-        )
+        rare_teu = [0.0]  # one such load can explain a figure, but not several at once
+        possible_teu = weighing.unproven_teu
+        for item, holding in zip(candidates, found, strict=True):
+            if item.load.against == _RARE:
+                rare_teu.append(holding.quantity_teu)
+            else:
+                possible_teu += item.load.most_teu
+        possible_teu += max(rare_teu)
         return Settled(
             orders=changed,
             least_teu=weighing.certain_teu,

@@ -61,8 +61,8 @@ def test_an_installed_copy_gives_advice_and_runs_the_demo_with_its_desk(tmp_path
         try:
             link = next(line.strip() for line in demo.stdout if "http://" in line)
             with requests.Session() as browser:
-                page = browser.get(link, headers={"Accept-Language": "de"}, timeout=30)
-                style = browser.get(urljoin(link, "static/desk.css"), timeout=30)
+                page = browser.get(link, params={"language": "de"}, timeout=30)
+                style = browser.get(urljoin(page.url, "static/desk.css"), timeout=30)
         finally:
             demo.terminate()
     assert "Das habe ich bestellt" in page.text

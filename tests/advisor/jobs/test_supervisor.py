@@ -30,7 +30,7 @@ def supervisor(plant):
 
 
 def attend_until(supervisor, holds, now=NOON):
-    deadline = time.monotonic() + 120
+    deadline = time.monotonic() + 300  # at the lowest priority, beside other tests
     while not holds():
         assert time.monotonic() < deadline
         supervisor.attend(now)

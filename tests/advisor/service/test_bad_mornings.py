@@ -239,7 +239,8 @@ def test_a_level_and_a_stock_outside_the_training_get_advice_with_a_warning(live
         replace(policy, training=replace(policy.training, feature_ranges=ranges))
     )
     live.river.history = river_ending_at(-20)
-    live.plant.set_stock(900, TODAY)
+    live.plant.set_stock(330, TODAY)
+    live.plant.do("books", "confirm")
 
     assert live.run()["materials"][0]["trace"]
     assert "level of -20 cm is outside the range" in live.only_mail.text

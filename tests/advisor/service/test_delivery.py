@@ -36,7 +36,9 @@ def test_a_rerun_sends_nothing_even_after_the_midday_forecast(live):
     live.river.forecast_age_days = 0
 
     assert states(live.run()) == {PLANNER: "sent"}
-    assert len(live.mail.received) == len(live.records("decision")) == 1
+    assert len(live.mail.received) == 1
+    live.run()
+    assert len(live.records("decision")) == 2, "one for each forecast"
 
 
 def test_recording_the_advised_order_is_no_change(live):

@@ -166,15 +166,14 @@ def test_a_ledger_cut_to_nothing_is_damaged_and_stays_as_it_is(plant, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "change", ["due = '2026-02-30'", "open_teu = 'lots'", "status = 'lost'", "mode = x'ff'"]
+    ("old", "new"), [("2026-03-24", "2026-02-30"), ("20.0", '"lots"'), ('"planner"', '"lost"')]
 )
-def test_a_damaged_order_row_is_named_and_not_backed_up(plant, tmp_path, change):
+def test_a_damaged_order_row_is_named_and_not_backed_up(plant, tmp_path, old, new):
     plant.set_stock(80, MARCH)
     plant.do("order", "add", "rail", "--due", "2026-03-24")
-    with closing(sqlite3.connect(plant.site.ledger_path)) as connection:
-        connection.executescript(
-            f"PRAGMA ignore_check_constraints = ON; UPDATE orders SET {change}"
-        )
+    with closing(sqlite3.connect(plant.site.ledger_path)) as connection, connection:
+        for table in ("orders", "books"):
+            connection.execute(f"UPDATE {table} SET content = replace(content, ?, ?)", (old, new))
 
     for words in (
         ["order", "list"],
