@@ -4,12 +4,12 @@ from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
-from policies.river.outlook import RiverState
 
 from policies.briefing.deciding import Morning
 from policies.day.allowances import obstacle
 from policies.day.opening import Load
 from policies.day.state import CUT_RUNNING, FREE
+from policies.river.expectation import RiverState
 from policies.river.levels import LevelHistory
 from policies.terms.batch import Batch
 from tests.support.cases import REFERENCE_CASE
