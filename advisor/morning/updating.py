@@ -96,9 +96,9 @@ def _morning_of(ledger: Ledger, day: date) -> tuple[int, list[Notice]]:
 
 def send_corrections(site: Site, ledger: Ledger, now: datetime) -> list[MailDelivery]:
     """To planners and production, where the last mail no longer holds. Returns what was tried."""
-    day = current_morning(site, ledger, now)
-    day, is_current = day or site.day_of(now), day is not None
-    is_owed = is_current and is_correction_owed(site, ledger, day, now)
+    morning = current_morning(site, ledger, now)
+    day = morning or site.day_of(now)
+    is_owed = morning is not None and is_correction_owed(site, ledger, day, now)
     if not (is_owed or cut_news(site, ledger, day)):
         return []
     with site_lock(site, _LOCK_PATIENCE_S):

@@ -62,6 +62,10 @@ class Bookkeeper:
             return LONG_AGO
         return present if is_rehearsal(self.site, self.ledger, self.today) else self.today
 
+    def dated(self, day: date) -> date:
+        """That day, or today for an entry that holds from the beginning."""
+        return self.today if day == LONG_AGO else day
+
     def material(self, number: str) -> Material:
         return self.site.material(number).material
 
@@ -143,8 +147,7 @@ class Draft:
         content = replace(content, action=self.action, by=keeper.name, facts=tuple(self.filed))
         at = keeper.now.astimezone(keeper.site.settings.schedule.timezone)
         keeper.ledger.exports.add(self.number, content.files)
-        day = keeper.today if day == LONG_AGO else day
-        return keeper.ledger.entries.add(content, day, at, keeper.once)
+        return keeper.ledger.entries.add(content, keeper.dated(day), at, keeper.once)
 
 
 def present_day(ledger: Ledger, today: date) -> date | None:

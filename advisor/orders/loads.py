@@ -24,7 +24,6 @@ from advisor.orders.refusals import RefusalError
 from advisor.orders.standing import order_notices, receipt_notices
 from advisor.orders.terms import BargeShares, book_terms
 from policies.books.facts import (
-    LONG_AGO,
     Cancelled,
     Fact,
     Filed,
@@ -109,14 +108,14 @@ def receive(
         if rest_follows is None:
             rest = "follows" if not is_barge else "unsure" if share == 1 else "never"
 
-        sizes_teu = [_received_teu(order, day, quantity_teu, material) for order in change.orders]
-        each_teu = iter(sizes_teu)
-        orders = change.file(
-            day,
-            lambda _, shown: Received(order=shown, day=day, quantity_teu=next(each_teu), rest=rest),
-        )
-        is_each = len(set(sizes_teu)) == 1
-        teu = sizes_teu[0] if is_each else sum(sizes_teu)
+        sizes_teu = {o.id: _received_teu(o, day, quantity_teu, material) for o in change.orders}
+
+        def receipt(order: Order, shown: OrderShown) -> Received:
+            return Received(order=shown, day=day, quantity_teu=sizes_teu[order.id], rest=rest)
+
+        orders = change.file(day, receipt)
+        is_each = len(set(sizes_teu.values())) == 1
+        teu = sizes_teu[first.id] if is_each else sum(sizes_teu.values())
         came = quantity_text(teu, material) + (" each" if is_each else " in all") * bool(orders[1:])
         summary = f"{change.names} received on {day}, with {came}. {_fate(orders, material)}."
         booking = change.record(day, summary, teu, day)
@@ -154,7 +153,7 @@ def move(keeper: Bookkeeper, ids: Sequence[int], due: date) -> Booking:
         summary = f"Moved {describe_all(orders, change.material)}. It was due {was}."
         booking = change.record(day, summary, orders[0].open_teu, due)
         books = keeper.books(orders[0].material)
-        notices = order_notices(books, keeper.today if day == LONG_AGO else day)
+        notices = order_notices(books, keeper.dated(day))
         booking.notices += (notice for notice in notices if notice.detail == str(orders[0].id))
     return booking
 
@@ -170,7 +169,7 @@ def cancel(
         first = change.orders[0]
         for order in change.orders:
             require_placed_by(order.placed, day or date.max, "day")
-        present = keeper.today if keeper.day == LONG_AGO else keeper.day
+        present = keeper.dated(keeper.day)
         ended = (day or present) if first.cut else min(day or date.max, keeper.today)
         summary = f"Cancelled {describe_all(change.orders, change.material)}."
         (after, *_) = change.file(

@@ -18,7 +18,7 @@ from advisor.orders.refusals import RefusalError
 from advisor.orders.slots import slot_notices
 from advisor.orders.standing import order_notices
 from advisor.orders.terms import book_terms, with_entries
-from policies.books.facts import LONG_AGO, Filed, Placed
+from policies.books.facts import Filed, Placed
 from policies.books.folding import BALANCE_DAYS
 from policies.books.gate import is_impossible_order
 from policies.books.orders import FollowedAdvice, Order
@@ -63,7 +63,7 @@ def placing(
 ) -> Iterator[Filed]:
     keeper, books = draft.keeper, draft.before[number]
     day, material = placed or keeper.day, with_entries(keeper.material(number), books)
-    priced, case = keeper.today if day == LONG_AGO else day, material.case
+    priced, case = keeper.dated(day), material.case
     for order_id, new in enumerate(orders, keeper.ledger.facts.last_order_id() + 1):
         require_placed_by(placed, new.due, "due")
         cut = price = None
@@ -110,7 +110,7 @@ def orders_of(keeper: Bookkeeper, facts: Sequence[Filed]) -> list[Order]:
 
 
 def new_order_notices(keeper: Bookkeeper, number: str, orders: Sequence[Order]) -> list[Notice]:
-    day = keeper.today if keeper.day == LONG_AGO else keeper.day
+    day = keeper.dated(keeper.day)
     ids = {str(order.id) for order in orders}
     doubts = (n for n in order_notices(keeper.books(number), day) if n.detail in ids)
     return [*doubts, *slot_notices(keeper.site, keeper.ledger, number, orders, day)]

@@ -8,7 +8,7 @@ from advisor.site.site import Site
 from policies.books.orders import Order
 from policies.books.state import Books
 from policies.briefing.notices import Notice
-from policies.terms.calendar import DAY
+from policies.terms.calendar import DAY, monday_of
 from policies.terms.case import Case, OrderType
 from policies.terms.sharing import SharedLimit
 
@@ -35,7 +35,7 @@ def taken_slots(books: Books, case: Case, day: date) -> Iterator[tuple[Order, Or
 
 def ordered_earlier_this_week(books: Books, case: Case, day: date) -> Iterator[str]:
     """The type of each load that takes a slot, but for those known to be placed today."""
-    monday = day - timedelta(day.weekday())
+    monday = monday_of(day)
     for order, kind, placed in taken_slots(books, case, day):
         is_limited = (kind.most_per_week or kind.shares) and not order.is_extra
         if is_limited and order.placed != day and monday <= placed:
@@ -46,15 +46,14 @@ def slot_notices(
     site: Site, ledger: Ledger, number: str, orders: Sequence[Order], day: date
 ) -> Iterator[Notice]:
     """The slots that these new orders go beyond. A planner may well have got another."""
-    case = site.materials[number].case
-    sharing = [n for n, item in site.materials.items() if set(item.case.limits) & set(case.limits)]
     taken = [
         (n, *slot)
-        for n in sharing or [number]
+        for n in site.with_sharers([number])
         for slot in taken_slots(ledger.books.on(n), site.materials[n].case, day)
     ]
     ids, found = {order.id for order in orders}, set()
     for _, order, kind, placed in (slot for slot in taken if slot[1].id in ids):
+        monday = monday_of(placed)
         own = SharedLimit(
             name=kind.name, most_per_day=kind.most_per_day, most_per_week=kind.most_per_week
         )
@@ -68,7 +67,7 @@ def slot_notices(
             # An extra load needs the jetty like any other.
             days = [when for other, when in rivals if not (other.is_extra or order.is_extra)]
             for key, most, used in (
-                ("week", limit.most_per_week, (_monday(when) == _monday(placed) for when in days)),
+                ("week", limit.most_per_week, (monday_of(when) == monday for when in days)),
                 ("day", limit.most_per_day, (when == placed for when in days)),
                 ("due", limit.most_due_per_day, (other.due == order.due for other, _ in rivals)),
             ):
@@ -76,7 +75,3 @@ def slot_notices(
                     found.add(limit.name)
                     when = order.due if key == "due" else placed
                     yield Notice("slot_exceeded", when, amount=most, detail=limit.name, key=key)
-
-
-def _monday(day: date) -> date:
-    return day - timedelta(day.weekday())

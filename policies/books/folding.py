@@ -35,6 +35,7 @@ from policies.books.terms import BookTerms
 from policies.briefing.inputs import StockFigure
 from policies.briefing.notices import Notice
 from policies.terms.calendar import DAY
+from policies.terms.cut import running_rate
 
 BALANCE_DAYS = 14  # a stock figure is held against one that is at most this much older
 REMEMBERED_DAYS = 14  # an order that ended longer ago is not looked for among the lines
@@ -312,8 +313,7 @@ class _Day:
         if not cuts:
             return sum(daily_teu)
         days = (self._day - timedelta(back) for back in range(len(daily_teu), 0, -1))
-        rates = (min((cut.rate for cut in cuts if day in cut), default=1) for day in days)
-        return sum(teu * rate for teu, rate in zip(daily_teu, rates, strict=True))
+        return sum(teu * running_rate(cuts, day) for teu, day in zip(daily_teu, days, strict=True))
 
     def _settling(
         self, terms: BookTerms, figure: StockFigure | None, export: Reconciling | None

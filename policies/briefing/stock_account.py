@@ -11,7 +11,7 @@ from policies.day.state import Lot
 from policies.day.step import served, use_lots
 from policies.terms.batch import Batch
 from policies.terms.case import Case, OrderType
-from policies.terms.cut import BookedCut
+from policies.terms.cut import BookedCut, running_rate
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,7 @@ class StockAccount:
         stock = max(stock - use_lots(lots, len(lots), -1, 0.0), 0.0)
         for offset, demand in enumerate(self.case.demand.daily_teu(figure.day, age_days)):
             day = figure.day + timedelta(offset)
-            rate = min((cut.rate for cut in inputs.cuts if day in cut), default=1.0)
+            rate = running_rate(inputs.cuts, day)
             stock += sum(receipt.quantity_teu for receipt in inputs.receipts if receipt.day == day)
             left, _ = served(stock, demand * rate)
             stock = max(left - use_lots(lots, len(lots), offset, stock - left), 0.0)

@@ -23,6 +23,11 @@ def days_from(first: date, last: date) -> Iterator[date]:
     return map(date.fromordinal, range(first.toordinal(), last.toordinal() + 1))
 
 
+def monday_of(day: date) -> date:
+    """The start of its week, by which weekly slots are counted."""
+    return day - timedelta(day.weekday())
+
+
 @dataclass(frozen=True)
 class Period(Stored):
     """A run of days, both ends included."""

@@ -1,5 +1,6 @@
 """Running the plant below its plan for some days, so that it does not run dry."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -36,3 +37,8 @@ class BookedCut(Period):
     """Days on which the plant runs at `rate` times its plan. One ended early is shorter."""
 
     rate: float
+
+
+def running_rate(cuts: Iterable[BookedCut], day: date) -> float:
+    """The share of its plan at which the plant runs on that day."""
+    return min((cut.rate for cut in cuts if day in cut), default=1.0)

@@ -18,7 +18,7 @@ from policies.river.forecast import ForecastIssue
 from policies.river.levels import LevelHistory
 from policies.river.offers import offer_terms
 from policies.rules.policy import Policy
-from policies.terms.calendar import Period
+from policies.terms.calendar import Period, monday_of
 from policies.terms.case import Case
 from training.baselines.reorder import ReorderRule, follow_rule
 from training.baselines.simple_rules import sq_trees
@@ -126,8 +126,7 @@ class Replays:
         return self._known_delays.setdefault((order.mode, due), max(days, 0)) == days
 
     def _slots_used(self, earlier: Sequence[PastOrder]) -> Iterable[str]:
-        first = self._account.period.first
-        monday = first - timedelta(first.weekday())
+        monday = monday_of(self._account.period.first)
         for order in earlier:
             if order.placed >= monday and not (order.cancelled or order.is_extra):
                 yield self._account.kind_of(order).name
